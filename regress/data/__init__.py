@@ -1,0 +1,1 @@
+"""Kinds of measurement, and the files that hold measurements and parameters."""

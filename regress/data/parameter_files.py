@@ -1,0 +1,152 @@
+"""Parameter sets as TOML: the built-in ones, a user's own, and the tables that the store keeps."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat
+
+from regress.components import Component, built_in
+from regress.content import FITS
+from regress.data.toml import Schema, read_toml, validate
+from regress.errors import InputError, located, suggestion
+from regress.models.hydrate import CAGES
+from regress.models.model import fluids, solutions
+from regress.models.names import check_value, resolve, symbols
+from regress.parameters import HydrateRules, Name, Origin, ParameterSet, Value, split_name
+
+
+class _Value(Schema):
+    value: StrictFloat
+    origin: Origin | None = None
+    note: str = ""
+
+
+class _Hydrate(Schema):
+    water: str | None = None
+    cages: dict[str, list[str]] = Field(default_factory=dict)
+
+
+class _Component(Schema):
+    molar_mass: PositiveFloat
+    formula: str = ""
+    cas: str = ""
+    family: str = "other"
+    synonyms: tuple[str, ...] = ()
+
+
+class _SetFile(Schema):
+    format: Literal[1] = 1
+    name: str | None = None
+    description: str = ""
+    base: str | None = None
+    model: str | None = None
+    origin: Origin = "user"  # of the values that state none
+    components: dict[str, _Component] = Field(default_factory=dict)
+    groups: dict[str, dict[str, PositiveFloat]] = Field(default_factory=dict)
+    hydrate: _Hydrate | None = None
+    values: dict[str, Annotated[_Value, BeforeValidator(lambda v: v if isinstance(v, dict) else {"value": v})]] = Field(
+        default_factory=dict
+    )
+
+
+def built_in_names() -> list[str]:
+    return sorted(path.stem for path in (FITS / "sets").glob("*.toml"))
+
+
+@cache
+def built_in_set(name: str) -> ParameterSet:
+    return parse_set(read_toml(FITS / "sets" / f"{name}.toml"), name, built_in_set)
+
+
+def parse_set(
+    table: Mapping[str, Any],
+    name: str,
+    find_base: Callable[[str], ParameterSet],
+    known: tuple[Component, ...] = (),
+) -> ParameterSet:
+    """The set that a file's table defines. `known` are components from elsewhere that it may mention."""
+    file = validate(_SetFile, table)
+    with located("base"):
+        base = find_base(file.base) if file.base else None
+    model = file.model or (base.model if base else None)
+    if model is None or model not in fluids():
+        problem = f"unknown model {model!r}" if model else "names no base and no model"
+        raise InputError(f'{problem}. Write base = "pr" to change a set, or model = one of {", ".join(fluids())}.')
+    parameters = replace(base or ParameterSet(name, model, {}), name=file.name or name, model=model)
+    own = {c.name: c for c in (*known, *parameters.components)}
+    own |= {key: Component(key, **entry.model_dump()) for key, entry in file.components.items()}
+    if taken := own.keys() & {component.name for component in built_in()}:
+        raise InputError(f"components: {min(taken)!r} is built in. Remove it, or give yours another name.")
+    parameters = replace(parameters, description=file.description, components=tuple(own.values()))
+    with located("groups"):
+        groups = {parameters.catalogue.find(component).name: counts for component, counts in file.groups.items()}
+    with located("hydrate"):
+        parameters = replace(
+            parameters, groups={**parameters.groups, **groups}, hydrate=_rules(file.hydrate, parameters)
+        )
+    if foreign := {name.symbol for name in parameters.values} - symbols(parameters).keys():
+        raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
+    with located("values"):
+        return parameters.changed(parameters.name, _values(file, parameters))
+
+
+def as_table(parameters: ParameterSet) -> dict[str, Any]:
+    """The whole set, with no base, as `parse_set` reads it."""
+    table: dict[str, Any] = {"format": 1, "name": parameters.name, "description": parameters.description}
+    table["model"] = parameters.model
+    if parameters.components:
+        table["components"] = {
+            component.name: {key: entry for key, entry in asdict(component).items() if key != "name"}
+            for component in parameters.components
+        }
+    if parameters.groups:
+        table["groups"] = {component: dict(counts) for component, counts in parameters.groups.items()}
+    if rules := parameters.hydrate:
+        table["hydrate"] = {
+            "water": rules.water,
+            "cages": {guest: list(cages) for guest, cages in rules.cages.items()},
+        }
+    table["values"] = {
+        str(name): {key: field for key, field in asdict(entry).items() if field != ""}
+        for name, entry in parameters.values.items()
+    }
+    return table
+
+
+def is_file(reference: str | Path) -> bool:
+    """Whether a reference to a set is a path rather than a name."""
+    return isinstance(reference, Path) or reference.lower().endswith(".toml") or Path(reference).name != reference
+
+
+def _rules(table: _Hydrate | None, parameters: ParameterSet) -> HydrateRules | None:
+    old = parameters.hydrate
+    if table is None:
+        return old
+    water = table.water or (old.water if old else None)
+    if water is None or water not in solutions():
+        raise InputError(f"water must name the source of the activity of water: {', '.join(solutions())}.")
+    for guest, cages in table.cages.items():
+        if unknown := set(cages) - CAGES.keys():
+            hint = suggestion(min(unknown), CAGES) or f" The cages are {', '.join(CAGES)}."
+            raise InputError(f"{guest}: unknown cage {min(unknown)!r}.{hint}")
+    entered = {parameters.catalogue.find(guest).name: tuple(cages) for guest, cages in table.cages.items()}
+    return HydrateRules(water, {**(old.cages if old else {}), **entered})
+
+
+def _values(file: _SetFile, parameters: ParameterSet) -> dict[Name, Value]:
+    if file.base is None:  # a whole set may give values to groups that none of its components has
+        known = symbols(parameters)
+        written = (Name(symbol, tuple(subjects)) for symbol, subjects in map(split_name, file.values))
+        own = (name for name in written if name.symbol in known and known[name.symbol].subjects == ("group",))
+        parameters = parameters.changed(parameters.name, {name: Value(0.0, "user") for name in own if name.subjects})
+    values: dict[Name, Value] = {}
+    for text, entry in file.values.items():
+        name = resolve(text, parameters)
+        check_value(name, entry.value, parameters)
+        if name in values and values[name].value != entry.value:
+            raise InputError(f"{name} is given twice, as {values[name].value:g} and {entry.value:g}. Keep one.")
+        values[name] = Value(entry.value, entry.origin or file.origin, entry.note)
+    return values

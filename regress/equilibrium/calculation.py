@@ -1,0 +1,130 @@
+"""What every equilibrium calculation offers: a solve, a quick re-solve, and exact derivatives."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from copy import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from regress.equilibrium.newton import newton, quiet, solve_linear
+from regress.equilibrium.status import Status
+from regress.models.model import Model
+from regress.models.step import STEP, Array, derivative, seed, value
+
+Arrays = Mapping[str, Array]
+
+
+class State(NamedTuple):
+    unknowns: Array  # (m, points)
+    choices: Array  # (k, points): what is discrete in the answer, such as the root of a phase
+    status: Array
+
+    @classmethod
+    def failed(cls, unknowns: int, choices: int, points: int, status: Status) -> Self:
+        return cls(np.full((unknowns, points), np.nan), np.zeros((choices, points), int), np.full(points, status))
+
+    @property
+    def ok(self) -> Array:
+        solved: Array = self.status == Status.OK
+        return solved
+
+    def take(self, rows: Array) -> "State":
+        return State(self.unknowns[:, rows], self.choices[:, rows], self.status[rows])
+
+    def put(self, rows: Array, other: "State") -> None:
+        self.unknowns[:, rows], self.choices[:, rows], self.status[rows] = other
+
+
+class Sensitivity(NamedTuple):
+    unknowns: Array  # (m, direction, points)
+    outputs: Arrays  # each (direction, points)
+
+
+class Calculation(ABC):
+    """One kind of equilibrium, for all the points of one system.
+
+    `given` holds the conditions of each point, in SI. The equations and outputs see them, and the unknowns, with an
+    axis of directions, and must carry a complex step in any of them or in the model.
+    """
+
+    def __init__(self, **given: Array) -> None:
+        self.given = given
+
+    def __len__(self) -> int:
+        return int(next(iter(self.given.values())).shape[-1])
+
+    @abstractmethod
+    def solve(self, model: Model) -> State:
+        """Solve with no guess, and verify each answer. Raises Unsupported."""
+
+    @abstractmethod
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        """As many as there are unknowns, and zero at the answer."""
+
+    @abstractmethod
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        """The calculated quantities, by name."""
+
+    @abstractmethod
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        """(k, direction, points) differences of ln fugacity at the measured state, which need no solve."""
+
+    def labels(self, model: Model, state: State) -> Arrays:
+        """Text that describes each answer, by name."""
+        return {}
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        """A cheap check that a root is not a trivial one."""
+        return np.ones(len(self), bool)
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        """How much of Newton's step to take."""
+        share: Array = 1 / np.fmax(np.abs(step).max(0), 1)
+        return share
+
+    def take(self, rows: Array) -> Self:
+        subset = copy(self)
+        subset.given = {name: array[..., rows] for name, array in self.given.items()}
+        return subset
+
+    def conditions(self, rows: Array | slice = slice(None)) -> dict[str, Array]:
+        """`given`, with the axis of directions."""
+        return {name: array[..., None, rows] for name, array in self.given.items()}
+
+    @quiet
+    def follow(self, model: Model, start: State, iterations: int = 40) -> State:
+        """Newton's method from a nearby state. The stability of the answer is not tested."""
+        unknowns, converged = newton(
+            lambda u, rows: self.equations(model, self.conditions(rows), u, start.choices[:, rows]),
+            start.unknowns,
+            self.share_of_step,
+            iterations,
+        )
+        state = State(unknowns, start.choices.copy(), np.where(converged, Status.OK, Status.NOT_CONVERGED))
+        state.status[~self.is_sound(model, state)] = Status.NOT_CONVERGED
+        return state
+
+    @quiet
+    def results(self, model: Model, state: State) -> dict[str, Array]:
+        """The outputs as (points,), with NaN where the status is not OK."""
+        outputs = self.outputs(model, self.conditions(), state.unknowns[:, None], state.choices)
+        return {name: np.where(state.ok, value(output), np.nan) for name, output in outputs.items()}
+
+    @quiet
+    def sensitivity(self, model: Model, state: State, stepped: Model, given: Arrays | None = None) -> Sensitivity:
+        """Derivatives along the complex steps in a model or in the conditions, by the implicit function theorem."""
+        plain, unknowns = self.conditions(), state.unknowns[:, None]
+        jacobian = derivative(self.equations(model, plain, seed(state.unknowns), state.choices))
+        drift = derivative(self.equations(stepped, given or plain, unknowns, state.choices))
+        response = solve_linear(jacobian, -drift)
+        outputs = self.outputs(stepped, given or plain, unknowns + 1j * STEP * response, state.choices)
+        return Sensitivity(response, {name: derivative(output) for name, output in outputs.items()})
+
+
+def stack(*arrays: Array) -> Array:
+    """Rows that may differ in their axis of directions, as one array."""
+    stacked = np.empty((len(arrays), *np.broadcast(*arrays).shape), np.result_type(*arrays))
+    for row, array in enumerate(arrays):
+        stacked[row] = array
+    return stacked

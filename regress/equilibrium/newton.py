@@ -1,0 +1,101 @@
+"""Newton's method over a batch of points, each dropped as it converges."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from regress.models.step import Array, derivative, seed, value
+
+# A wild trial overflows. It then yields NaN, which every solver turns into a status.
+quiet = np.errstate(all="ignore")
+
+
+def solve_linear(matrix: Array, right: Array) -> Array:
+    """(m, m, points) and (m, k, points) → (m, k, points), with NaN for a singular matrix."""
+    if len(matrix) == 1:
+        quotient: Array = right / matrix
+        return quotient
+    matrices, rights = matrix.transpose(2, 0, 1), right.transpose(2, 0, 1)
+    try:
+        return np.linalg.solve(matrices, rights).transpose(1, 2, 0)
+    except np.linalg.LinAlgError:
+        regular = np.isfinite(np.linalg.slogdet(matrices).logabsdet)
+        solution = np.full(rights.shape, np.nan)
+        solution[regular] = np.linalg.solve(matrices[regular], rights[regular])
+        return solution.transpose(1, 2, 0)
+
+
+def linearise(stepped: Array) -> tuple[Array, Array]:
+    """The values (m, points) and the Jacobian (m, m, points) of equations evaluated on seeded unknowns."""
+    return value(stepped), derivative(stepped)
+
+
+def newton(
+    equations: Callable[[Array, Array], Array],
+    start: Array,
+    limit: Callable[[Array, Array, Array], Array],
+    iterations: int = 40,
+) -> tuple[Array, Array]:
+    """The roots, and which converged.
+
+    `equations(unknowns, rows)` takes seeded unknowns, and `limit(unknowns, step, rows)` gives the share of a step
+    to take. Convergence is judged by the step: near a trivial solution the equations are small long before that.
+    """
+    roots, converged = start.copy(), np.zeros(start.shape[1], bool)
+    rows = np.flatnonzero(np.isfinite(start).all(0))
+    unknowns = start[:, rows]
+    for _ in range(iterations):
+        if not len(rows):
+            break
+        values, jacobian = linearise(equations(seed(unknowns), rows))
+        step = solve_linear(jacobian, -values[:, None])[:, 0]
+        size = np.abs(step).max(0)
+        unknowns = unknowns + step * limit(unknowns, step, rows)
+        # Close to a critical point, rounding in the equations keeps the step from shrinking further.
+        done = (size < 1e-7) | ((size < 1e-5) & (np.abs(values).max(0) < 1e-13))
+        going = ~done & (size < np.inf)
+        if not going.all():
+            roots[:, rows], converged[rows] = unknowns, done
+            rows, unknowns = rows[going], unknowns[:, going]
+    return roots, converged
+
+
+def descend(
+    function: Callable[[Array, Array], tuple[Array, Array]], start: Array, iterations: int = 80
+) -> tuple[Array, Array, Array]:
+    """The minima of a Gibbs energy, its values there, and which converged. No step raises the energy.
+
+    `function(unknowns, rows)` takes seeded logarithms of amounts. It returns the energy, and the differences of
+    ln fugacity that vanish at a minimum. Their Jacobian has real eigenvalues, and is shifted until all are positive.
+    """
+    best, lowest = start.copy(), np.full(start.shape[1], np.inf)
+    step, converged = np.zeros(start.shape), np.zeros(start.shape[1], bool)
+    rows = np.flatnonzero(np.isfinite(start).all(0))
+    for _ in range(iterations):
+        if not len(rows):
+            break
+        trial = best[:, rows] + step[:, rows]
+        energy, differences = function(seed(trial), rows)
+        gaps, jacobian = linearise(differences)
+        better = (energy <= lowest[rows] + 1e-13 * (1 + np.abs(energy))) & np.isfinite(jacobian).all((0, 1))
+        kept, gaps, jacobian = rows[better], gaps[:, better], jacobian[..., better]
+        best[:, kept], lowest[kept] = trial[:, better], energy[better]
+        shift = np.fmax(-2 * _least_eigenvalue(jacobian), 0) + 1e-14
+        ahead = solve_linear(jacobian + np.eye(len(start))[:, :, None] * shift, -gaps[:, None])[:, 0]
+        # A trace may move far at once; that costs nothing in the energy, and its equation is nearly linear.
+        reach = np.fmax(2.0, np.abs(trial[:, better]) - 5.0)
+        step[:, kept] = ahead / np.fmax((np.abs(ahead) / reach).max(0), 1)
+        step[:, rows[~better]] *= 0.3
+        converged[kept] = np.abs(gaps).max(0) < 1e-11
+        rows = rows[~converged[rows] & (np.abs(step[:, rows]).max(0) > 1e-9)]
+    return best, lowest, converged | (np.abs(step).max(0) <= 1e-9)
+
+
+def _least_eigenvalue(matrix: Array) -> Array:
+    least: Array
+    if len(matrix) == 2:
+        (a, b), (c, d) = matrix
+        least = (a + d - np.sqrt(np.fmax((a - d) ** 2 + 4 * b * c, 0))) / 2
+    else:
+        least = np.linalg.eigvals(matrix.transpose(2, 0, 1)).real.min(1)
+    return np.asarray(least)

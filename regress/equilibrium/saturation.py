@@ -1,0 +1,99 @@
+"""A pure fluid at saturation."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from regress.equilibrium.calculation import Arrays, Calculation, State
+from regress.equilibrium.newton import quiet
+from regress.equilibrium.status import Status
+from regress.errors import Unsupported
+from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
+from regress.models.helmholtz import Helmholtz
+from regress.models.model import Model
+from regress.models.step import Array, exp
+from regress.units import R
+
+ENTHALPIES = {"h_liquid", "h_vapor", "h_vaporization"}
+
+
+class Saturation(Calculation):
+    """Given T: the pressure, both densities and volumes and, where wanted, the enthalpies. The unknown is ln P."""
+
+    def __init__(self, component: str, T: Array, wanted: Collection[str] = ("P",)) -> None:
+        super().__init__(T=T)
+        self.component, self.wanted = component, set(wanted)
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        fluid, T = model.fluid([self.component]), self.given["T"]
+        ln_P = ln_vapor_pressure(fluid, T, np.ones((1, len(T))))
+        state = self.follow(model, State(ln_P[None], np.zeros((0, len(T)), int), np.full(len(T), Status.OK)))
+        squeezed = fluid.phase(T, 0 * T + 1e9, np.ones((1, len(T))), LIQUID)
+        state.status[~squeezed.liquid & np.isfinite(squeezed.volume)] = Status.SUPERCRITICAL
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        return self.mismatch(model, {"T": given["T"], "P": exp(unknowns[0])})
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        T, P = given["T"], exp(unknowns[0])
+        outputs = {"P": P}
+        if self.wanted - ENTHALPIES - {"P"}:
+            for name, phase in zip(("liquid", "vapor"), self._phases(model, T, P), strict=True):
+                outputs |= {f"v_{name}": phase.volume, f"rho_{name}": 1 / phase.volume}
+        if self.wanted & ENTHALPIES:
+            fluid = model.fluid([self.component])
+            if not isinstance(fluid, Helmholtz):
+                raise Unsupported(f"{model.parameters.name} gives no enthalpies")
+            liquid, vapor = (fluid.enthalpy(T, P, _pure(T), root) for root in (LIQUID, VAPOR))
+            outputs |= {"h_liquid": liquid, "h_vapor": vapor, "h_vaporization": vapor - liquid}
+        return outputs
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        liquid, vapor = self._phases(model, measured["T"], measured["P"])
+        gap: Array = liquid.ln_phi - vapor.ln_phi
+        return gap
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        liquid, vapor = self._phases(model, self.given["T"][None], np.exp(state.unknowns))
+        distinct: Array = liquid.dense & ~vapor.dense
+        return distinct
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        return np.ones(len(rows))
+
+    def _phases(self, model: Model, T: Array, P: Array) -> tuple[Phase, Phase]:
+        fluid = model.fluid([self.component])
+        return fluid.phase(T, P, _pure(T), LIQUID), fluid.phase(T, P, _pure(T), VAPOR)
+
+
+def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array) -> Array:
+    """Where the liquid and the vapor of one composition have equal Gibbs energies; NaN if there is no liquid.
+
+    Newton's method in ln P, within a bracket that every trial narrows.
+    """
+    ln_P = np.log(fluid.crossover(T, x))
+    low, high = np.full(len(T), -600.0), np.full(len(T), np.log(1e9))
+    found = np.full(len(T), np.nan)
+    rows = np.flatnonzero(fluid.phase(T, np.exp(high), x, LIQUID).liquid)
+    for _ in range(100):
+        if not len(rows):
+            break
+        at, P = ln_P[rows], np.exp(ln_P[rows])
+        liquid, vapor = (fluid.phase(T[rows], P, x[:, rows], root) for root in (LIQUID, VAPOR))
+        gap = (x[:, rows] * (liquid.ln_phi - vapor.ln_phi)).sum(0)
+        both = liquid.dense & ~vapor.dense
+        step = np.where(both, gap * R * T[rows] / (P * (vapor.volume - liquid.volume)), np.nan)
+        too_high = np.where(both, gap < 0, vapor.dense)
+        low[rows], high[rows] = np.where(too_high, low[rows], at), np.where(too_high, at, high[rows])
+        inside = (low[rows] < at + step) & (at + step < high[rows])
+        ln_P[rows] = np.where(inside, at + step, (low[rows] + high[rows]) / 2)
+        done = np.abs(step) < 1e-8
+        found[rows[done]] = (at + step)[done]
+        rows = rows[~done]
+    return found
+
+
+def _pure(T: Array) -> Array:
+    return np.ones((1, 1, T.shape[-1]))

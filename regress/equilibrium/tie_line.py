@@ -1,0 +1,248 @@
+"""The compositions of coexisting phases at given T and P, and a binary's three-phase line."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from regress.equilibrium.binary import find_tie_lines
+from regress.equilibrium.calculation import Arrays, Calculation, State, stack
+from regress.equilibrium.newton import quiet
+from regress.equilibrium.phases import from_logit, is_condensed, ln_fugacity, root_of
+from regress.equilibrium.saturation import ln_vapor_pressure
+from regress.equilibrium.stability import lowest_trial
+from regress.equilibrium.status import Status
+from regress.models.fluid import LIQUID, VAPOR, Fluid
+from regress.models.model import Model
+from regress.models.step import Array, exp
+from regress.units import ATMOSPHERE
+
+Pair = Literal["vapor-liquid", "liquid-liquid", "polar-fluid", "any"]
+
+
+class TieLine(Calculation):
+    """A binary's tie line. The unknowns are ln(x1/x2) of the liquid x and of the other phase.
+
+    Of two liquids, x is the polar one, or else the one poorer in component 1. Of two tie lines, that nearer to `near`
+    (x1 and the other phase's, either NaN) is taken, or else that poorer in component 1. The choices are the other
+    phase's root, whether it is a liquid, and how many tie lines there were to choose from.
+    """
+
+    def __init__(self, components: Sequence[str], T: Array, P: Array, pair: Pair, near: Array | None = None) -> None:
+        super().__init__(T=T, P=P, near=np.full((2, len(T)), np.nan) if near is None else near)
+        self.components, self.pair = components, pair
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        fluid = model.fluid(self.components)
+        lines = find_tie_lines(fluid, self.given["T"], self.given["P"])
+        T, P = self.given["T"][lines.owner], self.given["P"][lines.owner]
+        looser, closer = lines.ends
+        two_liquids = is_condensed(fluid, T, P, np.exp(from_logit(looser)))
+        polar_side = np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1
+        swap = two_liquids & ((looser - closer) * polar_side > 0)
+        ends = np.where(swap, lines.ends, lines.ends[::-1])
+        wanted = {
+            "vapor-liquid": ~two_liquids,
+            "liquid-liquid": two_liquids,
+            "polar-fluid": ((ends[0] - ends[1]) * polar_side > 0) & (ends[0] * polar_side > 0),
+            "any": np.ones(len(T), bool),
+        }[self.pair]
+        # A supercritical gas counts as the vapor however dense it is, so a solubility may be against either.
+        distance = np.abs(ends - _logit(self.given["near"][:, lines.owner]))
+        rank = np.where(np.isnan(distance).all(0), ends[0], np.nansum(distance, axis=0))
+        order = np.flatnonzero(wanted)
+        order = order[np.argsort(rank[order], kind="stable")]
+        owners, firsts, counts = np.unique(lines.owner[order], return_index=True, return_counts=True)
+        best = order[firsts]
+        root = root_of(fluid.phase(T[best], P[best], np.exp(from_logit(ends[1, best]))))
+        start = State(ends[:, best], np.stack([root, two_liquids[best], counts]), np.full(len(best), Status.OK))
+        state = State.failed(2, 3, len(self), Status.NO_TIE_LINE)
+        state.status[lines.doubtful] = Status.NOT_CONVERGED
+        state.put(owners, self.take(owners).follow(model, start))
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        fluid, T, P = model.fluid(self.components), given["T"], given["P"]
+        first, second = from_logit(unknowns[0]), from_logit(unknowns[1])
+        gaps: Array = ln_fugacity(fluid, T, P, first, LIQUID) - ln_fugacity(fluid, T, P, second, choices[0])
+        return gaps
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        x, other = exp(from_logit(unknowns[0])), exp(from_logit(unknowns[1]))
+        return (
+            _fractions("x{}", x)
+            | _fractions("y{}", other)
+            | _fractions("x{}_second", other)
+            | _fractions("K{}", other / x)
+        )
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        root = LIQUID if self.pair == "liquid-liquid" else VAPOR
+        return _mismatch(model.fluid(self.components), measured["T"], measured["P"], self.given["near"], root)
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        distinct: Array = np.abs(state.unknowns[0] - state.unknowns[1]) > 1e-4
+        return distinct
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        return _share(unknowns, step)
+
+    def labels(self, model: Model, state: State) -> Arrays:
+        return {
+            "other_phase": np.where(state.choices[1], "liquid", "vapor"),
+            "note": np.where(state.choices[2] > 1, "more than one tie line exists here", ""),
+        }
+
+
+class ThreePhase(Calculation):
+    """Two liquids of a binary, and their vapor, at given T. The unknowns are ln(x1/x2) of the three, and ln P."""
+
+    def __init__(self, components: Sequence[str], T: Array, near: Array | None = None) -> None:
+        super().__init__(T=T, near=np.full((2, len(T)), np.nan) if near is None else near)
+        self.components = components
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        """Start from two liquids at a pressure near the sum of the vapor pressures, and let their vapor appear."""
+        fluid, T = model.fluid(self.components), self.given["T"]
+        total = np.zeros(len(T))
+        for pure in np.eye(2)[:, :, None] + 0 * T:
+            ln_P = ln_vapor_pressure(fluid, T, pure)
+            total += np.where(np.isnan(ln_P), fluid.crossover(T, pure), np.exp(ln_P))
+        state = State.failed(4, 0, len(T), Status.NO_THREE_PHASE_POINT)
+        for factors in ([1.2], [0.7, 0.85, 0.95, 1.0, 1.05, 2.0]):
+            if not len(rest := np.flatnonzero(~state.ok)):
+                break
+            lines = find_tie_lines(
+                fluid, np.tile(T[rest], len(factors)), pressures := np.outer(factors, total[rest]).ravel()
+            )
+            owner, P = np.tile(rest, len(factors))[lines.owner], pressures[lines.owner]
+            liquids = fluid.phase(T[owner], P, np.exp(from_logit(lines.ends[0]))).liquid
+            owner = owner[liquids]
+            found = self.take(owner)._from_liquids(model, P[liquids], lines.ends[:, liquids])
+            state.put(owner[found.ok], found.take(found.ok))
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        fluid, P = model.fluid(self.components), exp(unknowns[3])
+        first, second, vapor = (
+            ln_fugacity(fluid, given["T"], P, from_logit(t), root)
+            for t, root in zip(unknowns[:3], (LIQUID, LIQUID, VAPOR), strict=True)
+        )
+        return stack(*(first - second), *(first - vapor))
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        x, second, y = (exp(from_logit(t)) for t in unknowns[:3])
+        return {"P": exp(unknowns[3])} | _fractions("x{}", x) | _fractions("x{}_second", second) | _fractions("y{}", y)
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        P = np.fmax(measured["P"], ATMOSPHERE)
+        return _mismatch(model.fluid(self.components), measured["T"], P, self.given["near"], LIQUID)
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        first, second, vapor, ln_P = state.unknowns
+        fluid, T, P = model.fluid(self.components), self.given["T"], np.exp(ln_P)
+        loosest = np.fmin(*(fluid.phase(T, P, np.exp(from_logit(t)), LIQUID).packing for t in (first, second)))
+        gas = fluid.phase(T, P, np.exp(from_logit(vapor)), VAPOR).packing
+        distinct: Array = (np.abs(first - second) > 1e-3) & (gas < 0.999 * loosest)
+        return distinct
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        share: Array = np.fmin(_share(unknowns[:2], step[:2]), 1 / np.fmax(np.abs(step[2:]).max(0), 1))
+        return share
+
+    def _from_liquids(self, model: Model, P: Array, liquids: Array) -> State:
+        fluid, T = model.fluid(self.components), self.given["T"]
+        liquids = np.sort(liquids, axis=0)[:: -1 if fluid.polarity[0] > fluid.polarity[1] else 1]
+        ln_f = ln_fugacity(fluid, T, P, from_logit(liquids[0]), LIQUID) + np.log(P)
+        ln_partial = ln_f
+        for _ in range(6):  # up from the ideal gas's pressure, so that the vapor's root exists
+            P = np.exp(ln_partial).sum(0)
+            ln_partial = ln_f - fluid.phase(T, P, np.exp(ln_partial) / P, VAPOR).ln_phi
+        unknowns = np.vstack([liquids, ln_partial[0] - ln_partial[1], np.log(np.exp(ln_partial).sum(0))])
+        state = self.follow(model, State(unknowns, np.zeros((0, len(T)), int), np.full(len(T), Status.OK)))
+        P, phases = np.exp(state.unknowns[3]), np.stack([from_logit(t) for t in state.unknowns[:3]])
+        trial = lowest_trial(fluid, T, P, ln_fugacity(fluid, T, P, phases[0], LIQUID), phases)
+        state.status[trial.distance < -1e-9] = Status.NOT_CONVERGED
+        return state
+
+
+class TwoLiquids(Calculation):
+    """A binary's two liquids at P (1 atm where NaN), or on the three-phase line if they would boil at that.
+
+    The unknowns are those of ThreePhase, and the choice is whether the pressure was raised to that line.
+    """
+
+    def __init__(self, components: Sequence[str], T: Array, P: Array, near: Array) -> None:
+        super().__init__(T=T, P=np.where(np.isnan(P), ATMOSPHERE, P), near=near)
+        self.components = components
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        pair = self._pair().solve(model)
+        state = State(np.vstack([pair.unknowns, 0 * pair.unknowns]), 0 * pair.choices[:1], pair.status)
+        rest = np.flatnonzero(pair.status == Status.NO_TIE_LINE)
+        line = self._line().take(rest).solve(model)
+        boils = line.ok & (np.exp(line.unknowns[3]) > self.given["P"][rest])
+        state.put(rest[boils], State(line.unknowns, np.ones((1, len(rest)), int), line.status).take(boils))
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        gaps = stack(*self._pair().equations(model, given, unknowns, np.array([LIQUID])), *unknowns[2:])
+        if not choices.any():
+            return gaps
+        return np.where(choices[0], self._line().equations(model, given, unknowns, choices), gaps)
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        return self._pair().outputs(model, given, unknowns, choices)
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        return self._line().mismatch(model, measured)
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        return self._pair().is_sound(model, state)
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        return self._line().share_of_step(unknowns, step, rows)
+
+    def labels(self, model: Model, state: State) -> Arrays:
+        return {"note": np.where(state.choices[0], "taken at the model's three-phase pressure", "")}
+
+    def _pair(self) -> TieLine:
+        return TieLine(self.components, self.given["T"], self.given["P"], "liquid-liquid", self.given["near"])
+
+    def _line(self) -> ThreePhase:
+        return ThreePhase(self.components, self.given["T"], self.given["near"])
+
+
+def _logit(x1: Array) -> Array:
+    x1 = np.clip(x1, 1e-15, 1 - 1e-15)
+    logit: Array = np.log(x1 / (1 - x1))
+    return logit
+
+
+def _fractions(pattern: str, x: Array) -> dict[str, Array]:
+    return {pattern.format(i): fraction for i, fraction in enumerate(x, 1)}
+
+
+def _share(ends: Array, step: Array) -> Array:
+    """No end moves far at once, and the two do not pass each other."""
+    closing = -(step[0] - step[1]) / (ends[0] - ends[1]) / 0.6
+    share: Array = 1 / np.fmax(np.fmax((np.abs(step) / (1 + np.abs(ends) / 2)).max(0), closing), 1)
+    return share
+
+
+def _mismatch(fluid: Fluid, T: Array, P: Array, measured: Array, root: int) -> Array:
+    """Differences of ln f between the measured phases.
+
+    A phase that was not measured is taken as the pure component that the other has less of, and only that
+    component's fugacity is compared. That is true of solubilities, and a fair start for the rest.
+    """
+    ends = _logit(measured)
+    lone = np.isnan(ends).any(0)
+    ends = np.where(np.isnan(ends), -30 * np.sign(ends[::-1]), ends)
+    first, second = from_logit(ends[0])[:, None], from_logit(ends[1])[:, None]
+    gaps = ln_fugacity(fluid, T, P, first, LIQUID) - ln_fugacity(fluid, T, P, second, root)
+    absent = np.fmin(first, second) < -29
+    return np.where(lone & absent, 0, gaps)

@@ -1,0 +1,161 @@
+"""Water's phases compared: the aqueous solution, ice and hydrate.
+
+Each has a depth, (μ of pure liquid water − μ of water in that phase)/RT. The deepest one is stable.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from regress.components import WATER
+from regress.equilibrium.calculation import Arrays, Calculation, State, stack
+from regress.equilibrium.flash import flash
+from regress.equilibrium.newton import quiet
+from regress.equilibrium.phases import ln_fugacity
+from regress.equilibrium.status import Status
+from regress.models.fluid import LIQUID
+from regress.models.model import Model
+from regress.models.step import Array, exp, log, value
+from regress.units import ICE_POINT
+
+
+@dataclass(frozen=True)
+class Depths:
+    solution: Array
+    ice: Array
+    hydrates: Array  # by structure
+    gaps: Array  # ln f of each gas in the solution, less that in the fluid
+
+    @property
+    def free_water(self) -> Array:
+        # Far below its freezing point a model may have no solution at all.
+        return np.where(self.solution.real > self.ice.real, self.solution, self.ice)
+
+    @property
+    def hydrate(self) -> Array:
+        first, second = self.hydrates
+        deepest: Array = np.where(first.real >= second.real, first, second)
+        return deepest
+
+    @property
+    def margin(self) -> Array:
+        """Positive where hydrate is stable."""
+        margin: Array = self.hydrate - self.free_water
+        return margin
+
+
+@dataclass(frozen=True)
+class Aqueous:
+    """Water with inhibitors, beside a dry fluid of these gases."""
+
+    gases: tuple[str, ...]
+    inhibitors: tuple[str, ...]
+
+    def solvent(self, model: Model, w: Array) -> Array:
+        """Mole fractions of water and the inhibitors, from the inhibitors' mass fractions."""
+        masses = [model.parameters.catalogue.find(name).molar_mass for name in (WATER, *self.inhibitors)]
+        moles = stack(1 - w.sum(0), *w) / np.reshape(masses, (-1, 1, 1))
+        fractions: Array = moles / moles.sum(0)
+        return fractions
+
+    def depths(self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, ln_dissolved: Array) -> Depths:
+        """`ln_f` is of the gases, in Pa, and `ln_dissolved` their moles in a mole of gas-free solution."""
+        dissolved, hydrate = exp(ln_dissolved), model.hydrate(self.gases)
+        solution = model.solution(self.gases, self.inhibitors)
+        ln_activity, ln_henry = solution.state(T, P, self.solvent(model, w), dissolved)
+        ice = -model.ice().above_liquid(T, P)
+        gaps = ln_dissolved - log(1 + dissolved.sum(0)) + ln_henry - ln_f
+        return Depths(-ln_activity, ice, hydrate.filled(T, exp(ln_f)) - hydrate.ice(T, P) + ice, gaps)
+
+    def saturated(self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, passes: int) -> Array:
+        """`ln_dissolved` by substitution, up from the gas-free solution. It stops at as much gas as solvent."""
+        solution, solvent = model.solution(self.gases, self.inhibitors), self.solvent(model, w)
+        dissolved, ln_dissolved = 0 * ln_f, ln_f
+        for _ in range(passes):
+            ln_dissolved = ln_f - solution.state(T, P, solvent, dissolved)[1] + log(1 + dissolved.sum(0))
+            ln_dissolved = np.where(ln_dissolved.real < 0, ln_dissolved, 0)
+            dissolved = exp(ln_dissolved)
+        return ln_dissolved
+
+
+class FreezingPoint(Calculation):
+    """Where ice appears in a gas-free solution, at P. The unknown is ln T."""
+
+    def __init__(self, solutes: Sequence[str], P: Array, w: Array) -> None:
+        super().__init__(P=P, w=w)
+        self.aqueous = Aqueous((), tuple(solutes))
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        nodes = np.linspace(ICE_POINT + 10, 120.0, 42)
+        rows = np.tile(np.arange(len(self)), len(nodes))
+        gaps = self.take(rows).mismatch(model, {"T": np.repeat(nodes, len(self))[None]}).reshape(len(nodes), -1)
+        first = np.log(nodes[(gaps > 0).argmax(0)])
+        state = self.follow(model, State(first[None], np.zeros((0, len(self)), int), np.full(len(self), Status.OK)))
+        state.status[(gaps <= 0).all(0)] = Status.NO_FREEZING_POINT
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        T, P, solvent = exp(unknowns[0]), given["P"], self.aqueous.solvent(model, given["w"])
+        ln_activity, _ = model.solution((), self.aqueous.inhibitors).state(T, P, solvent, solvent[:0])
+        gap: Array = ln_activity - model.ice().above_liquid(T, P)
+        return gap[None]
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        return {"T": exp(unknowns[0])}
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        return self.equations(model, self.conditions(), log(measured["T"])[None], np.zeros(0))
+
+    def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
+        return super().share_of_step(unknowns, step / 0.03, rows)
+
+
+class WaterContent(Calculation):
+    """The water in a single fluid phase over the stable one of solution, ice and hydrate.
+
+    The unknowns are ln y of water, and the ln of each gas dissolved.
+    """
+
+    def __init__(self, aqueous: Aqueous, T: Array, P: Array, z: Array, w: Array) -> None:
+        super().__init__(T=T, P=P, z=z, w=w)
+        self.aqueous = aqueous
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        given = self.conditions()
+        unknowns = value(self._estimate(model, given, 0 * given["T"] + 1e-12))
+        state = self.follow(model, State(unknowns, np.zeros((0, len(self)), int), np.full(len(self), Status.OK)))
+        dry = flash(model.fluid(self.aqueous.gases), self.given["T"], self.given["P"], self.given["z"])
+        state.status[dry.phases > 1] = Status.TOO_MANY_PHASES
+        return state
+
+    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+        T, P, y = given["T"], given["P"], exp(unknowns[0])
+        ln_f = self._wet(model, given, y)
+        depths = self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:])
+        deepest = np.where(depths.margin.real > 0, depths.hydrate, depths.free_water)
+        ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, y.shape[-1])), LIQUID)[0]
+        return stack(ln_f[0] - ln_pure + deepest, *depths.gaps)
+
+    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+        return {"y_water": exp(unknowns[0])}
+
+    def mismatch(self, model: Model, measured: Arrays) -> Array:
+        y = measured["y_water"]
+        gap: Array = log(y) - self._estimate(model, self.conditions(), y)[:1]
+        return gap
+
+    def is_sound(self, model: Model, state: State) -> Array:
+        gas_remains: Array = state.unknowns[0] < 0
+        return gas_remains
+
+    def _wet(self, model: Model, given: Arrays, y: Array) -> Array:
+        ln_y = log(stack(y, *(given["z"] * (1 - y))))
+        return ln_fugacity(model.fluid([WATER, *self.aqueous.gases]), given["T"], given["P"], ln_y)
+
+    def _estimate(self, model: Model, given: Arrays, y: Array) -> Array:
+        ln_f = self._wet(model, given, y)[1:] + log(given["P"])
+        unknowns = stack(log(y), *self.aqueous.saturated(model, given["T"], given["P"], given["w"], ln_f, passes=3))
+        return stack(unknowns[0] - self.equations(model, given, unknowns, np.zeros(0))[0], *unknowns[1:])

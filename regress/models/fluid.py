@@ -1,0 +1,49 @@
+"""The one interface that solvers see: the fugacities of a phase at T, P and x."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from regress.models.step import Array
+from regress.models.values import Values
+from regress.parameters import Symbol
+
+# Which root to take where a composition can be either liquid or vapor. With one root, all three give that.
+VAPOR, STABLE, LIQUID = -1, 0, 1
+Root = int | Array
+
+
+class Phase(NamedTuple):
+    ln_phi: Array  # (component, ...)
+    volume: Array  # m³/mol
+    packing: Array  # real; of two phases, the one that is packed closer is the more liquid
+    dense: Array  # packed closer than at the critical point of this composition, taken as a pure fluid
+    liquid: Array  # dense, and colder than that critical point
+
+
+class Fluid(ABC):
+    """A model of some components. T is in K, P in Pa, and x is (component, ...) in mole fractions."""
+
+    name: ClassVar[str]
+    symbols: ClassVar[Mapping[str, Symbol]]
+
+    def __init__(self, values: Values, components: Sequence[str]) -> None:
+        self.components = tuple(values.parameters.catalogue.find(name) for name in components)
+        self.polarity = np.array([component.polarity for component in self.components])
+
+    def phase(self, T: Array, P: Array, x: Array, root: Root = STABLE) -> Phase:
+        """Takes arrays that end in (direction, point), or plain ones with x as (component, point)."""
+        if x.ndim == 3:
+            return self._phase(T, P, x, root)
+        ln_phi, volume, *labels = self._phase(T[None], P[None], x[:, None], root)
+        return Phase(ln_phi[:, 0], volume[0], *labels)
+
+    def crossover(self, T: Array, x: Array) -> Array:
+        """A pressure between the gas-like and the liquid-like states of x, from which solvers start."""
+        return np.full(T.shape, 1e5)
+
+    @abstractmethod
+    def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
+        """ln φ and the volume end in (direction, point); the real-valued fields are (point,)."""

@@ -1,0 +1,229 @@
+"""The PFGC equation of state (Cunningham and Wilson; here as in Majeed 1983, chapter III).
+
+With m_ik groups k in molecule i:
+
+    b = Σ x_i m_ik b_k     s = Σ x_i m_ik s_k     ψ_k = Σ_i x_i m_ik b_k / b     η = b/v
+    E_k  = E0 + E1 (283.2/T − 1) + E2 ((283.2/T)² − 1)
+    τ_kn = exp(−k_kn (E_k + E_n) / 2T)                 E and T in °R
+    D_k  = 1 + η c_k,    c_k = Σ_n ψ_n τ_kn − 1
+    a_res/RT = s [(1/η − 1) ln(1 − η) + 1] − 12 b Σ_k ψ_k ln D_k        b in ft³/lbmol
+
+Everything else is derived from a_res. The thesis's printed fugacity (3-54), enthalpy (Figure 2) and density
+equations (3-58 to 3-60) have lost terms.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from regress.errors import Unsupported
+from regress.models.fluid import LIQUID, VAPOR
+from regress.models.helmholtz import Helmholtz, Isotherm
+from regress.models.interactions import Interaction, has_aqueous_terms, interaction_symbols
+from regress.models.kernel import kernel
+from regress.models.step import Array, dot, exp, expm1, log, value
+from regress.models.values import Values
+from regress.parameters import Symbol
+from regress.units import FT3_PER_LBMOL, RANKINE_PER_KELVIN
+
+LATTICE = 12.0  # c/b_H, in lbmol/ft³
+REFERENCE_T = 283.2  # K
+
+
+class PFGC(Helmholtz):
+    name = "pfgc"
+    symbols: ClassVar[Mapping[str, Symbol]] = {
+        "b": Symbol("group volume", "ft³/lbmol", ("group",), 0.001, 10.0, scale=0.03),
+        "s": Symbol("external degrees of freedom", "", ("group",), -50.0, 50.0, scale=0.3),
+        "E0": Symbol("group energy at 283.2 K", "°R", ("group",), -5e4, 5e4, scale=30.0),
+        "E1": Symbol("group energy, term in 1/T", "°R", ("group",), -5e4, 5e4, scale=30.0),
+        "E2": Symbol("group energy, term in 1/T²", "°R", ("group",), -5e4, 5e4, scale=10.0),
+        **interaction_symbols("group", 1.0, ("", "1/(1000 °R)", "1/(1000 °R)²"), span=1.0),
+    }
+
+    def __init__(self, values: Values, components: Sequence[str]) -> None:
+        super().__init__(values, components)
+        assigned = values.parameters.groups
+        if missing := [name for name in components if name not in assigned]:
+            raise Unsupported(f"{values.parameters.name} assigns no groups to {missing[0]}")
+        groups = sorted({group for name in components for group in assigned[name]})
+        m = np.array([[assigned[name].get(group, 0.0) for name in components] for group in groups])
+        self.b_ki = m[:, :, None, None] * values.vector("b", groups)[:, None]
+        self.b_i = self.b_ki.sum(0)
+        self.s_i = dot(m[:, :, None, None], values.vector("s", groups)[:, None])
+        self.E0, self.E1, self.E2 = (values.vector(symbol, groups) for symbol in ("E0", "E1", "E2"))
+        self.has_aqueous_terms = has_aqueous_terms(values, groups)
+        self.k = {wet: Interaction(values, groups, 1.0, wet) for wet in {False, self.has_aqueous_terms}}
+
+    def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> "PFGCIsotherm":
+        return PFGCIsotherm(self, T, x, self.k[aqueous])
+
+
+class PFGCIsotherm(Isotherm):
+    """The density variable is u = −ln(1 − η), because a liquid's η can lie within rounding of 1."""
+
+    def __init__(self, model: PFGC, T: Array, x: Array, k: Interaction) -> None:
+        self.model, self.k = model, k
+        self.rankine = RANKINE_PER_KELVIN * T
+        self.ratio = REFERENCE_T / T
+        E = model.E0 + model.E1 * (self.ratio - 1) + model.E2 * (self.ratio * self.ratio - 1)
+        self.reduced_E = _pair_mean(E / self.rankine)
+        self.tau = exp(-k.at(self.rankine / 1000) * self.reduced_E)
+        volumes = (model.b_ki * x).sum(1)
+        self.size = volumes.sum(0)  # b, in ft³/lbmol
+        self.b = self.size * FT3_PER_LBMOL
+        self.s = dot(x, model.s_i)
+        self.psi = volumes / self.size
+        self.w = LATTICE * volumes
+        self.c = dot(self.psi[:, None], self.tau) - 1
+
+    def solve(self, pressure: Array, root: Array) -> tuple[Array, Array, Array]:
+        return _roots(np.ascontiguousarray(pressure), *self._floats(), root)
+
+    def inflection(self) -> Array:
+        points = self.s.shape[-1]
+        u: Array = -np.log1p(-_inflections(*self._floats(), points))
+        return u
+
+    def packing(self, u: Array) -> Array:
+        return -expm1(-u)
+
+    def pressure(self, u: Array) -> Array:
+        eta = self.packing(u)
+        attraction = dot(self.w, self.c / (1 + eta * self.c))
+        pressure: Array = eta + self.s * (u - eta) - eta * eta * attraction
+        return pressure
+
+    def slope(self, u: Array) -> Array:
+        eta = value(self.packing(u))
+        s, w, c = value(self.s), value(self.w), value(self.c)
+        slope: Array = s * eta + np.exp(-u) * (1 - dot(w, 1 - (1 + eta * c) ** -2))
+        return slope
+
+    def helmholtz(self, u: Array) -> Array:
+        eta = self.packing(u)
+        energy: Array = self.s * (1 + u - u / eta) - dot(self.w, log(1 + eta * self.c))
+        return energy
+
+    def potentials(self, u: Array) -> Array:
+        eta = self.packing(u)
+        D = 1 + eta * self.c
+        excess = u / eta - 1
+        holes = self.model.s_i * (u - excess) + self.model.b_i * (self.s * excess / self.size)
+        by_group = log(D) + eta * dot((self.psi / D)[:, None], self.tau - 1)
+        potentials: Array = holes - LATTICE * dot(self.model.b_ki, by_group[:, None])
+        return potentials
+
+    def energy(self, u: Array) -> Array:
+        eta, theta, model = self.packing(u), self.rankine / 1000, self.model
+        T_dE_dT = -(model.E1 + 2 * model.E2 * self.ratio) * self.ratio
+        T_dlntau_dT = (
+            self.k.at(theta) * (self.reduced_E - _pair_mean(T_dE_dT / self.rankine))
+            - theta * self.k.slope(theta) * self.reduced_E
+        )
+        T_dc_dT = dot(self.psi[:, None], self.tau * T_dlntau_dT)
+        energy: Array = eta * dot(self.w, T_dc_dT / (1 + eta * self.c))
+        return energy
+
+    def _floats(self) -> tuple[Array, Array, Array]:
+        """s as (point,), and w and c as (point, group)."""
+        s, w, c = (np.ascontiguousarray(value(array).T) for array in (self.s, self.w, self.c))
+        return s, w, c
+
+
+def _pair_mean(by_group: Array) -> Array:
+    mean: Array = (by_group[:, None] + by_group) / 2
+    return mean
+
+
+# The slope of an isotherm, S = 1 + s η/(1 − η) − Σ w (1 − D⁻²), is convex in η when s > 0. So the isotherm has one
+# inflection and at most one loop, and each branch can be bracketed. With s ≤ 0 there is no liquid, and no answer.
+
+
+@kernel
+def _derivatives(eta: float, s: float, w: Array, c: Array) -> tuple[float, float, float, float]:
+    """The attractive part of Pb/RT; S; and the first two derivatives of S in η."""
+    void = 1 / (1 - eta)
+    attraction, S, S1, S2 = 0.0, 1 + s * eta * void, s * void * void, 2 * s * void**3
+    for k in range(len(w)):
+        per_D = 1 / (1 + eta * c[k])
+        attraction += w[k] * c[k] * eta * eta * per_D
+        S -= w[k] * (1 - per_D * per_D)
+        S1 -= 2 * w[k] * c[k] * per_D**3
+        S2 += 6 * w[k] * (c[k] * per_D * per_D) ** 2
+    return attraction, S, S1, S2
+
+
+@kernel
+def _zero(order: int, low: float, high: float, s: float, w: Array, c: Array, rising: bool) -> float:
+    """The η between low and high where S (order 0) or its slope (order 1) vanishes."""
+    eta = (low + high) / 2
+    for _ in range(100):
+        _, S, S1, S2 = _derivatives(eta, s, w, c)
+        f, slope = (S, S1) if order == 0 else (S1, S2)
+        low, high = (low, eta) if (f > 0) == rising else (eta, high)
+        step = f / slope
+        if abs(step) < 1e-7 * eta * (1 - eta):
+            return eta - step
+        eta = eta - step if low < eta - step < high else (low + high) / 2
+    return eta
+
+
+@kernel
+def _inflections(s: Array, w: Array, c: Array, points: int) -> Array:
+    eta = np.zeros(points)
+    for n in range(points):
+        if _derivatives(0.0, s[n], w[n], c[n])[2] < 0:
+            eta[n] = _zero(1, 0.0, 1.0, s[n], w[n], c[n], True)
+    return eta
+
+
+@kernel
+def _root(pressure: float, u: float, low: float, high: float, s: float, w: Array, c: Array) -> float:
+    """The u between low and high where a rising branch meets the pressure."""
+    for _ in range(200):
+        eta = min(-math.expm1(-u), 1 - 1e-15)
+        attraction, S, _, _ = _derivatives(eta, s, w, c)
+        gap = eta + s * (u - eta) - attraction - pressure
+        low, high = (low, u) if gap > 0 else (u, high)
+        step = gap / (S * (1 - eta))
+        if not abs(step) > 1e-9 * u:
+            return u - step
+        u = u - step if low < u - step < high else (low + high) / 2
+    return u
+
+
+@kernel
+def _roots(pressure: Array, s: Array, w: Array, c: Array, root: Array) -> tuple[Array, Array, Array]:
+    points = len(pressure)
+    u, dense, looped = np.full(points, np.nan), np.zeros(points, np.bool_), np.zeros(points, np.bool_)
+    middle = _inflections(s, w, c, points)
+    for n in range(points):
+        p, sn, wn, cn = pressure[n], s[n], w[n], c[n]
+        if not (sn > 0 and p > 0 and math.isfinite(p + cn.sum())):
+            continue
+        looped[n] = _derivatives(middle[n], sn, wn, cn)[1] < 0
+        ceiling = 1 + (p + _derivatives(1 - 1e-15, sn, wn, np.abs(cn))[0]) / sn
+        lowest = math.inf
+        for is_dense in (root[n] == LIQUID, root[n] != LIQUID):
+            end = middle[n]
+            if looped[n]:
+                end = _zero(0, end if is_dense else 0.0, 1.0 if is_dense else end, sn, wn, cn, is_dense)
+            u_end = -math.log1p(-end)
+            if (end + sn * (u_end - end) - _derivatives(end, sn, wn, cn)[0] < p) != is_dense:
+                continue
+            if is_dense:
+                found = _root(p, ceiling, u_end, ceiling, sn, wn, cn)
+            else:
+                found = _root(p, min(p, u_end / 2), 0.0, u_end, sn, wn, cn)
+            eta = -math.expm1(-found)
+            gibbs = sn * (1 + found - found / eta) + p / eta - math.log(p / eta)
+            for k in range(len(wn)):
+                gibbs -= wn[k] * math.log(1 + eta * cn[k])
+            if gibbs < lowest:
+                u[n], dense[n], lowest = found, is_dense, gibbs
+            if root[n] == LIQUID or root[n] == VAPOR:
+                break
+    return u, dense, looped

@@ -1,0 +1,57 @@
+"""Physical constants, and the units that files and reports use. Everything inside is SI."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+R = 8.31446261815324  # J/(mol K)
+BOLTZMANN = 1.380649e-23  # J/K
+ATMOSPHERE = 101325.0  # Pa
+PSI = 6894.757293168361  # Pa
+CALORIE = 4.184  # J
+ICE_POINT = 273.15  # K
+RANKINE_PER_KELVIN = 1.8
+FT3_PER_LBMOL = 0.3048**3 / 453.59237  # m³/mol
+ANGSTROM = 1e-10  # m
+
+Number = TypeVar("Number", bound=Any)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A unit whose value v is `v * factor + offset` in SI."""
+
+    factor: float
+    offset: float = 0.0
+
+    def to_si(self, value: Number) -> Number:
+        converted: Number = value * self.factor + self.offset
+        return converted
+
+    def from_si(self, value: Number) -> Number:
+        converted: Number = (value - self.offset) / self.factor
+        return converted
+
+
+# By dimension, then by the suffix of a header. The first unit of a dimension is that of the export.
+UNITS: dict[str, dict[str, Unit]] = {
+    "temperature": {
+        "K": Unit(1.0),
+        "C": Unit(1.0, ICE_POINT),
+        "F": Unit(1 / RANKINE_PER_KELVIN, 459.67 / RANKINE_PER_KELVIN),
+        "R": Unit(1 / RANKINE_PER_KELVIN),
+    },
+    "pressure": {
+        "MPa": Unit(1e6),
+        "Pa": Unit(1.0),
+        "kPa": Unit(1e3),
+        "bar": Unit(1e5),
+        "barg": Unit(1e5, ATMOSPHERE),
+        "atm": Unit(ATMOSPHERE),
+        "psia": Unit(PSI),
+        "psig": Unit(PSI, ATMOSPHERE),
+        "mmHg": Unit(133.322387415),
+    },
+    "density": {"mol_m3": Unit(1.0), "mol_L": Unit(1e3)},
+    "enthalpy": {"J_mol": Unit(1.0), "kJ_mol": Unit(1e3), "cal_mol": Unit(CALORIE)},
+    "fraction": {"": Unit(1.0)},
+}
