@@ -135,14 +135,13 @@ class Boundary(Calculation):
 
     def _classify(self, fluid: Fluid, state: State) -> tuple[Array, Array]:
         """Which roots are the kind of point that is wanted, and which are ordinary rather than retrograde."""
-        _, P, z, w = self._unpack(state)
+        T, P, z, w = self._unpack(state)
         stepped = conditions(self.solve_for, state.unknowns[-1:] + 1j * STEP, self.given[self.fixed][None])
         feed, other = (fluid.phase(*stepped, x[:, None], root) for x, root in zip((z, w), state.choices, strict=True))
         wanted = ((feed.packing > other.packing) == self.is_bubble) & (P <= HIGHEST_P)
         looser = other if self.is_bubble else feed
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):
-            T, P, z, w = (array[..., rows] for array in self._unpack(state))
-            wanted[rows] = ~is_condensed(fluid, T, P, w if self.is_bubble else z, LIQUID)
+            wanted[rows] = ~is_condensed(fluid, T[rows], P[rows], (w if self.is_bubble else z)[:, rows], LIQUID)
         stable_above = dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]) > 0
         return wanted, stable_above == (self.is_bubble == (self.solve_for == "P"))
 

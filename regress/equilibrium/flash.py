@@ -64,7 +64,7 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
 
 def distribute(ln_z: Array, ratios: Array) -> Array:
     """ln moles (phase, component, ...), from ln(n_i in each later phase / n_i in the first), end to end."""
-    later = ratios.reshape(-1, len(ln_z), *ratios.shape[1:])
+    later = ratios.reshape(len(ratios) // len(ln_z), len(ln_z), *ratios.shape[1:])
     ln_moles: Array = ln_z + normalised(np.concatenate([0 * later[:1], later]))
     return ln_moles
 
