@@ -48,7 +48,8 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
             ln_x = _compositions(now)
             ln_f = np.stack([ln_fugacity(fluid, T[rows], P[rows], phase) for phase in ln_x])
             balanced = np.abs(ln_f - ln_f[0]).max((0, 1)) < 1e-8
-            trial = lowest_trial(fluid, T[rows], P[rows], ln_f[0], ln_x)
+            # The plane lies under every phase that is present, so that none of them is found again.
+            trial = lowest_trial(fluid, T[rows], P[rows], ln_f.min(0), ln_x)
             settled = balanced & ~trial.unstable
             status[rows[settled]] = Status.OK if phases <= MOST_PHASES else Status.TOO_MANY_PHASES
             pending[rows] = ~settled & (phases <= MOST_PHASES)

@@ -69,7 +69,7 @@ def descend(
     ln fugacity that vanish at a minimum. Their Jacobian has real eigenvalues, and is shifted until all are positive.
     """
     best, lowest = start.copy(), np.full(start.shape[1], np.inf)
-    step, converged = np.zeros(start.shape), np.zeros(start.shape[1], bool)
+    step, worst = np.zeros(start.shape), lowest.copy()
     rows = np.flatnonzero(np.isfinite(start).all(0))
     for _ in range(iterations):
         if not len(rows):
@@ -77,18 +77,19 @@ def descend(
         trial = best[:, rows] + step[:, rows]
         energy, differences = function(seed(trial), rows)
         gaps, jacobian = linearise(differences)
-        better = (energy <= lowest[rows] + 1e-13 * (1 + np.abs(energy))) & np.isfinite(jacobian).all((0, 1))
+        # At the end, the fall in energy is lost in rounding, and only the differences show progress.
+        rounding = np.where(np.abs(gaps).max(0) < worst[rows], 1e-11, 1e-14) * (1 + np.abs(energy))
+        better = (energy <= lowest[rows] + rounding) & np.isfinite(jacobian).all((0, 1))
         kept, gaps, jacobian = rows[better], gaps[:, better], jacobian[..., better]
-        best[:, kept], lowest[kept] = trial[:, better], energy[better]
+        best[:, kept], lowest[kept], worst[kept] = trial[:, better], energy[better], np.abs(gaps).max(0)
         shift = np.fmax(-2 * _least_eigenvalue(jacobian), 0) + 1e-14
         ahead = solve_linear(jacobian + np.eye(len(start))[:, :, None] * shift, -gaps[:, None])[:, 0]
         # A trace may move far at once; that costs nothing in the energy, and its equation is nearly linear.
         reach = np.fmax(2.0, np.abs(trial[:, better]) - 5.0)
         step[:, kept] = ahead / np.fmax((np.abs(ahead) / reach).max(0), 1)
         step[:, rows[~better]] *= 0.3
-        converged[kept] = np.abs(gaps).max(0) < 1e-11
-        rows = rows[~converged[rows] & (np.abs(step[:, rows]).max(0) > 1e-9)]
-    return best, lowest, converged | (np.abs(step).max(0) <= 1e-9)
+        rows = rows[(worst[rows] > 1e-11) & (np.abs(step[:, rows]).max(0) > 1e-12)]
+    return best, lowest, worst <= 1e-9
 
 
 def _least_eigenvalue(matrix: Array) -> Array:
