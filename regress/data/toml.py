@@ -15,6 +15,7 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, populate_by_name=True)
 
+    # Validators of subclasses run before this one, so they may rename keys.
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:

@@ -1,0 +1,75 @@
+"""A measured point, and a dataset of them."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from math import isnan, nan
+from typing import Literal
+
+Basis = Literal["experimental", "reference", "computed"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """One row of the canonical CSV.
+
+    `values` are in SI, under the column's name without its unit (`T`, `x1`, `z_methane`, `rho_liquid`); a vapor
+    pressure is `P`. What was not measured is absent. Of a hydrate, `components` are the gases that are present.
+    """
+
+    kind: str
+    components: tuple[str, ...]
+    values: Mapping[str, float]
+    uncertainties: Mapping[str, float] = field(default_factory=dict)  # standard, keyed as the values
+    notes: Mapping[str, str] = field(default_factory=dict)  # `phases`, `structure`, and columns not understood
+    source: str = ""
+    basis: Basis = "experimental"
+    excluded: str = ""  # the reason
+    dataset: str = ""
+    id: int | None = None  # in the database
+
+    @property
+    def inhibitors(self) -> tuple[str, ...]:
+        """What is dissolved in the water: inhibitors and salts."""
+        return tuple(sorted(key[2:] for key, w in self.values.items() if key.startswith("w_") and w > 0))
+
+    @property
+    def system(self) -> str:
+        return " + ".join((*sorted(self.components), *self.inhibitors))
+
+    def get(self, key: str) -> float:
+        return self.values.get(key, nan)
+
+    def fractions(self, pattern: str) -> list[float]:
+        """A phase's mole fractions, such as `x{}_second`. A lone missing one is the balance; several are NaN."""
+        given = [self.get(pattern.format(i)) for i in range(1, len(self.components) + 1)]
+        missing, total = sum(map(isnan, given)), sum(x for x in given if not isnan(x))
+        if missing > 1:
+            return given
+        filled = [max(1 - total, 0.0) if isnan(x) else x for x in given]
+        return [x / sum(filled) for x in filled] if sum(filled) else [nan] * len(given)
+
+    @property
+    def identity(self) -> str:
+        """The same for the same measurement, whatever its units, source or order of components."""
+        named = {key: value for key, value in self.values.items() if not (key[0] in "xy" and key[1:2].isdigit())}
+        for pattern in ("x{}", "y{}", "x{}_second") if len(named) < len(self.values) else ():
+            named |= dict(zip(map(pattern.format, self.components), self.fractions(pattern), strict=True))
+        numbers = sorted(f"{key}={value:.7g}" for key, value in named.items() if value and not isnan(value))
+        return "|".join((self.kind, *sorted(self.components), *numbers))
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    kind: str
+    points: tuple[Point, ...]
+    tags: tuple[str, ...] = ()
+
+
+def data_hash(points: Iterable[Point]) -> str:
+    """A digest of measurements and their uncertainties, in any order."""
+    lines = sorted(
+        f"{point.identity}|{[(k, f'{u:.7g}') for k, u in sorted(point.uncertainties.items())]}" for point in points
+    )
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
