@@ -50,6 +50,8 @@ class HydratePoint(Calculation):
             found &= ~lowest_trial(fluid, T, P, np.log(z) + phase.ln_phi, np.log(z)[None]).unstable
         if len(rest := np.flatnonzero(~found)):
             state.put(rest, self.take(rest)._search(model))
+        if self.aqueous.mixture_constants(model):  # they are defined for a vapor alone
+            state.status[state.ok & np.char.endswith(self.labels(model, state)["phases"], "Lhc")] = Status.UNSUPPORTED
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
@@ -62,7 +64,7 @@ class HydratePoint(Calculation):
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = ln_fugacity(model.fluid(self.aqueous.gases), measured["T"], measured["P"], log(given["z"]))
-        return _mismatch(self.aqueous, model, measured, given["w"], ln_f)
+        return _mismatch(self.aqueous, model, measured, given["w"], ln_f, given["z"])
 
     def is_sound(self, model: Model, state: State) -> Array:
         ratios = state.unknowns[1 + len(self.aqueous.gases) :]
@@ -85,15 +87,15 @@ class HydratePoint(Calculation):
     def _depths(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> tuple[Depths, Array]:
         fluid, count = model.fluid(self.aqueous.gases), len(self.aqueous.gases)
         T, P = conditions(self.solve_for, unknowns[0], given[self.fixed])
-        ln_z, gaps = log(given["z"]), unknowns[1 + count :]
+        ln_y, gaps = log(given["z"]), unknowns[1 + count :]
         if choices.any():
             # With ratios of zero, both phases are the feed.
-            phases = distribute(ln_z, gaps * choices[0])
-            ln_f, other = (ln_fugacity(fluid, T, P, normalised(ln_moles)) for ln_moles in phases)
-            gaps = np.where(choices[0], other - ln_f, gaps)
+            ln_y, ln_x = map(normalised, distribute(ln_y, gaps * choices[0]))
+            ln_f = ln_fugacity(fluid, T, P, ln_y)
+            gaps = np.where(choices[0], ln_fugacity(fluid, T, P, ln_x) - ln_f, gaps)
         else:
-            ln_f = ln_fugacity(fluid, T, P, ln_z)
-        return self.aqueous.depths(model, T, P, given["w"], ln_f + log(P), unknowns[1 : 1 + count]), gaps
+            ln_f = ln_fugacity(fluid, T, P, ln_y)
+        return self.aqueous.depths(model, T, P, given["w"], ln_f + log(P), unknowns[1 : 1 + count], exp(ln_y)), gaps
 
     def _start(self, model: Model, free: Array, split: Flash | None, passes: int) -> tuple[State, Array]:
         """The state of the fluids at a trial ln T or ln P, and the margin by which hydrate is stable there."""
@@ -105,7 +107,7 @@ class HydratePoint(Calculation):
         ratios = 0 * z if split is None else np.nan_to_num(split.ln_moles[1] - split.ln_moles[0])
         unknowns = np.vstack([free, value(ln_dissolved), ratios[: len(z) * (len(z) > 1)]])
         state = State(unknowns, np.array([ratios.any(0)], int), np.full(len(free), Status.OK))
-        return state, value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved).margin)
+        return state, value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved, np.exp(ln_x[:, None])).margin)
 
     def _search(self, model: Model) -> State:
         fluid = model.fluid(self.aqueous.gases)
@@ -140,8 +142,8 @@ class FourPhasePoint(Calculation):
             T, P, w = np.exp(ln_T)[None], np.exp(bubble.unknowns[-1:]), subset.conditions()["w"]
             ln_f = subset._liquid(model, subset.conditions(), T, P) + np.log(P)
             ln_dissolved = self.aqueous.saturated(model, T, P, w, ln_f, passes=8)
-            margin = value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved).margin)
             unknowns = np.vstack([ln_T, value(ln_dissolved), bubble.unknowns])
+            margin = value(subset._depths(model, subset.conditions(), unknowns[:, None]).margin)
             return State(unknowns, bubble.choices, bubble.status), np.where(bubble.ok, margin, -1.0)
 
         return _first_root(self, model, settle, np.log(np.linspace(320.0, 230.0, 7))[:, None] + np.zeros(len(self)))
@@ -158,7 +160,7 @@ class FourPhasePoint(Calculation):
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = self._liquid(model, given, measured["T"], measured["P"])
-        return _mismatch(self.aqueous, model, measured, given["w"], ln_f)
+        return _mismatch(self.aqueous, model, measured, given["w"], ln_f, exp(normalised(ln_f)))
 
     def is_sound(self, model: Model, state: State) -> Array:
         rest = state._replace(unknowns=state.unknowns[1 + len(self.aqueous.gases) :])
@@ -177,7 +179,8 @@ class FourPhasePoint(Calculation):
     def _depths(self, model: Model, given: Arrays, unknowns: Array) -> Depths:
         T, P = exp(unknowns[0]), exp(unknowns[-1])
         ln_f = self._liquid(model, given, T, P) + unknowns[-1]
-        return self.aqueous.depths(model, T, P, given["w"], ln_f, unknowns[1 : 1 + len(ln_f)])
+        ln_dissolved, ln_K = np.split(unknowns[1:-1], 2)
+        return self.aqueous.depths(model, T, P, given["w"], ln_f, ln_dissolved, given["z"] * exp(ln_K))
 
 
 def _first_root(
@@ -213,10 +216,10 @@ def _first_root(
     return result
 
 
-def _mismatch(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_over_P: Array) -> Array:
+def _mismatch(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_over_P: Array, y: Array) -> Array:
     T, P = measured["T"], measured["P"]
     ln_f = ln_f_over_P + log(P)
-    return aqueous.depths(model, T, P, w, ln_f, aqueous.saturated(model, T, P, w, ln_f, passes=2)).margin[None]
+    return aqueous.depths(model, T, P, w, ln_f, aqueous.saturated(model, T, P, w, ln_f, passes=2), y).margin[None]
 
 
 def _labels(depths: Depths, fluid: Array) -> Arrays:

@@ -5,6 +5,7 @@ Each has a depth, (μ of pure liquid water − μ of water in that phase)/RT. Th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from regress.equilibrium.flash import flash
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import ln_fugacity
 from regress.equilibrium.status import Status
+from regress.errors import Unsupported
 from regress.models.fluid import LIQUID
 from regress.models.model import Model
 from regress.models.step import Array, exp, log, value
+from regress.parameters import Name
 from regress.units import ICE_POINT
 
 
@@ -59,14 +62,35 @@ class Aqueous:
         fractions: Array = moles / moles.sum(0)
         return fractions
 
-    def depths(self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, ln_dissolved: Array) -> Depths:
-        """`ln_f` is of the gases, in Pa, and `ln_dissolved` their moles in a mole of gas-free solution."""
+    def depths(
+        self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, ln_dissolved: Array, y: Array | None = None
+    ) -> Depths:
+        """`ln_f` is of the gases, in Pa, and `ln_dissolved` their moles in a mole of gas-free solution.
+
+        `y`, the dry vapor, is needed only by a set that has Ng and Robinson's constant for these gases.
+        """
         dissolved, hydrate = exp(ln_dissolved), model.hydrate(self.gases)
         solution = model.solution(self.gases, self.inhibitors)
         ln_activity, ln_henry = solution.state(T, P, self.solvent(model, w), dissolved)
-        ice = -model.ice().above_liquid(T, P)
+        ice, filled = -model.ice().above_liquid(T, P), hydrate.filled(T, exp(ln_f), P)
+        for index, alpha in self.mixture_constants(model).items():
+            if y is None:
+                raise Unsupported("alpha_NR needs the composition of a vapor, and this calculation has none")
+            filled = filled * (1 + (alpha - 1) * y[index] * y[index] * (3 - 2 * y[index]))
         gaps = ln_dissolved - log(1 + dissolved.sum(0)) + ln_henry - ln_f
-        return Depths(-ln_activity, ice, hydrate.filled(T, exp(ln_f)) - hydrate.ice(T, P) + ice, gaps)
+        return Depths(-ln_activity, ice, filled - hydrate.ice(T, P) + ice, gaps)
+
+    def mixture_constants(self, model: Model) -> dict[int, Array]:
+        """Ng and Robinson's α between the least volatile guest and each other one (Majeed's 2-23), by index."""
+        guests = sorted(set(model.hydrate(self.gases).guests.tolist()))
+        names = {(a, b): Name.of("alpha_NR", self.gases[a], self.gases[b]) for a, b in permutations(guests, 2)}
+        if not (given := {pair: name for pair, name in names.items() if name in model.values}):
+            return {}
+        # At this state the fugacities of the pure guests rank as their vapor pressures do, where they have any.
+        ones, pure = np.ones(len(self.gases)), np.eye(len(self.gases))
+        volatility = model.fluid(self.gases).phase(ICE_POINT * ones, 1e7 * ones, pure).ln_phi.real.diagonal()
+        least = min(guests, key=lambda guest: volatility[guest])
+        return {b: model.values.gather([name])[0] for (a, b), name in given.items() if a == least}
 
     def saturated(self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, passes: int) -> Array:
         """`ln_dissolved` by substitution, up from the gas-free solution. It stops at as much gas as solvent."""
@@ -134,9 +158,12 @@ class WaterContent(Calculation):
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
         T, P, y = given["T"], given["P"], exp(unknowns[0])
         ln_f = self._wet(model, given, y)
-        depths = self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:])
+        depths = self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:], given["z"])
         deepest = np.where(depths.margin.real > 0, depths.hydrate, depths.free_water)
-        ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, y.shape[-1])), LIQUID)[0]
+        if (ln_ice := model.ice().ln_fugacity(T, P)) is None:
+            ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, y.shape[-1])), LIQUID)[0]
+        else:
+            ln_pure = ln_ice + depths.ice
         return stack(ln_f[0] - ln_pure + deepest, *depths.gaps)
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:

@@ -1,4 +1,4 @@
-"""The van der Waals–Platteeuw model of structures I and II, with Kihara's cell potential.
+"""The van der Waals–Platteeuw model of structures I and II, and ice.
 
 Potentials are those of water, over RT, measured down from the empty lattice: the phase with the largest
 one is the stable one.
@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.errors import Unsupported
-from regress.models.step import Array, dot, exp, log
+from regress.models.kihara import ln_langmuir
+from regress.models.step import Array, exp, log
 from regress.models.values import Values
-from regress.parameters import Symbol
-from regress.units import ANGSTROM, BOLTZMANN, CALORIE, ICE_POINT, R
+from regress.parameters import Name, Symbol
+from regress.units import ATMOSPHERE, CALORIE, ICE_POINT, R
 
 
 class Cage(NamedTuple):
@@ -30,6 +31,7 @@ CAGES = {
     "sII_large": Cage("sII", 28, 8 / 136),
 }
 
+_CELL, _PAIR = ("component", "cage"), ("component", "component")
 SYMBOLS = {
     "sigma": Symbol("Kihara distance of zero potential", "Å", ("component",), 1.0, 6.0, scale=0.05),
     "epsilon": Symbol("Kihara well depth over k", "K", ("component",), 5.0, 1000.0, scale=5.0),
@@ -42,9 +44,23 @@ SYMBOLS = {
     "dv_fusion": Symbol("volume of ice less liquid water", "cm³/mol", (), 0.5, 3.0, scale=0.1),
     "dcp": Symbol("Cp, ice less liquid, 273.15 K", "cal/(mol K)", (), -30.0, 10.0),
     "dcp_T": Symbol("slope of that Cp in T", "cal/(mol K²)", (), -1.0, 1.0, scale=0.02),
+    # In place of Kihara's potential: C = (A/T) exp(B/T)
+    "langmuir_A": Symbol("A of the two-constant Langmuir form", "K/atm", _CELL, 1e-12, 1e6, scale=0.01),
+    "langmuir_B": Symbol("B of the two-constant Langmuir form", "K", _CELL, -1e4, 2e4, scale=100.0),
+    # In place of the fluid model's liquid water, as the basis of water content: ln(P/atm) = A − B/T
+    "ice_A": Symbol("A of the vapor pressure of ice", "", (), 10.0, 25.0, scale=0.1),
+    "ice_B": Symbol("B of the vapor pressure of ice", "K", (), 4e3, 8e3, scale=30.0),
+    "v_ice": Symbol("volume of ice", "cm³/mol", (), 0.0, 30.0, scale=0.5),
+    # Extensions, which are off unless a set gives them
+    "lnC": Symbol("correction to ln C", "", _CELL, -20.0, 20.0, scale=0.2, default=0.0),
+    "lnC_T": Symbol("its term in 273.15/T − 1", "", _CELL, -100.0, 100.0, scale=2.0, default=0.0),
+    "radius_T": Symbol("slope of ln(cage radius) in T", "1/K", ("cage",), -2e-3, 2e-3, scale=5e-5, default=0.0),
+    "radius_P": Symbol("slope of ln(cage radius) in P", "1/MPa", ("cage",), -5e-4, 5e-4, scale=2e-5, default=0.0),
+    "dcp0": Symbol("Cp, empty lattice less ice", "cal/(mol K)", ("structure",), -20.0, 20.0, scale=0.5, default=0.0),
+    "dv_T": Symbol("slope of Δv in T", "cm³/(mol K)", ("structure",), -0.5, 0.5, scale=5e-3, default=0.0),
+    "dv_P": Symbol("slope of Δv in P", "cm³/(mol MPa)", ("structure",), -0.1, 0.1, scale=2e-3, default=0.0),
+    "alpha_NR": Symbol("Ng and Robinson's mixture constant", "", _PAIR, 0.5, 1.5, scale=0.02, default=1.0),
 }
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 class Ice:
@@ -54,6 +70,9 @@ class Ice:
         self.dh = values.scalar("dh_fusion") * CALORIE
         self.dv = values.scalar("dv_fusion") * 1e-6
         self.dcp, self.dcp_T = values.scalar("dcp") * CALORIE, values.scalar("dcp_T") * CALORIE
+        self.sublimation = None
+        if Name("ice_A", ()) in values:
+            self.sublimation = values.scalar("ice_A"), values.scalar("ice_B"), values.scalar("v_ice") * 1e-6
 
     def above_liquid(self, T: Array, P: Array) -> Array:
         """(μ_ice − μ_liquid)/RT = −∫ Δh/RT² dT + Δv P/RT, with Δh = h0 + h1 T + h2 T²."""
@@ -64,9 +83,20 @@ class Ice:
         potential: Array = (self.dv * P / T - integral) / R
         return potential
 
+    def ln_fugacity(self, T: Array, P: Array) -> Array | None:
+        """ln(f/P) of ice, if the set gives its vapor pressure."""
+        if self.sublimation is None:
+            return None
+        a, b, volume = self.sublimation
+        ln_f: Array = a - b / T + volume * P / (R * T) - log(P / ATMOSPHERE)
+        return ln_f
+
 
 class Hydrate:
-    """Both structures, with those of the components that the parameter set lets into their cages."""
+    """Both structures, with those of the components that the parameter set lets into their cages.
+
+    A cell is one guest in one cage. Fugacities are in Pa, and P may be left out only if no radius depends on it.
+    """
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         rules, name = values.parameters.hydrate, values.parameters.name
@@ -77,58 +107,74 @@ class Hydrate:
         self.dmu0 = values.vector("dmu0", STRUCTURES) * CALORIE
         self.dh0 = values.vector("dh0", STRUCTURES) * CALORIE
         self.dv = values.vector("dv", STRUCTURES) * 1e-6
-        self.cells = {
-            cage: {
-                i: KiharaCell(values, guest, cage) for i, guest in enumerate(components) if cage in rules.cages[guest]
-            }
-            for cage in CAGES
-        }
+        structures = [(structure,) for structure in STRUCTURES]
+        self.dcp0, self.dv_T, self.dv_P = (_extension(values, s, structures) for s in ("dcp0", "dv_T", "dv_P"))
+
+        cells = [(guest, cage) for cage in CAGES for guest in components if cage in rules.cages[guest]]
+        plain = [cell for cell in cells if Name("langmuir_A", cell) in values]
+        kihara = [cell for cell in cells if cell not in plain]
+        cells = kihara + plain
+        self.guests = np.array([components.index(guest) for guest, _ in cells], int)
+        self.cells_of = {cage: [row for row, cell in enumerate(cells) if cell[1] == cage] for cage in CAGES}
+        self.A, self.B = (values.gather([Name(s, cell) for cell in plain]) for s in ("langmuir_A", "langmuir_B"))
+        self.lnC, self.lnC_T = (_extension(values, symbol, cells) for symbol in ("lnC", "lnC_T"))
+
+        guests, cages = [guest for guest, _ in kihara], [cage for _, cage in kihara]
+        self.kihara = [values.vector(symbol, guests) for symbol in ("sigma", "epsilon", "core")]
+        self.coordination = np.reshape([CAGES[cage].coordination for cage in cages], (-1, 1, 1))
+        self.radius = values.vector("radius", cages)
+        self.radius_T, self.radius_P = (_extension(values, s, [(c,) for c in cages]) for s in ("radius_T", "radius_P"))
 
     def ice(self, T: Array, P: Array) -> Array:
         """(μ_empty − μ_ice)/RT, by structure."""
-        potential: Array = (self.dmu0 / ICE_POINT - self.dh0 * (1 / ICE_POINT - 1 / T) + self.dv * P / T) / R
-        return potential
+        potential = self.dmu0 / ICE_POINT - self.dh0 * (1 / ICE_POINT - 1 / T)
+        if self.dcp0 is not None:
+            potential = potential - self.dcp0 * CALORIE * (log(T / ICE_POINT) + ICE_POINT / T - 1)
+        dv = self.dv  # the mean from zero to P
+        if self.dv_T is not None:
+            dv = dv + self.dv_T * 1e-6 * (T - ICE_POINT)
+        if self.dv_P is not None:
+            dv = dv + self.dv_P * 1e-12 * P / 2
+        above: Array = (potential + dv * P / T) / R
+        return above
 
-    def filled(self, T: Array, fugacity: Array) -> Array:
-        """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure. Fugacities are in Pa."""
-        totals = dict.fromkeys(STRUCTURES, 0 * T)
+    def filled(self, T: Array, fugacity: Array, P: Array | None = None) -> Array:
+        """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure."""
+        fillings = self.langmuir(T, P) * fugacity[self.guests]
+        totals = np.zeros((len(STRUCTURES), *fillings.shape[1:]), fillings.dtype)
         for name, cage in CAGES.items():
-            filling = sum(self._fillings(name, T, fugacity).values(), 0 * T)
-            totals[cage.structure] = totals[cage.structure] + cage.per_water * log(1 + filling)
-        return np.stack(np.broadcast_arrays(*totals.values()))
+            if cells := self.cells_of[name]:
+                totals[STRUCTURES.index(cage.structure)] += cage.per_water * log(1 + fillings[cells].sum(0))
+        return totals
 
-    def occupancies(self, cage: str, T: Array, fugacity: Array) -> dict[int, Array]:
+    def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array | None = None) -> dict[int, Array]:
         """The fraction of these cages that each guest fills, by the index of the component."""
-        fillings = self._fillings(cage, T, fugacity)
-        return {i: filling / (1 + sum(fillings.values())) for i, filling in fillings.items()}
+        cells = self.cells_of[cage]
+        fillings = (self.langmuir(T, P) * fugacity[self.guests])[cells]
+        return dict(zip(self.guests[cells].tolist(), fillings / (1 + fillings.sum(0)), strict=True))
 
-    def _fillings(self, cage: str, T: Array, fugacity: Array) -> dict[int, Array]:
-        return {i: cell.langmuir(T) * fugacity[i] for i, cell in self.cells[cage].items()}
+    def langmuir(self, T: Array, P: Array | None = None) -> Array:
+        """C of each cell, in 1/Pa."""
+        radius = self.radius
+        if self.radius_T is not None:
+            radius = radius * exp(self.radius_T * (T - ICE_POINT))
+        if self.radius_P is not None:
+            if P is None:
+                raise Unsupported("the cages change with pressure, and this calculation gives none")
+            radius = radius * exp(self.radius_P * P / 1e6)
+        ln_C = ln_langmuir(T, radius, self.coordination, *self.kihara)
+        if len(self.A):
+            parts = (ln_C, log(self.A / (ATMOSPHERE * T)) + self.B / T)
+            axes = np.broadcast_shapes(*(part.shape[1:] for part in parts))
+            ln_C = np.concatenate([np.broadcast_to(part, (len(part), *axes)) for part in parts])
+        if self.lnC is not None:
+            ln_C = ln_C + self.lnC
+        if self.lnC_T is not None:
+            ln_C = ln_C + self.lnC_T * (ICE_POINT / T - 1)
+        return exp(ln_C)
 
 
-class KiharaCell:
-    """One guest in one cage: the potential of McKoy and Sinanoğlu (Majeed's 2-15 and 2-16) on a quadrature."""
-
-    def __init__(self, values: Values, guest: str, cage: str) -> None:
-        radius = values.scalar("radius", cage)
-        sigma, core = values.scalar("sigma", guest) / radius, values.scalar("core", guest) / radius
-        # Within 0.6 σ of the wall the potential exceeds 50 ε, and the integrand is nil.
-        reach = 1 - core - 0.6 * sigma
-        reach = np.where(reach.real > 0.01, reach, 0.01)
-        r = reach * (_NODES[:, None, None] + 1) / 2
-        near, far = 1 / (1 - r - core), 1 / (1 + r - core)
-
-        def delta(n: int) -> Array:
-            difference: Array = (near**n - far**n) / n
-            return difference
-
-        shape = (sigma**12 * (delta(10) + core * delta(11)) - sigma**6 * (delta(4) + core * delta(5))) / r
-        self.potential = 2 * CAGES[cage].coordination * values.scalar("epsilon", guest) * shape  # w/k, in K
-        self.shells = 2 * np.pi * (radius * ANGSTROM) ** 3 * reach * _WEIGHTS[:, None, None] * r * r
-
-    def langmuir(self, T: Array) -> Array:
-        """C = (4π/kT) ∫ exp(−w/kT) r² dr, in 1/Pa."""
-        exponent = self.potential * (-1 / T)
-        # The floor keeps the arithmetic out of the slow, denormal range.
-        constant: Array = dot(self.shells, exp(np.where(exponent.real > -200, exponent, -200))) / (BOLTZMANN * T)
-        return constant
+def _extension(values: Values, symbol: str, subjects: Sequence[tuple[str, ...]]) -> Array | None:
+    """A term that is zero, and no default to be reported, wherever the set does not give it."""
+    names = [name if (name := Name(symbol, subject)) in values else None for subject in subjects]
+    return values.gather(names, 0.0) if any(names) else None
