@@ -1,0 +1,150 @@
+"""The database file: creating it, refusing what is not one, and transactions."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from regress.errors import InputError
+
+VERSION = 1  # of the schema: the revision of the newest migration
+APPLICATION_ID = int.from_bytes(b"RGRS")  # SQLite keeps it in the file's header
+PATIENCE = 120.0  # seconds to wait for another process's transaction
+
+_NOT_OURS = "is not a regress database. Name another file with --db."
+_DAMAGED = "is damaged, and was left as it is. Restore a copy, or name another file with --db."
+_FAILURES = {
+    sqlite3.SQLITE_NOTADB: _NOT_OURS,
+    sqlite3.SQLITE_CORRUPT: _DAMAGED,
+    sqlite3.SQLITE_FULL: "cannot grow, as the disk is full. Nothing was changed. Free some space and try again.",
+    sqlite3.SQLITE_IOERR: "cannot be read or written. Nothing was changed. Check the disk and its free space.",
+    sqlite3.SQLITE_BUSY: "is locked by another program. Nothing was changed. Try again when that has finished.",
+    sqlite3.SQLITE_READONLY: "is read-only. Allow writing to it and its folder, or name another file with --db.",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its folder exists and is writable, or use --db.",
+}
+
+
+class Database:
+    """A database file. Nothing is opened or created until a transaction begins."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser().absolute()
+
+    @property
+    def exists(self) -> bool:
+        """An empty file, such as a program makes to reserve a name, is not yet a database."""
+        return self.path.exists() and (not self.path.is_file() or self.path.stat().st_size > 0)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """A consistent view. A database that did not exist is kept only if the block succeeds."""
+        with self._explaining():
+            if not self.exists:
+                with self._draft() as connection:
+                    yield connection
+                return
+            self._bring_up_to_date()
+            with _transaction(self.path, "DEFERRED") as connection:
+                yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction, which has the file to itself: all of the block's changes are kept, or none."""
+        with self.reading() as connection:
+            if connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
+                raise self._refusal(_DAMAGED)
+        with self._explaining(), _transaction(self.path, "IMMEDIATE") as connection:
+            yield connection
+
+    @contextmanager
+    def _draft(self) -> Iterator[Connection]:
+        """Build a new database beside its place, and move it there whole."""
+        draft = self.path.with_name(f".{self.path.name}.{uuid4().hex}")
+        try:
+            with _transaction(draft, "IMMEDIATE", mode="rwc") as connection:
+                _initialize(connection)
+                yield connection
+            with suppress(FileExistsError):  # another process was quicker
+                os.link(draft, self.path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _bring_up_to_date(self) -> None:
+        with _transaction(self.path, "DEFERRED") as connection:
+            if self._version(connection) == VERSION:
+                return
+        from regress.store.migrations import upgrade
+
+        with _transaction(self.path, "IMMEDIATE") as connection:
+            if (version := self._version(connection)) < VERSION:
+                self._back_up(version)
+                upgrade(connection)
+
+    def _version(self, connection: Connection) -> int:
+        if connection.exec_driver_sql("PRAGMA application_id").scalar() != APPLICATION_ID:
+            raise self._refusal(_NOT_OURS)
+        version = str(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
+        if not version.isdecimal() or int(version) > VERSION:
+            raise self._refusal(
+                f"has schema version {version}, from a newer release; this one knows up to {VERSION}. Upgrade regress."
+            )
+        return int(version)
+
+    def _back_up(self, version: int) -> None:
+        backup = self.path.with_name(f"{self.path.name}.v{version}-{uuid4().hex[:6]}.backup")
+        with closing(_connect(self.path, "ro")) as source, closing(_connect(backup, "rwc")) as target:
+            source.backup(target)
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, sqlite3.Error) as error:
+            code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0) & 0xFF
+            if code not in _FAILURES:
+                raise
+            raise self._refusal(_FAILURES[code]) from None
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.path} {reason}")
+
+
+def _initialize(connection: Connection) -> None:
+    from regress.store.datasets import add_starter_data
+    from regress.store.migrations import upgrade
+
+    connection.exec_driver_sql(f"PRAGMA application_id = {APPLICATION_ID}")
+    upgrade(connection)
+    add_starter_data(connection)
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=PATIENCE, isolation_level=None)
+    connection.execute("PRAGMA foreign_keys = ON")
+    return connection
+
+
+@contextmanager
+def _transaction(path: Path, locking: str, mode: str = "rw") -> Iterator[Connection]:
+    engine = create_engine(
+        "sqlite://", creator=lambda: _connect(path, mode), poolclass=NullPool, json_deserializer=_decode
+    )
+    with engine.begin() as connection:
+        connection.exec_driver_sql(f"BEGIN {locking}")
+        yield connection
+
+
+def _decode(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        error = sqlite3.DatabaseError("a cell is not JSON")
+        error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+        raise error from None
