@@ -11,7 +11,7 @@ import numpy as np
 
 from regress.errors import Unsupported
 from regress.models.kihara import ln_langmuir
-from regress.models.step import Array, exp, log
+from regress.models.step import Array, dot, exp, log
 from regress.models.values import Values
 from regress.parameters import Name, Symbol
 from regress.units import ATMOSPHERE, CALORIE, ICE_POINT, R
@@ -31,7 +31,7 @@ CAGES = {
     "sII_large": Cage("sII", 28, 8 / 136),
 }
 
-_CELL, _PAIR = ("component", "cage"), ("component", "component")
+_CELL, _GUEST_IN, _PAIR = (("component", other) for other in ("cage", "structure", "component"))
 SYMBOLS = {
     "sigma": Symbol("Kihara distance of zero potential", "Å", ("component",), 1.0, 6.0, scale=0.05),
     "epsilon": Symbol("Kihara well depth over k", "K", ("component",), 5.0, 1000.0, scale=5.0),
@@ -54,6 +54,9 @@ SYMBOLS = {
     # Extensions, which are off unless a set gives them
     "lnC": Symbol("correction to ln C", "", _CELL, -20.0, 20.0, scale=0.2, default=0.0),
     "lnC_T": Symbol("its term in 273.15/T − 1", "", _CELL, -100.0, 100.0, scale=2.0, default=0.0),
+    "lnC_T2": Symbol("its term in (273.15/T − 1)²", "", _CELL, -1e3, 1e3, scale=20.0, default=0.0),
+    "lnC_P": Symbol("its term in P/RT", "cm³/mol", _CELL, -200.0, 200.0, scale=2.0, default=0.0),
+    "stretch": Symbol("ln C of small cages, per large one filled", "", _GUEST_IN, -10.0, 10.0, scale=0.2, default=0.0),
     "radius_T": Symbol("slope of ln(cage radius) in T", "1/K", ("cage",), -2e-3, 2e-3, scale=5e-5, default=0.0),
     "radius_P": Symbol("slope of ln(cage radius) in P", "1/MPa", ("cage",), -5e-4, 5e-4, scale=2e-5, default=0.0),
     "dcp0": Symbol("Cp, empty lattice less ice", "cal/(mol K)", ("structure",), -20.0, 20.0, scale=0.5, default=0.0),
@@ -95,7 +98,7 @@ class Ice:
 class Hydrate:
     """Both structures, with those of the components that the parameter set lets into their cages.
 
-    A cell is one guest in one cage. Fugacities are in Pa, and P may be left out only if no radius depends on it.
+    A cell is one guest in one cage. Fugacities are in Pa, and P may be left out only if no C depends on it.
     """
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
@@ -117,7 +120,11 @@ class Hydrate:
         self.guests = np.array([components.index(guest) for guest, _ in cells], int)
         self.cells_of = {cage: [row for row, cell in enumerate(cells) if cell[1] == cage] for cage in CAGES}
         self.A, self.B = (values.gather([Name(s, cell) for cell in plain]) for s in ("langmuir_A", "langmuir_B"))
-        self.lnC, self.lnC_T = (_extension(values, symbol, cells) for symbol in ("lnC", "lnC_T"))
+        self.corrections = [_extension(values, symbol, cells) for symbol in ("lnC", "lnC_T", "lnC_T2", "lnC_P")]
+        self.stretch = {
+            structure: _extension(values, "stretch", [(g, structure) for g, c in cells if c == f"{structure}_large"])
+            for structure in STRUCTURES
+        }
 
         guests, cages = [guest for guest, _ in kihara], [cage for _, cage in kihara]
         self.kihara = [values.vector(symbol, guests) for symbol in ("sigma", "epsilon", "core")]
@@ -140,38 +147,46 @@ class Hydrate:
 
     def filled(self, T: Array, fugacity: Array, P: Array | None = None) -> Array:
         """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure."""
-        fillings = self.langmuir(T, P) * fugacity[self.guests]
-        totals = np.zeros((len(STRUCTURES), *fillings.shape[1:]), fillings.dtype)
+        fillings = self._fillings(T, P, fugacity)
+        totals = dict.fromkeys(STRUCTURES, np.zeros(()))
         for name, cage in CAGES.items():
-            if cells := self.cells_of[name]:
-                totals[STRUCTURES.index(cage.structure)] += cage.per_water * log(1 + fillings[cells].sum(0))
-        return totals
+            totals[cage.structure] = totals[cage.structure] + cage.per_water * log(1 + fillings[name].sum(0))
+        return np.stack(np.broadcast_arrays(*totals.values()))
 
     def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array | None = None) -> dict[int, Array]:
         """The fraction of these cages that each guest fills, by the index of the component."""
-        cells = self.cells_of[cage]
-        fillings = (self.langmuir(T, P) * fugacity[self.guests])[cells]
-        return dict(zip(self.guests[cells].tolist(), fillings / (1 + fillings.sum(0)), strict=True))
+        fillings = self._fillings(T, P, fugacity)[cage]
+        return dict(zip(self.guests[self.cells_of[cage]].tolist(), fillings / (1 + fillings.sum(0)), strict=True))
 
     def langmuir(self, T: Array, P: Array | None = None) -> Array:
         """C of each cell, in 1/Pa."""
+        if P is None:
+            if self.radius_P is not None or self.corrections[-1] is not None:
+                raise Unsupported("the Langmuir constants change with pressure, and this calculation gives none")
+            P = 0 * T
         radius = self.radius
-        if self.radius_T is not None:
-            radius = radius * exp(self.radius_T * (T - ICE_POINT))
-        if self.radius_P is not None:
-            if P is None:
-                raise Unsupported("the cages change with pressure, and this calculation gives none")
-            radius = radius * exp(self.radius_P * P / 1e6)
+        for slope, variable in ((self.radius_T, T - ICE_POINT), (self.radius_P, P / 1e6)):
+            if slope is not None:
+                radius = radius * exp(slope * variable)
         ln_C = ln_langmuir(T, radius, self.coordination, *self.kihara)
         if len(self.A):
-            parts = (ln_C, log(self.A / (ATMOSPHERE * T)) + self.B / T)
-            axes = np.broadcast_shapes(*(part.shape[1:] for part in parts))
-            ln_C = np.concatenate([np.broadcast_to(part, (len(part), *axes)) for part in parts])
-        if self.lnC is not None:
-            ln_C = ln_C + self.lnC
-        if self.lnC_T is not None:
-            ln_C = ln_C + self.lnC_T * (ICE_POINT / T - 1)
+            ln_C = np.stack(np.broadcast_arrays(*ln_C, *(log(self.A / (ATMOSPHERE * T)) + self.B / T)))
+        if any(term is not None for term in self.corrections):
+            cold = ICE_POINT / T - 1
+            variables = (np.ones(()), cold, cold * cold, P * 1e-6 / (R * T))
+            for term, variable in zip(self.corrections, variables, strict=True):
+                ln_C = ln_C if term is None else ln_C + term * variable
         return exp(ln_C)
+
+    def _fillings(self, T: Array, P: Array | None, fugacity: Array) -> dict[str, Array]:
+        """C f of each guest, by cage."""
+        products = self.langmuir(T, P) * fugacity[self.guests]
+        fillings = {cage: products[cells] for cage, cells in self.cells_of.items()}
+        for structure, stretch in self.stretch.items():
+            if stretch is not None:
+                large, small = fillings[f"{structure}_large"], f"{structure}_small"
+                fillings[small] = fillings[small] * exp(dot(stretch, large) / (1 + large.sum(0)))
+        return fillings
 
 
 def _extension(values: Values, symbol: str, subjects: Sequence[tuple[str, ...]]) -> Array | None:
