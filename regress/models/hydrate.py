@@ -44,6 +44,11 @@ SYMBOLS = {
     "dv_fusion": Symbol("volume of ice less liquid water", "cm³/mol", (), 0.5, 3.0, scale=0.1),
     "dcp": Symbol("Cp, ice less liquid, 273.15 K", "cal/(mol K)", (), -30.0, 10.0),
     "dcp_T": Symbol("slope of that Cp in T", "cal/(mol K²)", (), -1.0, 1.0, scale=0.02),
+    # In place of dcp and dcp_T below the ice point
+    "dcp_cold0": Symbol("Cp/R, subcooled liquid less ice: the constant", "", (), scale=1.0),
+    "dcp_cold1": Symbol("its term in 1/T", "K", (), scale=1e2),
+    "dcp_cold2": Symbol("its term in 1/T²", "K²", (), scale=1e4),
+    "dcp_cold3": Symbol("its term in 1/T³", "K³", (), scale=1e7),
     # In place of Kihara's potential: C = (A/T) exp(B/T)
     "langmuir_A": Symbol("A of the two-constant Langmuir form", "K/atm", _CELL, 1e-12, 1e6, scale=0.01),
     "langmuir_B": Symbol("B of the two-constant Langmuir form", "K", _CELL, -1e4, 2e4, scale=100.0),
@@ -73,6 +78,7 @@ class Ice:
         self.dh = values.scalar("dh_fusion") * CALORIE
         self.dv = values.scalar("dv_fusion") * 1e-6
         self.dcp, self.dcp_T = values.scalar("dcp") * CALORIE, values.scalar("dcp_T") * CALORIE
+        self.cold = [values.scalar(f"dcp_cold{n}") for n in range(4)] if Name.of("dcp_cold0") in values else None
         self.sublimation = None
         if Name("ice_A", ()) in values:
             self.sublimation = values.scalar("ice_A"), values.scalar("ice_B"), values.scalar("v_ice") * 1e-6
@@ -83,8 +89,19 @@ class Ice:
         h1 = self.dcp - self.dcp_T * ICE_POINT
         h0 = -self.dh - (h1 + h2 * ICE_POINT) * ICE_POINT
         integral = h0 * (1 / ICE_POINT - 1 / T) + h1 * log(T / ICE_POINT) + h2 * (T - ICE_POINT)
+        if self.cold:
+            integral = np.where(T.real < ICE_POINT, self._subcooled(T, *self.cold), integral)
         potential: Array = (self.dv * P / T - integral) / R
         return potential
+
+    def _subcooled(self, T: Array, c0: Array, c1: Array, c2: Array, c3: Array) -> Array:
+        """The same integral with ΔCp/R = Σ c_n/T^n (Anderson and Prausnitz's 14 and 15), as Δh/T − Δs of melting."""
+        held = np.where(T.real > 220, T, 220)  # the series ends there, and diverges below
+        ln_ratio, (u1, u2, u3) = log(held / ICE_POINT), ((ICE_POINT**-n - held**-n) / n for n in (1, 2, 3))
+        enthalpy = self.dh + R * (c0 * (held - ICE_POINT) + c1 * ln_ratio + c2 * u1 + c3 * u2)
+        entropy = self.dh / ICE_POINT + R * (c0 * ln_ratio + c1 * u1 + c2 * u2 + c3 * u3)
+        integral: Array = enthalpy / T - entropy
+        return integral
 
     def ln_fugacity(self, T: Array, P: Array) -> Array | None:
         """ln(f/P) of ice, if the set gives its vapor pressure."""
