@@ -126,7 +126,7 @@ class CubicIsotherm(Isotherm):
     def solve(self, pressure: Array, root: Array) -> tuple[Array, Array, Array]:
         critical_eta, omega_a, omega_b = critical_point(self.d1, self.d2)
         q = np.ascontiguousarray(value(self.q))
-        eta = _roots(np.ascontiguousarray(pressure), q, self.d1, self.d2, root)
+        eta = cubic_roots(np.ascontiguousarray(pressure), q, self.d1, self.d2, root)
         return eta, eta > critical_eta, q > omega_a / omega_b
 
     def inflection(self) -> Array:
@@ -167,7 +167,7 @@ class CubicIsotherm(Isotherm):
 
 
 @kernel
-def _roots(pressure: Array, q: Array, d1: float, d2: float, root: Array) -> Array:
+def cubic_roots(pressure: Array, q: Array, d1: float, d2: float, root: Array) -> Array:
     """η from the cubic in y = Z − B, which keeps its precision in a liquid at any low pressure.
 
     Newton's method runs monotonically to the smallest root from y = 0, and to the largest from y = 1.
