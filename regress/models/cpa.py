@@ -83,7 +83,7 @@ class CPA(Helmholtz):
         """Mathias and Copeman (1983), or with `slope` its T d/dT. The sign is dropped, as in Soave's."""
         s = 1 - sqrt(T / self.Tc)
         higher = np.where(s.real > 0, self.c2 + s * self.c3, self.c2_hot)
-        root = 1 + s * (self.c1 + s * higher)
+        root: Array = 1 + s * (self.c1 + s * higher)
         negative = root.real < 0
         if slope:
             root = (s - 1) / 2 * (self.c1 + s * (2 * higher + s * self.c3 * (s.real > 0)))
