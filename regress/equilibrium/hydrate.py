@@ -1,27 +1,25 @@
 """The temperature or pressure at which hydrate first forms."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
-from regress.equilibrium.flash import Flash, distribute, flash
+from regress.equilibrium.flash import distribute, flash
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import conditions, is_condensed, ln_fugacity, normalised, turning_point
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, Depths
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.hydrate import STRUCTURES
 from regress.models.model import Model
-from regress.models.step import Array, exp, log, value
+from regress.models.step import STEP, Array, derivative, exp, log, value
 
 # In the order in which a fluid that is cooled, or compressed, meets them.
 _NODES = {
-    "T": np.log(np.concatenate([[400.0, 360.0], np.linspace(330.0, 240.0, 10), np.linspace(220.0, 100.0, 7)])),
+    "T": np.log(np.concatenate([[400.0, 360.0], np.linspace(330.0, 100.0, 24)])),
     "P": np.log(np.concatenate([[1.0, 1e2, 1e3, 1e4], np.geomspace(5e4, 2e9, 31)])),
 }
+_PASSES = 60  # of substitution for the dissolved gases, at most
 
 
 class HydratePoint(Calculation):
@@ -39,8 +37,7 @@ class HydratePoint(Calculation):
     def solve(self, model: Model) -> State:
         """Newton's method on a single fluid phase; and a scan wherever that fails or its answer is in doubt."""
         fluid, z = model.fluid(self.aqueous.gases), self.given["z"]
-        free = np.full(len(self), np.log(285.0 if self.solve_for == "T" else 1e6))
-        state = self.follow(model, self._start(model, free, None, passes=1)[0], iterations=25)
+        state = self._single_phase(model)
         T, P = conditions(self.solve_for, state.unknowns[0], self.given[self.fixed])
         phase, (*_, lowest, highest) = fluid.phase(T, P, z), np.sort(_NODES[self.solve_for][[0, -1]])
         found = state.ok & (lowest < state.unknowns[0]) & (state.unknowns[0] < highest)
@@ -67,9 +64,10 @@ class HydratePoint(Calculation):
         return _mismatch(self.aqueous, model, measured, given["w"], ln_f, given["z"])
 
     def is_sound(self, model: Model, state: State) -> Array:
-        ratios = state.unknowns[1 + len(self.aqueous.gases) :]
+        ln_dissolved, ratios = np.split(state.unknowns[1:], [len(self.aqueous.gases)])
         parted = np.ptp(ratios, axis=0) > 1e-4 if len(ratios) else False
-        sound: Array = (state.choices[0] == 0) | parted
+        # A "solution" with more gas than solvent is the fluid itself.
+        sound: Array = ((state.choices[0] == 0) | parted) & (ln_dissolved.max(0) < 0)
         return sound
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
@@ -97,31 +95,62 @@ class HydratePoint(Calculation):
             ln_f = ln_fugacity(fluid, T, P, ln_y)
         return self.aqueous.depths(model, T, P, given["w"], ln_f + log(P), unknowns[1 : 1 + count], exp(ln_y)), gaps
 
-    def _start(self, model: Model, free: Array, split: Flash | None, passes: int) -> tuple[State, Array]:
+    def _single_phase(self, model: Model) -> State:
+        """Newton's method in T or P alone, with a substitution for the dissolved gases in each step.
+
+        It takes one complex step where `follow` takes two for each gas.
+        """
+        gases = len(self.aqueous.gases)
+        state = State.failed(1 + gases * (2 if gases > 1 else 1), 1, len(self), Status.NOT_CONVERGED)
+        state.unknowns[0], state.unknowns[1:] = np.log(285.0 if self.solve_for == "T" else 1e6), 0.0
+        state.unknowns[1 : 1 + gases] = -30.0
+        rows = np.arange(len(self))
+        for _ in range(25):
+            given, (free, *_), ln_dissolved = (
+                self.conditions(rows),
+                state.unknowns[:, rows],
+                state.unknowns[1 : 1 + gases, rows],
+            )
+            T, P = conditions(self.solve_for, free[None] + 1j * STEP, given[self.fixed])
+            ln_f = ln_fugacity(model.fluid(self.aqueous.gases), T, P, np.log(given["z"])) + log(P)
+            depths = self.aqueous.depths(model, T, P, given["w"], ln_f, ln_dissolved[:, None], given["z"])
+            # As in an ideal solution, the water's depth rises by the mole fraction of what dissolves.
+            rise = np.exp(ln_dissolved)[:, None] * depths.gaps * (depths.solution.real > depths.ice.real)
+            margin = (depths.margin + rise.sum(0))[0]
+            step = -margin.real / derivative(margin)
+            step = step * self.share_of_step(free, step[None], rows)
+            change = -value(depths.gaps) - derivative(depths.gaps)[:, 0] * step
+            state.unknowns[0, rows], state.unknowns[1 : 1 + gases, rows] = (
+                free + step,
+                np.fmin(ln_dissolved + change, 0),
+            )
+            size = np.maximum(np.abs(step), np.abs(change).max(0))
+            state.status[rows[(size < 1e-8) & ((margin.imag > 0) == (self.solve_for == "P"))]] = Status.OK
+            if not len(rows := rows[size >= 1e-8]):
+                break
+        return state
+
+    def _settled(self, model: Model, free: Array) -> tuple[State, Array]:
         """The state of the fluids at a trial ln T or ln P, and the margin by which hydrate is stable there."""
-        z, w = self.given["z"], self.conditions()["w"]
+        fluid, z, w = model.fluid(self.aqueous.gases), self.given["z"], self.conditions()["w"]
         T, P = conditions(self.solve_for, free[None], self.given[self.fixed][None])
-        ln_x = np.log(z) if split is None else split.ln_x[0]
-        ln_f = ln_fugacity(model.fluid(self.aqueous.gases), T, P, ln_x[:, None]) + np.log(P)
-        ln_dissolved = self.aqueous.saturated(model, T, P, w, ln_f, passes)
-        ratios = 0 * z if split is None else np.nan_to_num(split.ln_moles[1] - split.ln_moles[0])
-        unknowns = np.vstack([free, value(ln_dissolved), ratios[: len(z) * (len(z) > 1)]])
-        state = State(unknowns, np.array([ratios.any(0)], int), np.full(len(free), Status.OK))
-        return state, value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved, np.exp(ln_x[:, None])).margin)
+        ln_y, ratios, status = np.log(z), z[:0], np.full(len(free), Status.OK)
+        if len(z) > 1:
+            split = flash(fluid, T[0], P[0], z)
+            ln_y, ratios = split.ln_x[0], np.nan_to_num(split.ln_moles[1] - split.ln_moles[0])
+            status = np.where(split.phases > 2, Status.TOO_MANY_PHASES, split.status)
+        ln_f = ln_fugacity(fluid, T, P, ln_y[:, None]) + np.log(P)
+        ln_dissolved = self.aqueous.saturated(model, T, P, w, ln_f, _PASSES)
+        state = State(np.vstack([free, value(ln_dissolved), ratios]), np.array([ratios.any(0)], int), status)
+        return state, value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved, np.exp(ln_y[:, None])).margin)
 
     def _search(self, model: Model) -> State:
         fluid = model.fluid(self.aqueous.gases)
-
-        def settle(rows: Array, free: Array) -> tuple[State, Array]:
-            subset = self.take(rows)
-            z, (T, P) = subset.given["z"], conditions(self.solve_for, free, subset.given[self.fixed])
-            return subset._start(model, free, flash(fluid, T, P, z) if len(z) > 1 else None, passes=8)
-
         # The margin can peak just where the fluid condenses.
         turning = turning_point(fluid, self.solve_for, self.given[self.fixed], self.given["z"], halvings=30)
         nodes = _NODES[self.solve_for]
         nodes = np.sort(np.vstack([nodes[:, None] + 0 * turning, np.clip(turning, nodes.min(), nodes.max())]), axis=0)
-        return _first_root(self, model, settle, nodes[:: -1 if self.solve_for == "T" else 1])
+        return _first_root(self, model, nodes[:: -1 if self.solve_for == "T" else 1])
 
 
 class FourPhasePoint(Calculation):
@@ -136,17 +165,7 @@ class FourPhasePoint(Calculation):
 
     @quiet
     def solve(self, model: Model) -> State:
-        def settle(rows: Array, ln_T: Array) -> tuple[State, Array]:
-            subset = self.take(rows)
-            bubble = subset._bubble(np.exp(ln_T)).solve(model)
-            T, P, w = np.exp(ln_T)[None], np.exp(bubble.unknowns[-1:]), subset.conditions()["w"]
-            ln_f = subset._liquid(model, subset.conditions(), T, P) + np.log(P)
-            ln_dissolved = self.aqueous.saturated(model, T, P, w, ln_f, passes=8)
-            unknowns = np.vstack([ln_T, value(ln_dissolved), bubble.unknowns])
-            margin = value(subset._depths(model, subset.conditions(), unknowns[:, None]).margin)
-            return State(unknowns, bubble.choices, bubble.status), np.where(bubble.ok, margin, -1.0)
-
-        return _first_root(self, model, settle, np.log(np.linspace(320.0, 230.0, 7))[:, None] + np.zeros(len(self)))
+        return _first_root(self, model, np.log(np.linspace(330.0, 210.0, 13))[:, None] + np.zeros(len(self)))
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
         T, rest = exp(unknowns[0]), unknowns[1 + len(self.aqueous.gases) :]
@@ -170,6 +189,16 @@ class FourPhasePoint(Calculation):
     def labels(self, model: Model, state: State) -> Arrays:
         return _labels(self._depths(model, self.conditions(), state.unknowns[:, None]), np.array("Lhc-V"))
 
+    def _settled(self, model: Model, ln_T: Array) -> tuple[State, Array]:
+        """The bubble point at a trial ln T, and the margin of hydrate there: NaN if there is no such point."""
+        bubble, given = self._bubble(np.exp(ln_T)).solve(model), self.conditions()
+        T, P = np.exp(ln_T)[None], np.exp(bubble.unknowns[-1:])
+        ln_f = self._liquid(model, given, T, P) + np.log(P)
+        ln_dissolved = self.aqueous.saturated(model, T, P, given["w"], ln_f, _PASSES)
+        unknowns = np.vstack([ln_T, value(ln_dissolved), bubble.unknowns])
+        margin = value(self._depths(model, given, unknowns[:, None]).margin)
+        return bubble._replace(unknowns=unknowns), np.where(bubble.ok, margin, np.nan)
+
     def _bubble(self, T: Array) -> Boundary:
         return Boundary(self.aqueous.gases, "bubble", "P", T, self.given["z"])
 
@@ -183,36 +212,40 @@ class FourPhasePoint(Calculation):
         return self.aqueous.depths(model, T, P, given["w"], ln_f, ln_dissolved, given["z"] * exp(ln_K))
 
 
-def _first_root(
-    calculation: Calculation,
-    model: Model,
-    settle: Callable[[Array, Array], tuple[State, Array]],
-    nodes: Array,
-) -> State:
-    """Solve within the first cell of `nodes` (node, point) in which the margin turns positive.
+def _first_root(calculation: HydratePoint | FourPhasePoint, model: Model, nodes: Array) -> State:
+    """Solve within the first cell of `nodes` (node, point) in which the margin turns positive."""
 
-    `settle(rows, free)` gives the other unknowns, and the margin, at trial values of the first unknown.
-    """
+    def settled(rows: Array, free: Array) -> tuple[State, Array]:
+        state, margins = calculation.take(np.resize(rows, free.size))._settled(model, free.ravel())
+        return state, margins.reshape(free.shape)
+
     rows = np.arange(len(calculation))
-    result, margins = settle(np.tile(rows, len(nodes)), nodes.ravel())
-    result, margins = result.take(rows), margins.reshape(nodes.shape)
-    result.status[:] = np.where((margins <= 0).all(0), Status.NO_HYDRATE, Status.NOT_CONVERGED)
+    scan, margins = settled(rows, nodes)
+    result, statuses = scan.take(rows), scan.status.reshape(nodes.shape)
+    doubtful = (statuses == Status.NOT_CONVERGED).any(0) | (margins > 0).any(0)
+    result.status[:] = np.where(doubtful, Status.NOT_CONVERGED, Status.NO_HYDRATE)
+    result.status[(statuses == Status.NO_BUBBLE_POINT).all(0)] = Status.NO_BUBBLE_POINT
     for _ in range(6):
         cell = (margins > 0).argmax(0)
         keep = np.flatnonzero(cell > 0)
         if not len(rows := rows[keep]):
             break
         (before, after), (below, above) = (array[[cell[keep] - 1, cell[keep]], keep] for array in (nodes, margins))
-        guess = before + (after - before) * np.nan_to_num(below / (below - above), nan=0.5)
-        subset = calculation.take(rows)
-        solved = subset.follow(model, settle(rows, guess)[0], iterations=15)
+        # If the cell closes in on a state that is refused, that refusal is the reason.
+        reason = statuses[cell[keep] - 1, keep]
+        result.status[rows] = np.where(reason == Status.OK, Status.NOT_CONVERGED, reason)
+        guess = before + (after - before) * np.nan_to_num(below / (below - above), nan=1.0)
+        solved = calculation.take(rows).follow(model, settled(rows, guess)[0], iterations=15)
         # The fluid's phases may have changed on the way, so settle them afresh at the answer.
-        check, margin = settle(rows, np.where(solved.ok, solved.unknowns[0], guess))
+        check, margin = settled(rows, np.where(solved.ok, solved.unknowns[0], guess))
         inside = (solved.unknowns[0] - before) * (solved.unknowns[0] - after) < 1e-8
-        good = solved.ok & check.ok & inside & (np.abs(margin) < 1e-4) & (check.choices == solved.choices).all(0)
+        good = solved.ok & check.ok & inside & (np.abs(margin) < 1e-5) & (check.choices == solved.choices).all(0)
         result.put(rows[good], solved.take(good))
-        rows, nodes = rows[~good], np.linspace(before[~good], after[~good], 9)
-        margins = settle(np.tile(rows, len(nodes)), nodes.ravel())[1].reshape(nodes.shape) if len(rows) else nodes
+        if not len(rows := rows[~good]):
+            break
+        nodes = np.linspace(before[~good], after[~good], 9)
+        scan, margins = settled(rows, nodes)
+        statuses = scan.status.reshape(nodes.shape)
     return result
 
 
@@ -223,8 +256,4 @@ def _mismatch(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_o
 
 
 def _labels(depths: Depths, fluid: Array) -> Arrays:
-    water = np.where(value(depths.solution) > value(depths.ice), "Lw-H-", "I-H-")
-    return {
-        "structure": np.array(STRUCTURES)[value(depths.hydrates).argmax(0)],
-        "phases": np.char.add(water, fluid),
-    }
+    return {"structure": depths.structure, "phases": depths.water + "-H-" + fluid}

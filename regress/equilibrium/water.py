@@ -13,10 +13,11 @@ from regress.components import WATER
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.flash import flash
 from regress.equilibrium.newton import quiet
-from regress.equilibrium.phases import ln_fugacity
+from regress.equilibrium.phases import is_condensed, ln_fugacity
 from regress.equilibrium.status import Status
 from regress.errors import Unsupported
 from regress.models.fluid import LIQUID
+from regress.models.hydrate import STRUCTURES
 from regress.models.model import Model
 from regress.models.step import Array, exp, log, value
 from regress.parameters import Name
@@ -46,6 +47,16 @@ class Depths:
         """Positive where hydrate is stable."""
         margin: Array = self.hydrate - self.free_water
         return margin
+
+    @property
+    def water(self) -> Array:
+        """The label of the free water at each point."""
+        return np.where(value(self.solution) > value(self.ice), "Lw", "I")
+
+    @property
+    def structure(self) -> Array:
+        names: Array = np.array(STRUCTURES)[value(self.hydrates).argmax(0)]
+        return names
 
 
 @dataclass(frozen=True)
@@ -99,7 +110,9 @@ class Aqueous:
         for _ in range(passes):
             ln_dissolved = ln_f - solution.state(T, P, solvent, dissolved)[1] + log(1 + dissolved.sum(0))
             ln_dissolved = np.where(ln_dissolved.real < 0, ln_dissolved, 0)
-            dissolved = exp(ln_dissolved)
+            former, dissolved = dissolved, exp(ln_dissolved)
+            if not (np.abs(dissolved - former) > 1e-7).any():
+                break
         return ln_dissolved
 
 
@@ -152,19 +165,19 @@ class WaterContent(Calculation):
         unknowns = value(self._estimate(model, given, 0 * given["T"] + 1e-12))
         state = self.follow(model, State(unknowns, np.zeros((0, len(self)), int), np.full(len(self), Status.OK)))
         dry = flash(model.fluid(self.aqueous.gases), self.given["T"], self.given["P"], self.given["z"])
+        state.status[dry.status != Status.OK] = Status.NOT_CONVERGED
         state.status[dry.phases > 1] = Status.TOO_MANY_PHASES
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
-        T, P, y = given["T"], given["P"], exp(unknowns[0])
-        ln_f = self._wet(model, given, y)
-        depths = self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:], given["z"])
+        T, P = given["T"], given["P"]
+        ln_f, depths = self._depths(model, given, unknowns)
         deepest = np.where(depths.margin.real > 0, depths.hydrate, depths.free_water)
         if (ln_ice := model.ice().ln_fugacity(T, P)) is None:
-            ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, y.shape[-1])), LIQUID)[0]
+            ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, T.shape[-1])), LIQUID)[0]
         else:
             ln_pure = ln_ice + depths.ice
-        return stack(ln_f[0] - ln_pure + deepest, *depths.gaps)
+        return stack(ln_f - ln_pure + deepest, *depths.gaps)
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {"y_water": exp(unknowns[0])}
@@ -177,6 +190,21 @@ class WaterContent(Calculation):
     def is_sound(self, model: Model, state: State) -> Array:
         gas_remains: Array = state.unknowns[0] < 0
         return gas_remains
+
+    @quiet
+    def labels(self, model: Model, state: State) -> Arrays:
+        _, depths = self._depths(model, self.conditions(), state.unknowns[:, None])
+        liquid = is_condensed(model.fluid(self.aqueous.gases), self.given["T"], self.given["P"], self.given["z"])
+        hydrate = value(depths.margin) > 0
+        return {
+            "structure": np.where(hydrate, depths.structure, ""),
+            "phases": np.where(hydrate, "H", depths.water) + np.where(liquid, "-Lhc", "-V"),
+        }
+
+    def _depths(self, model: Model, given: Arrays, unknowns: Array) -> tuple[Array, Depths]:
+        """ln(f/P) of the water in the fluid, and the depths of its other phases."""
+        T, P, ln_f = given["T"], given["P"], self._wet(model, given, exp(unknowns[0]))
+        return ln_f[0], self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:], given["z"])
 
     def _wet(self, model: Model, given: Arrays, y: Array) -> Array:
         ln_y = log(stack(y, *(given["z"] * (1 - y))))
