@@ -20,6 +20,7 @@ _NODES = {
     "P": np.log(np.concatenate([[1.0, 1e2, 1e3, 1e4], np.geomspace(5e4, 2e9, 31)])),
 }
 _PASSES = 60  # of substitution for the dissolved gases, at most
+_STEEPEST = 10.0  # bounds the slope of the margin in ln T, which is about 3
 
 
 class HydratePoint(Calculation):
@@ -241,9 +242,11 @@ def _first_root(calculation: HydratePoint | FourPhasePoint, model: Model, nodes:
         inside = (solved.unknowns[0] - before) * (solved.unknowns[0] - after) < 1e-8
         good = solved.ok & check.ok & inside & (np.abs(margin) < 1e-5) & (check.choices == solved.choices).all(0)
         result.put(rows[good], solved.take(good))
-        if not len(rows := rows[~good]):
+        # A bubble line may end, at its critical point, with the hydrate too stable to melt within this cell.
+        again = ~good & ~(np.isnan(below) & (above > _STEEPEST * np.abs(after - before)))
+        if not len(rows := rows[again]):
             break
-        nodes = np.linspace(before[~good], after[~good], 9)
+        nodes = np.linspace(before[again], after[again], 9)
         scan, margins = settled(rows, nodes)
         statuses = scan.status.reshape(nodes.shape)
     return result

@@ -116,6 +116,16 @@ class Aqueous:
         return ln_dissolved
 
 
+def ln_pure_water(model: Model, T: Array, P: Array) -> Array:
+    """ln(f/P) of pure liquid water: from the vapor pressure of ice if the set gives that, else from its fluid model."""
+    ln_f: Array
+    if (ln_ice := model.ice().ln_fugacity(T, P)) is None:
+        ln_f = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, T.shape[-1])), LIQUID)[0]
+    else:
+        ln_f = ln_ice - model.ice().above_liquid(T, P)
+    return ln_f
+
+
 class FreezingPoint(Calculation):
     """Where ice appears in a gas-free solution, at P. The unknown is ln T."""
 
@@ -164,20 +174,18 @@ class WaterContent(Calculation):
         given = self.conditions()
         unknowns = value(self._estimate(model, given, 0 * given["T"] + 1e-12))
         state = self.follow(model, State(unknowns, np.zeros((0, len(self)), int), np.full(len(self), Status.OK)))
-        dry = flash(model.fluid(self.aqueous.gases), self.given["T"], self.given["P"], self.given["z"])
+        T, P = self.given["T"], self.given["P"]
+        boils = ~model.fluid([WATER]).phase(T, P, np.ones((1, len(self)))).dense
+        state.status[~state.ok & boils] = Status.NO_DEW_POINT
+        dry = flash(model.fluid(self.aqueous.gases), T, P, self.given["z"])
         state.status[dry.status != Status.OK] = Status.NOT_CONVERGED
         state.status[dry.phases > 1] = Status.TOO_MANY_PHASES
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
-        T, P = given["T"], given["P"]
         ln_f, depths = self._depths(model, given, unknowns)
         deepest = np.where(depths.margin.real > 0, depths.hydrate, depths.free_water)
-        if (ln_ice := model.ice().ln_fugacity(T, P)) is None:
-            ln_pure = ln_fugacity(model.fluid([WATER]), T, P, np.zeros((1, 1, T.shape[-1])), LIQUID)[0]
-        else:
-            ln_pure = ln_ice + depths.ice
-        return stack(ln_f - ln_pure + deepest, *depths.gaps)
+        return stack(ln_f - ln_pure_water(model, given["T"], given["P"]) + deepest, *depths.gaps)
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {"y_water": exp(unknowns[0])}
@@ -188,8 +196,12 @@ class WaterContent(Calculation):
         return gap
 
     def is_sound(self, model: Model, state: State) -> Array:
-        gas_remains: Array = state.unknowns[0] < 0
-        return gas_remains
+        """Some gas remains, and neither phase has turned into the other."""
+        y = np.exp(state.unknowns[0])
+        wet = np.vstack([y, self.given["z"] * (1 - y)])
+        dense = model.fluid([WATER, *self.aqueous.gases]).phase(self.given["T"], self.given["P"], wet).dense
+        sound: Array = (state.unknowns.max(0) < 0) & ~(dense & (y > 0.5))
+        return sound
 
     @quiet
     def labels(self, model: Model, state: State) -> Arrays:
