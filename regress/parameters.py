@@ -47,6 +47,7 @@ class Symbol:
     high: float = inf
     scale: float = 1.0  # the size of a large change
     default: float | None = None
+    ordered: bool = False  # a pair whose value depends on which subject comes first
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ def resolve(text: str, parameters: ParameterSet) -> Name:
     found = [find_subject(subject, kind, parameters) for subject, kind in zip(subjects, kinds, strict=True)]
     if len(set(found)) < len(found):
         raise InputError(f"{text!r} pairs {found[0]} with itself. Name two different {kinds[0]}s.")
-    return Name.of(symbol, *found)
+    symmetric = len(set(kinds)) == 1 and not known[symbol].ordered
+    return Name.of(symbol, *found) if symmetric else Name(symbol, tuple(found))
 
 
 def find_subject(text: str, kind: str, parameters: ParameterSet) -> str:
