@@ -1,0 +1,48 @@
+"""The command line: parse, call the workbench, print."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from regress import __version__
+from regress.cli import fits, params, predictions
+from regress.cli.options import Db
+from regress.errors import InputError
+
+BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.add_typer(params.app, name="params")
+app.add_typer(predictions.app)
+app.add_typer(fits.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"regress {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def regress(
+    db: Db = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """A parameter-regression workbench for the thermodynamics of natural gas.
+
+    Example: regress demo
+    """
+    if db:
+        os.environ["REGRESS_DB"] = str(db)
+
+
+def main() -> None:
+    try:
+        app(prog_name="regress")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

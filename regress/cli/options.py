@@ -1,0 +1,90 @@
+"""Options that several commands share. Nothing here may import a numerical library: help must be quick."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from regress.errors import InputError
+
+if TYPE_CHECKING:
+    from regress.workbench import Workbench
+
+Db = Annotated[
+    Path | None, typer.Option("--db", metavar="PATH", help="The database; else $REGRESS_DB, else ./regress.db.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Params = Annotated[str, typer.Option("--params", metavar="SET", help="A parameter set's name, or its TOML file.")]
+SetArgument = Annotated[str, typer.Argument(metavar="SET", help="A parameter set's name, or its TOML file.")]
+FitArgument = Annotated[str, typer.Argument(metavar="FIT", help="A fit's id, or the name of the set that it made.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="COLUMN=VALUE", help="What the file lacks, as T_K=312.91.")
+]
+Headers = Annotated[
+    list[str] | None, typer.Option("--map", metavar="HEADER=COLUMN", help="What a header means, as Pressure=P_bar.")
+]
+Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+
+_WORDS = {
+    "tag": (["--tag"], "Datasets with this tag."),
+    "dataset": (["--dataset"], "Datasets of this name; * matches any text."),
+    "kind": (["--kind"], "This kind of measurement, as vle or hydrate."),
+    "components": (["--components", "--component"], "Points whose components are all among these."),
+    "containing": (["--containing"], "Points that have each of these components."),
+    "without": (["--without"], "Points that have none of these components."),
+    "inhibitor": (["--inhibitor"], "Points with these inhibitors or salts; or none, or any."),
+    "phases": (["--phases"], "Hydrate points labelled so, as Lw-H-V."),
+    "source": (["--source"], "Points whose citation has this text."),
+    "not_source": (["--not-source"], "Points whose citation lacks this text."),
+    "basis": (["--basis"], "experimental, reference or computed."),
+}
+_LISTS = ("kind", "components", "containing", "without", "inhibitor", "basis")  # may be parted by commas
+_RANGES = {"T_K": ("--T-K", "A range of temperature, in K."), "P_MPa": ("--P-MPa", "A range of pressure, in MPa.")}
+
+
+def workbench(db: Path | None) -> "Workbench":
+    from regress.workbench import Workbench
+
+    return Workbench(db)
+
+
+def pairs(flag: str, entries: Iterable[str] | None) -> dict[str, str]:
+    """The NAME=VALUE entries of a repeated option."""
+    split = [entry.partition("=") for entry in entries or ()]
+    if bare := [name for name, equals, _ in split if not equals]:
+        raise InputError(f"{flag} {bare[0]} has no value. Write {flag} {bare[0]}=...")
+    return {name.strip(): value.strip() for name, _, value in split}
+
+
+def listed(entries: Iterable[str] | None) -> list[str]:
+    """The words of an option that may be repeated or parted by commas. A comma between digits belongs to a name."""
+    return [word.strip() for entry in entries or () for word in re.split(r"(?<!\d),|,(?!\d)", entry)]
+
+
+def with_selector(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a selector. It gets their values as a dictionary, in its argument `selector`."""
+    options: dict[str, Any] = {
+        key: Annotated[list[str] | None, typer.Option(*flags, metavar="TEXT", help=text)]
+        for key, (flags, text) in _WORDS.items()
+    } | {
+        key: Annotated[tuple[float, float] | None, typer.Option(flag, metavar="LOW HIGH", help=text)]
+        for key, (flag, text) in _RANGES.items()
+    }
+
+    @wraps(command)
+    def selecting(**arguments: Any) -> None:
+        given = {key: entry for key in options if (entry := arguments.pop(f"select_{key}"))}
+        command(**arguments, selector={key: listed(entry) if key in _LISTS else entry for key, entry in given.items()})
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = [p.replace(kind=keyword) for p in inspect.signature(command).parameters.values() if p.name != "selector"]
+    added = [
+        inspect.Parameter(f"select_{key}", keyword, default=None, annotation=hint) for key, hint in options.items()
+    ]
+    vars(selecting)["__signature__"] = inspect.Signature([*own, *added])
+    selecting.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+    return selecting

@@ -1,0 +1,87 @@
+"""regress predict, regress evaluate"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from regress.cli.options import Db, Headers, Json, Params, Settings, Sheet, listed, pairs, with_selector, workbench
+from regress.cli.output import print_json, print_table, warn
+from regress.errors import InputError
+from regress.files import write_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer()
+
+Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
+
+
+@app.command()
+def predict(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Rows in any format that `data import` reads.")],
+    solve: Annotated[str, typer.Option(metavar="T|P|composition", help="What to solve for.")],
+    params: Params = "recommended",
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Else printed.")] = None,
+    settings: Settings = None,
+    headers: Headers = None,
+    sheet: Sheet = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Solve each row of a file. Nothing is stored.
+
+    Example: regress predict pipeline.csv --params majeed-1983 --solve T -o out.csv
+    """
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise InputError(f"{output} is the input. Give -o another file.")
+    table = workbench(db).predict(
+        file, params, solve=solve, set=pairs("--set", settings), map=pairs("--map", headers), sheet=sheet
+    )
+    counts, warnings = table["status"].value_counts().to_dict(), table.attrs["warnings"]
+    if failed := {status: count for status, count in counts.items() if status != "ok"}:
+        reasons = ", ".join(f"{count} {status}" for status, count in failed.items())
+        warnings = [*warnings, f"{sum(failed.values())} of {len(table)} rows have no answer ({reasons})."]
+    warn(warnings)
+    text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    if output:
+        write_file(output, text)
+    if json:
+        print_json({"statuses": counts, "warnings": warnings, "rows": table})
+    else:
+        print(f"Wrote {len(table)} rows to {output}.\n" if output else text, end="")
+
+
+@app.command()
+@with_selector
+def evaluate(
+    selector: dict[str, Any],
+    params: Params,
+    match: Match = None,
+    by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")] = None,
+    points: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Also write every point's result.")] = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Print the deviation table of stored data.
+
+    Example: regress evaluate --params majeed-1983 --dataset pipkin-1961 --match K
+    """
+    evaluation = workbench(db).evaluate(params, match=listed(match), **selector)
+    table, totals = evaluation.table(listed(by) or ["system"]), evaluation.table([])
+    if points:
+        write_file(points, evaluation.rows.drop(columns="point").to_csv(index=False, lineterminator="\n"))
+    warn(evaluation.warnings)
+    if json:
+        counts = {"points": len(evaluation.points), "failed_points": evaluation.failed_points}
+        tables = {"rows": table, "totals": totals, "defaults": evaluation.defaults, "warnings": evaluation.warnings}
+        print_json({"parameter_set": evaluation.parameter_set, **counts, **tables})
+    else:
+        print_deviations(table)
+        print()
+        print_deviations(totals)
+
+
+def print_deviations(table: "pd.DataFrame") -> None:
+    print_table(table.drop(columns="sources"), digits=4)

@@ -1,0 +1,1 @@
+"""From points and a parameter set to deviations, predictions and fits."""

@@ -1,0 +1,108 @@
+"""How far a parameter set lies from measurements."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from regress.data.points import Point
+from regress.equilibrium.status import Status
+from regress.errors import InputError
+from regress.fitting.plan import Plan
+from regress.fitting.quantities import QUANTITIES
+from regress.fitting.survey import Survey
+
+GROUPINGS = ("role", "kind", "system", "source", "dataset", "component")
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    parameter_set: str
+    points: tuple[Point, ...]
+    results: pd.DataFrame  # a plan's rows, with calculated, status and note
+    defaults: Mapping[str, float]  # the interactions that the set lacks, with the values taken for them
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, plan: Plan, survey: Survey) -> Self:
+        labels = np.array([status.label for status in Status])
+        results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))
+        defaults = {str(name): value for name, value in sorted(survey.defaults.items())}
+        return cls(name, plan.points, results, defaults, (*plan.warnings, *_warnings(results, defaults)))
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """One row for each quantity at each point, in SI. `deviation` is calculated less measured, in `unit`."""
+        about = pd.DataFrame(
+            [(p.id, p.dataset, p.kind, p.system, p.source, p.get("T"), p.get("P") / 1e6) for p in self.points],
+            columns=["id", "dataset", "kind", "system", "source", "T_K", "P_MPa"],
+        )
+        rows = self.results.join(about, on="point")
+        deviation = np.full(len(rows), np.nan)
+        calculated, measured = rows["calculated"].to_numpy(float), rows["measured"].to_numpy(float)
+        for name, at in rows.groupby("quantity").indices.items():
+            deviation[at] = QUANTITIES[str(name)].deviation(calculated[at], measured[at])
+        units = {name: quantity.deviation_unit for name, quantity in QUANTITIES.items()}
+        return rows.assign(deviation=deviation, unit=rows["quantity"].map(units))
+
+    @property
+    def failed_points(self) -> int:
+        return int(self.results["point"][self.results["status"] != "ok"].nunique())
+
+    def table(self, by: Sequence[str] = ("system",)) -> pd.DataFrame:
+        """The deviation table: a line for each quantity, parted further by any of GROUPINGS.
+
+        `points` includes the `failures`, which no average includes. The K-values of components are kept apart.
+        """
+        if unknown := set(by) - set(GROUPINGS):
+            raise InputError(f"cannot group by {min(unknown)!r}. Choose from {', '.join(GROUPINGS)}.")
+        rows = self.rows.assign(size=self.rows["deviation"].abs())
+        rows["failed"] = rows["point"].where(rows["status"] != "ok")
+        rows["quantity"] = pd.Categorical(rows["quantity"], list(QUANTITIES))
+        keys = ["quantity", *by]
+        if "system" in by and "component" not in by:
+            rows["component"] = rows["component"].where(rows["quantity"] == "K_value", "")
+            keys.append("component")
+        table = rows.groupby(keys, observed=True).agg(
+            T_min_K=("T_K", "min"),
+            T_max_K=("T_K", "max"),
+            P_min_MPa=("P_MPa", "min"),
+            P_max_MPa=("P_MPa", "max"),
+            points=("point", "nunique"),
+            failures=("failed", "nunique"),
+            mean_absolute=("size", "mean"),
+            median_absolute=("size", "median"),
+            largest=("size", "max"),
+            bias=("deviation", "mean"),
+            unit=("unit", "first"),
+            sources=("source", lambda sources: tuple(filter(None, sources.unique()))),
+        )
+        return table.reset_index().astype({"quantity": str})
+
+
+def _warnings(results: pd.DataFrame, defaults: Mapping[str, float]) -> list[str]:
+    warnings = []
+    failed = results[results["status"] != "ok"].drop_duplicates("point")
+    if len(failed):
+        reasons = ", ".join(f"{count} {status}" for status, count in failed["status"].value_counts().items())
+        warnings.append(f"{len(failed)} of {results['point'].nunique()} points have no answer ({reasons}).")
+        warnings += (
+            [f"Unsupported: {listing(refusals)}."] if (refusals := list(filter(None, failed["note"].unique()))) else []
+        )
+    if count := results["point"][results["note"].str.contains("where the data say")].nunique():
+        warnings.append(f"At {count} points the model has other phases, or another structure, than the data state.")
+    return warnings + lacking(defaults)
+
+
+def lacking(defaults: Mapping[str, float]) -> list[str]:
+    """The warning, if one is due, that some parameters took their defaults."""
+    taken = [f"{name} = {value:g}" for name, value in defaults.items()]
+    return [f"The set lacks these, so they take their defaults: {listing(taken)}."] * bool(taken)
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    """Names for a sentence. They may hold commas, so semicolons part them."""
+    return "; ".join(names[:most]) + (f"; and {len(names) - most} more" if len(names) > most else "")

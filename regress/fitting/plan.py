@@ -1,0 +1,144 @@
+"""The comparisons that selectors ask for, arranged in blocks that are each solved at once."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import isnan
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from regress.components import Catalogue
+from regress.data.points import Point
+from regress.data.selector import Holdings, without_repeats
+from regress.equilibrium.calculation import Arrays, Calculation
+from regress.errors import InputError, located, suggestion
+from regress.fitting.methods import Method, batches, column
+from regress.fitting.quantities import QUANTITIES, Quantity
+from regress.fitting.recipe import Data
+from regress.fitting.residuals import RESIDUALS
+from regress.fitting.residuals.base import Comparison
+from regress.models.step import Array
+
+Selection = Sequence[tuple[Data, Sequence[Point]]]
+
+
+class Target(NamedTuple):
+    """The rows that one output of a block fills."""
+
+    output: str
+    quantity: Quantity
+    rows: Array
+    at: Array  # each row's place among the block's points
+
+
+@dataclass(frozen=True)
+class Block:
+    calculation: Calculation
+    points: Array  # places in the plan
+    measured: Arrays  # the state at which the calculation's mismatch is taken
+    targets: tuple[Target, ...]
+
+    @property
+    def rows(self) -> Array:
+        return np.concatenate([target.rows for target in self.targets])
+
+    def take(self, kept: Array) -> "Block":
+        """The block of those points for which `kept` is true."""
+        place = np.cumsum(kept) - 1
+        targets = (t._replace(rows=t.rows[kept[t.at]], at=place[t.at[kept[t.at]]]) for t in self.targets)
+        measured = {key: array[..., kept] for key, array in self.measured.items()}
+        return Block(self.calculation.take(np.flatnonzero(kept)), self.points[kept], measured, tuple(targets))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`rows` has one line for each quantity compared at each point, with `sigma` on the quantity's scale."""
+
+    points: tuple[Point, ...]
+    rows: pd.DataFrame  # point, quantity, component, role, measured, sigma, weight
+    blocks: tuple[Block, ...]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, selection: Selection, catalogue: Catalogue) -> Self:
+        """A quantity that two selectors ask for at one point is compared once, as the first says."""
+        chosen = {id(point): point for _, points in selection for point in points}
+        distinct = {id(point) for point in without_repeats(chosen.values())}
+        places: dict[int, int] = {}
+        rows: dict[tuple[int, str, str], tuple[str, float, float, float]] = {}
+        work: dict[tuple[int, Method], tuple[Point, list[tuple[int, Comparison]]]] = {}
+        for number, (data, points) in enumerate(selection, 1):
+            with located(f"data #{number}"):
+                asked = list(_comparisons(data, points, catalogue))
+            for original, point, comparison in asked:
+                if id(original) in distinct:
+                    place = places.setdefault(id(original), len(places))
+                    if (key := (place, comparison.quantity, comparison.component)) not in rows:
+                        work.setdefault((place, comparison.method), (point, []))[1].append((len(rows), comparison))
+                        role = "fitted" if data.weight else "compared"
+                        rows[key] = role, comparison.measured, _sigma(comparison, data.sigma), data.weight
+        entries = ((method, point, (place, point, wanted)) for (place, method), (point, wanted) in work.items())
+        columns = ["point", "quantity", "component", "role", "measured", "sigma", "weight"]
+        left_out = {
+            "repeat a point of another dataset, and count once": len(chosen) - len(distinct),
+            "have nothing to compare under `match`, and are left out": len(distinct) - len(places),
+        }
+        return cls(
+            tuple(chosen[key] for key in places),
+            pd.DataFrame([(*key, *row) for key, row in rows.items()], columns=columns),
+            tuple(_block(calculation, batch) for calculation, batch in batches(entries)),
+            tuple(f"{count} of the selected points {why}." for why, count in left_out.items() if count),
+        )
+
+
+def select(selectors: Sequence[Data], holdings: Holdings) -> Selection:
+    selection = []
+    for number, data in enumerate(selectors, 1):
+        with located(f"data #{number}"):
+            selection.append((data, data.select(holdings)))
+    return selection
+
+
+def _comparisons(
+    data: Data, points: Sequence[Point], catalogue: Catalogue
+) -> Iterator[tuple[Point, Point, Comparison]]:
+    """Each comparison, after its point as stored and as arranged for the methods."""
+    possible = list(dict.fromkeys(name for kind in {p.kind: 0 for p in points} for name in RESIDUALS[kind].matches))
+    for key, given, known in (("match", data.match, possible), ("sigma", data.sigma, list(QUANTITIES))):
+        if unknown := [name for name in given if name not in known]:
+            hint = suggestion(unknown[0], known) or f" Choose from {', '.join(known)}."
+            raise InputError(f"{key}: {unknown[0]!r} cannot be compared at these points.{hint}")
+    found = not points
+    for original in points:
+        residuals = RESIDUALS[original.kind]
+        point = residuals.arranged(original, catalogue)
+        match = [name for name in data.match if name in residuals.matches] if data.match else residuals.usual(point)
+        for comparison in residuals.compare(point, match) if match else ():
+            if QUANTITIES[comparison.quantity].accepts(comparison.measured):
+                found = True
+                yield original, point, comparison
+    if not found:
+        asked = " or ".join(data.match) or "what is usually compared"
+        raise InputError(
+            f"none of the {len(points)} points measures {asked}. Set match to some of {', '.join(possible)}."
+        )
+
+
+def _sigma(comparison: Comparison, defaults: Mapping[str, float]) -> float:
+    quantity = QUANTITIES[comparison.quantity]
+    if isnan(comparison.uncertainty) or comparison.uncertainty <= 0:
+        return defaults.get(comparison.quantity, quantity.sigma)
+    return comparison.uncertainty * float(quantity.slope(np.array(comparison.measured)))
+
+
+def _block(calculation: Calculation, batch: Sequence[tuple[int, Point, list[tuple[int, Comparison]]]]) -> Block:
+    places, points, wanted = zip(*batch, strict=True)
+    pairs = defaultdict(list)
+    for at, comparisons in enumerate(wanted):
+        for row, comparison in comparisons:
+            pairs[comparison.output, comparison.quantity].append((row, at))
+    targets = tuple(Target(output, QUANTITIES[name], *np.array(pair).T) for (output, name), pair in pairs.items())
+    measured = {key: column(points, key)[None] for key in ("T", "P", "y_water")}
+    return Block(calculation, np.array(places), measured, targets)

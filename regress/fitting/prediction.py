@@ -1,0 +1,79 @@
+"""Solving each of a user's rows for T, P or composition."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from regress.data.points import Point
+from regress.equilibrium.calculation import Arrays
+from regress.equilibrium.status import Status
+from regress.errors import InputError
+from regress.fitting.methods import batches
+from regress.fitting.residuals import RESIDUALS
+from regress.fitting.survey import Solved, note_on
+from regress.models.model import Model
+from regress.parameters import ParameterSet
+
+_FRACTION = re.compile(r"([xy]\d+(?:_second)?|y_water)")
+_UNITS = {"T": ("_K", 1.0), "P": ("_MPa", 1e6), "rho": ("_mol_m3", 1.0), "h": ("_J_mol", 1.0)}
+_ANSWERS = {"T": "T_calc_K", "P": "P_calc_MPa", "composition": "x1_calc"}
+_NEEDS = {
+    "T": "P with x1 or y1, or P with the z_ of a hydrate's gas",
+    "P": "T with a component, T with x1 or y1, or T with the z_ of a hydrate's gas",
+    "composition": "T and P with two components",
+}
+
+
+class Prediction(NamedTuple):
+    answers: pd.DataFrame  # a row for each point: `status`, the calculated columns, and `note`
+    defaults: Mapping[str, float]  # the interactions that the set lacks, with the values taken for them
+
+
+def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str) -> Prediction:
+    if solve_for not in _NEEDS:
+        raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")
+    points = [_without_answer(point, solve_for) for point in points]
+    pending = {row: methods for row, p in enumerate(points) if (methods := RESIDUALS[p.kind].predict(p, solve_for))}
+    if not pending:
+        raise InputError(f"no row can be solved for {solve_for}. That needs {_NEEDS[solve_for]}.")
+    lacking = {"status": Status.INCOMPLETE.label, "note": f"the row needs {_NEEDS[solve_for]}"}
+    answers: list[dict[str, Any]] = [lacking] * len(points)
+    defaults: dict[str, float] = {}
+    while pending:
+        for calculation, rows in batches((methods[0], points[row], row) for row, methods in pending.items()):
+            solved = Solved.of(calculation, Model(parameters))
+            labels = solved.labels(calculation)
+            if not solved.refusal:
+                defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
+            for at, row in enumerate(rows):
+                answers[row] = {"status": Status(solved.state.status[at]).label}
+                answers[row] |= dict(_columns(points[row], solved.outputs, labels, at))
+                answers[row]["note"] = note_on(points[row], labels, at)
+        pending = {r: m[1:] for r, m in pending.items() if m[1:] and answers[r]["status"] == Status.NO_TIE_LINE.label}
+    table = pd.DataFrame(answers)
+    found = [name for name in table if name not in lacking] or [_ANSWERS[solve_for]]
+    return Prediction(table.reindex(columns=["status", *found, "note"]), defaults)
+
+
+def _without_answer(point: Point, solve_for: str) -> Point:
+    """A value in the file must not choose between the model's answers."""
+    sought = _FRACTION if solve_for == "composition" else re.compile(solve_for)
+    return replace(point, values={key: value for key, value in point.values.items() if not sought.fullmatch(key)})
+
+
+def _columns(point: Point, outputs: Arrays, labels: Arrays, at: int) -> Iterator[tuple[str, Any]]:
+    other_phase = labels["other_phase"][at] if "other_phase" in labels else "liquid" * (point.kind == "lle")
+    for name, output in outputs.items():
+        if _FRACTION.fullmatch(name):
+            implied = len(point.components) == 2 and name[1] == "2"
+            absent = name.startswith("y") if other_phase == "liquid" else other_phase == "vapor" and "_second" in name
+            if not implied:
+                yield f"{name}_calc", None if absent else output[at]
+        elif unit := _UNITS.get(name.split("_")[0]):
+            yield f"{name}_calc{unit[0]}", output[at] / unit[1]
+    for name in ("structure", "phases"):
+        if name in labels:
+            yield f"{name}_calc", str(labels[name][at])

@@ -1,0 +1,94 @@
+"""Fit runs, each with all that is needed to report it and to repeat it."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from pydantic import TypeAdapter
+from sqlalchemy import Connection, insert, select
+
+from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.data.points import Point
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.recipe import Recipe
+from regress.fitting.result import Fit, Outcome
+from regress.store import schema
+from regress.store.schema import fit_points, fit_results, fits, parameter_sets
+from regress.store.sets import add_set, named
+
+_OUTCOME, _POINTS = TypeAdapter(Outcome), TypeAdapter(tuple[Point, ...])
+_RESULTS = ["point", "quantity", "component", "role", "measured", "sigma", "weight", "calculated", "status", "note"]
+_NUMBERS = dict.fromkeys(["measured", "sigma", "weight", "calculated"], float)
+
+
+def add_fit(connection: Connection, fit: Fit) -> Fit:
+    """Returns the fit with its id, and its set with its version."""
+    set_id, fitted = add_set(connection, fit.fitted, fit.created)
+    moments = {"before": fit.before, "after": fit.after}
+    outcome = _OUTCOME.dump_python(fit.outcome, mode="json")
+    outcome["evaluations"] = {key: {"defaults": one.defaults, "warnings": one.warnings} for key, one in moments.items()}
+    run = insert(fits).values(
+        parent_id=fit.parent,
+        parameter_set_id=set_id,
+        status=fit.status,
+        recipe=fit.recipe.model_dump(mode="json", exclude_unset=True),
+        start=as_table(fit.start),
+        outcome=outcome,
+        data_hash=fit.data_hash,
+        software=fit.software,
+        created=fit.created,
+    )
+    fit_id: int = connection.execute(run.returning(fits.c.id)).scalar_one()
+    # A dataset may have been removed while the fit ran.
+    present = set(connection.execute(select(schema.points.c.id)).scalars())
+    connection.execute(
+        insert(fit_points).values(fit_id=fit_id),
+        [
+            {"position": position, "point_id": point["id"] if point["id"] in present else None, "content": point}
+            for position, point in enumerate(_POINTS.dump_python(fit.after.points, mode="json"))
+        ],
+    )
+    for moment, evaluation in moments.items():
+        rows: Any = evaluation.results[_RESULTS].to_dict("records")
+        connection.execute(insert(fit_results).values(fit_id=fit_id, moment=moment), rows)
+    return replace(fit, id=fit_id, fitted=fitted, after=replace(fit.after, parameter_set=fitted.name))
+
+
+def find_fit(connection: Connection, reference: int | str) -> Fit | None:
+    """By its id, or by the name of the set that it made."""
+    is_id = str(reference).isdecimal() and len(str(reference)) < 19
+    which = [fits.c.id == int(reference)] if is_id else named(str(reference))
+    query = select(fits, parameter_sets.c.content).join(parameter_sets).where(*which).order_by(fits.c.id.desc())
+    if (row := connection.execute(query.limit(1)).first()) is None:
+        return None
+    start, fitted = (parse_set(table, table["name"], built_in_set) for table in (row.start, row.content))
+    contents = select(fit_points.c.content).filter_by(fit_id=row.id).order_by("position")
+    points = _POINTS.validate_python(connection.execute(contents).scalars().all())
+
+    def evaluation(moment: str, name: str) -> Evaluation:
+        lines = select(*fit_results.c[*_RESULTS]).filter_by(fit_id=row.id, moment=moment).order_by("id")
+        results = pd.DataFrame(connection.execute(lines).all(), columns=_RESULTS).astype(_NUMBERS)
+        rest = row.outcome["evaluations"][moment]
+        return Evaluation(name, points, results, rest["defaults"], tuple(rest["warnings"]))
+
+    return Fit(
+        Recipe.model_validate(row.recipe),
+        start,
+        fitted,
+        _OUTCOME.validate_python(row.outcome),
+        evaluation("before", start.name),
+        evaluation("after", fitted.name),
+        row.data_hash,
+        row.software,
+        row.created,
+        row.id,
+        row.parent_id,
+    )
+
+
+def list_fits(connection: Connection) -> pd.DataFrame:
+    made = parameter_sets.c.content["name"].as_string()
+    objective = (fits.c.outcome[f"objective_{end}"].as_float() for end in ("start", "end"))
+    query = select(fits.c.id, made, fits.c.start["name"].as_string(), fits.c.status, *objective, fits.c.created)
+    columns = ["id", "parameter_set", "start", "status", "objective_start", "objective_end", "created"]
+    return pd.DataFrame(connection.execute(query.join(parameter_sets).order_by(fits.c.id)).all(), columns=columns)

@@ -1,0 +1,9 @@
+"""The Python API. Everything that the command line does is a method of `Workbench`."""
+
+from regress.workbench.fits import FitMethods
+from regress.workbench.parameters import ParameterMethods
+from regress.workbench.predictions import PredictionMethods
+
+
+class Workbench(ParameterMethods, PredictionMethods, FitMethods):
+    """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`."""

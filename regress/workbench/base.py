@@ -1,0 +1,73 @@
+"""What every part of the workbench needs: the database, its points, and parameter sets by reference."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from regress.components import Catalogue, built_in
+from regress.data.parameter_files import built_in_names, built_in_set, is_file, parse_set
+from regress.data.points import Point
+from regress.data.selector import Holdings, Selector
+from regress.data.toml import read_toml, validate
+from regress.errors import InputError, located, suggestion
+from regress.parameters import ParameterSet
+from regress.store import datasets, sets
+from regress.store.database import Database
+
+SetReference = str | Path | ParameterSet
+DEFAULT_SET = "recommended"
+
+
+class Base:
+    def __init__(self, db: str | os.PathLike[str] | None = None) -> None:
+        """The database is `db`, else $REGRESS_DB, else regress.db. First use creates it, with the starter data."""
+        self._database = Database(db or os.environ.get("REGRESS_DB") or "regress.db")
+
+    def parameter_set(self, reference: SetReference) -> ParameterSet:
+        """A built-in or fitted set by its name (`co2-decane`, `co2-decane@2`), or a set from its TOML file."""
+        return self._find_set(reference, Path())
+
+    def _holdings(self) -> Holdings:
+        with self._database.reading() as connection:
+            return datasets.holdings(connection)
+
+    def _catalogue(self) -> Catalogue:
+        if not self._database.exists:
+            return Catalogue()
+        with self._database.reading() as connection:
+            return datasets.catalogue(connection)
+
+    def _select(self, keys: Mapping[str, Any], with_excluded: bool = False) -> list[Point]:
+        return validate(Selector, keys).select(self._holdings(), with_excluded)
+
+    def _find_set(self, reference: SetReference, folder: Path, within: tuple[Path, ...] = ()) -> ParameterSet:
+        """The set also knows the database's own components. `within` are the files that have it as a base."""
+        own = tuple(set(self._catalogue()) - set(built_in()))
+        if isinstance(reference, ParameterSet):
+            found = reference
+        elif is_file(reference):
+            path = folder / reference
+            with located(path):
+                if path.resolve() in within:
+                    raise InputError("is its own base. Name another set as the base.")
+                chain = (*within, path.resolve())
+                found = parse_set(
+                    read_toml(path), path.name, lambda base: self._find_set(base, path.parent, chain), own
+                )
+        else:
+            found = self._named_set(str(reference))
+        known = {component.name: component for component in (*own, *found.components)}
+        return replace(found, components=tuple(known[name] for name in sorted(known))) if own else found
+
+    def _named_set(self, name: str) -> ParameterSet:
+        names = built_in_names()
+        if name in names:
+            return built_in_set(name)
+        if self._database.exists:
+            with self._database.reading() as connection:
+                if found := sets.find_set(connection, name):
+                    return found
+                names += [entry["name"] for entry in sets.list_sets(connection)]
+        raise InputError(f"there is no parameter set {name!r}.{suggestion(name, names)} See `regress params list`.")
