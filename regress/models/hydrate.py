@@ -115,7 +115,7 @@ class Ice:
 class Hydrate:
     """Both structures, with those of the components that the parameter set lets into their cages.
 
-    A cell is one guest in one cage. Fugacities are in Pa, and P may be left out only if no C depends on it.
+    A cell is one guest in one cage. Fugacities are in Pa.
     """
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
@@ -162,7 +162,7 @@ class Hydrate:
         above: Array = (potential + dv * P / T) / R
         return above
 
-    def filled(self, T: Array, fugacity: Array, P: Array | None = None) -> Array:
+    def filled(self, T: Array, fugacity: Array, P: Array) -> Array:
         """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure."""
         fillings = self._fillings(T, P, fugacity)
         totals = dict.fromkeys(STRUCTURES, np.zeros(()))
@@ -170,17 +170,13 @@ class Hydrate:
             totals[cage.structure] = totals[cage.structure] + cage.per_water * log(1 + fillings[name].sum(0))
         return np.stack(np.broadcast_arrays(*totals.values()))
 
-    def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array | None = None) -> dict[int, Array]:
+    def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array) -> dict[int, Array]:
         """The fraction of these cages that each guest fills, by the index of the component."""
         fillings = self._fillings(T, P, fugacity)[cage]
         return dict(zip(self.guests[self.cells_of[cage]].tolist(), fillings / (1 + fillings.sum(0)), strict=True))
 
-    def langmuir(self, T: Array, P: Array | None = None) -> Array:
+    def langmuir(self, T: Array, P: Array) -> Array:
         """C of each cell, in 1/Pa."""
-        if P is None:
-            if self.radius_P is not None or self.corrections[-1] is not None:
-                raise Unsupported("the Langmuir constants change with pressure, and this calculation gives none")
-            P = 0 * T
         radius = self.radius
         for slope, variable in ((self.radius_T, T - ICE_POINT), (self.radius_P, P / 1e6)):
             if slope is not None:
@@ -195,7 +191,7 @@ class Hydrate:
                 ln_C = ln_C if term is None else ln_C + term * variable
         return exp(ln_C)
 
-    def _fillings(self, T: Array, P: Array | None, fugacity: Array) -> dict[str, Array]:
+    def _fillings(self, T: Array, P: Array, fugacity: Array) -> dict[str, Array]:
         """C f of each guest, by cage."""
         products = self.langmuir(T, P) * fugacity[self.guests]
         fillings = {cage: products[cells] for cage, cells in self.cells_of.items()}

@@ -55,7 +55,7 @@ def margin(model, gases, T, P, z):
     fluid, hydrate = model.fluid(gases), model.hydrate(gases)
     y = np.exp(flash(fluid, T, P, z).ln_x[0])
     T, P, f = T[None], P[None], (y * np.exp(fluid.phase(T, P, y).ln_phi) * P)[:, None]
-    return ((hydrate.filled(T, f) - hydrate.ice(T, P)).max(0) - np.fmax(model.ice().above_liquid(T, P), 0))[0]
+    return ((hydrate.filled(T, f, P) - hydrate.ice(T, P)).max(0) - np.fmax(model.ice().above_liquid(T, P), 0))[0]
 
 
 def test_cage_rules_keep_propane_in_structure_two():
@@ -162,7 +162,7 @@ def test_ng_and_robinson_scale_the_potential_by_a_cubic_in_the_more_volatile_gue
         f = y * np.exp(model.fluid(gases).phase(T, np.array([P]), y).ln_phi) * P
         state, factor = (T[None], np.array([[P]])), 1 + 3 * 0.03 * 0.7**2 - 2 * 0.03 * 0.7**3
         needed = model.hydrate(gases).ice(*state) + model.ice().above_liquid(*state)
-        return (factor * model.hydrate(gases).filled(T[None], f[:, None]) - needed)[1].item()
+        return (factor * model.hydrate(gases).filled(T[None], f[:, None], state[1]) - needed)[1].item()
 
     parameters = changed(PR, values={"alpha_NR[methane,propane]": 1.03})
     assert solved(parameters, hydrate_point("P", T, {"propane": 0.3, "methane": 0.7}))["P"] == pytest.approx(
@@ -196,7 +196,7 @@ def test_method_a_is_his_equation_8_14():
     parameters, T, P = built_in_set("dharmawardhana-1980-method-a"), np.array([250.0]), np.array([7e6])
     y, model = solved(parameters, water_content(T, P, {"methane": 1}))["y_water"], Model(parameters)
     phi = np.exp(model.fluid(["water", "methane"]).phase(T, P, np.array([y, 1 - y])).ln_phi)
-    filled = model.hydrate(["methane"]).filled(T[None], (phi[1] * (1 - y) * P)[None, None])[0, 0]
+    filled = model.hydrate(["methane"]).filled(T[None], (phi[1] * (1 - y) * P)[None, None], P[None])[0, 0]
     empty = np.exp(17.440445 - 6003.9245 / T) * ATMOSPHERE
     assert y == pytest.approx(empty * np.exp(22.57e-6 * P / (R * T) - filled) / (P * phi[0]), rel=1e-5)
 

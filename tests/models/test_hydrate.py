@@ -46,12 +46,12 @@ def test_langmuir_constant_is_the_integral_of_the_cell_potential(T, radius, z, s
 
 @pytest.mark.parametrize("guest", ["ethane", "propane", "nitrogen", "carbon dioxide", "hydrogen sulfide"])
 def test_table_5_gives_the_langmuir_constants_of_appendix_c(guest):
-    integral, printed = (Model(s).hydrate([guest]).langmuir(at(280.0)) for s in (KIHARA, APPENDIX_C))
+    integral, printed = (Model(s).hydrate([guest]).langmuir(at(280.0), at(0)) for s in (KIHARA, APPENDIX_C))
     assert printed / integral == pytest.approx(1, abs=0.003)
 
 
 def test_appendix_c_puts_methane_three_to_five_percent_below_table_5():
-    integral, printed = (Model(s).hydrate(["methane"]).langmuir(at(280.0)) for s in (KIHARA, APPENDIX_C))
+    integral, printed = (Model(s).hydrate(["methane"]).langmuir(at(280.0), at(0)) for s in (KIHARA, APPENDIX_C))
     assert (printed / integral).ravel() == pytest.approx([0.9507, 0.9655, 0.9685, 0.9719], abs=0.002)
 
 
@@ -61,11 +61,11 @@ def test_occupancies_stay_below_one_and_are_the_slopes_of_the_potential():
     f = np.array([[[4e6, 1e9]], [[2e4, 1e8]], [[1e5, 1e7]]])
     held = np.zeros((3, 2))
     for cage in ("sII_small", "sII_large"):
-        occupancies = hydrate.occupancies(cage, T, f)
+        occupancies = hydrate.occupancies(cage, T, f, 0 * T)
         assert (sum(occupancies.values()) < 1).all()
         for guest, theta in occupancies.items():
             held[guest] += CAGES[cage].per_water * theta[0]
-    assert derivative(hydrate.filled(T, f * (1 + 1j * STEP * np.eye(3)[:, :, None])))[1] == pytest.approx(held)
+    assert derivative(hydrate.filled(T, f * (1 + 1j * STEP * np.eye(3)[:, :, None]), 0 * T))[1] == pytest.approx(held)
 
 
 def test_ice_melts_at_the_ice_point_and_follows_the_heat_of_fusion():
@@ -89,8 +89,6 @@ def test_a_cage_that_changes_with_the_state_acts_as_a_fixed_cage_of_that_size():
     elastic = changed({"radius_T[sI_large]": 1e-4, "radius_P[sI_large]": -5e-5}).hydrate(["methane"])
     fixed = changed({"radius[sI_large]": 4.3 * float(np.exp(1e-4 * 26.85 - 5e-5 * 200))}).hydrate(["methane"])
     assert elastic.langmuir(T, P) / fixed.langmuir(T, P) == pytest.approx(1)
-    with pytest.raises(Unsupported, match="pressure"):
-        elastic.langmuir(T)
 
 
 def test_a_correction_changes_its_own_cell_alone():
@@ -102,7 +100,7 @@ def test_a_correction_changes_its_own_cell_alone():
 
 
 def test_a_large_guest_stretches_the_small_cages_as_far_as_it_fills_the_large_ones():
-    state, gases = (at(280.0), np.array([[[3e6]], [[1e3]]])), ["methane", "propane"]
+    state, gases = (at(280.0), np.array([[[3e6]], [[1e3]]]), at(0)), ["methane", "propane"]
     stretched, plain = (m.hydrate(gases) for m in (changed({"stretch[propane,sII]": 0.5}), Model(KIHARA)))
     new, old = (hydrate.occupancies("sII_small", *state)[0] for hydrate in (stretched, plain))
     assert new / (1 - new) / (old / (1 - old)) == pytest.approx(np.exp(0.5 * plain.occupancies("sII_large", *state)[1]))
@@ -110,7 +108,7 @@ def test_a_large_guest_stretches_the_small_cages_as_far_as_it_fills_the_large_on
 
 def test_the_butanes_take_the_two_constant_form_beside_kihara_guests():
     hydrate = Model(KIHARA).hydrate(["isobutane", "propane"])
-    theta = hydrate.occupancies("sII_large", at(280.0), np.array([[[100.0]], [[0.0]]]))[0].item()
+    theta = hydrate.occupancies("sII_large", at(280.0), np.array([[[100.0]], [[0.0]]]), at(0))[0].item()
     assert theta / (1 - theta) == pytest.approx(7.046619 / 280 * np.exp(3083.9044 / 280) * 100 / ATMOSPHERE)
 
 
