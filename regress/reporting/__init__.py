@@ -1,0 +1,1 @@
+"""Tables, plots and PDF documents. This layer reads results, and solves nothing."""

@@ -1,0 +1,196 @@
+"""The look of every figure. A plot is described as a `Panel` of `Series`, and only this file draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from io import BytesIO
+from math import ceil
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
+
+from regress.reporting.text import Number, Text, sup
+
+WIDTH = 6.69  # inches, that of the page's text
+# Okabe and Ito's colors, in an order that alternates dark and light. Markers tell the series apart in gray.
+COLORS = ("#0072B2", "#E69F00", "#000000", "#009E73", "#D55E00", "#56B4E9", "#CC79A7")
+MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
+GRAY = "#9a9a9a"
+_SIZE = 8.5
+_STYLE: Any = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": _SIZE,
+    "mathtext.fontset": "stix",
+    "text.usetex": False,
+    "text.parse_math": True,
+    "axes.linewidth": 0.6,
+    "svg.hashsalt": "regress",
+}
+_MARKS: dict[str, dict[str, Any]] = {
+    "points": {"linestyle": "", "markersize": 3.6, "markeredgewidth": 0.7, "markerfacecolor": "none", "zorder": 3},
+    "filled": {"linestyle": "", "markersize": 3.6, "markeredgewidth": 0.5, "zorder": 3},
+    "faint": {"linestyle": "", "marker": ".", "markersize": 3, "markeredgewidth": 0, "color": GRAY, "zorder": 1},
+    "failed": {"linestyle": "", "marker": "x", "markersize": 4.5, "markeredgewidth": 0.9, "zorder": 4},
+    "star": {"linestyle": "", "marker": "*", "markersize": 7, "markeredgewidth": 0, "zorder": 5},
+    "line": {"marker": "", "linewidth": 0.9},
+    "dashed": {"marker": "", "linewidth": 0.9, "linestyle": (0, (4, 2))},
+    "dotted": {"marker": "", "linewidth": 0.7, "linestyle": (0, (1, 2))},
+}
+Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "dotted"]
+
+
+@dataclass(frozen=True)
+class Series:
+    x: ArrayLike
+    y: ArrayLike
+    mark: Mark = "points"
+    style: int = 2  # picks the color and the marker; this one is black
+    label: Text = ""
+
+
+@dataclass(frozen=True)
+class Scale:
+    label: Text
+    log: bool = False
+    limits: tuple[float, float] | None = None  # else those of the series
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: Text
+    x: Scale
+    y: Scale
+    series: Sequence[Series]
+    guide: Literal["", "diagonal", "zero", "one"] = ""
+    notes: Sequence[tuple[float, float, Text]] = field(default=())  # words at places
+
+
+def parity(title: Text, x: Text, y: Text, series: Sequence[Series], log: bool | None = None) -> Panel:
+    """Equal axes and their diagonal. Unless told, they are logarithmic if the values span a factor of 30."""
+    values = np.concatenate([np.ravel(np.asarray(axis, float)) for one in series for axis in (one.x, one.y)])
+    values = values[np.isfinite(values)]
+    if log is None:
+        log = bool(len(values) and values.min() > 0 and values.max() > 30 * values.min())
+    ends = span(values, log)
+    return Panel(title, Scale(x, log, ends), Scale(y, log, ends), series, "diagonal")
+
+
+def span(values: ArrayLike, log: bool = False, margin: float = 0.05) -> tuple[float, float]:
+    """Limits that hold the values, with a margin."""
+    values = np.asarray(values, float)
+    values = np.log(values[values > 0]) if log else values
+    values = values[np.isfinite(values)]
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    room = margin * (high - low) or (0.5 if log else 0.02 * abs(low) or 1.0)
+    return (np.exp(low - room), np.exp(high + room)) if log else (low - room, high + room)
+
+
+def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_legend: bool = False) -> Figure:
+    """Panels in rows, `columns` to the width of a page. The margins are fixed: a layout engine doubles the time."""
+    across, down = min(columns, len(panels)), ceil(len(panels) / columns)
+    left, right, bottom, top = 0.55, 0.1, 0.44, 0.22
+    width = WIDTH / columns - left - right
+    cell = WIDTH / columns, width * aspect + bottom + top
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure()
+        entries: dict[str, Line2D] = {}
+        drawn = [_draw_panel(figure.add_axes((0, 0, 1, 1), label=str(i)), panel) for i, panel in enumerate(panels)]
+        for axes, lines in zip(figure.axes, drawn, strict=True):
+            if shared_legend:
+                entries = entries | lines
+            elif lines:
+                axes.legend(lines.values(), lines, ncols=1 + (len(lines) > 6), **_legend(7.5))
+        in_row = max(1, int(across * cell[0] / (0.4 + 0.052 * max(map(len, entries), default=0))))
+        foot = 0.15 * ceil(len(entries) / in_row) + 0.06 * bool(entries)
+        size = across * cell[0], down * cell[1] + foot
+        figure.set_size_inches(size)
+        for index, axes in enumerate(figure.axes):
+            x, y = index % columns * cell[0] + left, (down - 1 - index // columns) * cell[1] + bottom + foot
+            axes.set_position((x / size[0], y / size[1], width / size[0], width * aspect / size[1]))
+        if entries:
+            figure.legend(entries.values(), entries, loc="lower center", ncols=in_row, borderaxespad=0, **_legend(8))
+    return figure
+
+
+def image(figure: Figure, format: str, live_text: bool = False) -> bytes:
+    """The figure's file, with no date in it. Live text can be searched, but needs the fonts where it is shown."""
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
+    with matplotlib.rc_context(_STYLE | {"svg.fonttype": "none" if live_text else "path"}), BytesIO() as file:
+        figure.savefig(file, format=format, dpi=300, metadata=metadata)
+        return file.getvalue()
+
+
+def lettering(text: Text) -> str:
+    """Text in Matplotlib's notation, in which a user's `$` would begin a formula."""
+    if isinstance(text, str):
+        return text.replace("$", r"\$")
+    if isinstance(text, tuple):
+        return "".join(map(lettering, text))
+    forms = {"emph": "${}$", "sub": r"$_\mathrm{{{}}}$", "super": r"$^\mathrm{{{}}}$"}
+    inner = lettering(text.text)
+    if isinstance(text, Number) or not inner.replace("−", "").isalnum():
+        return inner
+    return forms.get(text.style, "{}").format(inner)
+
+
+def _legend(size: float) -> dict[str, Any]:
+    spacing = {"handletextpad": 0.4, "labelspacing": 0.25, "columnspacing": 1.0, "handlelength": 1.5, "borderpad": 0.3}
+    return {"fontsize": size, "edgecolor": "none", "framealpha": 0.75, "fancybox": False, **spacing}
+
+
+def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
+    """Returns the lines that have labels."""
+    labelled = {}
+    for one in panel.series:
+        look: dict[str, Any] = {"color": COLORS[one.style % len(COLORS)], "marker": MARKERS[one.style % len(MARKERS)]}
+        [line] = axes.plot(one.x, one.y, scalex=False, scaley=False, **look | _MARKS[one.mark])
+        if label := lettering(one.label):
+            labelled[label.replace("_", " _", label.startswith("_"))] = line  # or the legend would skip it
+    axes.set_xscale("log" if panel.x.log else "linear")
+    axes.set_yscale("log" if panel.y.log else "linear")
+    ends = []
+    for axis, scale, name in (axes.xaxis, panel.x, "x"), (axes.yaxis, panel.y, "y"):
+        values = [np.ravel(np.asarray(getattr(one, name), float)) for one in panel.series]
+        ends.append(scale.limits or span(np.concatenate([[], *values]), scale.log))
+        axis.set_label_text(lettering(scale.label))
+        _mark_ticks(axis, scale.log, *ends[-1])
+    axes.set(xlim=ends[0], ylim=ends[1])
+    if panel.guide:
+        heights = {"diagonal": ends[0], "zero": (0, 0), "one": (1, 1)}[panel.guide]
+        axes.plot(ends[0], heights, color="#555555", linewidth=0.5, zorder=2)
+    for x, y, note in panel.notes:
+        axes.annotate(lettering(note), (x, y), (3, -8), textcoords="offset points", fontsize=7.5)
+    axes.set_title(lettering(panel.title), fontsize=9, pad=4, y=1)
+    axes.xaxis.labelpad = axes.yaxis.labelpad = 2
+    axes.tick_params(
+        which="both", direction="in", width=0.5, labelsize=8, pad=2.5, labelfontfamily=_STYLE["font.family"][0]
+    )
+    return labelled
+
+
+def _mark_ticks(axis: Axis, log: bool, low: float, high: float) -> None:
+    """Few ticks, in plain figures where they are short. Ticks take most of the time that a panel takes."""
+    axis.set_minor_locator(NullLocator())
+    decades = np.log10(high / low) if log else 0
+    if decades < 0.8:
+        ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+    else:
+        powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+        steps = (1, 2, 5) if decades < 2.2 else (1,)
+        ticks = np.outer(10 ** powers[powers % ceil(decades / 6) == 0], steps).ravel()
+    ticks = ticks[(ticks >= low - 1e-9 * abs(low)) & (ticks <= high + 1e-9 * abs(high))]
+    as_powers = decades >= 2.2 and (ticks.min() < 1e-3 or ticks.max() > 1e4)
+
+    def label(value: float, _: int) -> str:
+        if as_powers:
+            return lettering(("10", sup(f"{np.log10(value):.0f}".replace("-", "−"))))
+        return f"{0 if abs(value) < 1e-9 * (high - low) and not log else value:.6g}".replace("-", "−")
+
+    axis.set_major_locator(FixedLocator(ticks.tolist()))
+    axis.set_major_formatter(FuncFormatter(label))

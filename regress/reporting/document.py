@@ -1,0 +1,115 @@
+"""A document is a list of blocks. One fixed typst template sets them, and gets them as JSON, never as source."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import matplotlib
+import typst
+from matplotlib.figure import Figure
+
+from regress.reporting.canvas import image
+from regress.reporting.text import Number, Text
+
+_TEMPLATE = Path(__file__).with_name("template.typ")
+_FIGURE_FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Text
+    level: int = 1
+    numbered: bool = True  # and listed in the contents
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+    numbered: bool = False  # as [1], [2]: a list of references
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels, each with its text beside it."""
+
+    items: Sequence[tuple[Text, Text]]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Lines in a fixed-width font."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Text
+    align: Literal["left", "right", "center"] = "right"
+    wraps: bool = False  # takes the width that is left, and breaks its lines
+    group: Text = ""  # a title over neighbors that have the same one
+
+
+@dataclass(frozen=True)
+class Band:
+    """A title across a table, for the rows that follow."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
+class Table:
+    """Runs over pages with its header repeated. One that has a caption is numbered."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Text] | Band]
+    caption: Text = ""
+    note: Text = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    figure: Figure
+    caption: Text = ""
+
+
+@dataclass(frozen=True)
+class Contents:
+    depth: int = 2
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    pass
+
+
+Block = Heading | Paragraph | Bullets | Facts | Listing | Table | Plot | Contents | PageBreak
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: Text
+    blocks: Sequence[Block]
+
+    def pdf(self) -> bytes:
+        """The same document gives the same bytes: it has no date, and uses no font of the system."""
+        inputs = {"document": json.dumps(self, default=_as_json)}
+        return typst.compile(_TEMPLATE, font_paths=[_FIGURE_FONTS], ignore_system_fonts=True, sys_inputs=inputs)
+
+
+def _as_json(part: object) -> Any:
+    if isinstance(part, Figure):
+        return image(part, "svg", live_text=True).decode()
+    if isinstance(part, Number):
+        return part.text
+    if is_dataclass(part):
+        return {"type": type(part).__name__} | {field.name: getattr(part, field.name) for field in fields(part)}
+    raise TypeError(f"{part!r} is neither text nor a block")

@@ -1,0 +1,122 @@
+// Sets the blocks of document.py. Every string from the JSON is text: nothing here evaluates one.
+#let doc = json(bytes(sys.inputs.document))
+#let accent = rgb("#14507a")
+#let muted = luma(90)
+#let text-width = 170mm
+#let least-gap = 3.2pt
+
+#let styles = (
+  strong: strong,
+  emph: emph,
+  sub: sub.with(typographic: false, size: 0.72em, baseline: 0.2em),
+  super: super.with(typographic: false, size: 0.72em, baseline: -0.36em),
+  code: text.with(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false),
+  alert: text.with(weight: "bold", fill: rgb("#a83c00")),
+)
+#let rich(part) = {
+  if type(part) == str { part }
+  else if type(part) == array { part.map(rich).join(default: "") }
+  else { styles.at(part.style)(rich(part.text)) }
+}
+
+#set document(title: doc.title, date: none)
+#set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10pt, lang: "en")
+#set par(leading: 0.58em, spacing: 0.95em)
+#set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context {
+  set text(8.5pt, fill: muted)
+  grid(columns: (1fr, auto), gutter: 2em, doc.title, counter(page).display("1 / 1", both: true))
+})
+#show heading: set text(fill: accent)
+#show heading: set block(above: 1.5em, below: 0.8em)
+#show heading.where(level: 1): set text(13.5pt)
+#show heading.where(level: 2): set text(11pt)
+#show heading.where(level: 3): set text(10pt)
+
+#let caption(kind, body) = {
+  counter(kind).step()
+  set text(9pt)
+  [#strong[#kind #context counter(kind).display().] #rich(body)]
+}
+
+// The titles over groups of columns, as cells that span them.
+#let group-cells(columns) = {
+  let runs = ()
+  for column in columns {
+    if runs.len() > 0 and runs.last().title == column.group { runs.last().span += 1 }
+    else { runs.push((title: column.group, span: 1)) }
+  }
+  runs.map(run => table.cell(colspan: run.span, align: center + bottom, inset: (bottom: 0pt), {
+    if run.title != "" {
+      block(rich(run.title), below: 2.5pt)
+      context place(bottom, dy: 2.5pt, line(length: 100%, stroke: 0.3pt))
+    }
+  }))
+}
+
+#let set-table(it) = {
+  let count = it.columns.len()
+  let grouped = it.columns.any(column => column.group != "")
+  let sides = (left: left, right: right, center: center)
+  if it.caption != "" { block(caption("Table", it.caption), sticky: true, above: 1.4em, below: 0.6em) }
+  set text(8.5pt, number-width: "tabular")
+  set par(leading: 0.42em)
+  set table.cell(breakable: false)
+  let body(widths, gap) = table(
+    columns: widths,
+    align: it.columns.map(column => sides.at(column.align)),
+    stroke: none,
+    inset: (x: gap, y: 2.7pt),
+    table.header(
+      table.hline(stroke: 0.7pt),
+      ..if grouped { group-cells(it.columns) },
+      ..it.columns.map(column => table.cell(
+        align: sides.at(column.align) + bottom, inset: (top: if grouped { 5pt } else { 4pt }, bottom: 4pt),
+        rich(column.title),
+      )),
+      table.hline(stroke: 0.4pt),
+    ),
+    ..it.rows.map(row => if type(row) == array { row.map(rich) } else {
+      table.header(level: 2, table.cell(colspan: count, align: left, fill: luma(240), emph(rich(row.text))))
+    }).flatten(),
+    table.footer(table.cell(colspan: count, inset: 1pt, none), table.hline(stroke: 0.7pt)),
+  )
+  // Width to spare goes between the columns. If there is none, the columns that may wrap do.
+  let fitted = context {
+    let spare = (text-width - measure(body(count, least-gap)).width) / (2 * count)
+    let widths = it.columns.map(column => if column.wraps { 1fr } else { auto })
+    body(widths, least-gap + calc.max(spare - 0.1pt, 0pt))
+  }
+  let short = it.rows.len() <= 12
+  block(fitted, breakable: not short, sticky: short and it.note != "", below: 1.4em)
+  if it.note != "" { block(text(8pt, rich(it.note)), above: 0.6em, below: 1.6em) }
+}
+
+#let blocks = (
+  Heading: it => heading(
+    rich(it.text), level: it.level, outlined: it.numbered, numbering: if it.numbered { "1.1" },
+  ),
+  Paragraph: it => par(rich(it.text), justify: true),
+  Bullets: it => if it.numbered {
+    text(9pt, enum(numbering: "[1]", ..it.items.map(rich)))
+  } else { list(..it.items.map(rich)) },
+  Facts: it => grid(
+    columns: (auto, 1fr), column-gutter: 1.2em, row-gutter: 0.75em,
+    ..it.items.map(((label, body)) => (strong(rich(label)), rich(body))).flatten(),
+  ),
+  Listing: it => block(fill: luma(246), inset: 7pt, width: 100%, text(9pt, raw(it.text, block: true))),
+  Table: set-table,
+  Plot: it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, {
+    align(center, image(bytes(it.figure), format: "svg"))
+    if it.caption != "" { block(caption("Figure", it.caption), above: 0.5em) }
+  }),
+  Contents: it => {
+    heading(level: 2, outlined: false)[Contents]
+    outline(title: none, depth: it.depth, indent: 1.4em)
+  },
+  PageBreak: it => pagebreak(weak: true),
+)
+
+#block(text(19pt, weight: "bold", fill: accent, doc.title), below: 0.9em)
+#block(text(fill: muted, rich(doc.subtitle)), below: 0.8em)
+#line(length: 100%, stroke: 0.6pt + accent)
+#for it in doc.blocks { blocks.at(it.type)(it) }

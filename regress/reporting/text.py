@@ -1,0 +1,87 @@
+"""Text for documents. A string is always set as it stands: style is structure, never markup within a string."""
+
+from dataclasses import dataclass
+from math import floor, isfinite, log10
+from typing import Literal, TypeAlias
+
+MISSING = "–"
+
+
+@dataclass(frozen=True)
+class Styled:
+    style: Literal["strong", "emph", "sub", "super", "code", "alert"]
+    text: "Text"
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as it is shown, with the full value for a CSV file."""
+
+    value: float | None
+    text: "Text"
+
+
+Text: TypeAlias = "str | Styled | Number | tuple[Text, ...]"  # a tuple is its parts in a row
+
+
+def strong(*text: Text) -> Styled:
+    return Styled("strong", text)
+
+
+def emph(*text: Text) -> Styled:
+    return Styled("emph", text)
+
+
+def sub(*text: Text) -> Styled:
+    return Styled("sub", text)
+
+
+def sup(*text: Text) -> Styled:
+    return Styled("super", text)
+
+
+def code(*text: Text) -> Styled:
+    return Styled("code", text)
+
+
+def alert(*text: Text) -> Styled:
+    """Bold and colored, for what the reader must not miss."""
+    return Styled("alert", text)
+
+
+def plain(text: Text) -> str:
+    if isinstance(text, str):
+        return text
+    return "".join(map(plain, text)) if isinstance(text, tuple) else plain(text.text)
+
+
+def joined(parts: list[Text], separator: str = ", ") -> Text:
+    return tuple((separator, part) if index else part for index, part in enumerate(parts))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def fixed(value: float | None, decimals: int = 0) -> Number:
+    """So many decimals, with a true minus sign."""
+    if value is None or not isfinite(value):
+        return Number(None, MISSING)
+    if abs(value) >= 1e7:
+        return significant(value)
+    return Number(value, f"{value:z.{max(decimals, 0)}f}".replace("-", "−"))
+
+
+def significant(value: float | None, digits: int = 3) -> Number:
+    """At least so many digits, with a power of ten if the number is very large or very small."""
+    if value is None or not isfinite(value) or value == 0:
+        return fixed(value)
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -4 <= int(exponent) < 6:
+        return fixed(value, digits - 1 - int(exponent))
+    return Number(value, (f"{mantissa.replace('-', '−')}×10", sup(fixed(int(exponent)).text)))
+
+
+def magnitude(value: float) -> int:
+    """The power of ten of the first digit."""
+    return floor(log10(abs(value))) if value and isfinite(value) else 0
