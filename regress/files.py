@@ -1,9 +1,20 @@
 """Writing a user's output files."""
 
+import re
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 from regress.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def csv_text(table: "pd.DataFrame", digits: int | None = None) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    guarded = table.rename(columns=_as_text).apply(lambda c: c if c.dtype.kind in "biuf" else c.map(_as_text))
+    return str(guarded.to_csv(index=False, lineterminator="\n", float_format=f"%.{digits}g" if digits else None))
 
 
 def write_file(path: str | Path, content: str | bytes) -> Path:
@@ -31,3 +42,7 @@ def write_file(path: str | Path, content: str | bytes) -> Path:
 def _is_database(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(15) == b"SQLite format 3"
+
+
+def _as_text(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*(?:[=@]|[+-](?![\d.,eE+-]*\s*$))", cell) else cell

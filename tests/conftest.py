@@ -1,5 +1,9 @@
 import os
+import shlex
+import shutil
+import sys
 from pathlib import Path
+from subprocess import CompletedProcess
 
 import pytest
 
@@ -11,3 +15,36 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the unshipped material is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def starter_database(tmp_path_factory):
+    from regress import Workbench
+
+    path = tmp_path_factory.mktemp("starter") / "regress.db"
+    Workbench(path).fits()
+    return path
+
+
+@pytest.fixture
+def bench(starter_database, tmp_path, monkeypatch):
+    """A workbench on a new database with the starter data, in an empty working folder."""
+    from regress import Workbench
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("REGRESS_DB", str(shutil.copy(starter_database, tmp_path / "regress.db")))
+    return Workbench()
+
+
+@pytest.fixture
+def run(bench, capsys, monkeypatch):
+    """Runs a command line on that database, within this process, and gives its returncode, stdout and stderr."""
+    from regress.cli import main
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["regress", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return CompletedProcess(line, ended.value.code, *capsys.readouterr())
+
+    return run

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from regress import __version__
-from regress.cli import fits, params, predictions
+from regress.cli import fits, params, predictions, templates
 from regress.cli.options import Db
 from regress.errors import InputError
 
@@ -16,6 +16,7 @@ BAD_INPUT = 2
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.add_typer(params.app, name="params")
 app.add_typer(predictions.app)
+app.add_typer(templates.app)
 app.add_typer(fits.app)
 
 

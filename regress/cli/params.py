@@ -1,8 +1,11 @@
 """regress params"""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
-from regress.cli.options import Db, Json, SetArgument, workbench
+from regress.cli.options import Db, Json, SetArgument, listed, workbench
 from regress.cli.output import print_json, print_table
 
 app = typer.Typer(help="Parameter sets.\n\nExample: regress params show majeed-1983", no_args_is_help=True)
@@ -32,3 +35,45 @@ def show(params: SetArgument, db: Db = None, json: Json = False) -> None:
     else:
         print(f"{found.name} (model {found.model}): {found.description}\n")
         print_table(table, digits=8)
+
+
+@app.command()
+def diff(
+    first: SetArgument,
+    second: Annotated[str, typer.Argument(metavar="OTHER", help="The set to compare it with.")],
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Show the values in which two sets differ.
+
+    Example: regress params diff co2-decane@1 co2-decane@2
+    """
+    table = workbench(db).diff_parameters(first, second)
+    if json:
+        print_json({"parameters": table.reset_index(), "other": table.attrs["other"]})
+        return
+    print("No value differs.") if table.empty else print_table(table.reset_index(), digits=8)
+    if table.attrs["other"]:
+        print(f"They differ in {' and '.join(table.attrs['other'])}.")
+
+
+@app.command()
+def export(
+    params: SetArgument,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE", help="Else printed.")] = None,
+    format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="NAME", help="toml, json, csv, teqp or thermo; else FILE's suffix."),
+    ] = None,
+    components: Annotated[list[str] | None, typer.Option(metavar="A,B", help="For teqp and thermo, in order.")] = None,
+    T_K: Annotated[float | None, typer.Option("--T-K", help="For teqp and thermo: where k_ij(T) is taken.")] = None,
+    db: Db = None,
+    json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+) -> None:
+    """Write a set for another database, a spreadsheet, teqp or thermo.
+
+    Example: regress params export co2-decane --format teqp --components CO2,decane -o model.json
+    """
+    format = format or ("json" if json else None)
+    text = workbench(db).export_parameters(params, output, format=format, components=listed(components), T_K=T_K)
+    print("" if output else text, end="")

@@ -8,7 +8,7 @@ import typer
 from regress.cli.options import Db, Headers, Json, Params, Settings, Sheet, listed, pairs, with_selector, workbench
 from regress.cli.output import print_json, print_table, warn
 from regress.errors import InputError
-from regress.files import write_file
+from regress.files import csv_text, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ def predict(
         reasons = ", ".join(f"{count} {status}" for status, count in failed.items())
         warnings = [*warnings, f"{sum(failed.values())} of {len(table)} rows have no answer ({reasons})."]
     warn(warnings)
-    text = table.to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    text = csv_text(table, digits=12)
     if output:
         write_file(output, text)
     if json:
@@ -71,7 +71,7 @@ def evaluate(
     evaluation = workbench(db).evaluate(params, match=listed(match), **selector)
     table, totals = evaluation.table(listed(by) or ["system"]), evaluation.table([])
     if points:
-        write_file(points, evaluation.rows.drop(columns="point").to_csv(index=False, lineterminator="\n"))
+        write_file(points, csv_text(evaluation.rows.drop(columns="point")))
     warn(evaluation.warnings)
     if json:
         counts = {"points": len(evaluation.points), "failed_points": evaluation.failed_points}

@@ -1,5 +1,6 @@
 """Reading TOML files into validated schemas, with messages that name the key."""
 
+import json
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -44,6 +45,17 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("is not UTF-8 text. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f'is not valid TOML: {error}. A name with brackets needs quotes: "kij[a,b]".') from None
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    content = read_bytes(path)
+    try:
+        table = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"is not valid JSON: {error}. Export it again.") from None
+    if not isinstance(table, dict):
+        raise InputError("holds no JSON object. Export it again.")
+    return table
 
 
 def validate(schema: type[Table], table: Mapping[str, Any]) -> Table:

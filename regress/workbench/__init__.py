@@ -3,7 +3,8 @@
 from regress.workbench.fits import FitMethods
 from regress.workbench.parameters import ParameterMethods
 from regress.workbench.predictions import PredictionMethods
+from regress.workbench.templates import TemplateMethods
 
 
-class Workbench(ParameterMethods, PredictionMethods, FitMethods):
+class Workbench(ParameterMethods, PredictionMethods, TemplateMethods, FitMethods):
     """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`."""

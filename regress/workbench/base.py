@@ -10,7 +10,7 @@ from regress.components import Catalogue, built_in
 from regress.data.parameter_files import built_in_names, built_in_set, is_file, parse_set
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
-from regress.data.toml import read_toml, validate
+from regress.data.toml import read_json, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.parameters import ParameterSet
 from regress.store import datasets, sets
@@ -26,7 +26,7 @@ class Base:
         self._database = Database(db or os.environ.get("REGRESS_DB") or "regress.db")
 
     def parameter_set(self, reference: SetReference) -> ParameterSet:
-        """A built-in or fitted set by its name (`co2-decane`, `co2-decane@2`), or a set from its TOML file."""
+        """A built-in or fitted set by its name (`co2-decane`, `co2-decane@2`), or a set from its TOML or JSON file."""
         return self._find_set(reference, Path())
 
     def _holdings(self) -> Holdings:
@@ -47,15 +47,14 @@ class Base:
         own = tuple(set(self._catalogue()) - set(built_in()))
         if isinstance(reference, ParameterSet):
             found = reference
-        elif is_file(reference):
+        elif is_file(reference) or str(reference).lower().endswith(".json"):
             path = folder / reference
             with located(path):
                 if path.resolve() in within:
                     raise InputError("is its own base. Name another set as the base.")
                 chain = (*within, path.resolve())
-                found = parse_set(
-                    read_toml(path), path.name, lambda base: self._find_set(base, path.parent, chain), own
-                )
+                table = read_json(path) if path.suffix.lower() == ".json" else read_toml(path)
+                found = parse_set(table, path.name, lambda base: self._find_set(base, path.parent, chain), own)
         else:
             found = self._named_set(str(reference))
         known = {component.name: component for component in (*own, *found.components)}

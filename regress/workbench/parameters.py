@@ -1,8 +1,16 @@
-"""Looking at parameter sets."""
+"""Looking at parameter sets, and taking them elsewhere."""
+
+from collections.abc import Sequence
+from math import inf
+from pathlib import Path
 
 import pandas as pd
+import tomli_w
 
-from regress.data.parameter_files import built_in_names, built_in_set
+from regress.data.parameter_export import LIBRARIES, as_json, for_library
+from regress.data.parameter_files import as_table, built_in_names, built_in_set
+from regress.errors import InputError
+from regress.files import csv_text, write_file
 from regress.models.names import symbols
 from regress.store import sets
 from regress.workbench.base import Base, SetReference
@@ -27,3 +35,49 @@ class ParameterMethods(Base):
             for name, entry in found.values.items()
         ]
         return pd.DataFrame(rows, columns=["name", "value", "unit", "origin", "meaning", "note"]).set_index("name")
+
+    def diff_parameters(self, first: SetReference, second: SetReference) -> pd.DataFrame:
+        """The values in which two sets differ, NaN where a set has none. `attrs["other"]` names what else differs."""
+        one, other = self.parameter_set(first), self.parameter_set(second)
+        old, new = self.parameters(one), self.parameters(other)
+        table = pd.concat({"first": old["value"], "second": new["value"]}, axis=1)
+        table = table.assign(change=table["second"] - table["first"], unit=new["unit"].combine_first(old["unit"]))
+        table = table[table["change"] != 0]
+        rest = {"model": "the model", "groups": "group assignments", "hydrate": "the rules for hydrates"}
+        table.attrs["other"] = [text for key, text in rest.items() if getattr(one, key) != getattr(other, key)]
+        return table
+
+    def export_parameters(
+        self,
+        params: SetReference,
+        path: str | Path | None = None,
+        *,
+        format: str | None = None,
+        components: Sequence[str] = (),
+        T_K: float | None = None,
+    ) -> str:
+        """The set as text, which is also written to `path` if that is given.
+
+        `format` is "toml", "json" or "csv", by default the path's suffix; or "teqp" or "thermo", which take
+        `components` in order, and `T_K` if k_ij depends on temperature. The first two are whole, and load as sets.
+        """
+        found = self.parameter_set(params)
+        format = (format or Path(path or "").suffix[1:] or "toml").lower()
+        if format not in LIBRARIES and (components or T_K is not None):
+            raise InputError(f"components and a temperature apply only to {' and '.join(LIBRARIES)}. Add --format.")
+        if T_K is not None and not 0 < T_K < inf:
+            raise InputError(f"{T_K:g} is no temperature. Give it in K.")
+        match format:
+            case "toml":
+                text = tomli_w.dumps(as_table(found))
+            case "json":
+                text = as_json(as_table(found))
+            case "csv":
+                text = csv_text(self.parameters(found).reset_index())
+            case _ if format in LIBRARIES:
+                text = as_json(for_library(format, found, components, T_K))
+            case _:
+                raise InputError(f"unknown format {format!r}. Use --format toml, json, csv, {' or '.join(LIBRARIES)}.")
+        if path:
+            write_file(path, text)
+        return text
