@@ -1,0 +1,56 @@
+"""How the rows of each table are recomputed. A definition names its function as `module.function`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from regress.data.points import Point
+from regress.data.selector import Holdings, without_repeats
+from regress.models.model import Model
+from regress.models.step import Array
+
+
+class Computed(NamedTuple):
+    """A recomputed value, in the published unit. NaN means that the model has no answer."""
+
+    value: float
+    points: int | None = None  # of an average, the failures included
+    failures: int = 0
+    same_points: bool = True  # the author's own conditions or measurements, rather than stand-ins
+    note: str = ""
+
+
+class NoData(NamedTuple):
+    """The database holds nothing to recompute this from."""
+
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Context:
+    model: Model  # of the definition's `params`
+    holdings: Holdings
+
+    def points(self, *kinds: str) -> list[Point]:
+        """The stored points that count: not excluded, not computed by a model, and each measurement once."""
+        stored = (point for dataset in self.holdings.datasets if dataset.kind in kinds for point in dataset.points)
+        return without_repeats(point for point in stored if not point.excluded and point.basis != "computed")
+
+
+# For one row, by the column of the published value. A column that is left out has no data.
+Answer = Mapping[str, Computed | NoData | float]
+# Takes the rows of a definition's file, and gives one answer for each, in order.
+Method = Callable[[pd.DataFrame, Context], Iterable[Answer]]
+
+
+def mean_absolute(deviations: Array, same_points: bool = False, note: str = "") -> Computed | NoData:
+    """The average of a published deviation table. A NaN is a point at which the model failed."""
+    if not len(deviations):
+        return NoData(note)
+    solved = deviations[np.isfinite(deviations)]
+    mean = float(np.abs(solved).mean()) if len(solved) else nan
+    return Computed(mean, len(deviations), len(deviations) - len(solved), same_points, note)

@@ -1,0 +1,65 @@
+"""Deviation tables of pure fluids: Majeed's II to VI and Moshfeghian's III."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from regress.data.points import Point
+from regress.equilibrium.saturation import Saturation
+from regress.equilibrium.single_phase import SinglePhase
+from regress.models.model import Model
+from regress.models.step import Array
+from regress.reproduction.methods import Answer, Context, mean_absolute
+from regress.reproduction.methods.ranges import values, within
+
+BTU_PER_LB = 2.326  # J/g
+
+Deviations = Iterator[tuple[str, Array, Array]]  # a column, which points measure it, and their deviations
+
+
+def deviations(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
+    """Averages over the saturated and single-phase states that lie in each row's range."""
+    stored: dict[tuple[str, str], list[Point]] = defaultdict(list)
+    for point in context.points("saturation", "single_phase"):
+        stored[point.components[0], point.kind].append(point)
+    for _, row in rows.iterrows():
+        found = defaultdict(list)
+        # A range of temperature fixes that of the vapor pressure, and is misprinted less often.
+        for compare, points in (
+            (_saturated, within(stored[row["component"], "saturation"], row, "T")),
+            (_single_phase, within(stored[row["component"], "single_phase"], row, "TP")),
+        ):
+            for column, measured, deviation in compare(context.model, points) if points else ():
+                found[column].append(deviation[measured])
+        yield {column: mean_absolute(np.concatenate(parts)) for column, parts in found.items()}
+
+
+def _saturated(model: Model, points: Sequence[Point]) -> Deviations:
+    saturation = Saturation(points[0].components[0], values(points, "T"), ("P", "v_liquid", "h_liquid"))
+    calculated = saturation.results(model, saturation.solve(model))
+    P = values(points, "P")
+    yield "vapor_pressure", P > 0, 100 * (calculated["P"] / P - 1)
+    for phase in ("liquid", "vapor"):
+        yield from _phase(model, points, calculated, phase, f"_{phase}")
+
+
+def _single_phase(model: Model, points: Sequence[Point]) -> Deviations:
+    """A state counts as liquid if it is dense and below the model's critical temperature, else as vapor."""
+    component, T, P = points[0].components[0], values(points, "T"), values(points, "P")
+    states = SinglePhase(component, T, P, ("v", "h"))
+    calculated = states.results(model, states.solve(model))
+    liquid = model.fluid([component]).phase(T, P, np.ones((1, len(T)))).liquid
+    for phase, chosen in (("liquid", liquid), ("vapor", ~liquid)):
+        for column, measured, deviation in _phase(model, points, calculated, phase, ""):
+            yield column, measured & chosen, deviation
+
+
+def _phase(
+    model: Model, points: Sequence[Point], calculated: Mapping[str, Array], phase: str, suffix: str
+) -> Deviations:
+    density, enthalpy = values(points, "rho" + suffix), values(points, "h" + suffix)
+    molar_mass = model.parameters.catalogue.find(points[0].components[0]).molar_mass
+    yield f"{phase}_volume", density > 0, 100 * (calculated["v" + suffix] * density - 1)
+    yield f"{phase}_enthalpy", np.isfinite(enthalpy), (calculated["h" + suffix] - enthalpy) / (molar_mass * BTU_PER_LB)
