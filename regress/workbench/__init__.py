@@ -3,8 +3,9 @@
 from regress.workbench.fits import FitMethods
 from regress.workbench.parameters import ParameterMethods
 from regress.workbench.predictions import PredictionMethods
+from regress.workbench.reproduction import ReproductionMethods
 from regress.workbench.templates import TemplateMethods
 
 
-class Workbench(ParameterMethods, PredictionMethods, TemplateMethods, FitMethods):
+class Workbench(ReproductionMethods, ParameterMethods, PredictionMethods, TemplateMethods, FitMethods):
     """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`."""

@@ -1,0 +1,56 @@
+"""regress reproduce"""
+
+from textwrap import fill
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from regress.cli.options import Db, Json, workbench
+from regress.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from regress.reproduction.result import Reproduction
+
+app = typer.Typer()
+
+WIDTH = 120
+
+
+@app.command()
+def reproduce(
+    publication: Annotated[
+        str | None, typer.Argument(metavar="[PUBLICATION]", help="As majeed-1983; else all five.")
+    ] = None,
+    table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table, as II or A-8.")] = None,
+    summary: Annotated[bool, typer.Option("--summary", help="Print only the counts of verdicts.")] = False,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Print published tables beside recomputed ones, with a verdict for each value.
+
+    Example: regress reproduce majeed-1983 --table II
+    """
+    reproduction = workbench(db).reproduce(publication, tables=table or ())
+    if json:
+        print_json(reproduction.as_json())
+        return
+    if not summary:
+        _print_tables(reproduction)
+    print_table(reproduction.summary)
+
+
+def _print_tables(reproduction: "Reproduction") -> None:
+    from regress.reproduction.layout import LEGEND, lay_out
+
+    print(fill(LEGEND, WIDTH), end="\n\n")
+    for table in reproduction.tables:
+        layout = lay_out(table)
+        print(f"{table.publication}, {table.title}")
+        print(fill(f"{table.definition.about} {layout.tolerances}", WIDTH), end="\n\n")
+        lines = [layout.headings, *layout.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        for system, *numbers, notes in lines:
+            print(system.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), notes, sep="  ")
+        for number, note in enumerate(layout.notes, 1):
+            print(fill(f"{number}. {note}", WIDTH, initial_indent="  ", subsequent_indent="     "))
+        print()
