@@ -1,5 +1,7 @@
 """regress reproduce"""
 
+from itertools import chain
+from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +23,7 @@ def reproduce(
     publication: Annotated[
         str | None, typer.Argument(metavar="[PUBLICATION]", help="As majeed-1983; else all five.")
     ] = None,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="Also write a PDF.")] = None,
     table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table, as II or A-8.")] = None,
     summary: Annotated[bool, typer.Option("--summary", help="Print only the counts of verdicts.")] = False,
     db: Db = None,
@@ -28,15 +31,17 @@ def reproduce(
 ) -> None:
     """Print published tables beside recomputed ones, with a verdict for each value.
 
-    Example: regress reproduce majeed-1983 --table II
+    Example: regress reproduce majeed-1983 --table II -o paraffins.pdf
     """
-    reproduction = workbench(db).reproduce(publication, tables=table or ())
+    reproduction = workbench(db).reproduce(publication, tables=table or (), output=output)
     if json:
         print_json(reproduction.as_json())
         return
     if not summary:
         _print_tables(reproduction)
     print_table(reproduction.summary)
+    if output:
+        print(f"\nWrote {output}.")
 
 
 def _print_tables(reproduction: "Reproduction") -> None:
@@ -46,11 +51,15 @@ def _print_tables(reproduction: "Reproduction") -> None:
     for table in reproduction.tables:
         layout = lay_out(table)
         print(f"{table.publication}, {table.title}")
-        print(fill(f"{table.definition.about} {layout.tolerances}", WIDTH), end="\n\n")
-        lines = [layout.headings, *layout.rows]
+        print(fill(f"{table.definition.about} {layout.terms}", WIDTH), end="\n\n")
+        compared = (heading for published in layout.compared for heading in (published, "here"))
+        lines = [
+            [*layout.printed, *compared, "Points", "Verdict", "Notes"],
+            *([*row.printed, *chain(*row.values), row.points, row.verdict, row.notes] for row in layout.rows),
+        ]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        for system, *numbers, notes in lines:
-            print(system.ljust(widths[0]), *map(str.rjust, numbers, widths[1:]), notes, sep="  ")
+        for first, *others, notes in lines:
+            print("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), notes]).rstrip())
         for number, note in enumerate(layout.notes, 1):
             print(fill(f"{number}. {note}", WIDTH, initial_indent="  ", subsequent_indent="     "))
         print()

@@ -9,39 +9,53 @@ from regress.reproduction.result import Cell, Line, Table
 
 DIFFERS = "≠"
 LEGEND = (
-    f"Each published value is followed by the recomputed one, with {DIFFERS} where it lies outside the tolerance. "
-    "An average has its count of points in brackets, and after a slash how many of them the model failed at. "
-    '"Same" rows use the author\'s own points or conditions; "stand-in" rows use other points of the printed range.'
+    f"Each published value is followed by the recomputed one, with {DIFFERS} where that lies outside the tolerance and "
+    "does not round to it. An average has its count of points in brackets and, after a slash, how many of them the "
+    "model failed at. A row marked “same” uses the author's own points or conditions; one marked “stand-in” uses "
+    "other points of the printed range. A row without data comes alive when data of its system and range are imported."
 )
 
 
+class Row(NamedTuple):
+    printed: list[str]  # the system and the conditions
+    values: list[tuple[str, str]]  # published and recomputed
+    points: str
+    verdict: str
+    notes: str
+
+
 class Layout(NamedTuple):
-    headings: list[str]
-    rows: list[list[str]]
-    tolerances: str
+    printed: list[str]  # headings
+    compared: list[str]  # headings
+    rows: list[Row]
+    terms: str  # the set and the tolerances
     notes: list[str]  # numbered from 1, as the rows cite them
 
 
 def lay_out(table: Table) -> Layout:
-    columns = {
-        key: column for key, column in table.definition.compare.items() if any(key in one.cells for one in table.lines)
-    }
+    """Columns that are empty in this table are left out, and so is a system that all of its rows share."""
+    definition, lines = table.definition, table.lines
+    columns = {key: column for key, column in definition.compare.items() if any(key in line.cells for line in lines)}
+    several = len({line.system for line in lines}) > 1 or not definition.show
     numbers: dict[str, int] = {}
     rows = []
-    for line in table.lines:
+    for line in lines:
         notes = dict.fromkeys(filter(None, (*(note for cell in line.cells.values() for note in cell.notes), line.note)))
-        cited = sorted(numbers.setdefault(note, len(numbers) + 1) for note in notes)
-        pairs = [text for key in columns for text in _pair(line.cells.get(key))]
-        rows.append(
-            [line.system, *line.shown.values(), *pairs, _points(line), _verdict(line), ", ".join(map(str, cited))]
-        )
-    compared = [heading for column in columns.values() for heading in (column.heading, "here")]
+        cited = ", ".join(map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in notes)))
+        values = [_pair(line.cells.get(key)) for key in columns]
+        rows.append(Row([*[line.system] * several, *line.shown.values()], values, _points(line), _verdict(line), cited))
     by_margin = defaultdict(list)
     for column in columns.values():
         by_margin[column.margin].append(column.label)
     tolerances = "; ".join(f"{margin} ({', '.join(labels)})" for margin, labels in by_margin.items())
-    headings = ["System", *table.definition.show, *compared, "Points", "Verdict", "Notes"]
-    return Layout(headings, rows, f"Tolerance: {tolerances}.", list(numbers))
+    system = "" if several else f"System: {lines[0].system}. "
+    return Layout(
+        [*["System"] * several, *definition.show],
+        [column.heading for column in columns.values()],
+        rows,
+        f"{system}Set: {definition.params}. Tolerance: {tolerances}.",
+        list(numbers),
+    )
 
 
 def _pair(cell: Cell | None) -> tuple[str, str]:

@@ -1,13 +1,22 @@
 """The published tables."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from regress.files import write_file
 from regress.reproduction.recompute import reproduce
 from regress.reproduction.result import Reproduction
 from regress.workbench.base import Base
 
 
 class ReproductionMethods(Base):
-    def reproduce(self, publication: str | None = None, *, tables: Sequence[str] = ()) -> Reproduction:
-        """Published values beside recomputed ones: of one publication or of all, and of some tables or of all."""
-        return reproduce(self._holdings(), publication, [tables] if isinstance(tables, str) else tables)
+    def reproduce(
+        self, publication: str | None = None, *, tables: Sequence[str] = (), output: str | Path | None = None
+    ) -> Reproduction:
+        """Published values beside recomputed ones, of one publication or of all. `output` names a PDF to write."""
+        reproduction = reproduce(self._holdings(), publication, [tables] if isinstance(tables, str) else tables)
+        if output:
+            from regress.reproduction.document import document  # the plotting library is slow to load
+
+            write_file(output, document(reproduction).pdf())
+        return reproduction
