@@ -8,14 +8,16 @@ import numpy as np
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.crossings import Crossings, find_crossings
 from regress.equilibrium.newton import quiet
-from regress.equilibrium.phases import TRACE, conditions, is_condensed, normalised, turning_point
+from regress.equilibrium.phases import TRACE, conditions, is_condensed, normalised
+from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid
 from regress.models.model import Model
-from regress.models.step import STEP, Array, derivative, dot, exp, log, value
+from regress.models.step import STEP, Array, derivative, dot, exp, log, sqrt, value
 
 HIGHEST_P = 1e9
+_TABLE_T = np.geomspace(14.0, 1000.0, 60)
 
 
 class Boundary(Calculation):
@@ -39,17 +41,21 @@ class Boundary(Calculation):
     ) -> None:
         self.components, self.solve_for, self.any_fluid = components, solve_for, any_fluid
         self.is_bubble, self.fixed = point == "bubble", "T" if solve_for == "P" else "P"
+        self._is_twofold = not (self.is_bubble and solve_for == "P")  # whether retrograde answers are common
+        self._usual_side = 1 if self.is_bubble == (solve_for == "P") else -1  # where an ordinary answer is stable
         near = np.full(fixed.shape, np.nan) if near is None else near
         super().__init__(**{self.fixed: fixed}, z=np.fmax(z, TRACE), near=near)
 
     @quiet
     def solve(self, model: Model) -> State:
         fluid = model.fluid(self.components)
-        state = self.follow(model, self._estimate(fluid))
-        wanted, ordinary = self._classify(fluid, state)
-        # Newton's method from a measurement finds the nearest answer, unless it has had to go far.
-        close = np.abs(state.unknowns[-1] - np.log(self.given["near"])) < (0.3 if self.solve_for == "P" else 0.03)
-        found = self._is_stable(fluid, state, state.ok & wanted & (ordinary | close))
+        state = self._iterate(model, self._estimate(fluid), iterations=16)
+        wanted, side = self._classify(fluid, state)
+        found = self._is_stable(fluid, state, state.ok & wanted)
+        guided, ordinary = ~np.isnan(self.given["near"]), side == self._usual_side
+        found[~guided] &= ordinary[~guided]
+        if len(rows := np.flatnonzero(found & guided & (self._is_twofold | ~ordinary))):
+            found[rows] = self.take(rows)._is_nearest(fluid, state.unknowns[-1, rows], side[rows])
         if len(rest := np.flatnonzero(~found)):
             state.put(rest, self.take(rest)._search(model))
         return state
@@ -57,10 +63,17 @@ class Boundary(Calculation):
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
         fluid, z, ln_K = model.fluid(self.components), given["z"], unknowns[:-1]
         T, P = conditions(self.solve_for, unknowns[-1], given[self.fixed])
+        ln_total = log(dot(z, exp(ln_K)))
+        ln_K = ln_K - ln_total
         w = z * exp(ln_K)
-        total = w.sum(0)
-        gaps = ln_K + fluid.phase(T, P, w / total, choices[1]).ln_phi - fluid.phase(T, P, z, choices[0]).ln_phi
-        return stack(*gaps, log(total))
+        feed, other = fluid.phase(T, P, z, choices[0]), fluid.phase(T, P, w, choices[1])
+        gaps = ln_K + other.ln_phi - feed.ln_phi
+        # As the phases draw together the gaps vanish with their separation, and the mean gap with its cube.
+        # Dividing those out removes the trivial solution, and leaves equations that are smooth at a critical point.
+        swelling = log(other.volume / feed.volume)
+        boost = 1 + 1 / (dot(w - z, ln_K) + swelling * swelling)
+        deflated = (gaps + dot(w + z, gaps) * ((boost - 1) / 2)) * sqrt(boost)
+        return np.concatenate([deflated, (ln_total + 0 * boost)[None]])
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         incipient = given["z"] * exp(unknowns[:-1])
@@ -79,22 +92,21 @@ class Boundary(Calculation):
         return log(w.sum(0))[None]
 
     def is_sound(self, model: Model, state: State) -> Array:
-        sound: Array = np.abs(state.unknowns[:-1]).max(0) > 1e-3
-        if len(alike := np.flatnonzero(~sound & state.ok)):  # an azeotrope, unless the densities are alike too
-            fluid, subset = model.fluid(self.components), state.take(alike)
-            T, P, z, w = self.take(alike)._unpack(subset)
-            feed, other = fluid.phase(T, P, z, subset.choices[0]), fluid.phase(T, P, w, subset.choices[1])
-            sound[alike] = np.abs(np.log(feed.packing / other.packing)) > 1e-3
-        return sound
+        """Beyond a critical point, a bubble point turns into a dew point."""
+        fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
+        feed, other = fluid.phase(T, P, z, state.choices[0]), fluid.phase(T, P, w, state.choices[1])
+        return self._is_right_way(fluid, z, w, feed.packing / other.packing)
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         ln_K, change = unknowns[:-1], step[:-1]
         size = np.abs(step[-1]) / (0.5 if self.solve_for == "P" else 0.05)
-        size = np.fmax(size, np.abs(change).max(0) / (1 + np.abs(ln_K).max(0) / 2))
-        # K goes at most 60 % of the way to the trivial solution in one step.
-        shrinking = -dot(ln_K, change) / (dot(ln_K, ln_K) + 1e-7) / 0.6
-        share: Array = 1 / np.fmax(np.fmax(size, shrinking), 1)
+        share: Array = 1 / np.fmax(np.fmax(size, np.abs(change).max(0) / (1 + np.abs(ln_K).max(0) / 2)), 1)
         return share
+
+    def _is_right_way(self, fluid: Fluid, z: Array, w: Array, packing_ratio: Array) -> Array:
+        sign = 1 if self.is_bubble else -1
+        right: Array = sign * np.log(packing_ratio) > 1e-5
+        return right | (sign * (fluid.polarity @ (z - w)) > 0.01) if self.any_fluid else right
 
     def _unpack(self, state: State) -> tuple[Array, Array, Array, Array]:
         z = self.given["z"]
@@ -102,48 +114,47 @@ class Boundary(Calculation):
         return T, P, z, z * np.exp(state.unknowns[:-1])
 
     def _estimate(self, fluid: Fluid) -> State:
-        """A few successive substitutions, from an ideal gas or an ideal solution."""
-        fixed, z = self.given[self.fixed], self.given["z"]
+        """A few successive substitutions. Each takes Newton's step in T or P, towards the ordinary answer."""
+        fixed, z, near = self.given[self.fixed], self.given["z"], np.log(self.given["near"])
         own, other = (LIQUID, VAPOR) if self.is_bubble else (VAPOR, LIQUID)
-        if self.solve_for == "T":
-            free = turning_point(fluid, "T", fixed, z, halvings=9)
-        elif self.is_bubble:
-            free = np.log(fluid.crossover(fixed, z))
-        else:
-            free = np.log([fluid.crossover(fixed, 0 * z + pure[:, None]) for pure in np.eye(len(z))]).min(0)
-        if not self.is_bubble or self.solve_for == "T":  # where there can be two answers
-            free = np.where(np.isnan(self.given["near"]), free, np.log(self.given["near"]))
-        w = z
-        for iteration in range(4 if self.solve_for == "P" else 7):
-            T, P = conditions(self.solve_for, free[None] + (1j * STEP if self.solve_for == "T" else 0), fixed[None])
-            ln_K = fluid.phase(T, P, z[:, None], own).ln_phi
-            if iteration:
-                ln_K = ln_K - fluid.phase(T, P, w[:, None], other).ln_phi
-            elif not self.is_bubble:
-                ln_K = ln_K - _pure_liquids(fluid, T, P)
+        free, w = (
+            _raoult(fluid, self.is_bubble, self.solve_for, fixed, z) if self._is_twofold else _gas(fluid, fixed, z)
+        )
+        guided = ~np.isnan(near) & self._is_twofold
+        free, rising = np.where(guided, near, free), -self._usual_side
+        for _ in range(2 if self.solve_for == "P" else 4):
+            T, P = conditions(self.solve_for, free[None] + 1j * STEP, fixed[None])
+            ln_K = fluid.phase(T, P, z[:, None], own).ln_phi - fluid.phase(T, P, w[:, None], other).ln_phi
             ln_total = log(dot(z[:, None], exp(ln_K)))[0]
-            ln_K = value(ln_K) - ln_total.real
-            w = z * np.exp(ln_K)
-            if self.solve_for == "T":
-                free = free - np.clip(ln_total.real / derivative(ln_total), -0.15, 0.15) * (iteration > 0)
-            elif self.is_bubble:  # an ideal gas can only say that the pressure is higher
-                free = np.fmin(free + (ln_total if iteration else np.fmax(ln_total, 0)), np.log(HIGHEST_P))
-            else:
-                free = free - ln_total
+            gap, slope = ln_total.real, derivative(ln_total)
+            w = z * np.exp(value(ln_K) - gap)
+            slope = np.where(guided, slope, rising * np.fmax(rising * slope, 1e-3))
+            reach = 0.25 + np.abs(gap) if self.solve_for == "P" else 0.08
+            free = free - np.clip(gap / slope, -reach, reach)
         roots = np.array([[own], [other]]) + np.zeros(len(self), int)
-        return State(np.vstack([ln_K, free]), roots, np.full(len(self), Status.OK))
+        return State(np.vstack([np.log(w / z), free]), roots, np.full(len(self), Status.OK))
 
     def _classify(self, fluid: Fluid, state: State) -> tuple[Array, Array]:
-        """Which roots are the kind of point that is wanted, and which are ordinary rather than retrograde."""
+        """Which roots are the kind of point that is wanted, and whether the feed is stable above (1) or below (−1)."""
         T, P, z, w = self._unpack(state)
         stepped = conditions(self.solve_for, state.unknowns[-1:] + 1j * STEP, self.given[self.fixed][None])
         feed, other = (fluid.phase(*stepped, x[:, None], root) for x, root in zip((z, w), state.choices, strict=True))
-        wanted = ((feed.packing > other.packing) == self.is_bubble) & (P <= HIGHEST_P)
+        wanted = self._is_right_way(fluid, z, w, feed.packing / other.packing) & (P <= HIGHEST_P)
         looser = other if self.is_bubble else feed
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):
             wanted[rows] = ~is_condensed(fluid, T[rows], P[rows], (w if self.is_bubble else z)[:, rows], LIQUID)
-        stable_above = dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]) > 0
-        return wanted, stable_above == (self.is_bubble == (self.solve_for == "P"))
+        return wanted, np.sign(dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]))
+
+    def _is_nearest(self, fluid: Fluid, free: Array, side: Array) -> Array:
+        """Whether no retrograde twin lies between the answer and its mirror image in `near`."""
+        mirror, z = 2 * np.log(self.given["near"]) - free, self.given["z"]
+        T, P = conditions(self.solve_for, mirror, self.given[self.fixed])
+        feed = fluid.phase(T, P, z)
+        unstable = lowest_trial(fluid, T, P, np.log(z) + feed.ln_phi, np.log(z)[None]).unstable
+        # A feed that has wholly boiled or condensed has passed an edge of the other kind.
+        passed = ~unstable & (~feed.dense if self.is_bubble else feed.liquid)
+        nearest: Array = (unstable != ((mirror - free) * side > 0)) | passed | (np.abs(mirror - free) < 1e-6)
+        return nearest
 
     def _is_stable(self, fluid: Fluid, state: State, which: Array) -> Array:
         stable = which.copy()
@@ -162,15 +173,11 @@ class Boundary(Calculation):
         crossings = find_crossings(fluid, self.solve_for, self.given[self.fixed], self.given["z"])
         edges = self.take(crossings.owner)
         state = edges._solve_crossings(model, crossings)
-        wanted, ordinary = edges._classify(fluid, state)
-        result.status[crossings.owner[wanted & ~state.ok]] = Status.NOT_CONVERGED
-        free = state.unknowns[-1]
+        wanted, side = edges._classify(fluid, state)
         # Among ordinary answers, the first that a feed meets as it comes from its usual side.
-        first = free if self.solve_for == "P" else -free
-        rank = np.where(
-            np.isnan(edges.given["near"]), first - 100 * ordinary, np.abs(free - np.log(edges.given["near"]))
-        )
-        order = np.flatnonzero(wanted & state.ok)
+        free, near = state.unknowns[-1], np.log(edges.given["near"])
+        rank = np.where(np.isnan(near), -self._usual_side * (free + 100 * side), np.abs(free - near))
+        order = np.flatnonzero(wanted & (state.status != Status.AT_AQUEOUS_LIMIT))
         order = order[np.argsort(rank[order], kind="stable")]
         owners, firsts = np.unique(crossings.owner[order], return_index=True)
         result.put(owners, state.take(order[firsts]))
@@ -186,20 +193,52 @@ class Boundary(Calculation):
                 break
             subset = self.take(rows)
             ln_K = normalised(crossings.ln_x) - np.log(subset.given["z"])
-            start = State(np.vstack([ln_K, crossings.inside]), crossings.roots, state.status[rows])
-            solved = subset.follow(model, start, iterations=20)
-            bracketed = (solved.unknowns[-1] - crossings.inside) * (solved.unknowns[-1] - crossings.outside) < 1e-5
+            jump = crossings.is_jump & fluid.has_aqueous_terms
+            status = np.where(jump, Status.AT_AQUEOUS_LIMIT, Status.NOT_CONVERGED)
+            state.put(rows, start := State(np.vstack([ln_K, crossings.inside]), crossings.roots, status))
+            solved = subset._iterate(model, start, iterations=12)
+            bracketed = (solved.unknowns[-1] - crossings.inside) * (solved.unknowns[-1] - crossings.outside) < 1e-10
             good = subset._is_stable(fluid, solved, solved.ok & bracketed)
-            state.put(rows, start)
             state.put(rows[good], solved.take(good))
-            rows = rows[~good]
-            crossings = crossings.take(~good).narrowed(
-                fluid, self.solve_for, self.given[self.fixed][rows], self.given["z"][:, rows]
-            )
+            rows, crossings = rows[~good & ~jump], crossings.take(~good & ~jump)
+            fixed, z = self.given[self.fixed][rows], self.given["z"][:, rows]
+            crossings = crossings.narrowed(fluid, self.solve_for, fixed, z)
         return state
 
 
+def _gas(fluid: Fluid, T: Array, z: Array) -> tuple[Array, Array]:
+    """ln P and the vapor of a liquid's bubble point, as an ideal gas would have them.
+
+    Near a critical point Newton's method is sure only from above. So a feed that is too hot to be a liquid starts
+    from a pressure that is higher, the more its components differ in volatility.
+    """
+    P = fluid.crossover(T, z)
+    feed = fluid.phase(T, P, z, LIQUID)
+    partial = z * np.exp(feed.ln_phi)
+    margin = np.fmin(np.ptp(feed.ln_phi, axis=0) / 2, 1.2) * ~feed.liquid
+    ln_P = np.log(P) + np.fmax(np.log(partial.sum(0)), margin)
+    return np.fmin(ln_P, np.log(HIGHEST_P)), partial / partial.sum(0)
+
+
+def _raoult(fluid: Fluid, is_bubble: bool, solve_for: str, fixed: Array, z: Array) -> tuple[Array, Array]:
+    """The ln T or ln P of a bubble or dew point by Raoult's law, and the incipient phase."""
+    sign, T = 1 if is_bubble else -1, fixed
+    if solve_for == "T":
+        table = ln_volatilities(fluid, _TABLE_T)
+        excess = sign * np.log(np.exp(sign * table).T @ z) - np.log(fixed)
+        cell = np.clip(len(_TABLE_T) - (excess[::-1] < 0).argmax(0), 1, len(_TABLE_T) - 1)
+        below, above = excess[[cell - 1, cell], np.arange(len(cell))]
+        share = np.clip(below / (below - above), 0, 1)
+        T = _TABLE_T[cell - 1] ** (1 - share) * _TABLE_T[cell] ** share
+        ln_pure = table[:, cell - 1] * (1 - share) + table[:, cell] * share
+    else:
+        ln_pure = ln_volatilities(fluid, T)
+    w = z * np.exp(sign * ln_pure)
+    return np.log(T) if solve_for == "T" else sign * np.log(w.sum(0)), w / w.sum(0)
+
+
 def _pure_liquids(fluid: Fluid, T: Array, P: Array) -> Array:
-    """ln φ of each component as a pure liquid."""
+    """ln φ of each component as a pure liquid. One that has no liquid is taken to dissolve sparingly."""
     pure = np.eye(len(fluid.components))[:, :, None, None] + np.zeros(T.shape[-1])
-    return stack(*(fluid.phase(T, P, x, LIQUID).ln_phi[i] for i, x in enumerate(pure)))
+    phases = [fluid.phase(T, P, x, LIQUID) for x in pure]
+    return stack(*(phase.ln_phi[i] + 4.0 * ~phase.dense for i, phase in enumerate(phases)))

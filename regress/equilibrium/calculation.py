@@ -95,15 +95,18 @@ class Calculation(ABC):
     @quiet
     def follow(self, model: Model, start: State, iterations: int = 40) -> State:
         """Newton's method from a nearby state. The stability of the answer is not tested."""
+        state = self._iterate(model, start, iterations)
+        state.status[~self.is_sound(model, state)] = Status.NOT_CONVERGED
+        return state
+
+    def _iterate(self, model: Model, start: State, iterations: int) -> State:
         unknowns, converged = newton(
             lambda u, rows: self.equations(model, self.conditions(rows), u, start.choices[:, rows]),
             start.unknowns,
             self.share_of_step,
             iterations,
         )
-        state = State(unknowns, start.choices.copy(), np.where(converged, Status.OK, Status.NOT_CONVERGED))
-        state.status[~self.is_sound(model, state)] = Status.NOT_CONVERGED
-        return state
+        return State(unknowns, start.choices.copy(), np.where(converged, Status.OK, Status.NOT_CONVERGED))
 
     @quiet
     def results(self, model: Model, state: State) -> dict[str, Array]:

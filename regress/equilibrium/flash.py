@@ -41,7 +41,7 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
     ln_moles = np.full((MOST_PHASES + 1, *z.shape), np.nan)
     ln_moles[0] = ln_z
     count, status = np.ones(len(T), int), np.full(len(T), Status.NOT_CONVERGED)
-    pending = np.ones(len(T), bool)
+    pending, blocked = np.ones(len(T), bool), np.zeros(len(T), int)
     for _ in range(_ROUNDS):
         for phases, rows in [(n, np.flatnonzero(pending & (count == n))) for n in np.unique(count[pending])]:
             now = ln_moles[:phases, :, rows]
@@ -58,7 +58,11 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
                     start = now[..., chosen]
                     if grow:
                         start = _with_phase(fluid, T[at], P[at], start, trial.ln_x[:, chosen])
-                    ln_moles[: len(start), :, at], count[at] = _minimise(fluid, T[at], P[at], ln_z[:, at], start)
+                    leaps = 2 * (fluid.has_aqueous_terms and not grow)
+                    result = _minimise(fluid, T[at], P[at], ln_z[:, at], start, leaps)
+                    ln_moles[: len(start), :, at], count[at], stopped = result
+                    blocked[at] += stopped & fluid.has_aqueous_terms
+        status[pending & (blocked > 1)], pending[blocked > 1] = Status.AT_AQUEOUS_LIMIT, False
     packing = [fluid.phase(T, P, np.exp(phase)).packing for phase in _compositions(ln_moles[:MOST_PHASES])]
     return Flash(_reordered(ln_moles[:MOST_PHASES], np.argsort(packing, axis=0)), count, status)
 
@@ -94,7 +98,7 @@ def _with_phase(fluid: Fluid, T: Array, P: Array, ln_moles: Array, ln_new: Array
     return np.take_along_axis(np.stack(options), best[None, None, None], axis=0)[0, ...]
 
 
-def _minimise(fluid: Fluid, T: Array, P: Array, ln_z: Array, start: Array) -> tuple[Array, Array]:
+def _minimise(fluid: Fluid, T: Array, P: Array, ln_z: Array, start: Array, leaps: int) -> tuple[Array, Array, Array]:
     """The ln moles at a minimum of the energy, less the phases that vanished or merged, and how many remain."""
 
     def energy(ratios: Array, rows: Array) -> tuple[Array, Array]:
@@ -105,7 +109,7 @@ def _minimise(fluid: Fluid, T: Array, P: Array, ln_z: Array, start: Array) -> tu
         gaps = (ln_f[1:] - ln_f[0]).reshape(ratios.shape)
         return gibbs, np.where(present, gaps, gaps - gaps.real)
 
-    ratios, _, _ = descend(energy, (start[1:] - start[0]).reshape(-1, len(T)))
+    ratios, _, blocked = descend(energy, (start[1:] - start[0]).reshape(-1, len(T)), leaps=leaps)
     ln_moles = distribute(ln_z, ratios)
     ln_x = _compositions(ln_moles)
     gone = ~((ln_moles - ln_z).max(1) > _VANISHED)
@@ -116,7 +120,7 @@ def _minimise(fluid: Fluid, T: Array, P: Array, ln_z: Array, start: Array) -> tu
             gone[a] |= twin
     ln_moles = ln_z + normalised(np.where(gone[:, None], -np.inf, ln_moles))
     ln_moles = np.where(gone[:, None], np.nan, ln_moles)
-    return _reordered(ln_moles, np.argsort(gone, axis=0, kind="stable")), np.fmax((~gone).sum(0), 1)
+    return _reordered(ln_moles, np.argsort(gone, axis=0, kind="stable")), np.fmax((~gone).sum(0), 1), blocked
 
 
 def _reordered(ln_moles: Array, order: Array) -> Array:

@@ -11,10 +11,13 @@ quiet = np.errstate(all="ignore")
 
 
 def solve_linear(matrix: Array, right: Array) -> Array:
-    """(m, m, points) and (m, k, points) → (m, k, points), with NaN for a singular matrix."""
+    """(m, m, points) and (m, k, points) → (m, k, points), not finite for a singular matrix."""
     if len(matrix) == 1:
         quotient: Array = right / matrix
         return quotient
+    if len(matrix) == 2:
+        (a, b), (c, d) = matrix
+        return np.asarray(np.array([d * right[0] - b * right[1], a * right[1] - c * right[0]]) / (a * d - b * c))
     matrices, rights = matrix.transpose(2, 0, 1), right.transpose(2, 0, 1)
     try:
         return np.linalg.solve(matrices, rights).transpose(1, 2, 0)
@@ -43,7 +46,7 @@ def newton(
     """
     roots, converged = start.copy(), np.zeros(start.shape[1], bool)
     rows = np.flatnonzero(np.isfinite(start).all(0))
-    unknowns = start[:, rows]
+    unknowns, last = start[:, rows], np.full(len(rows), np.inf)
     for _ in range(iterations):
         if not len(rows):
             break
@@ -52,8 +55,9 @@ def newton(
         size = np.abs(step).max(0)
         unknowns = unknowns + step * limit(unknowns, step, rows)
         # Close to a critical point, rounding in the equations keeps the step from shrinking further.
-        done = (size < 1e-7) | ((size < 1e-5) & (np.abs(values).max(0) < 1e-13))
+        done = (size < 1e-7) | ((size < 1e-5) & (size > last))
         going = ~done & (size < np.inf)
+        last = size[going]
         if not going.all():
             roots[:, rows], converged[rows] = unknowns, done
             rows, unknowns = rows[going], unknowns[:, going]
@@ -61,35 +65,44 @@ def newton(
 
 
 def descend(
-    function: Callable[[Array, Array], tuple[Array, Array]], start: Array, iterations: int = 80
+    function: Callable[[Array, Array], tuple[Array, Array]],
+    start: Array,
+    iterations: int = 80,
+    tolerance: float = 1e-11,
+    leaps: int = 0,
 ) -> tuple[Array, Array, Array]:
-    """The minima of a Gibbs energy, its values there, and which converged. No step raises the energy.
+    """The minima of a Gibbs energy, its values there, and which descents were stopped short by a jump in it.
 
     `function(unknowns, rows)` takes seeded logarithms of amounts. It returns the energy, and the differences of
     ln fugacity that vanish at a minimum. Their Jacobian has real eigenvalues, and is shifted until all are positive.
+    No step raises the energy, but for the first `leaps`.
     """
-    best, lowest = start.copy(), np.full(start.shape[1], np.inf)
-    step, worst = np.zeros(start.shape), lowest.copy()
+    best, step = start.copy(), np.zeros(start.shape)
+    lowest, worst, radius = np.full((3, start.shape[1]), np.inf)
+    blocked = np.zeros(start.shape[1], bool)
     rows = np.flatnonzero(np.isfinite(start).all(0))
-    for _ in range(iterations):
+    for iteration in range(iterations):
         if not len(rows):
             break
-        trial = best[:, rows] + step[:, rows]
+        # A trace may move far at once; that costs nothing in the energy, and its equation is nearly linear.
+        at, ahead = best[:, rows], step[:, rows]
+        length = (np.abs(ahead) / np.fmax(2.0, np.abs(at) - 5.0)).max(0)
+        taken = np.fmin(length, np.fmin(radius[rows], 1))
+        trial = at + ahead * (taken / np.fmax(length, 1e-300))
         energy, differences = function(seed(trial), rows)
         gaps, jacobian = linearise(differences)
+        gap = np.abs(gaps).max(0)
         # At the end, the fall in energy is lost in rounding, and only the differences show progress.
-        rounding = np.where(np.abs(gaps).max(0) < worst[rows], 1e-11, 1e-14) * (1 + np.abs(energy))
-        better = (energy <= lowest[rows] + rounding) & np.isfinite(jacobian).all((0, 1))
+        rounding = np.where(gap < worst[rows], 1e-11, 1e-13) * (1 + np.abs(energy))
+        better = ((energy <= lowest[rows] + rounding) | (iteration <= leaps)) & np.isfinite(jacobian).all((0, 1))
+        radius[rows] = np.where(better, 2 * radius[rows], taken / 4)
         kept, gaps, jacobian = rows[better], gaps[:, better], jacobian[..., better]
-        best[:, kept], lowest[kept], worst[kept] = trial[:, better], energy[better], np.abs(gaps).max(0)
+        best[:, kept], lowest[kept], worst[kept] = trial[:, better], energy[better], gap[better]
         shift = np.fmax(-2 * _least_eigenvalue(jacobian), 0) + 1e-14
-        ahead = solve_linear(jacobian + np.eye(len(start))[:, :, None] * shift, -gaps[:, None])[:, 0]
-        # A trace may move far at once; that costs nothing in the energy, and its equation is nearly linear.
-        reach = np.fmax(2.0, np.abs(trial[:, better]) - 5.0)
-        step[:, kept] = ahead / np.fmax((np.abs(ahead) / reach).max(0), 1)
-        step[:, rows[~better]] *= 0.3
-        rows = rows[(worst[rows] > 1e-11) & (np.abs(step[:, rows]).max(0) > 1e-12)]
-    return best, lowest, worst <= 1e-9
+        step[:, kept] = solve_linear(jacobian + np.eye(len(start))[:, :, None] * shift, -gaps[:, None])[:, 0]
+        blocked[rows] = radius[rows] < np.fmin(worst[rows] / 50, 1e-3)
+        rows = rows[(worst[rows] > tolerance) & ~blocked[rows] & (radius[rows] > 1e-12)]
+    return best, lowest, blocked
 
 
 def _least_eigenvalue(matrix: Array) -> Array:

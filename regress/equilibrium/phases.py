@@ -17,7 +17,10 @@ def normalised(ln_amounts: Array) -> Array:
 
 def from_logit(logit: Array) -> Array:
     """ln x of a binary, from ln(x1/x2)."""
-    return normalised(np.stack([logit, 0 * logit]))
+    lean = logit.real < 0
+    ln_ratio = np.array([logit * lean, logit * lean - logit])  # to the greater fraction
+    ln_x: Array = ln_ratio - log(1 + exp(ln_ratio[0] + ln_ratio[1]))
+    return ln_x
 
 
 def ln_fugacity(fluid: Fluid, T: Array, P: Array, ln_x: Array, root: Root = STABLE) -> Array:

@@ -68,7 +68,7 @@ class Saturation(Calculation):
         return fluid.phase(T, P, _pure(T), LIQUID), fluid.phase(T, P, _pure(T), VAPOR)
 
 
-def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array) -> Array:
+def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array, tolerance: float = 1e-8) -> Array:
     """Where the liquid and the vapor of one composition have equal Gibbs energies; NaN if there is no liquid.
 
     Newton's method in ln P, within a bracket that every trial narrows.
@@ -89,10 +89,18 @@ def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array) -> Array:
         low[rows], high[rows] = np.where(too_high, low[rows], at), np.where(too_high, at, high[rows])
         inside = (low[rows] < at + step) & (at + step < high[rows])
         ln_P[rows] = np.where(inside, at + step, (low[rows] + high[rows]) / 2)
-        done = np.abs(step) < 1e-8
+        done = np.abs(step) < tolerance
         found[rows[done]] = (at + step)[done]
         rows = rows[~done]
     return found
+
+
+def ln_volatilities(fluid: Fluid, T: Array) -> Array:
+    """ln P by component for Raoult's law: the vapor pressure, continued above the critical point."""
+    count = len(fluid.components)
+    T, pure = np.tile(T, count), np.repeat(np.eye(count), len(T), axis=1)
+    ln_P = ln_vapor_pressure(fluid, T, pure, tolerance=0.1)
+    return np.where(np.isnan(ln_P), np.log(np.fmax(fluid.crossover(T, pure), 5e6)), ln_P).reshape(count, -1)
 
 
 def _pure(T: Array) -> Array:

@@ -11,6 +11,8 @@ from regress.models.step import Array, dot, exp, value
 
 TOLERANCE = 1e-10  # on the distance, over RT
 _SUBSTITUTIONS = 4
+_SAME = 2e-3  # the difference in ln x within which a trial has found a phase that is present
+_WAY = np.array([0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.72, 0.9])
 
 
 class Trial(NamedTuple):
@@ -26,49 +28,89 @@ class Trial(NamedTuple):
         return below
 
 
+class _Plane(NamedTuple):
+    T: Array
+    P: Array
+    ln_f: Array
+    present: Array
+
+    def take(self, rows: Array) -> "_Plane":
+        return _Plane(*(array[..., rows] for array in self))
+
+    def is_new(self, ln_x: Array, distance: Array) -> Array:
+        new: Array = (np.abs(ln_x - self.present).max(1).min(0) > _SAME) | (distance < -TOLERANCE)
+        return new
+
+
 @quiet
 def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array) -> Trial:
     """Test the plane through ln(f/P), which touches the phases whose ln x are in `present` (phase, component, point).
 
     The trials start from an ideal gas, from each pure liquid, and from a liquid beside each phase that is present.
     """
-    components, points = ln_f.shape
+    plane, (components, points) = _Plane(T, P, ln_f, present), ln_f.shape
     pure = np.where(np.eye(components, dtype=bool), 0.0, -40.0)[:, :, None] + np.zeros(points)
     starts = [ln_f, *pure, *present]
-    count = len(starts)
-    root = np.repeat([VAPOR] + [LIQUID] * (count - 1), points)
-    T, P, ln_f, present = (np.tile(array, count) for array in (T, P, ln_f, present))
+    owner, root = np.tile(np.arange(points), len(starts)), np.repeat([VAPOR] + [LIQUID] * (len(starts) - 1), points)
+    trials = _settle(fluid, plane.take(owner), normalised(np.concatenate(starts, axis=1)), root)
+    best = trials.distance.reshape(len(starts), points).argmin(0) * points + np.arange(points)
+    lowest = Trial(*(array[..., best] for array in trials))
 
-    ln_x, rows = normalised(np.concatenate(starts, axis=1)), np.arange(count * points)
-    distance = np.full(count * points, np.inf)
-    ln_w, fresh = ln_x, np.ones(count * points, bool)
+    owner, ln_x = _hollows(fluid, plane, trials.ln_x.reshape(components, len(starts), points), ~lowest.unstable)
+    if len(owner):
+        trials = _settle(fluid, plane.take(owner), ln_x, np.full(len(owner), LIQUID))
+        np.minimum.at(lowest.distance, owner, trials.distance)
+        lower = trials.distance == lowest.distance[owner]
+        lowest.ln_x[:, owner[lower]], lowest.root[owner[lower]] = trials.ln_x[:, lower], LIQUID
+    return lowest
+
+
+def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
+    """Take each trial to a minimum of the distance: by substitution, then by Newton's method."""
+    distance, rows, ln_w = np.full(len(root), np.inf), np.arange(len(root)), ln_x
     for _ in range(_SUBSTITUTIONS):
-        x = np.exp(ln_x[:, rows])
-        ln_w = ln_f[:, rows] - fluid.phase(T[rows], P[rows], x, root[rows]).ln_phi
-        distance[rows] = dot(x, ln_x[:, rows] - ln_w)
-        following = normalised(ln_w)
-        moving = np.abs(following - ln_x[:, rows]).max(0) > 1e-6
-        ln_x[:, rows] = following
-        fresh[rows] = _is_new(following, distance[rows], present[..., rows])
-        keep = moving & fresh[rows]
-        rows, ln_w = rows[keep], ln_w[:, keep]
+        at, before = plane.take(rows), ln_x[:, rows]
+        x = np.exp(before)
+        ln_w = at.ln_f - fluid.phase(at.T, at.P, x, root[rows]).ln_phi
+        ln_x[:, rows], distance[rows] = (after := normalised(ln_w)), (height := dot(x, before - ln_w))
+        going = (np.abs(after - before).max(0) > 1e-6) & at.is_new(after, height)
+        rows, ln_w = rows[going], ln_w[:, going]
+        if not len(rows):
+            break
 
     def modified_distance(ln_w: Array, subset: Array) -> tuple[Array, Array]:
-        at, w = rows[subset], exp(ln_w)
-        gaps = ln_w + fluid.phase(T[None, at], P[None, at], w / w.sum(0), root[at]).ln_phi - ln_f[:, None, at]
-        return 1 + dot(value(w), value(gaps) - 1), gaps
+        at, w = plane.take(rows[subset]), exp(ln_w)
+        total = w.sum(0)
+        gaps = ln_w + fluid.phase(at.T[None], at.P[None], w / total, root[rows[subset]]).ln_phi - at.ln_f[:, None]
+        modified = 1 + dot(value(w), value(gaps) - 1)
+        # Zero differences end the descent as soon as it has reached a phase that is present.
+        return modified, gaps - gaps.real * ~at.is_new(value(ln_w) - np.log(value(total)), modified)
 
     if len(rows):
         # The modified distance has the sign of the true one, which is −ln(1 − modified) at a minimum.
-        ln_w, modified, _ = descend(modified_distance, np.fmin(ln_w, 30.0), iterations=30)
+        ln_w, modified, blocked = descend(modified_distance, np.fmin(ln_w, 30.0), iterations=40, tolerance=1e-8)
         ln_x[:, rows], distance[rows] = normalised(ln_w), -np.log1p(-np.fmin(modified, 1 - 1e-15))
-        fresh[rows] = _is_new(ln_x[:, rows], distance[rows], present[..., rows])
-
-    distance = np.where(fresh & ~np.isnan(distance), distance, np.inf)
-    best = distance.reshape(count, points).argmin(0) * points + np.arange(points)
-    return Trial(distance[best], ln_x[:, best], root[best])
+        if fluid.has_aqueous_terms:  # a composition that is held against the jump is no phase
+            distance[rows[blocked]] = np.inf
+    return Trial(np.where(plane.is_new(ln_x, distance) & ~np.isnan(distance), distance, np.inf), ln_x, root)
 
 
-def _is_new(ln_x: Array, distance: Array, present: Array) -> Array:
-    new: Array = (np.abs(ln_x - present).max(1).min(0) > 1e-3) | (distance < -TOLERANCE)
-    return new
+def _hollows(fluid: Fluid, plane: _Plane, minima: Array, wanted: Array) -> tuple[Array, Array]:
+    """The points and ln x of any dip on the way from the first of `minima` (component, trial, point) to each other.
+
+    A second liquid, such as carbon dioxide between its vapor and an oil, can lie where no trial from outside goes.
+    """
+    count = minima.shape[1]
+    fresh = [(np.abs(minima[:, :k] - minima[:, k, None]).max(0) > 0.05).all(0) for k in range(1, count)]
+    trial, owner = np.nonzero(np.array(fresh) & wanted)
+    if not len(owner):
+        return owner, minima[:, 0, owner]
+    start, end = np.exp(minima[:, None, 0, owner] / 3), np.exp(minima[:, None, trial + 1, owner] / 3)
+    path = start + _WAY[:, None] * (end - start)  # straight in the cube root, which gives traces their due
+    x = path**3 / (path**3).sum(0)
+    at = plane.take(np.tile(owner, len(_WAY)))
+    ln_phi = fluid.phase(at.T, at.P, x.reshape(len(x), -1), LIQUID).ln_phi
+    gaps = np.log(x) + (ln_phi - at.ln_f).reshape(x.shape)
+    rising = dot(path**2 * (end - start), gaps - dot(x, gaps)) > 0
+    node, line = np.nonzero(rising[1:] & ~rising[:-1])
+    return owner[line], np.log((x[:, node, line] + x[:, node + 1, line]) / 2)

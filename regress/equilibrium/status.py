@@ -16,6 +16,7 @@ class Status(IntEnum):
     NO_FREEZING_POINT = 9
     TOO_MANY_PHASES = 10
     INCOMPLETE = 11  # the row lacks a value that the calculation needs
+    AT_AQUEOUS_LIMIT = 12  # a phase would lie where the model's coefficients jump, so there is no equilibrium
 
     @property
     def label(self) -> str:

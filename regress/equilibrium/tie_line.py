@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from regress.equilibrium.binary import find_tie_lines
+from regress.equilibrium.binary import DISTINCT, find_tie_lines, fugacity_gaps, share_of_step
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import from_logit, is_condensed, ln_fugacity, root_of
@@ -56,17 +56,14 @@ class TieLine(Calculation):
         owners, firsts, counts = np.unique(lines.owner[order], return_index=True, return_counts=True)
         best = order[firsts]
         root = root_of(fluid.phase(T[best], P[best], np.exp(from_logit(ends[1, best]))))
-        start = State(ends[:, best], np.stack([root, two_liquids[best], counts]), np.full(len(best), Status.OK))
+        found = State(ends[:, best], np.stack([root, two_liquids[best], counts]), np.full(len(best), Status.OK))
         state = State.failed(2, 3, len(self), Status.NO_TIE_LINE)
         state.status[lines.doubtful] = Status.NOT_CONVERGED
-        state.put(owners, self.take(owners).follow(model, start))
+        state.put(owners, found)
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
-        fluid, T, P = model.fluid(self.components), given["T"], given["P"]
-        first, second = from_logit(unknowns[0]), from_logit(unknowns[1])
-        gaps: Array = ln_fugacity(fluid, T, P, first, LIQUID) - ln_fugacity(fluid, T, P, second, choices[0])
-        return gaps
+        return fugacity_gaps(model.fluid(self.components), given["T"], given["P"], unknowns, (LIQUID, choices[0]))
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         x, other = exp(from_logit(unknowns[0])), exp(from_logit(unknowns[1]))
@@ -82,11 +79,11 @@ class TieLine(Calculation):
         return _mismatch(model.fluid(self.components), measured["T"], measured["P"], self.given["near"], root)
 
     def is_sound(self, model: Model, state: State) -> Array:
-        distinct: Array = np.abs(state.unknowns[0] - state.unknowns[1]) > 1e-4
+        distinct: Array = np.abs(state.unknowns[0] - state.unknowns[1]) > DISTINCT
         return distinct
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
-        return _share(unknowns, step)
+        return share_of_step(unknowns, step)
 
     def labels(self, model: Model, state: State) -> Arrays:
         return {
@@ -149,7 +146,7 @@ class ThreePhase(Calculation):
         return distinct
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
-        share: Array = np.fmin(_share(unknowns[:2], step[:2]), 1 / np.fmax(np.abs(step[2:]).max(0), 1))
+        share: Array = np.fmin(share_of_step(unknowns[:2], step[:2]), 1 / np.fmax(np.abs(step[2:]).max(0), 1))
         return share
 
     def _from_liquids(self, model: Model, P: Array, liquids: Array) -> State:
@@ -224,13 +221,6 @@ def _logit(x1: Array) -> Array:
 
 def _fractions(pattern: str, x: Array) -> dict[str, Array]:
     return {pattern.format(i): fraction for i, fraction in enumerate(x, 1)}
-
-
-def _share(ends: Array, step: Array) -> Array:
-    """No end moves far at once, and the two do not pass each other."""
-    closing = -(step[0] - step[1]) / (ends[0] - ends[1]) / 0.6
-    share: Array = 1 / np.fmax(np.fmax((np.abs(step) / (1 + np.abs(ends) / 2)).max(0), closing), 1)
-    return share
 
 
 def _mismatch(fluid: Fluid, T: Array, P: Array, measured: Array, root: int) -> Array:

@@ -28,6 +28,7 @@ class Fluid(ABC):
 
     name: ClassVar[str]
     symbols: ClassVar[Mapping[str, Symbol]]
+    has_aqueous_terms = False  # if so, the Gibbs energy jumps where a liquid turns aqueous
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         self.components = tuple(values.parameters.catalogue.find(name) for name in components)

@@ -54,8 +54,6 @@ class _State(NamedTuple):
 
 
 class Helmholtz(Fluid):
-    has_aqueous_terms = False
-
     @abstractmethod
     def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> Isotherm: ...
 
