@@ -1,26 +1,107 @@
 """The linear estimate of how well the data determine the variables."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from regress.fitting.levenberg import triangle_of
+from regress.fitting.levenberg import Patch, triangle_of
+from regress.fitting.objective import Objective, Position
+from regress.fitting.tracking import Tracker
 from regress.models.step import Array
 
-
-class Covariance(NamedTuple):
-    matrix: Array  # NaN in the row and the column of a variable that is not determined
-    undetermined: Array
+_BORROWED = 5.0  # degrees of freedom that the scatter of a quantity takes from that of all rows
 
 
-def covariance(jacobian: Array, residuals: Array, scale: Array) -> Covariance:
-    """s² (JᵀJ)⁻¹ by the singular value decomposition, with s² from the scatter of the residuals."""
-    _, singular, right = np.linalg.svd(triangle_of(jacobian * scale))
-    kept = singular > 1e-9 * singular[0]
-    undetermined = np.linalg.norm(right[~kept], axis=0) > 1e-4
-    freedom = len(residuals) - kept.sum()
-    variance = residuals @ residuals / freedom if freedom > 0 else np.nan
-    factor = right[kept] * scale / singular[kept, None]
-    return Covariance(
-        np.where(undetermined | undetermined[:, None], np.nan, variance * factor.T @ factor), undetermined
-    )
+class Linearisation:
+    """The objective at a minimum, over the rows that count and have an answer.
+
+    With z the deviations in standard deviations, ψ the pull of the loss and W the weights, the curvature is
+    A = Jᵀ W ⟨ψ′⟩ J + P, and the covariance A⁻¹ (Jᵀ W² ⟨ψ²⟩ J + P) A⁻¹, with P from the priors and each mean taken
+    over the rows of one quantity. For plain least squares on one quantity that is s² (JᵀJ)⁻¹.
+    """
+
+    def __init__(self, objective: Objective, position: Position, slopes: Sequence[Patch] | None = None) -> None:
+        self.objective, self.position, x = objective, position, position.x
+        if slopes is None:
+            tracker = Tracker(objective, position)
+            tracker.jacobian(x)
+            slopes = tracker.slopes
+        self.slopes, box = slopes, objective.variables.box
+        self.rows = objective.answered(position.survey)
+        self.z = np.where(self.rows, position.survey.differences / objective.sigma, 0)
+        self.free = (x > box.low) & (x < box.high)
+        self.pull = self._pull(self.z)
+        # A difference over a width, since the absolute loss has no curvature but at its corner.
+        width = 2 * np.median(np.abs(self.z[self.rows])) * self.rows.sum() ** -0.2 if self.rows.any() else 0.0
+        width = max(float(width), 1e-6)
+        stiffness = (self._pull(self.z + width) - self._pull(self.z - width)) / (2 * width)
+        # Far out, Cauchy's loss curves the wrong way. A tenth of the slope of its chord keeps A positive.
+        chord = np.divide(self.pull, self.z, out=stiffness.copy(), where=self.z != 0)
+        self.stiffness = np.fmax(self._means(stiffness), 0.1 * self._means(chord))
+        self.curvature = self._triangle(objective.weight * self.stiffness)
+
+        norms = np.linalg.norm(self.curvature, axis=0)
+        self._norms = np.where(self.free & (norms * box.scale > 1e-9), norms, np.inf)
+        _, singular, right = np.linalg.svd(self.curvature / self._norms)
+        kept = singular > 1e-9
+        self.root = right[kept] / singular[kept, None] / self._norms  # A⁻¹ = rootᵀ root
+        self.null = right[~kept].T @ right[~kept]  # projects on the directions that nothing determines
+        self.undetermined = np.diag(self.null) > 1e-8
+
+    @cached_property
+    def spent(self) -> float:
+        """How many parameters the data determine, which is fewer than there are where priors help."""
+        return len(self.root) - float(np.square(self.objective.variables.priors.matrix @ self.root.T).sum())
+
+    @property
+    def freedom(self) -> float:
+        return max(round(float(self.rows.sum() - self.spent), 6), 0.0)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """Zero along what is not determined, and NaN throughout if there are too few rows to show their scatter."""
+        if self.freedom < 0.5:
+            return np.full(self.null.shape, np.nan)
+        scatter = self._means(self.pull**2) * self.rows.sum() / self.freedom
+        factor = self._triangle(self.objective.weight**2 * scatter) @ self.root.T @ self.root
+        covariance: Array = factor.T @ factor
+        return covariance
+
+    @property
+    def inflation(self) -> Array:
+        """How many times each variance is what it would be if the other variables were known."""
+        return np.asarray(np.square(self.root * np.where(np.isinf(self._norms), 0, self._norms)).sum(0))
+
+    def _pull(self, z: Array) -> Array:
+        sigma = self.objective.sigma
+        residuals, slopes = self.objective.losses(z * sigma, sigma)
+        pull: Array = residuals * slopes * sigma
+        return pull
+
+    def _means(self, numbers: Array) -> Array:
+        """For each row, the mean over the rows of its quantity."""
+        quantities, counted = self.objective.plan.quantities, np.where(self.rows, numbers, 0)
+        pooled = counted.sum() / max(self.rows.sum(), 1)
+        means = (np.bincount(quantities, counted) + _BORROWED * pooled) / (
+            np.bincount(quantities, self.rows) + _BORROWED
+        )
+        return np.asarray(means[quantities])
+
+    def _triangle(self, weights: Array) -> Array:
+        """R, where RᵀR = Jᵀ diag(weights) J + P."""
+        factors, x = np.sqrt(weights) * self.rows / self.objective.sigma, self.position.x
+        patches = [(patch.columns, patch.values * factors[patch.rows, None]) for patch in self.slopes]
+        return triangle_of([*patches, (np.arange(len(x)), self.objective.variables.priors.matrix)], len(x))
+
+
+def linked(links: Array) -> list[Array]:
+    """The groups that a square matrix of links joins, directly or through others."""
+    links, unseen, groups = links | links.T, np.ones(len(links), bool), []
+    while unseen.any():
+        group = front = np.arange(len(links)) == unseen.argmax()
+        while (front := links[front].any(0) & ~group).any():
+            group = group | front
+        groups.append(np.flatnonzero(group))
+        unseen &= ~group
+    return groups

@@ -1,11 +1,15 @@
 """The way from the start to a minimum, in rounds that each end with a verified solve."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
-from regress.fitting.levenberg import Box, minimise
-from regress.fitting.objective import Mismatch, Objective, Position, soft_l1
+from regress.fitting.levenberg import Box, Joined, Patch, minimise
+from regress.fitting.losses import CORNERS, soft_l1
+from regress.fitting.objective import Mismatch, Objective, Position
+from regress.fitting.recipe import Recipe
 from regress.fitting.tracking import Tracker
 from regress.models.step import Array
 
@@ -22,53 +26,60 @@ def silent(message: str, share: float) -> None:
 class Descent:
     """After `run`, `best` is the lowest verified position. Ctrl-C ends the run early, and loses no progress."""
 
-    def __init__(self, objective: Objective, iterations: int, progress: Progress = silent) -> None:
-        self.objective, self.allowed, self.progress = objective, iterations, progress
+    def __init__(self, objective: Objective, recipe: Recipe, progress: Progress = silent) -> None:
+        self.objective, self.progress = objective, progress
+        self.allowed, self.tolerance = recipe.iterations, recipe.tolerance
         self.best = objective.start
         self.held = np.zeros(len(self.best.x), bool)  # variables that cannot go on without losing points
         self.converged = self.interrupted = False
         self.iterations = 0
-        self.tracker: Tracker | None = None  # linearised at `best`, if the last round ended there
+        self.slopes: list[Patch] | None = None  # of the differences at `best`, if the last round ended there
         self._latest = self.best.x
 
-    def run(self) -> None:
+    def run(self) -> Self:
         try:
             self._find_answers()
             for _ in range(_ROUNDS):
                 if self._round() or self.iterations >= self.allowed:
                     break
         except KeyboardInterrupt:
-            self.converged, self.interrupted, self.tracker = False, True, None
+            self.converged, self.interrupted = False, True
             self._move_to(self._latest)
+        return self
 
     def _find_answers(self) -> None:
         """From a poor start, first minimise the mismatch of fugacities, which every point has."""
         objective = self.objective
         if objective.failed(self.best.survey).sum() > _POOR_START * np.count_nonzero(objective.weight):
-            mismatch = Mismatch(objective, objective.parts, soft_l1)
+            mismatch = Joined(Mismatch(objective, objective.parts, soft_l1), objective.variables.priors)
             self._move_to(minimise(mismatch, self.best.x, self._box(), 30, 0.1, self._watch).x)
 
     def _round(self) -> bool:
         """Whether the fit is over."""
-        origin, tracker = self.best, Tracker(self.objective, self.best)
-        minimum = minimise(tracker, origin.x, self._box(), self.allowed - self.iterations, watch=self._watch)
-        self.iterations += minimum.iterations
+        origin, objective = self.best, self.objective
+        tracker, x, before = Tracker(objective, origin), origin.x, self.iterations
+        problem = Joined(tracker, objective.pull(origin.survey), objective.variables.priors)
+        for corner in CORNERS if objective.losses.has_corner and not before else CORNERS[-1:]:
+            if objective.losses.has_corner:
+                tracker.objective = replace(objective, losses=replace(objective.losses, corner=corner))
+            minimum = minimise(problem, x, self._box(), self.allowed - self.iterations, self.tolerance, self._watch)
+            x, self.iterations = minimum.x, self.iterations + minimum.iterations
         reached = self._move_to(minimum.x)
         if reached is not self.best:
             self._retreat(origin, reached)
             return False
         if not tracker.agrees_with(reached):
             return False
-        self.tracker, self.converged = tracker, minimum.converged
+        self.slopes, self.converged = tracker.slopes, minimum.converged
         return minimum.converged or not minimum.iterations
 
     def _move_to(self, x: Array) -> Position:
         """Verify the position, and take it if the true objective is lower there."""
         if np.array_equal(x, self.best.x):
             return self.best
-        position = self.objective.position(x)
+        position = self.objective.position(x, self.best)
         if self.objective.is_lower(position, self.best):
-            self.best, self.tracker = position, None
+            self.best, self.slopes = position, None
         return position
 
     def _retreat(self, origin: Position, beyond: Position) -> None:
@@ -82,11 +93,10 @@ class Descent:
         # After good progress the edge may lie elsewhere, so the next round is left free to find out.
         if self.objective.value(self.best) > 0.9 * self.objective.value(origin):
             for part in self.objective.parts:
-                self.held |= part.chain.any(0) & culprits[part.block.rows].any()
+                self.held[part.columns] |= culprits[part.block.rows].any()
 
     def _box(self) -> Box:
-        variables, x = self.objective.variables, self.best.x
-        return Box(np.where(self.held, x, variables.low), np.where(self.held, x, variables.high), variables.scale)
+        return self.objective.variables.box.holding(self.held, self.best.x)
 
     def _watch(self, x: Array, objective: float, share: float) -> None:
         self._latest = x

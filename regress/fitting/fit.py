@@ -1,4 +1,4 @@
-"""A recipe run on selected points."""
+"""A recipe run on its points."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -8,94 +8,102 @@ import numpy as np
 
 from regress import __version__
 from regress.data.points import data_hash
-from regress.errors import InputError
-from regress.fitting.covariance import covariance
+from regress.data.selector import Holdings
+from regress.fitting.covariance import Linearisation
 from regress.fitting.descent import Descent, Progress, silent
-from regress.fitting.evaluation import Evaluation, listing
-from regress.fitting.objective import Objective
-from regress.fitting.plan import Plan, Selection
+from regress.fitting.estimates import UNUSED, estimates
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.objective import Objective, Position
+from regress.fitting.problem import Problem
 from regress.fitting.recipe import Recipe
-from regress.fitting.result import Estimate, Fit, Outcome, Verdict
-from regress.fitting.tracking import Tracker
-from regress.fitting.variables import Variables
-from regress.models.names import symbols
-from regress.models.step import Array
+from regress.fitting.result import Fit, Outcome, StageOutcome, Verdict
+from regress.models.names import current_value
 from regress.parameters import ParameterSet, Value
 
-_BOUND, _EDGE, _UNUSED, _UNDETERMINED = "on a bound", "held at an edge", "not in the data", "not determined"
-_NOTES = {
-    _BOUND: "These ended on a bound, and have no standard error",
-    _EDGE: "These are held short of their best values, because points would lose their answers beyond",
-    _UNUSED: "No selected point depends on these, so they keep their starts",
-    _UNDETERMINED: "The data cannot determine these, or only in combination",
-}
+_DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
 
 
-def fit(recipe: Recipe, start: ParameterSet, selection: Selection, progress: Progress = silent) -> Fit:
+def fit(
+    recipe: Recipe,
+    start: ParameterSet,
+    holdings: Holdings,
+    progress: Progress = silent,
+    earlier: ParameterSet | None = None,
+) -> Fit:
+    """With `earlier`, go on from that set's values, and pass over the stages."""
     began = perf_counter()
-    variables = Variables.of(recipe.vary, start)
-    objective = Objective(Plan.of(selection, start.catalogue), start, variables)
-    if not objective.parts:
-        refusal = next((f" {one.refusal}." for one in objective.start.survey.solved if one.refusal), "")
-        raise InputError(f"no selected point depends on {listing(variables.labels)}.{refusal} Select other data.")
-    descent = Descent(objective, recipe.iterations, progress)
-    descent.run()
+    problem = Problem.of(recipe, start, holdings, earlier.numbers if earlier else None)
+    stages: list[StageOutcome] = []
+    objective, interrupted = problem.objective, False
+    for name, varied, rows in () if earlier else problem.stages:
+        variables = objective.variables.holding(~varied, objective.start.x)
+        part = replace(objective, variables=variables, asked=objective.asked * rows)
+        descent = Descent(part, recipe, _under(name, progress)).run()
+        values = part.value(part.start), part.value(descent.best)
+        stages.append(StageOutcome(name, _verdict(descent)[0], int(varied.sum()), *values, descent.iterations))
+        objective = replace(objective, start=part.complete(descent.best))
+        if interrupted := descent.interrupted:
+            break
+    descent = Descent(objective, recipe, progress)
+    descent.interrupted = interrupted
+    return _result(problem, descent if interrupted else descent.run(), tuple(stages), began)
 
-    estimates, matrix = _estimates(descent)
-    idle = (objective.weight == 0) & (objective.plan.rows["role"] == "fitted")
-    plan = replace(objective.plan, rows=objective.plan.rows.assign(weight=objective.weight))
-    plan.rows.loc[idle, "role"] = "compared"
-    before = Evaluation.of(start.name, plan, objective.start.survey)
-    after = Evaluation.of(recipe.name, plan, descent.best.survey)
+
+def _under(name: str, progress: Progress) -> Progress:
+    return lambda message, share: progress(f"{name}: {message}", share)
+
+
+def _result(problem: Problem, descent: Descent, stages: tuple[StageOutcome, ...], began: float) -> Fit:
+    recipe, objective, origin = problem.recipe, descent.objective, problem.objective.start
+    best = objective.complete(descent.best)
+    linear = Linearisation(objective, best, descent.slopes)
+    found, covariance, doubts = estimates(linear, descent.held)
+    before, after = (_evaluation(objective, *pair) for pair in ((problem.start.name, origin), (recipe.name, best)))
     status, warnings = _verdict(descent)
-    for note, meaning in _NOTES.items():
-        if names := [estimate.name for estimate in estimates if estimate.note == note]:
-            warnings.append(f"{meaning}: {listing(names)}.")
-    if count := plan.rows["point"][idle & descent.best.survey.ok].nunique():
+    warnings += [*problem.warnings, *doubts]
+    points = objective.plan.rows["point"].to_numpy()
+    if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
         warnings.append(f"{count} of the points depend on no varied parameter, and are only compared.")
+    shares = objective.losses.shares(linear.z)
+    light = np.flatnonzero(shares < _DOWN_WEIGHTED)
+    if len(light):
+        warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
     outcome = Outcome(
         status,
-        estimates,
-        tuple(tuple(None if np.isnan(entry) else entry for entry in row) for row in matrix.tolist()),
-        objective.value(objective.start),
-        objective.value(descent.best),
-        descent.iterations,
+        found,
+        tuple(tuple(None if entry != entry else entry for entry in row) for row in covariance.tolist()),
+        objective.value(origin),
+        objective.value(best),
+        descent.iterations + sum(stage.iterations for stage in stages),
         perf_counter() - began,
         (*warnings, *after.warnings),
+        linear.freedom,
+        stages,
+        tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
     )
     values = {
-        name: Value(estimate.value, "user" if estimate.note == _UNUSED else "fitted", estimate.note)
-        for name, estimate in zip(variables.names, estimates, strict=True)
-        if estimate.note != _UNUSED or recipe.vary[estimate.name].start is not None
+        name: Value(estimate.value, "user" if estimate.note == UNUSED else "fitted", estimate.note)
+        for name, estimate in zip(objective.variables.names, found, strict=True)
+        if estimate.note != UNUSED or estimate.value != current_value(name, objective.parameters)
     }
-    fitted = replace(start.changed(recipe.name, values), description=recipe.description or f"Fitted from {start.name}")
+    description = recipe.description or f"Fitted from {problem.start.name}"
+    fitted = replace(objective.parameters.changed(recipe.name, values), description=description)
     created = datetime.now(UTC).isoformat(timespec="seconds")
-    return Fit(recipe, start, fitted, outcome, before, after, data_hash(plan.points), __version__, created)
+    return Fit(recipe, problem.start, fitted, outcome, before, after, data_hash(after.points), __version__, created)
 
 
-def _estimates(descent: Descent) -> tuple[tuple[Estimate, ...], Array]:
-    """The variables with their errors, and their covariance, from the points that have an answer."""
-    objective, (x, survey), tracker = descent.objective, descent.best, descent.tracker
-    variables = objective.variables
-    if tracker is None:
-        tracker = Tracker(objective, descent.best)
-        tracker.jacobian(x)
-    residuals, by_difference = objective.weighted(survey.differences)
-    jacobian = (tracker.slopes * by_difference[:, None])[tracker.active]
-    unused = ~np.any([part.chain.any(0) for part in objective.parts], axis=0)
-    on_bound = (x <= variables.low) | (x >= variables.high)
-    matrix, undetermined = covariance(jacobian * ~on_bound, residuals[tracker.active], variables.scale)
-    notes = np.select([unused, on_bound, undetermined, descent.held], [_UNUSED, _BOUND, _UNDETERMINED, _EDGE], "")
-    units = [symbols(objective.parameters)[name.symbol].unit for name in variables.names]
-    errors = [None if np.isnan(error) else error for error in np.sqrt(np.diag(matrix)).tolist()]
-    columns = variables.labels, units, variables.start.tolist(), x.tolist(), errors, notes.tolist()
-    return tuple(map(Estimate, *columns)), matrix
+def _evaluation(objective: Objective, name: str, position: Position) -> Evaluation:
+    """With the weights and the standard deviations in force."""
+    rows = objective.plan.rows
+    role = np.where((objective.weight == 0) & (objective.asked > 0), "compared", rows["role"])
+    plan = replace(objective.plan, rows=rows.assign(weight=objective.weight, sigma=objective.sigma, role=role))
+    return Evaluation.of(name, plan, position.survey)
 
 
 def _verdict(descent: Descent) -> tuple[Verdict, list[str]]:
     if descent.interrupted:
         return "stopped", ["The fit was interrupted. These are the best values so far."]
-    if not (descent.best.survey.ok & (descent.objective.weight > 0)).any():
+    if not descent.objective.answered(descent.best.survey).any():
         return "failed", ["No point has an answer at any values that were tried. Give other starts, or wider bounds."]
     if descent.converged:
         return "converged", []

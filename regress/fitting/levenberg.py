@@ -1,8 +1,9 @@
 """Levenberg–Marquardt with bounds. lmfit's MINPACK takes the steps; scaling, stopping and the verdict are here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import lmfit
@@ -13,18 +14,50 @@ from regress.models.step import Array
 _REJECTIONS = 15  # trials in a row that gain nothing
 
 
+class Patch(NamedTuple):
+    """Some rows of a Jacobian, which are zero but in these columns."""
+
+    rows: Array
+    columns: Array
+    values: Array
+
+    @classmethod
+    def whole(cls, matrix: Array) -> "Patch":
+        return cls(np.arange(matrix.shape[0]), np.arange(matrix.shape[1]), matrix)
+
+
 class LeastSquares(Protocol):
     def residuals(self, x: Array) -> Array:
         """Finite, and always of one length."""
 
-    def jacobian(self, x: Array) -> Array:
-        """(residual, variable). Asked for only at a point that is accepted, just after its residuals."""
+    def jacobian(self, x: Array) -> Sequence[Patch]:
+        """No row is in two patches. Asked for only at a point that is accepted, just after its residuals."""
+
+
+class Joined:
+    """Several problems in the same variables, as one."""
+
+    def __init__(self, *problems: LeastSquares) -> None:
+        self.problems = problems
+        self._firsts = [0] * len(problems)
+
+    def residuals(self, x: Array) -> Array:
+        residuals = [problem.residuals(x) for problem in self.problems]
+        self._firsts = list(accumulate(map(len, residuals[:-1]), initial=0))
+        return np.concatenate(residuals)
+
+    def jacobian(self, x: Array) -> list[Patch]:
+        pairs = zip(self.problems, self._firsts, strict=True)
+        return [patch._replace(rows=patch.rows + first) for problem, first in pairs for patch in problem.jacobian(x)]
 
 
 class Box(NamedTuple):
     low: Array
     high: Array
     scale: Array  # the size of a large change; the first step is no longer
+
+    def holding(self, held: Array, x: Array) -> "Box":
+        return Box(np.where(held, x, self.low), np.where(held, x, self.high), self.scale)
 
 
 @dataclass(frozen=True)
@@ -53,9 +86,24 @@ class _Linearised(NamedTuple):
         return float(slopes @ steps), float(np.linalg.norm(steps))
 
 
-def triangle_of(matrix: Array) -> Array:
-    """R of the QR factorisation, square however few the rows."""
-    return np.asarray(np.linalg.qr(np.pad(matrix, ((0, matrix.shape[1]), (0, 0))), mode="r"))
+def triangle_of(blocks: Iterable[tuple[Array, Array]], size: int) -> Array:
+    """The square R of the QR factorisation of blocks of rows, each given as its columns and its values in those.
+
+    The whole matrix is never formed: each block is first reduced to a triangle of its own.
+    """
+    stack, height = [np.zeros((size, size))], 0
+    for columns, values in blocks:
+        if values.size > 500 and len(values) > 2 * len(columns):
+            values = _triangle(values)
+        stack.append(np.zeros((len(values), size)))
+        stack[-1][:, columns] = values
+        if (height := height + len(values)) > 10 * size + 1000:
+            stack, height = [_triangle(np.concatenate(stack))], 0
+    return _triangle(np.concatenate(stack))
+
+
+def _triangle(matrix: Array) -> Array:
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 class _Stop(Exception):
@@ -81,7 +129,9 @@ def minimise(
     here = search.here
     # A direction in which a large change gains less than the noise is flat, however far its minimum lies.
     gain, length = here.outlook(here.variance)
-    enough = max(here.variance, 1e-3 * here.objective) if search.stalled else 1e-2 * here.variance
+    enough = (
+        max(here.variance, 1e-3 * here.objective) if search.stalled else max(1e-2, 4 * precision**2) * here.variance
+    )
     return Minimum(here.x, here.objective, gain <= enough or length < 1e-7, len(search.history) - 1)
 
 
@@ -108,8 +158,11 @@ class _Search:
         self.stalled = False
 
     def accept(self, x: Array, residuals: Array) -> None:
-        matrix = np.column_stack([residuals, self.problem.jacobian(x) * self.box.scale])
-        triangle = triangle_of(matrix)
+        blocks, rest = [], residuals.copy()
+        for rows, columns, values in self.problem.jacobian(x):
+            blocks.append((np.append(0, columns + 1), np.column_stack([rest[rows], values * self.box.scale[columns]])))
+            rest[rows] = 0
+        triangle = triangle_of([*blocks, (np.zeros(1, int), rest[:, None])], len(x) + 1)
         triangle[0] *= np.copysign(1, triangle[0, 0])
         slope, objective = triangle[0, 1:], float(residuals @ residuals)
         free = ~(((x <= self.box.low) & (slope >= 0)) | ((x >= self.box.high) & (slope <= 0)))

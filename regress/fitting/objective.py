@@ -1,13 +1,16 @@
-"""What a fit minimises: weighted residuals, and a charge for every point that has no answer."""
+"""What a fit minimises: weighted residuals, priors, and a charge for every point that has no answer."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.status import Status
+from regress.fitting.levenberg import Patch
+from regress.fitting.losses import Loss, Losses, cauchy
 from regress.fitting.plan import Block, Plan
 from regress.fitting.survey import Survey
 from regress.fitting.variables import Variables
@@ -19,24 +22,6 @@ LEAST_CHARGE = 10.0  # standard deviations
 _MISMATCH_SIGMA = 0.05  # in ln fugacity
 _PULL = 0.1  # the weight of a failed point's mismatch: enough to steer, too little to bias
 
-Loss = Callable[[Array], tuple[Array, Array]]  # z → a residual whose square is the loss, and its derivative
-
-
-def linear(z: Array) -> tuple[Array, Array]:
-    return z, np.ones_like(z)
-
-
-def soft_l1(z: Array) -> tuple[Array, Array]:
-    root = np.sqrt(1 + z * z)
-    ratio = np.sqrt(2 / (1 + root))
-    return z * ratio, 1 / (root * ratio)
-
-
-def cauchy(z: Array) -> tuple[Array, Array]:
-    square = np.fmax(z * z, 1e-100)
-    ratio = np.sqrt(np.log1p(square) / square)
-    return z * ratio, 1 / ((1 + square) * ratio)
-
 
 class Part(NamedTuple):
     """A block that depends on the variables."""
@@ -44,10 +29,18 @@ class Part(NamedTuple):
     place: int  # among the plan's blocks
     block: Block
     names: tuple[Name, ...]  # the varying parameters that it reads
-    chain: Array  # their derivatives (parameter, variable)
+    columns: Array  # the variables that move them
+    chain: Array  # their derivatives (parameter, column)
 
     def take(self, kept: Array) -> "Part":
-        return self._replace(block=self.block.take(kept))
+        return self if kept.all() else self._replace(block=self.block.take(kept))
+
+    def by_point(self, numbers: Array) -> Array:
+        """For each point, the largest of its rows' numbers, which are not negative."""
+        largest = np.zeros(len(self.block.points))
+        for target in self.block.targets:
+            np.fmax.at(largest, target.at, numbers[target.rows])
+        return largest
 
 
 class Position(NamedTuple):
@@ -55,64 +48,114 @@ class Position(NamedTuple):
     survey: Survey
 
 
+@dataclass(frozen=True)
 class Objective:
     """Rows that no variable affects, and those that the set cannot describe, have no weight."""
 
-    def __init__(self, plan: Plan, parameters: ParameterSet, variables: Variables) -> None:
-        self.plan, self.parameters, self.variables = plan, parameters, variables
-        self.loss: Loss = linear
-        self.measured, self.sigma, asked = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma", "weight"))
-        self.quantities = plan.rows["quantity"].factorize()[0]
-        self.start = self.position(variables.start)
-        self.parts: list[Part] = []
-        self.weight = np.zeros(len(asked))
-        for place, (block, solved) in enumerate(zip(plan.blocks, self.start.survey.solved, strict=True)):
-            names, chain = variables.chain(solved.model.values.used)
-            if names and not solved.refusal and asked[block.rows].any():
-                self.weight[block.rows] = asked[block.rows]
-                self.parts.append(Part(place, block, names, chain))
+    plan: Plan
+    parameters: ParameterSet
+    variables: Variables
+    losses: Losses
+    measured: Array
+    sigma: Array
+    asked: Array  # the weight that each row should have
+    start: Position = field(repr=False)  # with every block solved there
+
+    @cached_property
+    def dependents(self) -> list[Part]:
+        """The blocks that the variables affect, whether they count or not."""
+        parts = (
+            Part(place, block, *self.variables.chain(solved.model.values.used))
+            for place, (block, solved) in enumerate(zip(self.plan.blocks, self.start.survey.solved, strict=True))
+            if not solved.refusal
+        )
+        return [part for part in parts if part.names]
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return [part for part in self.dependents if self.asked[part.block.rows].any()]
+
+    @cached_property
+    def weight(self) -> Array:
+        weight = np.zeros(len(self.asked))
+        for part in self.parts:
+            weight[part.block.rows] = self.asked[part.block.rows]
+        return weight
 
     def model(self, x: Array, seeded: tuple[Name, ...] = ()) -> Model:
         return Model(self.parameters, self.variables.trial(x), seeded)
 
-    def position(self, x: Array) -> Position:
-        return Position(x, Survey.of(self.plan, self.parameters, self.variables.trial(x)))
+    def position(self, x: Array, known: Position) -> Position:
+        """Solve anew the blocks that count, but for those whose variables are as they are at `known`."""
+        return self.solved_at(x, known, [part.place for part in self.parts if (x != known.x)[part.columns].any()])
+
+    def complete(self, position: Position) -> Position:
+        """The position with the blocks that do not count solved there too."""
+        counted, moved = {part.place for part in self.parts}, position.x != self.start.x
+        rest = [part.place for part in self.dependents if part.place not in counted and moved[part.columns].any()]
+        return self.solved_at(position.x, position, rest)
+
+    def moved(self, x: Array) -> "Objective":
+        """The same objective, to be started from elsewhere."""
+        return replace(self, start=self.complete(self.position(x, self.start)))
 
     def weighted(self, differences: Array) -> tuple[Array, Array]:
         """The residuals, zero where a difference is NaN, and their derivatives in the differences."""
-        residuals, slopes = self.loss(np.nan_to_num(differences) / self.sigma)
-        return residuals * np.sqrt(self.weight), slopes * np.sqrt(self.weight) / self.sigma
+        residuals, slopes = self.losses(np.where(np.isnan(differences), 0, differences), self.sigma)
+        root = np.sqrt(self.weight)
+        return residuals * root, slopes * root
 
     def failed(self, survey: Survey) -> Array:
         failed: Array = ~survey.ok & (survey.status != Status.UNSUPPORTED) & (self.weight > 0)
         return failed
 
+    def answered(self, survey: Survey) -> Array:
+        answered: Array = survey.ok & (self.weight > 0)
+        return answered
+
     def charges(self, *surveys: Survey) -> Array:
         """The difference that each row is charged if it fails: as bad as the worst solved row of its quantity."""
-        worst = np.full(self.quantities.max() + 1, LEAST_CHARGE)
+        quantities = self.plan.quantities
+        worst = np.full(quantities.max() + 1, LEAST_CHARGE)
         for survey in surveys:
-            np.fmax.at(worst, self.quantities, np.abs(survey.differences) / self.sigma * (self.weight > 0))
-        charges: Array = worst[self.quantities] * self.sigma
+            np.fmax.at(worst, quantities, np.abs(survey.differences) / self.sigma * (self.weight > 0))
+        charges: Array = worst[quantities] * self.sigma
         return charges
 
     def pull(self, survey: Survey) -> "Mismatch":
         """What draws the parameters toward an answer for the points that have none."""
-        failing = (part.take(~survey.solved[part.place].state.ok) for part in self.parts)
-        return Mismatch(self, [part for part in failing if len(part.block.points)], cauchy, _PULL)
+        failed = self.failed(survey)
+        failing = [part.take(part.by_point(failed) > 0) for part in self.parts if failed[part.block.rows].any()]
+        return Mismatch(self, failing, cauchy, _PULL)
 
     def value(self, position: Position, charges: Array | None = None) -> float:
         x, survey = position
         charges = self.charges(survey) if charges is None else charges
         residuals, _ = self.weighted(np.where(self.failed(survey), charges, survey.differences))
-        return float(np.square(residuals).sum() + np.square(self.pull(survey).residuals(x)).sum())
+        terms = residuals, self.pull(survey).residuals(x), self.variables.priors.residuals(x)
+        return float(sum(term @ term for term in terms))
 
     def is_lower(self, new: Position, old: Position) -> bool:
         """Both are charged alike, so a point that fails costs at least what it did when it was solved."""
         charges = self.charges(new.survey, old.survey)
         return self.value(new, charges) <= self.value(old, charges)
 
+    def solved_at(self, x: Array, known: Position, places: Sequence[int]) -> Position:
+        """The blocks at these places solved anew, and the others as they are at `known`."""
+        if not places:
+            return Position(x, known.survey)
+        plan = replace(self.plan, blocks=tuple(self.plan.blocks[place] for place in places))
+        new, old = Survey.of(plan, self.parameters, self.variables.trial(x)), known.survey
+        solved, fresh = list(old.solved), np.zeros(len(self.asked), bool)
+        for place, block, one in zip(places, plan.blocks, new.solved, strict=True):
+            solved[place], fresh[block.rows] = one, True
+        arrays = (
+            np.where(fresh, getattr(new, key), getattr(old, key)) for key in ("status", "calculated", "differences")
+        )
+        return Position(x, Survey(tuple(solved), *arrays))
 
-@dataclass(frozen=True)
+
+@dataclass
 class Mismatch:
     """Differences of ln fugacity at the measured states, as a least-squares problem that needs no solve."""
 
@@ -127,20 +170,21 @@ class Mismatch:
         return np.concatenate([np.zeros(0), *(self._terms(part, model)[0].ravel() for part in self.parts)])
 
     @quiet
-    def jacobian(self, x: Array) -> Array:
-        rows = [np.zeros((0, len(x)))]
+    def jacobian(self, x: Array) -> list[Patch]:
+        return list(self._patches(x))
+
+    def _patches(self, x: Array) -> Iterator[Patch]:
+        first, trial = 0, self.objective.variables.trial(x)
         for part in self.parts:
-            slopes = self._terms(part, self.objective.model(x, part.names))[1]
-            rows.append(slopes.transpose(0, 2, 1).reshape(-1, len(part.names)) @ part.chain)
-        return np.concatenate(rows)
+            slopes = self._terms(part, Model(self.objective.parameters, trial, part.names))[1]
+            slopes = slopes.transpose(0, 2, 1).reshape(-1, len(part.names)) @ part.chain
+            yield Patch(first + np.arange(len(slopes)), part.columns, slopes)
+            first += len(slopes)
 
     def _terms(self, part: Part, model: Model) -> tuple[Array, Array]:
         """Residuals (k, point) and their derivatives (k, parameter, point). What cannot be evaluated is zero."""
-        weight = np.zeros(len(part.block.points))
-        for target in part.block.targets:
-            np.fmax.at(weight, target.at, self.objective.weight[target.rows] * self.weight)
+        root = np.sqrt(part.by_point(self.objective.weight) * self.weight)
         gaps = part.block.calculation.mismatch(model, part.block.measured) / _MISMATCH_SIGMA
         gaps = np.where(np.isfinite(gaps).all(1, keepdims=True), gaps, 0)
         residuals, slopes = self.loss(value(gaps))
-        slopes = derivative(gaps) * (slopes * np.sqrt(weight))[:, None] + np.zeros((len(part.names), 1))
-        return residuals * np.sqrt(weight), slopes
+        return residuals * root, derivative(gaps) * (slopes * root)[:, None] + np.zeros((len(part.names), 1))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isnan
 from typing import NamedTuple, Self
 
@@ -35,12 +36,13 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
+    method: Method
     calculation: Calculation
     points: Array  # places in the plan
     measured: Arrays  # the state at which the calculation's mismatch is taken
     targets: tuple[Target, ...]
 
-    @property
+    @cached_property
     def rows(self) -> Array:
         return np.concatenate([target.rows for target in self.targets])
 
@@ -49,7 +51,9 @@ class Block:
         place = np.cumsum(kept) - 1
         targets = (t._replace(rows=t.rows[kept[t.at]], at=place[t.at[kept[t.at]]]) for t in self.targets)
         measured = {key: array[..., kept] for key, array in self.measured.items()}
-        return Block(self.calculation.take(np.flatnonzero(kept)), self.points[kept], measured, tuple(targets))
+        return Block(
+            self.method, self.calculation.take(np.flatnonzero(kept)), self.points[kept], measured, tuple(targets)
+        )
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ class Plan:
 
     points: tuple[Point, ...]
     rows: pd.DataFrame  # point, quantity, component, role, measured, sigma, weight
+    selectors: Array  # for each row, the place of the selector that asked for it
     blocks: tuple[Block, ...]
     warnings: tuple[str, ...]
 
@@ -68,6 +73,7 @@ class Plan:
         distinct = {id(point) for point in without_repeats(chosen.values())}
         places: dict[int, int] = {}
         rows: dict[tuple[int, str, str], tuple[str, float, float, float]] = {}
+        selectors = []
         work: dict[tuple[int, Method], tuple[Point, list[tuple[int, Comparison]]]] = {}
         for number, (data, points) in enumerate(selection, 1):
             with located(f"data #{number}"):
@@ -79,6 +85,7 @@ class Plan:
                         work.setdefault((place, comparison.method), (point, []))[1].append((len(rows), comparison))
                         role = "fitted" if data.weight else "compared"
                         rows[key] = role, comparison.measured, _sigma(comparison, data.sigma), data.weight
+                        selectors.append(number - 1)
         entries = ((method, point, (place, point, wanted)) for (place, method), (point, wanted) in work.items())
         columns = ["point", "quantity", "component", "role", "measured", "sigma", "weight"]
         left_out = {
@@ -88,17 +95,48 @@ class Plan:
         return cls(
             tuple(chosen[key] for key in places),
             pd.DataFrame([(*key, *row) for key, row in rows.items()], columns=columns),
+            np.array(selectors),
             tuple(_block(calculation, batch) for calculation, batch in batches(entries)),
             tuple(f"{count} of the selected points {why}." for why, count in left_out.items() if count),
         )
+
+    @cached_property
+    def quantities(self) -> Array:
+        """For each row, a number that stands for its quantity."""
+        return self.rows["quantity"].factorize()[0]
+
+    def labels(self, key: str) -> Array:
+        """Each row's quantity, or its point's source, dataset, system or kind."""
+        if key == "quantity":
+            return self.rows[key].to_numpy()
+        labels = [paper(point) if key == "source" else getattr(point, key) for point in self.points]
+        return np.array(labels, object)[self.rows["point"].to_numpy()]
+
+
+def paper(point: Point) -> str:
+    """The points of a dataset that cite nothing are taken to be of one source."""
+    return point.source or point.dataset
 
 
 def select(selectors: Sequence[Data], holdings: Holdings) -> Selection:
     selection = []
     for number, data in enumerate(selectors, 1):
         with located(f"data #{number}"):
-            selection.append((data, data.select(holdings)))
+            points = data.select(holdings)
+            selection.append((data, _thinned(points, data.thin) if data.thin else points))
     return selection
+
+
+def _thinned(points: Sequence[Point], most: int) -> list[Point]:
+    """Of each system from each source, points spread evenly in the order of T and then P."""
+    series = defaultdict(list)
+    for point in points:
+        series[point.kind, point.system, paper(point)].append(point)
+    kept = set()
+    for members in series.values():
+        members.sort(key=lambda point: (point.values.get("T", 0), point.values.get("P", 0), point.identity))
+        kept |= {id(members[round(at)]) for at in np.linspace(0, len(members) - 1, min(most, len(members)))}
+    return [point for point in points if id(point) in kept]
 
 
 def _comparisons(
@@ -141,4 +179,4 @@ def _block(calculation: Calculation, batch: Sequence[tuple[int, Point, list[tupl
             pairs[comparison.output, comparison.quantity].append((row, at))
     targets = tuple(Target(output, QUANTITIES[name], *np.array(pair).T) for (output, name), pair in pairs.items())
     measured = {key: column(points, key)[None] for key in ("T", "P", "y_water")}
-    return Block(calculation, np.array(places), measured, targets)
+    return Block(wanted[0][0][1].method, calculation, np.array(places), measured, targets)

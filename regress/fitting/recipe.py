@@ -1,26 +1,76 @@
 """A recipe: which data, which parameters, and from where."""
 
 import re
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, StrictFloat, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    StrictFloat,
+    field_validator,
+)
 
 from regress.data.selector import Selector, Words
 from regress.data.toml import Schema
+
+LossName = Literal["linear", "soft_l1", "huber", "cauchy", "absolute"]
+Grouping = Literal["source", "dataset", "system", "kind", "quantity"]
 
 
 class Data(Selector):
     """A selector, with what is compared at its points and how much that counts."""
 
     match: Words = ()
-    weight: NonNegativeFloat = 1.0  # multiplies the squared residuals; with 0 the points are only compared
+    weight: NonNegativeFloat = 1.0  # multiplies the loss; with 0 the points are only compared
     sigma: dict[str, PositiveFloat] = Field(default_factory=dict)  # by quantity, where a point states none
+    loss: LossName | None = None  # else the recipe's
+    loss_scale: PositiveFloat | None = None
+    thin: PositiveInt | None = None  # the most points of one system from one source
+
+
+class Prior(Schema):
+    mean: StrictFloat | None = None  # else the start
+    sigma: PositiveFloat
+
+
+class Trend(Schema):
+    """The parameters of a pattern scatter about a polynomial in the logarithm of the molar mass."""
+
+    degree: NonNegativeInt = 0
+    sigma: PositiveFloat
 
 
 class Vary(Schema):
     start: StrictFloat | None = None
     min: StrictFloat | None = None
     max: StrictFloat | None = None
+    prior: Prior | None = None
+    trend: Trend | None = None
+
+
+class Stage(Selector):
+    """A first fit of some of the recipe's parameters, to those of its points that the selector passes."""
+
+    name: str = ""
+    vary: Words = Field(min_length=1)
+
+
+def _listed(entry: Any) -> Any:
+    return [entry] if isinstance(entry, str) else entry
+
+
+def _terms(entry: Any) -> Any:
+    return {entry: 1.0} if isinstance(entry, str) else entry
+
+
+def _held(entry: Any) -> Any:
+    if entry is not True and type(entry) not in (int, float):
+        raise ValueError("give a number, or true to keep the value that the set has.")
+    return entry
 
 
 class Recipe(Schema):
@@ -29,8 +79,18 @@ class Recipe(Schema):
     description: str = ""
     start: str
     data: tuple[Data, ...] = Field(min_length=1)
+    holdout: tuple[Selector, ...] = ()
     vary: dict[str, Vary] = Field(min_length=1)
+    fix: dict[str, Annotated[bool | float, BeforeValidator(_held)]] = Field(default_factory=dict)
+    tie: dict[str, Annotated[dict[str, StrictFloat], BeforeValidator(_terms)]] = Field(default_factory=dict)
+    stage: tuple[Stage, ...] = ()
+    loss: LossName = "linear"
+    loss_scale: PositiveFloat = 2.0  # in standard deviations
+    weights: dict[str, NonNegativeFloat] = Field(default_factory=dict)  # by quantity
+    balance: Annotated[tuple[Grouping, ...], BeforeValidator(_listed)] = ()
+    balance_power: float = Field(0.5, gt=0, le=1)
     iterations: PositiveInt = 200
+    tolerance: float = Field(1e-3, gt=0, le=1)  # in standard errors
 
     @field_validator("name")
     @classmethod

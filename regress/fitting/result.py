@@ -24,6 +24,16 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class StageOutcome:
+    name: str
+    status: Verdict
+    variables: int
+    objective_start: float
+    objective_end: float
+    iterations: int
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The numbers of a fit that belong to no single point."""
 
@@ -35,6 +45,9 @@ class Outcome:
     iterations: int
     seconds: float
     warnings: tuple[str, ...]
+    freedom: float = 0.0  # the degrees of freedom of the residuals
+    stages: tuple[StageOutcome, ...] = ()
+    down_weighted: tuple[tuple[int, float], ...] = ()  # rows, each with the share of its weight that the loss leaves
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +91,12 @@ class Fit:
     def correlation(self) -> pd.DataFrame:
         errors = self.parameters["stderr"].where(self.parameters["stderr"] > 0)
         return self.covariance.div(errors, axis=0).div(errors, axis=1)
+
+    @property
+    def down_weighted(self) -> pd.DataFrame:
+        """The rows that the loss leaves less than half their weight, with that `share`, the lightest first."""
+        shares = dict(self.outcome.down_weighted)
+        return self.after.rows.iloc[list(shares)].assign(share=list(shares.values())).sort_values("share")
 
     def as_json(self) -> dict[str, Any]:
         return {

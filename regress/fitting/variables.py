@@ -1,57 +1,68 @@
-"""The parameters that a fit varies."""
+"""The parameters that a fit varies, and those that follow them."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.errors import InputError, located
-from regress.fitting.recipe import Vary
-from regress.models.names import check_value, current_value, resolve, symbols
+from regress.fitting.levenberg import Box, Patch
 from regress.models.step import Array
-from regress.parameters import Name, ParameterSet
+from regress.parameters import Name
+
+
+class Priors(NamedTuple):
+    """The residuals `matrix` x − `target`."""
+
+    matrix: Array
+    target: Array
+
+    def residuals(self, x: Array) -> Array:
+        residuals: Array = self.matrix @ x - self.target
+        return residuals
+
+    def jacobian(self, x: Array) -> list[Patch]:
+        return [Patch.whole(self.matrix)] if len(self.target) else []
 
 
 @dataclass(frozen=True)
 class Variables:
+    """The parameters are `matrix` x + `offset`: first the variables x themselves, then those that are tied."""
+
     names: tuple[Name, ...]
     labels: tuple[str, ...]  # as the recipe writes them
     start: Array
-    low: Array
-    high: Array
-    scale: Array  # the size of a large change
+    box: Box
+    matrix: Array
+    offset: Array
+    limits: Array  # (2, parameter): what a set accepts, which a tie must not overstep
+    priors: Priors
 
-    @classmethod
-    def of(cls, vary: Mapping[str, Vary], parameters: ParameterSet) -> Self:
-        found: dict[Name, tuple[float, float, float, float]] = {}
-        for text, entry in vary.items():
-            with located("vary"):
-                if (name := resolve(text, parameters)) in found:
-                    raise InputError(f"{name} is given twice. Keep one.")
-                found[name] = _numbers(name, entry, parameters)
-        return cls(tuple(found), tuple(vary), *np.array(list(found.values())).T)
+    def values(self, x: Array) -> Array:
+        tied = slice(len(x), None)
+        return np.concatenate([x, np.clip(self.matrix[tied] @ x + self.offset[tied], *self.limits[:, tied])])
 
     def trial(self, x: Array) -> dict[Name, float]:
         """The values of the parameters, for values of the variables."""
-        return dict(zip(self.names, x.tolist(), strict=True))
+        return dict(zip(self.names, self.values(x).tolist(), strict=True))
 
-    def chain(self, used: Collection[Name]) -> tuple[tuple[Name, ...], Array]:
-        """Those of the used parameters that vary, and their derivatives (parameter, variable)."""
-        at = [i for i, name in enumerate(self.names) if name in used]
-        return tuple(self.names[i] for i in at), np.eye(len(self.names))[at]
+    def vector(self, numbers: Mapping[Name, float]) -> Array:
+        """The variables at these values, within their bounds. One that has no value there takes its start."""
+        x = [numbers.get(name, start) for name, start in zip(self.names, self.start, strict=False)]
+        within: Array = np.clip(x, self.box.low, self.box.high)
+        return within
 
+    def holding(self, held: Array, x: Array) -> Self:
+        return replace(self, box=self.box.holding(held, x))
 
-def _numbers(name: Name, entry: Vary, parameters: ParameterSet) -> tuple[float, float, float, float]:
-    symbol = symbols(parameters)[name.symbol]
-    start = current_value(name, parameters) if entry.start is None else entry.start
-    if start is None:
-        raise InputError(f"{parameters.name} has no value of {name} to start from. Write {{ start = ... }}.")
-    check_value(name, start, parameters)
-    low = symbol.low if entry.min is None else max(entry.min, symbol.low)
-    high = symbol.high if entry.max is None else min(entry.max, symbol.high)
-    if low >= high:
-        raise InputError(f"{name} has no room between {low:g} and {high:g}. Put min below max.")
-    if not low <= start <= high:
-        raise InputError(f"{name} starts at {start:g}, outside {low:g} to {high:g}. Give a start within the bounds.")
-    return start, low, high, symbol.scale
+    def chain(self, used: Collection[Name]) -> tuple[tuple[Name, ...], Array, Array]:
+        """Those of the used parameters that can move, the variables that move them, and the derivatives."""
+        at = np.array(sorted(self._places[name] for name in used if name in self._places), int)
+        slopes = self.matrix[at] * (self.box.low < self.box.high)
+        moving, columns = slopes.any(1), np.flatnonzero(slopes.any(0))
+        return tuple(self.names[i] for i in at[moving]), columns, slopes[moving][:, columns]
+
+    @cached_property
+    def _places(self) -> dict[Name, int]:
+        return {name: place for place, name in enumerate(self.names)}

@@ -11,7 +11,6 @@ from regress.data.toml import read_toml, validate
 from regress.errors import InputError, located
 from regress.fitting.descent import Progress, silent
 from regress.fitting.fit import fit
-from regress.fitting.plan import select
 from regress.fitting.recipe import Recipe
 from regress.fitting.result import Fit
 from regress.store.fits import add_fit, find_fit, list_fits
@@ -32,7 +31,7 @@ class FitMethods(Base):
                 raise InputError(f"name: {parsed.name!r} is a built-in set. Choose another name.")
             with located("start"):
                 start = self._find_set(parsed.start, folder)
-            result = fit(parsed, start, select(parsed.data, self._holdings()), progress)
+            result = fit(parsed, start, self._holdings(), progress)
         with self._database.writing() as connection:
             return add_fit(connection, result)
 

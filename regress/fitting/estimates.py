@@ -1,0 +1,84 @@
+"""The fitted values with their errors, and in plain words what the data cannot determine."""
+
+import numpy as np
+
+from regress.fitting.covariance import Linearisation, linked
+from regress.fitting.evaluation import listing
+from regress.fitting.result import Estimate
+from regress.models.names import symbols
+from regress.models.step import Array
+
+UNUSED, BOUND, UNDETERMINED, TIED = "not in the data", "on a bound", "not determined", "tied"
+_EDGE, _PRIOR, _POOR, _COMBINED = "held at an edge", "from its prior", "poorly determined", "only in combination"
+_MEANINGS = {
+    UNUSED: "No selected point depends on these, so they keep their starts",
+    _PRIOR: "No selected point depends on these, so they rest on their priors and trends alone",
+    BOUND: "These ended on a bound, and have no standard error",
+    UNDETERMINED: "The data cannot determine these, or only in combination, so they have no standard error",
+    _EDGE: "These are held short of their best values, because points would lose their answers beyond",
+    _POOR: "The data hardly determine these: each standard error is as large as any likely change",
+}
+_COLLINEAR = 0.99  # the multiple correlation of one variable with the others
+
+
+def estimates(linear: Linearisation, held: Array) -> tuple[tuple[Estimate, ...], Array, list[str]]:
+    """The varied and the tied parameters, their covariance, and the warnings about them."""
+    objective, x = linear.objective, linear.position.x
+    variables, matrix = objective.variables, objective.variables.matrix
+    covariance = matrix @ linear.covariance @ matrix.T
+    unknown = (matrix != 0) @ linear.undetermined
+    covariance[unknown] = covariance[:, unknown] = np.nan
+    errors = np.sqrt(np.diag(covariance))
+
+    in_data = np.zeros(len(x), bool)
+    for part in objective.parts:
+        in_data[part.columns] = True
+    collinear = (linear.inflation > 1 / (1 - _COLLINEAR**2)) & ~linear.undetermined
+    conditions = {
+        UNUSED: ~in_data & ~variables.priors.matrix.any(0),
+        BOUND: ~linear.free,
+        UNDETERMINED: linear.undetermined,
+        _PRIOR: ~in_data,
+        _EDGE: held,
+        _POOR: errors[: len(x)] > variables.box.scale,
+        _COMBINED: collinear,
+    }
+    notes = [*np.select(list(conditions.values()), list(conditions), "").tolist(), *[TIED] * (len(matrix) - len(x))]
+    known = symbols(objective.parameters)
+    found = tuple(
+        map(
+            Estimate,
+            variables.labels,
+            [known[name.symbol].unit for name in variables.names],
+            variables.values(variables.start).tolist(),
+            variables.values(x).tolist(),
+            [None if np.isnan(error) else error for error in errors.tolist()],
+            notes,
+        )
+    )
+    warnings = [
+        f"{meaning}: {listing(names)}."
+        for note, meaning in _MEANINGS.items()
+        if (names := [estimate.name for estimate in found if estimate.note == note])
+    ]
+    if linear.rows.any() and linear.freedom < 0.5:
+        warnings.append("There are no more measured values than parameters, so no standard error can be given.")
+    return found, covariance, warnings + _combinations(linear, np.flatnonzero(collinear))
+
+
+def _combinations(linear: Linearisation, collinear: Array, most: int = 5) -> list[str]:
+    """A sentence for each group of variables that can stand in for one another."""
+    labels, root = linear.objective.variables.labels, linear.root / np.fmax(np.linalg.norm(linear.root, axis=0), 1e-300)
+    correlation = np.abs(root.T @ root) - np.eye(root.shape[1])
+    links = np.zeros(correlation.shape, bool)
+    links[collinear] = correlation[collinear] >= 0.9 * correlation[collinear].max(1, keepdims=True)
+    groups = [group for group in linked(links) if len(group) > 1]
+    groups.sort(key=lambda group: -linear.inflation[group].max())
+    sentences = [
+        f"The data determine these only in combination, not one by one: {listing([labels[at] for at in group])}. "
+        f"Their correlation is {min(np.sqrt(1 - 1 / linear.inflation[group].max()), 0.99999):.5f}. "
+        "Use them together, or fix one, or add data of another kind."
+        for group in groups[:most]
+    ]
+    rest = [labels[at] for group in groups[most:] for at in group]
+    return sentences + [f"These too are determined only in combination: {listing(rest)}."] * bool(rest)
