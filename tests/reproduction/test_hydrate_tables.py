@@ -24,18 +24,18 @@ def rows(workbench):
 
 
 def test_method_1_pressures_are_within_5_percent_in_nine_rows_of_ten(rows):
-    own = rows[rows.table.isin(["7", "8", "9", "13"]) & (rows.quantity == "pressure, method 1")]
+    own = rows[rows.table.isin(["7", "8", "9", "13"]) & (rows.quantity == "P, method 1")]
     assert len(own) == 66
     assert ((own.computed / own.published - 1).abs() < 0.05).mean() >= 0.9
 
 
 def test_method_2_pressures_differ_only_where_they_repeat_method_1_or_the_line_is_steepest(rows):
-    own = rows[(rows.quantity == "pressure, method 2") & ~rows.note.str.contains("repeats")]
+    own = rows[(rows.quantity == "P, method 2") & ~rows.note.str.contains("repeats")]
     assert list(own.published[(own.computed / own.published - 1).abs() > 0.05]) == [2793.3]
 
 
 def test_four_phase_temperatures_are_within_1_5_F_in_four_sound_rows_of_five(rows):
-    own = rows[(rows.quantity == "temperature, method 1") & ~rows.note.str.contains("suspect")]
+    own = rows[(rows.quantity == "T, method 1") & ~rows.note.str.contains("suspect")]
     assert len(own) == 41
     assert ((own.computed - own.published).abs() < 1.5).mean() >= 0.8
 

@@ -1,5 +1,6 @@
 """Dharmawardhana's predictions, each at the conditions that his table prints."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -77,10 +78,14 @@ def _solved(
     model: Model, rows: pd.DataFrame, build: Callable[[Aqueous, Array, Array, Array], Calculation]
 ) -> pd.DataFrame:
     """The results of each row, from a calculation for each system of its T, P and mole fractions."""
+    systems: dict[tuple[str, ...], dict[int, list[float]]] = defaultdict(dict)
+    for at, (names, fractions) in enumerate(zip(rows["components"], rows["fractions"], strict=True)):
+        present = {name: float(x) for name, x in zip(names.split(" + "), fractions.split(), strict=True) if float(x)}
+        systems[tuple(present)][at] = list(present.values())
+    T, P = FAHRENHEIT.to_si(rows["T_F"].to_numpy(float)), rows["P_psia"].to_numpy(float) * PSI
     parts = []
-    for names, group in rows.groupby("components"):
-        amounts = np.array([str(fractions).split() for fractions in group["fractions"]], float).T
-        T, P = FAHRENHEIT.to_si(group["T_F"].to_numpy(float)), group["P_psia"].to_numpy(float) * PSI
-        calculation = build(Aqueous(tuple(str(names).split(" + ")), ()), T, P, amounts / amounts.sum(0))
-        parts.append(pd.DataFrame(calculation.results(model, calculation.solve(model)), index=group.index))
-    return pd.concat(parts).loc[rows.index]
+    for gases, compositions in systems.items():
+        own, amounts = list(compositions), np.array(list(compositions.values())).T
+        calculation = build(Aqueous(gases, ()), T[own], P[own], amounts / amounts.sum(0))
+        parts.append(pd.DataFrame(calculation.results(model, calculation.solve(model)), index=own))
+    return pd.concat(parts).sort_index()
