@@ -70,10 +70,18 @@ def wagner(T: float, c: Any) -> float:
     return vapor_pressure.Wagner(T, c.Tc, c.Pc, c.A, c.B, c.C, c.D) / 1e6
 
 
+def poling_table() -> Any:
+    """It lists 1-hexadecanol under another CAS number, and lacks its lower limit, which is the melting point."""
+    hexadecanol = "36653-82-4"
+    table = vapor_pressure.Psat_data_WagnerPoling.rename(index={"4485-13-6": hexadecanol})
+    table.at[hexadecanol, "Tmin"] = phase_change.Tm(hexadecanol)
+    return table
+
+
 # By column, in order of preference.
 CORRELATIONS = {
     "Psat_MPa": [
-        Correlation(POLING, vapor_pressure.Psat_data_WagnerPoling, wagner),
+        Correlation(POLING, poling_table(), wagner),
         Correlation(
             PERRY, vapor_pressure.Psat_data_Perrys2_8, lambda T, c: dippr.EQ101(T, c.C1, c.C2, c.C3, c.C4, c.C5) / 1e6
         ),
