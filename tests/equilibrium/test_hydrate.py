@@ -105,6 +105,16 @@ def test_methanol_lowers_the_temperature_as_majeed_found():
     assert 1.8 * (T[0] - T[1:]) == pytest.approx([8, 18], abs=1.5)
 
 
+def test_henrys_law_lowers_the_activity_of_water_by_the_fraction_dissolved():
+    terms = {"lnH": 4.3, "lnH_T": -10.0, "lnH_lnT": 1.0, "v_aq": 32.0}
+    values = {f"{symbol}[carbon dioxide]": number for symbol, number in terms.items()}
+    gases, P, z = ["carbon dioxide"], np.array([3e6]), np.ones((1, 1))
+    T = solved(changed(PR, values=values, hydrate={"water": "henry"}), hydrate_point("T", P, {gases[0]: 1}))["T"]
+    henry = 1e6 * np.exp(4.3 - 10 * (ICE_POINT / T - 1) + 32e-6 * P / (R * T)) * T / ICE_POINT
+    x = P * np.exp(Model(PR).fluid(gases).phase(T, P, z).ln_phi[0]) / henry
+    assert margin(Model(PR), gases, T, P, z) == pytest.approx(-np.log(1 - x))
+
+
 def test_a_solution_rich_in_dissolved_gas_converges():
     point = hydrate_point("T", 5.15e6, {"carbon dioxide": 0.71, "pentane": 0.29}, methanol=0.58)
     state = point.solve(Model(PFGC))
