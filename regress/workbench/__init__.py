@@ -1,5 +1,7 @@
 """The Python API. Everything that the command line does is a method of `Workbench`."""
 
+from regress.workbench.dose import DoseMethods
+from regress.workbench.feeds import FeedMethods
 from regress.workbench.fits import FitMethods
 from regress.workbench.parameters import ParameterMethods
 from regress.workbench.predictions import PredictionMethods
@@ -7,5 +9,7 @@ from regress.workbench.reproduction import ReproductionMethods
 from regress.workbench.templates import TemplateMethods
 
 
-class Workbench(ReproductionMethods, ParameterMethods, PredictionMethods, TemplateMethods, FitMethods):
+class Workbench(
+    FeedMethods, DoseMethods, ReproductionMethods, ParameterMethods, PredictionMethods, TemplateMethods, FitMethods
+):
     """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`."""

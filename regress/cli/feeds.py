@@ -1,0 +1,125 @@
+"""regress dose, regress feed"""
+
+from math import isnan
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from regress.cli.options import Db, Json, Params, workbench
+from regress.cli.output import print_json, print_table, warn
+from regress.cli.quantities import amounts, kelvin, megapascal, quantity
+from regress.field_units import DIFFERENCES, RATES, WATER_LOADS
+from regress.units import UNITS
+
+if TYPE_CHECKING:
+    from regress.workbench.dose import Dose
+
+app = typer.Typer()
+
+_T = typer.Option("--T", "-T", "--temperature", metavar="T", help="With its unit, as 270K, 4C or 40F.")
+_P = typer.Option("--P", "-P", "--pressure", metavar="P", help="With its unit, as 50bar, 5MPa or 700psig.")
+
+
+@app.command()
+def dose(
+    gas: Annotated[list[str], typer.Option(metavar="NAME=Z,...", help="The dry feed, in mole fractions or percent.")],
+    T: Annotated[str, _T],
+    P: Annotated[str, _P],
+    inhibitor: Annotated[str, typer.Option(metavar="NAME", help="As methanol, MEG, DEG or TEG.")] = "methanol",
+    margin: Annotated[str, typer.Option(metavar="DT", help="Keep the hydrate point this far below T, as 3K.")] = "0K",
+    saturated_at: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="T P", help="Where the gas was last saturated with water.")
+    ] = None,
+    water: Annotated[
+        str | None, typer.Option(metavar="LOAD", help=f"Water besides that, in {', '.join(WATER_LOADS)}.")
+    ] = None,
+    salt: Annotated[list[str] | None, typer.Option(metavar="NAME=WT%", help="In that water, as NaCl=3.5.")] = None,
+    lean: Annotated[float, typer.Option(metavar="WT%", help="The strength of what is injected.")] = 100.0,
+    rate: Annotated[str | None, typer.Option(metavar="FLOW", help=f"Of the dry feed, in {', '.join(RATES)}.")] = None,
+    params: Params = "recommended",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Find the inhibitor that prevents hydrate, and its losses.
+
+    Example: regress dose --gas methane=95,propane=5 --T 4C --P 80bar --margin 3K --saturated-at 40C 90bar
+    """
+    inlet = saturated_at and (kelvin("--saturated-at", saturated_at[0]), megapascal("--saturated-at", saturated_at[1]))
+    result = workbench(db).dose(
+        amounts("--gas", gas),
+        params,
+        T_K=kelvin("--T", T),
+        P_MPa=megapascal("--P", P),
+        inhibitor=inhibitor,
+        margin_K=quantity("--margin", margin, DIFFERENCES),
+        saturated_at=inlet or None,
+        water_mol_mol=None if water is None else quantity("--water", water, WATER_LOADS),
+        salts_wt_percent=amounts("--salt", salt),
+        lean_wt_percent=lean,
+        rate_mol_s=None if rate is None else quantity("--rate", rate, RATES),
+    )
+    warn(result.warnings)
+    if json:
+        print_json(vars(result))
+    else:
+        _print_dose(result, T.strip()[-1].upper())
+
+
+@app.command()
+def feed(
+    moles: Annotated[list[str], typer.Option(metavar="NAME=N,...", help="The whole feed, in moles on any scale.")],
+    T: Annotated[str | None, _T] = None,
+    P: Annotated[str | None, _P] = None,
+    params: Params = "recommended",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Find the phases of a wet feed: at its hydrate point, or at T and P.
+
+    Example: regress feed --moles methane=95,propane=5,water=10,methanol=2 --P 50bar
+    """
+    result = workbench(db).feed(
+        amounts("--moles", moles),
+        params,
+        T_K=None if T is None else kelvin("--T", T),
+        P_MPa=None if P is None else megapascal("--P", P),
+    )
+    warn(result.warnings)
+    if json:
+        print_json(vars(result))
+    elif result.status != "ok":
+        print(f"No answer with {result.parameter_set}: {result.status}")
+    else:
+        title = "Equilibrium" if T and P else "Hydrate point"
+        print(f"{title} with {result.parameter_set}: {result.T_K:.2f} K, {result.P_MPa:.5g} MPa\n")
+        print_table(result.phases, digits=5)
+        if len(result.occupancies):
+            print()
+            print_table(result.occupancies, digits=5)
+
+
+def _print_dose(dose: "Dose", scale: str) -> None:
+    """Temperatures are shown on the scale on which the user gave T."""
+    unit, degree = UNITS["temperature"][scale], scale if scale == "K" else f"°{scale}"
+    strength = f"{dose.wt_percent:.1f} wt% {dose.inhibitor}"
+    verdict = {
+        "ok": f"{strength} in the aqueous liquid (mole fraction {dose.mole_fraction:.3f})",
+        "not_needed": "no inhibitor is needed",
+        "impossible": f"{dose.inhibitor} cannot prevent hydrate here",
+        "not_converged": "no answer (not_converged)",
+    }
+    print(f"Dose with {dose.parameter_set}: {verdict[dose.status]}")
+    if not isnan(dose.hydrate_T_K):
+        side = "below" if dose.subcooling_K > 0 else "above"
+        print(
+            f"Uninhibited, free water forms hydrate at {unit.from_si(dose.hydrate_T_K):.1f} {degree}. "
+            f"T is {abs(dose.subcooling_K) / unit.factor:.1f} {degree} {side} that, "
+            f"and the margin is {dose.margin_K / unit.factor:.1f} {degree}."
+        )
+    if not isnan(dose.water_mol_mol):
+        loads = (f"{WATER_LOADS[name].from_si(dose.water_mol_mol):.4g} {name}" for name in ("mg/Sm3", "lb/MMscf"))
+        print(f"The gas brings {dose.water_mol_mol:.4g} mol/mol of water ({', '.join(loads)}).")
+    for table in (dose.amounts, dose.rules) if dose.status == "ok" else ():
+        if len(table):
+            print()
+            print_table(table, digits=4)
