@@ -12,6 +12,7 @@ ICE_POINT = 273.15  # K
 RANKINE_PER_KELVIN = 1.8
 FT3_PER_LBMOL = 0.3048**3 / 453.59237  # m³/mol
 ANGSTROM = 1e-10  # m
+STANDARD_VOLUME = R * (519.67 / RANKINE_PER_KELVIN) / ATMOSPHERE  # m³/mol of ideal gas at 60 °F and 1 atm
 
 Number = TypeVar("Number", bound=Any)
 
@@ -50,8 +51,26 @@ UNITS: dict[str, dict[str, Unit]] = {
         "psia": Unit(PSI),
         "psig": Unit(PSI, ATMOSPHERE),
         "mmHg": Unit(133.322387415),
+        "torr": Unit(ATMOSPHERE / 760),
+        "mbar": Unit(1e2),
+        "hPa": Unit(1e2),
+        "GPa": Unit(1e9),
+        "kPag": Unit(1e3, ATMOSPHERE),
+        "MPag": Unit(1e6, ATMOSPHERE),
     },
-    "density": {"mol_m3": Unit(1.0), "mol_L": Unit(1e3)},
+    "density": {"mol_m3": Unit(1.0), "mol_L": Unit(1e3), "mol_cm3": Unit(1e6)},
+    "mass density": {"kg_m3": Unit(1.0), "g_cm3": Unit(1e3), "lb_ft3": Unit(0.45359237 / 0.3048**3)},
     "enthalpy": {"J_mol": Unit(1.0), "kJ_mol": Unit(1e3), "cal_mol": Unit(CALORIE)},
     "fraction": {"": Unit(1.0)},
+    # To a fraction by moles or by mass, or to a molality.
+    "composition": {
+        "mole_fraction": Unit(1.0),
+        "mole_percent": Unit(1e-2),
+        "mole_ppm": Unit(1e-6),
+        "mass_fraction": Unit(1.0),
+        "mass_percent": Unit(1e-2),
+        "mass_ppm": Unit(1e-6),
+        "mol_kg": Unit(1.0),
+        "lb_MMscf": Unit(STANDARD_VOLUME / FT3_PER_LBMOL / 18.0153e6),  # of water in a gas
+    },
 }

@@ -12,3 +12,7 @@ KINDS = (
     "water_content",
     "freezing_point",
 )
+
+# Those whose components are numbered, and the patterns of the keys of their phases.
+MIXTURE_KINDS = ("vle", "lle", "vlle", "solubility")
+PHASES = ("x{}", "y{}", "x{}_second")

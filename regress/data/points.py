@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from math import isnan, nan
 from typing import Literal
 
+from regress.components import WATER
+
 Basis = Literal["experimental", "reference", "computed"]
 
 
@@ -32,6 +34,12 @@ class Point:
     def inhibitors(self) -> tuple[str, ...]:
         """What is dissolved in the water: inhibitors and salts."""
         return tuple(sorted(key[2:] for key, w in self.values.items() if key.startswith("w_") and w > 0))
+
+    @property
+    def substances(self) -> set[str]:
+        """Everything that is present, with the water that a hydrate point does not name."""
+        wet = self.kind in ("hydrate", "four_phase", "water_content", "freezing_point")
+        return {*self.components, *self.inhibitors, *([WATER] if wet else [])}
 
     @property
     def system(self) -> str:
@@ -65,6 +73,7 @@ class Dataset:
     kind: str
     points: tuple[Point, ...]
     tags: tuple[str, ...] = ()
+    origin: str = ""  # the imported file's name, without folder or suffix; empty for the starter data
 
 
 def data_hash(points: Iterable[Point]) -> str:

@@ -1,44 +1,64 @@
-"""From a user's file to points."""
+"""From a user's files to points, whatever their format."""
 
-import csv
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
-from regress.components import WATER, Catalogue
-from regress.data.kinds import KINDS
-from regress.data.points import Basis, Point
+from regress.components import Catalogue
+from regress.data.points import Point
+from regress.data.readers import limits, thermoml, xml_files
+from regress.data.readers.columns import Options
+from regress.data.readers.results import NoMeasurements, Reading, Skipped
+from regress.data.readers.tabular import tabulate
 from regress.errors import InputError, located
-from regress.units import UNITS, Unit
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_STEMS = {"T": "temperature", "P": "pressure", "Psat": "pressure"}
-_STEMS |= {f"rho{phase}": "density" for phase in ("", "_liquid", "_vapor")}
-_STEMS |= {f"h{phase}": "enthalpy" for phase in ("", "_liquid", "_vapor", "_vaporization")}
-_MEASURED = {
-    f"{stem}_{suffix}": (stem.removesuffix("sat"), unit)
-    for stem, dimension in _STEMS.items()
-    for suffix, unit in UNITS[dimension].items()
-}
+SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".prn",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".xml",
+    *xml_files.ARCHIVES,
+)  # in a folder
 
 
 @dataclass(frozen=True)
 class Rows:
     """A file's cells as text, and one point for each row. A point may lack what is to be solved for."""
 
-    cells: list[dict[str, str]]
+    headers: list[str]
+    cells: list[list[str]]
     points: list[Point]
     remarks: list[str]
 
-    @property
+    @cached_property
     def table(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self.cells)
+        return pd.DataFrame([list(map(str, row)) for row in self.cells], columns=self.headers)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Which points to take: those whose substances are all among `components`, and include all of `containing`."""
+
+    components: frozenset[str] = frozenset()
+    containing: frozenset[str] = frozenset()
+
+    def __call__(self, substances: set[str]) -> bool:
+        return self.containing <= substances and (not self.components or substances <= self.components)
+
+    def __str__(self) -> str:
+        return "+".join(sorted(self.components | self.containing))
 
 
 def read_rows(
@@ -49,54 +69,87 @@ def read_rows(
     map: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> Rows:
-    try:
-        with Path(path).open(encoding="utf-8-sig", newline="") as file:
-            cells = list(csv.DictReader(file))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the file's name.") from None
-    points = []
-    for line, row in enumerate(cells, 2):
-        named = {(map or {}).get(header, header): cell for header, cell in row.items()} | dict(set or {})
-        with located(f"{path}, row {line}"):
-            points.append(_point({header: str(cell) for header, cell in named.items() if cell}, catalogue))
-    return Rows(cells, points, [])
+    options, path = Options(catalogue, set or {}, map or {}, sheet), Path(path)
+    with located(path):
+        if xml_files.is_xml(content := limits.read_bytes(path)):
+            from regress.data.export import canonical
+
+            reading = _thermoml(path.name, str(path), content, catalogue, Filter())
+            if not reading.points:
+                raise InputError(f"has no point that can be used. {_reasons([reading])}")
+            headers, cells = canonical(reading.points)
+        else:
+            tabulated = tabulate(path, content, options)
+            tabulated.refuse_unbalanced()
+            reading, cells = tabulated.reading, [row.cells for row in tabulated.table.rows]
+            named = tabulated.table.headers
+            headers = [h if h and h not in named[:n] else f"{h or 'column'} {n + 1}" for n, h in enumerate(named)]
+        options.refuse_unused()
+    remarks = [*reading.remarks, *(f"{one.what} is left out: {one.why}." for one in reading.skipped)]
+    return Rows(headers, cells, reading.points, remarks)
 
 
-def _point(row: dict[str, str], catalogue: Catalogue) -> Point:
-    kind, source, excluded = (row.pop(key, "") for key in ("kind", "source", "excluded"))
-    basis = cast(Basis, row.pop("basis", "experimental"))
-    found = [catalogue.find(row.pop(key)) for key in sorted(row) if re.fullmatch(r"component(_\d)?", key)]
-    if "solute" in row:
-        row[f"w_{row.pop('solute')}"] = row.pop("w")
-    values, uncertainties, notes = {}, {}, {}
-    for header, cell in row.items():
-        name = header.removeprefix("u_")
-        if name in _MEASURED:
-            key, unit = _MEASURED[name]
-        elif re.fullmatch(r"[xy]\d(_second)?", name):
-            key, unit = name, Unit(1.0)
-        elif re.fullmatch(r"[xyzw]_.+", name):
-            key, unit = name[:2] + catalogue.find(name[2:]).name, Unit(1.0)
-        else:
-            notes[header] = cell
-            continue
-        try:
-            number = float(cell)
-        except ValueError:
-            raise InputError(f"column {header}: {cell!r} is not a number.") from None
-        if name != header:
-            uncertainties[key] = number * unit.factor
-        elif number or key[:2] not in ("z_", "x_", "w_"):
-            values[key] = unit.to_si(number)
-    names = tuple(one.name for one in found) or tuple(sorted(key[2:] for key in values if key[:2] in ("z_", "x_")))
-    if not kind:
-        if len(found) > 1:
-            aqueous = WATER in names and "y1" not in values and min(one.polarity for one in found) == 0
-            kind = "lle" if "x1_second" in values else "solubility" if aqueous else "vle"
-        elif found or not names:
-            kind = "saturation" if found else "freezing_point"
-        else:
-            kind = "water_content" if "y_water" in values else "hydrate"
-    if kind.lower() not in KINDS:
-        raise InputError(f"unknown kind {kind!r}. The kinds are {', '.join(KINDS)}.")
-    return Point(kind.lower(), names, values, uncertainties, notes, source, basis, excluded)
+def read_files(paths: Sequence[Path], options: Options, wanted: Filter) -> list[Reading]:
+    """The measurements in files, folders and archives. Any fault in a file that holds some refuses them all."""
+    files = [file for path in paths for file in _files(path)]
+    readings, count = [], 0
+    for file in files:
+        with located(file):
+            try:
+                for reading in _readings(file, options, wanted):
+                    limits.at_most(count := count + len(reading.points), limits.POINTS, "points in one import")
+                    readings.append(reading)
+            except NoMeasurements as error:
+                if len(files) == 1:
+                    raise
+                readings.append(Reading(file.stem, str(file), skipped=[Skipped(str(file), str(error))]))
+    options.refuse_unused()
+    if not count:
+        what = f"of {wanted} " if str(wanted) else ""
+        raise InputError(f"{', '.join(map(str, paths[:3]))}: no measurement {what}can be stored. {_reasons(readings)}")
+    return readings
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    inside = (file for file in sorted(path.rglob("*")) if file.is_file() and file.name.lower().endswith(SUFFIXES))
+    files = [file for file in inside if not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)]
+    if not files:
+        raise InputError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}. Name the files themselves.")
+    return files
+
+
+def _readings(path: Path, options: Options, wanted: Filter) -> Iterator[Reading]:
+    if path.name.lower().endswith(xml_files.ARCHIVES):
+        for name, content in xml_files.members(path):
+            place = f"{path}: {name}"
+            try:
+                yield _completed(_thermoml(name, place, content, options.catalogue, wanted), options)
+            except InputError as error:  # a user cannot mend one file among an archive's thousands
+                yield Reading(name, place, skipped=[Skipped(place, str(error))])
+    elif xml_files.is_xml(content := limits.read_bytes(path)):
+        yield _completed(_thermoml(path.name, str(path), content, options.catalogue, wanted), options)
+    else:
+        reading = tabulate(path, content, options).measurements()
+        points = [point for point in reading.points if wanted(point.substances)]
+        if others := len(reading.points) - len(points):
+            reading.skipped.append(Skipped(f"{reading.place}, {others} rows", "they have other components"))
+        yield replace(reading, points=points)
+
+
+def _thermoml(name: str, place: str, content: bytes, catalogue: Catalogue, wanted: Filter) -> Reading:
+    reading = Reading(Path(name).stem, place)
+    thermoml.read(xml_files.parse(content), reading, catalogue, wanted)
+    return reading
+
+
+def _completed(reading: Reading, options: Options) -> Reading:
+    if options.constants and reading.points:
+        reading.remarks.append("--set is not used, as ThermoML lacks nothing.")
+    return reading
+
+
+def _reasons(readings: Iterable[Reading]) -> str:
+    reasons = dict.fromkeys(one.why.removesuffix(".") for reading in readings for one in reading.skipped)
+    return f"Left out: {'; '.join(list(reasons)[:5])}." if reasons else "Check the components."

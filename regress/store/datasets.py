@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, delete, select, update
 from sqlalchemy.dialects.sqlite import insert
 
 from regress.components import Catalogue, Component
 from regress.content import DATASETS
 from regress.data.points import Dataset, Point
+from regress.data.revisions import Change
 from regress.data.selector import Holdings
 from regress.store import schema
 
@@ -23,21 +25,28 @@ def catalogue(connection: Connection) -> Catalogue:
 
 
 def holdings(connection: Connection) -> Holdings:
-    """Every dataset, oldest first, with its points in the order of their import."""
-    heads = {row.id: row for row in connection.execute(select(schema.datasets).order_by("id"))}
-    citations = {row.id: row.citation for row in connection.execute(select(schema.sources))}
+    return Holdings(stored_datasets(connection), catalogue(connection))
+
+
+def stored_datasets(connection: Connection, name: str | None = None) -> list[Dataset]:
+    """Every dataset, or the one of a name: oldest first, each with its points in the order of their import."""
+    chosen = select(schema.datasets).order_by("id").filter_by(**({} if name is None else {"name": name}))
+    heads = {row.id: row for row in connection.execute(chosen)}
     tags, points = defaultdict(list), defaultdict(list)
-    for dataset, tag in connection.execute(select(schema.tags).order_by("tag")):
-        tags[dataset].append(tag)
-    for id, dataset, source, components, values, uncertainties, notes, basis, excluded in connection.execute(
-        select(schema.points).order_by("id")
+    ids = chosen.with_only_columns(schema.datasets.c.id)
+    for dataset, tag in connection.execute(
+        select(schema.tags).where(schema.tags.c.dataset_id.in_(ids)).order_by("tag")
     ):
-        kind, name = heads[dataset].kind, heads[dataset].name
+        tags[dataset].append(tag)
+    rows = select(schema.points, schema.sources.c.citation).join(schema.sources).order_by(schema.points.c.id)
+    for id, dataset, _, components, values, uncertainties, notes, basis, excluded, source in connection.execute(
+        rows.where(schema.points.c.dataset_id.in_(ids))
+    ):
+        kind, owner = heads[dataset].kind, heads[dataset].name
         points[dataset].append(
-            Point(kind, tuple(components), values, uncertainties, notes, citations[source], basis, excluded, name, id)
+            Point(kind, tuple(components), values, uncertainties, notes, source, basis, excluded, owner, id)
         )
-    datasets = [Dataset(head.name, head.kind, tuple(points[id]), tuple(tags[id])) for id, head in heads.items()]
-    return Holdings(datasets, catalogue(connection))
+    return [Dataset(row.name, row.kind, tuple(points[id]), tuple(tags[id]), row.origin) for id, row in heads.items()]
 
 
 def add_starter_data(connection: Connection) -> None:
@@ -47,13 +56,25 @@ def add_starter_data(connection: Connection) -> None:
     for folder in ("measured", "reference"):
         for path in sorted((DATASETS / folder).glob("*.csv")):
             points = tuple(read_rows(path, built_in).points)
-            add_dataset(connection, Dataset(path.stem, points[0].kind, points, (STARTER,)), origin="")
+            add_dataset(connection, Dataset(path.stem, points[0].kind, points, (STARTER,)))
 
 
-def add_dataset(connection: Connection, dataset: Dataset, origin: str) -> None:
+def apply(connection: Connection, change: Change) -> Dataset:
+    """Make a change, and return the dataset with the ids that its points now have."""
+    name = change.dataset.name
+    if change.is_new:
+        add_dataset(connection, change.dataset)
+    else:
+        add_tags(connection, name, change.dataset.tags)
+        add_points(connection, name, change.added)
+        update_points(connection, [*change.amended, *change.superseded])
+    return stored_datasets(connection, name)[0]
+
+
+def add_dataset(connection: Connection, dataset: Dataset) -> None:
     created = datetime.now(UTC).isoformat(timespec="seconds")
     connection.execute(
-        insert(schema.datasets).values(name=dataset.name, kind=dataset.kind, origin=origin, created=created)
+        insert(schema.datasets).values(name=dataset.name, kind=dataset.kind, origin=dataset.origin, created=created)
     )
     add_tags(connection, dataset.name, dataset.tags)
     add_points(connection, dataset.name, dataset.points)
@@ -69,6 +90,23 @@ def add_points(connection: Connection, dataset: str, points: Sequence[Point]) ->
     if points:
         owner = {"dataset_id": _dataset_id(connection, dataset)}
         connection.execute(insert(schema.points), [row | owner for row in _rows(connection, points)])
+
+
+def update_points(connection: Connection, points: Sequence[Point]) -> None:
+    """Store points under the ids that they have."""
+    if points:
+        rows = [row | {"point": point.id} for point, row in zip(points, _rows(connection, points), strict=True)]
+        connection.execute(update(schema.points).where(schema.points.c.id == bindparam("point")), rows)
+
+
+def remove_dataset(connection: Connection, name: str) -> None:
+    connection.execute(delete(schema.datasets).filter_by(name=name))
+    connection.execute(delete(schema.sources).where(schema.sources.c.id.not_in(select(schema.points.c.source_id))))
+
+
+def put_component(connection: Connection, component: Component) -> None:
+    row = asdict(component)
+    connection.execute(insert(schema.components).values(row).on_conflict_do_update(["name"], set_=row))
 
 
 def _dataset_id(connection: Connection, name: str) -> int:

@@ -46,7 +46,7 @@ datasets = Table(
     _id(),
     _required("name", Text, unique=True),
     _required("kind", Text),
-    _required("origin", Text),  # the file that was imported; empty for the starter data
+    _required("origin", Text),
     _required("created", Text),
     sqlite_autoincrement=True,
 )

@@ -1,0 +1,82 @@
+"""The canonical CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+
+from regress.components import Catalogue
+from regress.data.points import Point
+from regress.data.readers.cells import guarded
+from regress.data.readers.compositions import tidy
+from regress.data.readers.headers import NOTE, Role, understand
+
+Record = dict[str, str | float]
+
+_LABELS = ("phases", "structure")
+# The order of the columns. Any that match none of these are notes, and come last.
+_ORDER = re.compile(
+    r"(kind$)|(dataset$)|(source$)|(basis$)|(component)|(phases$)|(structure$)|(T_)|(P)|(rho)|(h_)"
+    r"|(x\d+$)|(y\d+$)|(x\d+_second$)|(z_)|(x_)|(w_)|(y_)|(u_)|(excluded$)"
+)
+
+
+def records(points: Sequence[Point]) -> tuple[list[str], list[Record]]:
+    """The headers, and each point's cells. A note that could be taken for a measurement is marked as a note."""
+    catalogue, several = Catalogue(), len({point.dataset for point in points}) > 1
+    names = dict.fromkeys(name for point in points for name in point.notes if name not in _LABELS)
+    notes = {name: NOTE + name if _could_mislead(name, catalogue) else name for name in names}
+    rows = [
+        _record(point, several) | {notes.get(name, name): text for name, text in point.notes.items()}
+        for point in points
+    ]
+    used = dict.fromkeys(header for row in rows for header, cell in row.items() if cell != "")
+    own = sorted(used.keys() - notes.values(), key=_rank)
+    for row in rows:  # among hydrate points, an absent gas or inhibitor is measured to be absent
+        if any(header.startswith(prefix := "x_" if row["kind"] == "four_phase" else "z_") for header in row):
+            row |= {header: 0.0 for header in own if header.startswith((prefix, "w_")) and header not in row}
+    return [*own, *notes.values()], rows
+
+
+def canonical(points: Sequence[Point]) -> tuple[list[str], list[list[str]]]:
+    headers, rows = records(points)
+    return headers, [[_text(row.get(header, "")) for header in headers] for row in rows]
+
+
+def as_csv(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in (headers, *rows))
+    return text.getvalue()
+
+
+def _could_mislead(name: str, catalogue: Catalogue) -> bool:
+    return understand(name, catalogue).role is not Role.NOTE or name.startswith((NOTE, "#")) or name in ("id", "u")
+
+
+def _rank(header: str) -> tuple[int, int, str]:
+    start, digits = _ORDER.match(header), re.search(r"(?<=^[xy])\d+|(?<=^component_)\d+", header)
+    return (start and start.lastindex) or 0, int(digits[0]) if digits else 0, header
+
+
+def _text(cell: str | float) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def _record(point: Point, with_dataset: bool) -> Record:
+    row: Record = {"kind": point.kind, "source": point.source, "excluded": point.excluded}
+    row |= {"basis": point.basis} if point.basis != "experimental" else {}
+    row |= {"dataset": point.dataset} if with_dataset else {}
+    if point.kind in ("saturation", "single_phase"):
+        row["component"] = point.components[0]
+    elif not any(key[:2] in ("z_", "x_") for key in point.values):
+        row |= {f"component_{n}": name for n, name in enumerate(point.components, 1)}
+    if point.kind == "freezing_point" and not point.inhibitors:
+        row["w_NaCl"] = 0.0  # pure water
+    for prefix, numbers in (("", point.values), ("u_", point.uncertainties)):
+        for key, value in numbers.items():
+            if key == "P":
+                row[f"{prefix}{'Psat' if point.kind == 'saturation' else 'P'}_MPa"] = tidy(value / 1e6)
+            else:
+                unit = {"T": "_K", "r": "_mol_m3", "h": "_J_mol"}.get(key[0], "")
+                row[prefix + key.replace(" ", "_") + unit] = value
+    return row

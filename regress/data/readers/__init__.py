@@ -1,0 +1,1 @@
+"""From bytes to measurements: cells, headers, tables and the formats that hold them."""

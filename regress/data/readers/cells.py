@@ -1,0 +1,139 @@
+"""Numbers as people and spreadsheets write them, and text that a spreadsheet must not run."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from math import isfinite
+from typing import NamedTuple
+
+from regress.errors import InputError
+
+
+class Number(NamedTuple):
+    value: float
+    u: float = 0.0  # the standard uncertainty; 0 if none is known
+
+
+class Typed(str):
+    """The text of a workbook's numeric cell, whose decimal mark is in no doubt."""
+
+
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_LOOKALIKES = str.maketrans(dict.fromkeys("−–—‐‒―", "-") | dict.fromkeys("·⋅∙•✕", "×") | dict.fromkeys("’′", "'"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+_MISSING = re.compile(r"-*|\.+|#?n[./]?[ad]\.?|nan|none|null", re.IGNORECASE)
+_PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d*)*"
+_POWER = r"(?:[eEdD][+-]?\d{1,3}| ?[×xX*] ?10(?:\^[+-]?\d{1,2}| ?[+-]\d{1,2}|[1-9]\d?))"
+_WRITTEN = re.compile(
+    rf"(?P<open>\()?(?P<sign>[+-]?) ?(?P<digits>{_DIGITS})(?: ?\((?P<last>{_DIGITS})\))?(?P<power>{_POWER})?"
+    rf"(?: ?(?:±|\+/?-) ?(?P<u>{_DIGITS})(?P<u_power>{_POWER})?|(?(open)(?!)))"
+    rf"(?(open)\)(?P<both>{_POWER})?)(?P<percent> ?%)?",
+    re.ASCII,
+)
+_EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand and more, or little over one
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def plain(text: str) -> str:
+    """Text without typography: 10⁻³ becomes 10^-3, x₁ becomes x1, and every dash a hyphen."""
+    if not text.isascii():
+        text = _RAISED.sub(r"^\g<0>", text.replace("º", "°").replace("˚", "°"))
+        text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).translate(_INVISIBLE)
+    return " ".join(text.split())
+
+
+def is_missing(cell: str) -> bool:
+    return not cell or bool(_MISSING.fullmatch(plain(cell)))
+
+
+@lru_cache(4096)
+def is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell) or _WRITTEN.fullmatch(plain(cell)))
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some cell shows beyond doubt. One that also groups thousands shows both, as in ',.'."""
+    marks = set()
+    for cell in cells:
+        if not isinstance(cell, Typed) and (match := _WRITTEN.fullmatch(plain(cell))):
+            found = re.sub("[^.,]", "", match["digits"])
+            if len(set(found)) == 2:
+                marks.add(found[-2:])
+            elif len(found) == 1 and not _is_doubtful(match):
+                marks.add(found)
+    return marks
+
+
+def number(cell: str, marks: frozenset[str] = frozenset()) -> Number | None:
+    """A cell's number, or None if it is missing. `marks` are those of its neighbours. 25% is 0.25."""
+    if _PLAIN.fullmatch(cell) and (isinstance(cell, Typed) or marks <= {"."}):
+        return _finite(cell, Number(float(cell)))
+    if is_missing(cell):
+        return None
+    if not (match := _WRITTEN.fullmatch(plain(cell))):
+        if cell.startswith("="):
+            raise InputError(f"the formula {cell!r} has no value. Open the file in a spreadsheet and save it.")
+        raise InputError(f"{cell!r} is not a number. Correct it, or leave the cell empty.")
+    digits = match["digits"]
+    mark = _settled_mark(digits, marks) if _is_doubtful(match) and not isinstance(cell, Typed) else _own_mark(digits)
+    digits = _ungrouped(digits, mark)
+    shared = _exponent(match["both"]) - 2 * bool(match["percent"])
+    power = _exponent(match["power"]) + shared
+    value, u = float(f"{match['sign']}{digits}e{power}"), 0.0
+    if last := match["last"]:  # 0.53(2) counts in the last digit, but 12.3(1.5) and 0.53(0.02) do not
+        u = float(f"{_ungrouped(last, _own_mark(last))}e{power - last.isdigit() * len(digits.partition('.')[2])}")
+    elif spread := match["u"]:
+        spread = _ungrouped(spread, mark if _EITHER_MARK.fullmatch(spread) else _own_mark(spread))
+        if match["percent"] and not match["open"]:
+            raise InputError(f"in {cell!r} the % may belong to both numbers or to one. Give u in a column of its own.")
+        u = float(f"{spread}e{_exponent(match['u_power']) + shared}")
+    return _finite(cell, Number(value, u))
+
+
+def guarded(text: str) -> str:
+    """Text for an exported cell, with an apostrophe before what a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _PLAIN.fullmatch(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _is_doubtful(match: re.Match[str]) -> bool:
+    return bool(_EITHER_MARK.fullmatch(match["digits"])) and not match["power"]
+
+
+def _own_mark(digits: str) -> str:
+    found = re.sub("[^.,]", "", digits) or "."
+    return found[-1] if found.count(found[-1]) == 1 else ".,".replace(found[-1], "")
+
+
+def _settled_mark(digits: str, marks: frozenset[str]) -> str:
+    own, decimal = digits[-4], {mark[-1] for mark in marks}
+    if decimal == {own} or (own == "." and not decimal):
+        return own
+    if len(decimal) == 1 and any(len(mark) == 2 for mark in marks):
+        return decimal.pop()
+    raise InputError(
+        f"{digits!r} may mean {digits.replace(own, '')} or {digits.replace(own, '.')}. "
+        "Name the decimal mark with --set decimal=point or --set decimal=comma."
+    )
+
+
+def _ungrouped(digits: str, mark: str) -> str:
+    whole, _, decimals = digits.partition(mark)
+    if not re.fullmatch(r"\d*|[1-9]\d{0,2}(\D\d{3})+", whole) or not re.fullmatch(r"\d*", decimals):
+        raise InputError(f"{digits!r} is not a number. Correct it, or leave the cell empty.")
+    return re.sub(r"\D", "", whole) + "." + decimals
+
+
+def _exponent(power: str | None) -> int:
+    return int(re.sub(r"^([eEdD]| ?[×xX*] ?10\^?)", "", power)) if power else 0
+
+
+def _finite(cell: str, found: Number) -> Number:
+    if not isfinite(found.value + found.u):
+        raise InputError(f"{cell!r} is too large. Correct it.")
+    return found

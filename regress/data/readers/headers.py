@@ -1,0 +1,296 @@
+"""What a column's header says: the quantity, its unit, its component and its scale."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cache, cached_property
+from math import log10
+
+from regress.components import WATER, Catalogue
+from regress.data.readers.cells import plain
+from regress.units import UNITS, Unit
+
+NOTE = "note:"  # before a header, keeps the column as a note whatever it looks like
+
+
+class Role(Enum):
+    NOTE = auto()
+    LABEL = auto()  # the key is kind, source, phases ...
+    COMPONENT = auto()  # the subject is its number
+    QUANTITY = auto()  # the key is T, P, rho_liquid ...
+    AMOUNT = auto()  # the key is the phase: x, y, second, z or w; the subject is a component's number or name
+    UNCERTAINTY = auto()  # of the column before it
+    SALINITY = auto()  # of a solute that the header does not name
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    role: Role = Role.NOTE
+    key: str = ""
+    subject: str = ""
+    unit: str = ""  # as in regress.units; empty if the header gives none
+    scale: float = 1.0  # the value is the cell times this
+    spread: str = ""  # for an uncertainty: standard, expanded or relative
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.role in (Role.QUANTITY, Role.AMOUNT)
+
+    @property
+    def name(self) -> str:
+        """The header that the canonical CSV would have, without the unit."""
+        if self.role not in (Role.AMOUNT, Role.COMPONENT):
+            return self.key or "note"
+        letter, tail = ("x", "_second") if self.key == "second" else (self.key, "")
+        joint = "" if self.role is Role.AMOUNT and (self.subject.isdigit() or not self.subject) else "_"
+        return f"{letter}{joint}{self.subject}{tail}"
+
+    @cached_property
+    def conversion(self) -> Unit:
+        unit = _BY_NAME[self.unit]
+        return replace(unit, factor=unit.factor * self.scale)
+
+    @property
+    def meaning(self) -> str:
+        unit = (self.unit or "mole_fraction").replace("_fraction", " fraction").replace("_percent", " %")
+        scale = f"{self.scale:g} × " if self.scale != 1 else ""
+        if self.spread == "relative":
+            return f"relative uncertainty of {self.name}" + (", in %" if self.scale != 1 else "")
+        what = f"{self.name} in {scale}{unit.replace('_', '/')}" if self.is_numeric else self.name
+        return f"{self.spread} uncertainty of {what}" if self.spread else what
+
+
+_LABELS = {
+    "kind": "kind",
+    "source": "sources?|references?|ref|citation|doi",
+    "basis": "basis",
+    "excluded": "excluded?",
+    "quality": "quality",
+    "phases": "phases",
+    "structure": "(hydrate )?structure",
+    "dataset": "dataset",
+    "solute": "solute|inhibitor|salt",
+}
+_LIQUID, _VAPOR = "(l|liq|liquid)", "(v|vap|vapou?r|g|gas)"
+_DENSITY = "(rho|ρ|density|dens)"
+# By key: the dimensions of its units, and its spellings, in which a space stands for any joint or none.
+_QUANTITIES = {
+    "T": (["temperature"], "t|temp|temperature|t (sat|eq|f|b)|(boiling|freezing) (point|temperature)"),
+    "Psat": (["pressure"], "p (sat|vap|s|v)|(vapou?r|saturation) pressure"),
+    "P": (["pressure"], "p|pres|press|pressure|p (tot|total|eq|abs|bub|dew)|(total|absolute) pressure"),
+    "rho_liquid": (["density", "mass density"], f"{_DENSITY} ({_LIQUID}|')|(saturated )?liquid density"),
+    "rho_vapor": (["density", "mass density"], f"{_DENSITY} ({_VAPOR}|'')|(saturated )?vapou?r density"),
+    "rho": (["density", "mass density"], f"{_DENSITY}|(mass|molar) density"),
+    "h_vaporization": (["enthalpy"], "h vaporization|[δd] h vap|δ vap h|(heat|enthalpy) of vapori[sz]ation"),
+    "h_liquid": (["enthalpy"], "h liquid"),
+    "h_vapor": (["enthalpy"], "h vapou?r"),
+    "h": (["enthalpy"], "h"),
+}
+_STEMS = {key: re.compile(f"({stem.replace(' ', '[ _^.]*')})", re.I) for key, (_, stem) in _QUANTITIES.items()}
+# Further spellings of units, as `_squeezed` leaves them.
+_SPELLINGS = {
+    "K": "kelvin|k90|k68",
+    "C": "oc|celsius|centigrade|¡c",
+    "F": "of|fahrenheit|¡f",
+    "R": "rankine",
+    "bar": "bara|bars|barabs",
+    "kPa": "kpaa|kpaabs",
+    "MPa": "mpaa|mpaabs",
+    "mmHg": "mmofhg",
+    "mol_L": "moldm3|kmolm3",
+    "kg_m3": "gl|gdm3",
+    "g_cm3": "gml|gcc|kgl|kgdm3",
+    "J_mol": "kjkmol",
+    "mole_fraction": "mol(e|ar)?frac(tion)?s?|molmol",
+    "mole_percent": "mol(e|ar)?(%|percent|pct)|%mol(e|ar)?",
+    "mole_ppm": "ppm(v|mole?)|molppm|[μu]molmol",
+    "mass_fraction": "(mass|wt|weight)frac(tion)?s?|kgkg|gg|ww",
+    "mass_percent": "(mass|wt|weight|w)(%|percent|pct)|%(wt|ww|mass|w)",
+    "mass_ppm": "ppm(w|wt|mass)|(wt|mass)ppm|mgkg",
+    "mol_kg": "molal(ity)?(molkg)?|molkg(h2o|w|water)",
+    "fraction": "frac|1",
+    "percent": "%|pct",
+}
+_BY_NAME = {name: unit for units in UNITS.values() for name, unit in units.items()}
+_SHARES = ("fraction", "percent", "ppm")  # by moles or by mass, as the header's letter has it
+_SECOND = r"(?P<second>[ _^,(]*(second|''|\"|ii|β|beta|org)\)?)|[ _^,(]*('|i|α|alpha|aq)\)?"
+_NUMBERED = re.compile(rf"(?P<letter>[xyzwm])[ _]?(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\))?"
+                       rf"(?:{_SECOND})?", re.I)  # fmt: skip
+_NAMED = re.compile(rf"(?P<letter>[xyzwm])(?P<joint>[ _,]*)(?P<name>.+?)(?:{_SECOND})?", re.I)
+_COMPONENT = re.compile(
+    r"(?:component|compound|comp|fluid|substance|species|gas|guest)[ _]?"
+    r"(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\)|solute|(?P<solvent>solvent))?|(?P<alone>solvent)",
+    re.I,
+)
+_FACTOR = r"(10\^\(?[+-]?\d\d?\)?|10\*\*[+-]?\d\d?|10-?[1-9](?!\d)|1e[+-]?\d\d?|10{1,6}(?!\d))"
+_MEASURED = re.compile(
+    r"[ _,^]*\(?(?<![a-z]{2})(exptl|expt|exp|experimental|measured|meas|obs)\b\.?\)?|[_,]exp(?=_)", re.I
+)
+_SPREAD = re.compile(r"u|±|\+/-|σ|sd|std|unc|uncertainty|(standard|std)[ _.]*(uncertainty|dev(iation)?)", re.I)
+_DERIVED = re.compile(r"calc|model|pred|dev|err|diff|corr|fit", re.I)
+
+
+def understand(header: str, catalogue: Catalogue) -> Column:
+    if header.startswith(NOTE):
+        return Column(header.removeprefix(NOTE))
+    text = plain(header).rstrip(":*")
+    if len(text) > 100:
+        return Column(header)
+    for key, spellings in _LABELS.items():
+        if re.fullmatch(spellings, text.replace("_", " "), re.I):
+            return Column(header, Role.LABEL, key)
+    if match := _COMPONENT.fullmatch(text):
+        return Column(
+            header, Role.COMPONENT, "component", "2" if match["solvent"] or match["alone"] else _number(match)
+        )
+    text = _MEASURED.sub("", text).strip()
+    return replace(_measured(text, catalogue) or _uncertainty(text, catalogue) or _other(text), header=header)
+
+
+def unit_named(text: str) -> str:
+    """The name in regress.units of a unit in any of its spellings, else nothing."""
+    match = _unit_pattern().fullmatch(_squeezed(text))
+    return (match and match.lastgroup) or ""
+
+
+@cache
+def _unit_pattern() -> re.Pattern[str]:
+    names = filter(None, (*_BY_NAME, *_SHARES))
+    return re.compile("|".join(f"(?P<{name}>{_squeezed(name)}|{_SPELLINGS.get(name, '(?!)')})" for name in names))
+
+
+def units_of(key: str) -> list[str]:
+    return [unit for dimension in _QUANTITIES[key][0] for unit in UNITS[dimension]]
+
+
+def _squeezed(unit: str) -> str:
+    return re.sub(r"^deg(rees?)?|-1$|[\s°×*^_/.,()\[\]{}-]", "", unit.casefold().strip(" _/,()[]{}"))
+
+
+def _number(match: re.Match[str]) -> str:
+    return str(int(match["index"]) + 1) if match["index"] else match["number"] or match["inner"] or "1"
+
+
+def _power(factor: str) -> int:
+    if re.fullmatch("10+", factor):
+        return round(log10(float(factor)))
+    return int(re.sub(r"^(10\^|10\*\*|10|1e)|[()]", "", factor.casefold()))
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to cut a header into a name and what follows it, the longest name first."""
+    yield text, ""
+    for cut in reversed([match.start() for match in re.finditer(r"[ _/,(\[{°%]", text)]):
+        yield text[:cut].rstrip(" _/,"), re.sub(r"^ in ", "", text[cut:])
+
+
+def _measured(text: str, catalogue: Catalogue) -> Column | None:
+    if match := re.fullmatch(rf"{_FACTOR} ?[×*]? ?(.+)", text, re.I):  # 10^4 x1
+        column = _quantity(match[2]) or _amount(match[2], catalogue)
+        if column:
+            power = _power(match[1])
+            return replace(column, scale=column.scale * 10.0 ** -(abs(power) if column.role is Role.AMOUNT else power))
+    # x1 × 10^4, x1 / 10^-4. No fraction exceeds 1, so the sign of the power, on which authors differ, does not matter.
+    match = re.fullmatch(rf"(.+?) ?[(\[]? ?[×x*/(\[ ] ?{_FACTOR}[)\]]?", text, re.I)
+    if match and (column := _amount(match[1], catalogue)):
+        return replace(column, scale=10.0 ** -abs(_power(match[2])))
+    return _quantity(text) or _amount(text, catalogue)
+
+
+def _quantity(text: str) -> Column | None:
+    unitless = []
+    for stem, rest in _splits(text):
+        for key in (key for key, spellings in _STEMS.items() if spellings.fullmatch(stem.removesuffix("."))):
+            scale = 1.0
+            if match := re.fullmatch(rf"[ _/,(\[]*{_FACTOR} ?[×*]? ?(.+)", rest):  # P / 10^5 Pa
+                scale, rest = 10.0 ** _power(match[1]), match[2]
+            if (unit := unit_named(rest)) in units_of(key):
+                return Column("", Role.QUANTITY, key, unit=unit, scale=scale)
+            unitless.append(None if _DERIVED.search(rest) else Column("", Role.QUANTITY, key))
+    if unitless:
+        return unitless[0]
+    unit = unit_named(text)
+    if unit in UNITS["pressure"] or (unit in UNITS["temperature"] and len(text.strip("()[]")) > 1):
+        return Column("", Role.QUANTITY, "P" if unit in UNITS["pressure"] else "T", unit=unit)
+    if match := re.fullmatch(r"([TP])(\w+)", text, re.I):  # TK, Pbar
+        key, unit = match[1].upper(), unit_named(match[2])
+        if unit in units_of(key) and unit not in ("C", "F", "R"):  # Tc, Tf and Tr mean other things
+            return Column("", Role.QUANTITY, key, unit=unit)
+    return None
+
+
+def _amount(text: str, catalogue: Catalogue) -> Column | None:
+    # The unit follows the name, as in x1 (ppm), or leads it, as in wt% methanol.
+    ways = [*_splits(text), *((re.sub(r"^[ _]+(of )?", "", rest), unit) for unit, rest in _splits(text) if rest)]
+    found: list[Column] = []
+    for name, rest in ways:
+        unit = unit_named(rest)
+        if not rest or unit in (*UNITS["composition"], *_SHARES):
+            found += filter(None, [_amount_named(name, unit, catalogue)])
+    # An unknown name counts only if no reading finds a known one.
+    known = (one for one in found if not one.subject or one.subject.isdigit() or catalogue.matches(one.subject))
+    return next(known, found[-1] if found else None)
+
+
+def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
+    second = False
+    if re.fullmatch("water[ _]content", name, re.I) and unit:
+        letter, subject = "y", WATER
+    elif (matches := catalogue.matches(name)) or (matches := catalogue.matches(name.strip("()[]"))):
+        dissolved = matches[0].name != WATER and (matches[0].polarity > 0 or matches[0].family == "salt")
+        if dissolved and unit in ("", *_SHARES):
+            return Column("", Role.SALINITY, subject=matches[0].name)
+        letter, subject = "w" if dissolved else "x" if unit == "mol_kg" else "z", name.strip("[]")
+    elif match := _NUMBERED.fullmatch(name):
+        letter, second, bare = match["letter"].lower(), bool(match["second"]), name.lower() in ("w", "m", "z")
+        if bare and letter != "w" and unit != "mol_kg":
+            return None
+        subject = "" if bare else _number(match)
+    elif (match := _NAMED.fullmatch(name)) and not _DERIVED.match(match["name"]):
+        letter, second, subject = match["letter"].lower(), bool(match["second"]), match["name"]
+        if catalogue.matches(whole := name[match.start("name") :]):
+            second, subject = False, whole
+        subject = re.sub(r"^[(\[](.*)[)\]]$", r"\1", subject)
+        if not catalogue.matches(subject) and (match["joint"] != "_" or (subject[0].isdigit() and "-" not in subject)):
+            return None
+    else:
+        return None
+    if letter == "m":
+        letter, unit = "w", unit or "mol_kg"
+    if unit in _SHARES or (letter == "w" and not unit):
+        unit = f"{'mass' if letter == 'w' else 'mole'}_{unit or 'fraction'}"
+    return Column("", Role.AMOUNT, "second" if second else letter, subject, unit)
+
+
+def _uncertainty(text: str, catalogue: Catalogue) -> Column | None:
+    """u_T_K, u(T)/K, 10^4 u(x1), ur(p), U(p)/kPa, urho."""
+    prefix = rf"(?P<factor>{_FACTOR} ?[×*]? ?)?(?P<u>u_?[rc]?|σ|sigma|sd|std|unc|uncertainty(?: of| in)?)"
+    patterns = (r" ?\((?P<of>[^/]+?)\)(?P<rest>$|[ _/,].*)", r"[ _](?P<of>.+)(?P<rest>)", r"(?<=u)(?P<of>.+)(?P<rest>)")
+    for pattern in patterns:
+        if not (match := re.fullmatch(prefix + pattern, text, re.I)):
+            continue
+        column = _measured(f"{match['factor'] or ''}{match['of']}{match['rest']}", catalogue)
+        if column and column.is_numeric and column.key != ("z" if "_" not in text else ""):
+            percent = column.role is Role.QUANTITY and bool(re.search(r"(%|percent)\W*$", text))
+            if percent or match["u"].lower() in ("ur", "u_r"):
+                scale = 0.01 if percent or column.unit.endswith("percent") else column.scale
+                return replace(column, spread="relative", scale=scale / (2 if _is_expanded(match, text) else 1))
+            return replace(column, spread="expanded" if _is_expanded(match, text) else "standard")
+    return None
+
+
+def _is_expanded(match: re.Match[str], text: str) -> bool:
+    """Journals write U(p) for an expanded uncertainty, and u(p) for a standard one."""
+    return match["u"] in ("U", "Uc", "Ur", "U_r") and text[match.end("u") :].lstrip().startswith("(")
+
+
+def _other(text: str) -> Column:
+    for name, rest in _splits(text):
+        if _SPREAD.fullmatch(name) and (unit_named(rest) or not rest):
+            return Column("", Role.UNCERTAINTY, unit=unit_named(rest))
+    dissolved = re.match(r"(sal|salinity|brine|molality|tds|salt|inhibitor)(?![a-z])", text, re.I)
+    if dissolved or any(unit_named(part) in ("mass_percent", "mol_kg") for parts in _splits(text) for part in parts):
+        return Column("", Role.SALINITY)
+    return Column("")

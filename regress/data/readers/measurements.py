@@ -1,0 +1,331 @@
+"""From what a row states to a point: its kind, its components and its values in the canonical form."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from math import isnan
+
+from regress.components import WATER, Catalogue, Component
+from regress.data.kinds import KINDS, MIXTURE_KINDS, PHASES
+from regress.data.points import Basis, Point
+from regress.data.readers.cells import Number
+from regress.data.readers.compositions import Amount, check_sum, mass_fractions, mole_fractions, tidy
+from regress.errors import InputError, suggestion
+
+_KIND_SPELLINGS = {
+    "aqueous": "solubility",
+    "vapor_pressure": "saturation",
+    "vapour_pressure": "saturation",
+    **dict.fromkeys(("bubble", "bubblep", "bubblet", "dew", "dewp", "dewt"), "vle"),
+}
+
+
+@dataclass
+class Measurement:
+    """What a row states, in SI, before it is known what kind of point that makes."""
+
+    components: list[Component] = field(default_factory=list)  # those that the row numbers
+    quantities: dict[str, Number] = field(default_factory=dict)  # T, P, Psat, rho_liquid ...
+    amounts: list[Amount] = field(default_factory=list)
+    kind: str = ""
+    notes: dict[str, str] = field(default_factory=dict)
+    source: str = ""
+    basis: Basis = "experimental"
+    excluded: str = ""
+
+    def of(self, *phases: str) -> list[Amount]:
+        return [amount for amount in self.amounts if amount.phase in phases]
+
+
+def kind_named(text: str) -> str:
+    word = re.sub(r"[ -]", "_", text.casefold())
+    if (kind := _KIND_SPELLINGS.get(word, word)) not in KINDS:
+        raise InputError(f"unknown kind {text!r}.{suggestion(word, KINDS) or ' The kinds are ' + ', '.join(KINDS)}")
+    return kind
+
+
+def is_dissolved(component: Component) -> bool:
+    """Whether it belongs to the aqueous solution of a hydrate point, and not to its gas."""
+    return component.name != WATER and (component.polarity > 0 or component.family == "salt")
+
+
+def is_aqueous(components: Sequence[Component]) -> bool:
+    """Whether they are water with a gas or a hydrocarbon."""
+    nonpolar = any(not one.polarity and one.family not in ("salt", "other") for one in components)
+    return nonpolar and any(one.name == WATER for one in components)
+
+
+def inferred_kinds(rows: Sequence[Measurement]) -> tuple[list[str], set[str]]:
+    """The kind of each row, and what to tell the user where the columns left a choice. Rows inform each other."""
+    seconds, vapors = (sum(bool(row.of(phase)) for row in rows if not row.kind) for phase in ("second", "y"))
+    dissolved_gas = any(row.of("z") and not row.components and _dissolved_gas(row) for row in rows if not row.kind)
+    choices = set()
+
+    def infer(row: Measurement) -> str:
+        gas, hydrate = row.of("z"), "h" in row.notes.get("phases", "").casefold().split("-")
+        named = {amount.component for amount in row.of("x", "y", "second")}
+        if gas and len(row.components) < 2:
+            if dissolved_gas and not hydrate:
+                return "solubility"
+            return "water_content" if any(amount.component.name == WATER for amount in row.of("y")) else "hydrate"
+        if hydrate and (row.components or named):
+            return "four_phase" if row.of("x") and not row.of("y") and _has_four_phases(row) else "hydrate"
+        if len(row.components) == 1 and not named:
+            if row.of("w") and "P" in row.quantities:
+                choices.add("rows with one gas and an inhibitor are read as hydrate")
+                return "hydrate"
+            if {"rho", "h"} & row.quantities.keys() and "Psat" not in row.quantities:
+                return "single_phase"
+            if row.quantities.keys() == {"T", "P"}:
+                choices.add("P of one component is read as its vapor pressure (for hydrates, add --set kind=hydrate)")
+            return "saturation"
+        if not row.components and not named:
+            return "freezing_point" if row.of("w") and not _is_compressed(row) else ""
+        if not row.components and not row.of("y", "second") and len(named) > 1:
+            raise InputError("the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.")
+        if row.of("second") and row.of("y"):
+            return "vlle"
+        aqueous = is_aqueous([*row.components, *named])
+        if row.of("second") and (seconds > vapors or not aqueous):
+            return "lle"
+        if seconds > vapors and not row.of("y"):
+            return "lle"
+        kind = "solubility" if aqueous else "vle"
+        if row.of("x", "w") and not seconds and not vapors:
+            choices.add(f"a lone liquid composition is read as {kind} (for two liquids, add --set kind=lle)")
+        return kind
+
+    return [row.kind or infer(row) for row in rows], choices
+
+
+def point(row: Measurement, kind: str, catalogue: Catalogue) -> Point:
+    if not kind:
+        raise InputError(
+            "no component is named. Add --set component=NAME for a pure fluid, --set component_1=NAME "
+            "--set component_2=NAME for a mixture, or --set z_NAME=1 for the hydrate of one gas."
+        )
+    numbers, notes = dict(row.quantities), dict(row.notes)
+    if "Psat" in numbers:
+        if "P" not in numbers or kind == "saturation":
+            numbers["P"] = numbers["Psat"]
+        else:
+            notes["Psat in Pa"] = repr(numbers["Psat"].value)
+        del numbers["Psat"]
+    water = catalogue.find(WATER)
+    if kind in ("saturation", "single_phase"):
+        components = _pure(row, kind)
+    elif kind in MIXTURE_KINDS:
+        components, fractions = _mixture(row, water, notes)
+        numbers |= fractions
+    else:
+        components, fractions = _aqueous(row, kind, water)
+        numbers |= fractions
+    values = {key: number.value for key, number in numbers.items()}
+    uncertainties = {key: number.u for key, number in numbers.items() if number.u}
+    names = tuple(component.name for component in components)
+    return Point(kind, names, values, uncertainties, notes, row.source, row.basis, row.excluded)
+
+
+def check_sums(point: Point) -> None:
+    """Raise SumError if the fractions of some phase do not add up."""
+    if point.kind in MIXTURE_KINDS:
+        for pattern in PHASES:
+            keys = [pattern.format(n + 1) for n in range(len(point.components))]
+            given = [point.values[key] for key in keys if key in point.values]
+            check_sum(given, complete=len(given) == len(keys))
+    for prefix in ("z_", "x_", "w_"):
+        if given := [value for key, value in point.values.items() if key.startswith(prefix)]:
+            check_sum(given, complete=prefix != "w_")
+
+
+def lacking(point: Point) -> str:
+    """What a point needs in order to be a measurement, if anything."""
+    keys, kind = point.values.keys(), point.kind
+    phases = {(key[0], key.endswith("_second")) for key in keys if key[0] in "xy" and key[1].isdigit()}
+    if "T" not in keys:
+        return "T"
+    if kind == "saturation":
+        return "" if len(keys) > 1 else "vapor pressure, density or enthalpy"
+    if kind in MIXTURE_KINDS and not phases and (kind != "vlle" or "P" not in keys):
+        return "composition"
+    if "P" not in keys and kind not in ("freezing_point", "lle", "vlle") and len(phases) < 2:
+        return "P"
+    if kind == "single_phase" and not keys & {"rho", "h"}:
+        return "density or enthalpy"
+    return "y_water" if kind == "water_content" and "y_water" not in keys else ""
+
+
+def with_liquids_in_order(points: Sequence[Point], catalogue: Catalogue) -> list[Point]:
+    """Put first the polar liquid, else the one poorer in component 1. Rows with one liquid follow their system's."""
+    verdicts = [_is_reversed(point, catalogue) for point in points]
+    votes: dict[tuple[str, ...], Counter[bool]] = {}
+    for point, verdict in zip(points, verdicts, strict=True):
+        if verdict is not None:
+            votes.setdefault(point.components, Counter())[verdict] += 1
+
+    def ordered(point: Point, verdict: bool | None) -> Point:
+        if verdict is None and point.kind in ("lle", "vlle") and (vote := votes.get(point.components)):
+            verdict = vote[True] > vote[False]
+        return swapped_liquids(point) if verdict else point
+
+    return list(map(ordered, points, verdicts))
+
+
+def swapped_liquids(point: Point) -> Point:
+    def other(key: str) -> str:
+        if not re.match(r"x\d", key):
+            return key
+        return key.removesuffix("_second") if key.endswith("_second") else f"{key}_second"
+
+    values, spreads = ({other(key): x for key, x in part.items()} for part in (point.values, point.uncertainties))
+    return replace(point, values=values, uncertainties=spreads)
+
+
+def _is_reversed(point: Point, catalogue: Catalogue) -> bool | None:
+    if point.kind not in ("lle", "vlle", "solubility"):
+        return None
+    first, second = point.fractions("x{}"), point.fractions("x{}_second")
+    polarities = [catalogue.find(name).polarity for name in point.components]
+    if not any(map(isnan, first + second)):
+        excess = sum((p - min(polarities)) * (b - a) for p, a, b in zip(polarities, first, second, strict=True))
+        return excess > 0 if excess else first > second
+    if point.kind == "lle" and sorted(polarities) == [0, 3]:  # water hardly mixes, so a lone value tells its liquid
+        water = polarities.index(3)
+        return first[water] < 0.5 or second[water] > 0.5
+    return None
+
+
+def _is_compressed(row: Measurement) -> bool:
+    return "P" in row.quantities and row.quantities["P"].value > 1.2e5
+
+
+def _has_four_phases(row: Measurement) -> bool:
+    return row.notes["phases"].count("-") == 3
+
+
+def _dissolved_gas(row: Measurement) -> bool:
+    return any(not is_dissolved(amount.component) and amount.number.value < 0.5 for amount in row.of("x"))
+
+
+def _pure(row: Measurement, kind: str) -> list[Component]:
+    if len(row.components) != 1 or row.amounts:
+        raise InputError(
+            f"a {kind} point has one component and no composition. Add --set component=NAME if it lacks one."
+        )
+    misplaced = {"rho", "h"} if kind == "saturation" else {key for key in row.quantities if "_" in key}
+    for key in misplaced & row.quantities.keys():
+        right = f"{key}_liquid or {key}_vapor" if kind == "saturation" else key.partition("_")[0]
+        raise InputError(f"a {kind} point has no {key}. Use --map to name the column {right}, with its unit.")
+    return row.components
+
+
+def _mixture(row: Measurement, water: Component, notes: dict[str, str]) -> tuple[list[Component], dict[str, Number]]:
+    gas = [amount for amount in row.of("z") if amount.number.value]
+    listed = list(row.components)
+    if len(listed) < 2:  # the headers name them
+        absent = {amount.component for amount in row.of("z")} - {amount.component for amount in gas}
+        named = [one.component for one in (*gas, *row.of("x", "y", "second")) if one.number.value or not gas]
+        listed = list(dict.fromkeys([*listed, *(one for one in named if one not in absent), *([water] * bool(gas))]))
+    if len(gas) > 1 or len(row.components) > 1:
+        notes |= {f"feed {amount.component.name}": repr(amount.number.value) for amount in gas}
+    components = [one for one in listed if one.family != "salt"]
+    if len(components) < 2:
+        raise InputError("a mixture needs its components. Add --set component_1=NAME --set component_2=NAME.")
+    if len(set(listed)) < len(listed):
+        raise InputError(f"{Counter(listed).most_common(1)[0][0].name} is named twice. Correct the components.")
+    phases: dict[str, list[Amount]] = {"x": [], "y": [], "second": [], "w": []}
+    for amount in row.of(*phases):
+        if amount.component in listed:
+            phases["x" if amount.phase == "w" else amount.phase].append(amount)
+        elif amount.phase == "w" or (amount.phase == "x" and amount.component.family == "salt"):
+            phases["w"].append(amount)
+        elif amount.number.value:
+            raise InputError(f"{amount.component.name} has an amount, but is not among the row's components.")
+    numbers = _solution(phases["w"], water)
+    for pattern, amounts in zip(PHASES, (phases["x"], phases["y"], phases["second"]), strict=True):
+        if not amounts:
+            continue
+        salty = any(amount.component not in components for amount in amounts)
+        fractions = mole_fractions(amounts, listed if salty else components)
+        if salty:
+            fractions, salts = _without_salts(fractions, listed)
+            numbers |= salts
+        numbers |= _numbered(pattern, fractions, components)
+    if len(components) < len(listed) and not any(amount.component not in components for amount in row.amounts):
+        raise InputError("a salt is among the components, but its amount is not given. Add a column such as m_NaCl.")
+    return components, numbers
+
+
+def _without_salts(
+    fractions: dict[Component, Number], listed: list[Component]
+) -> tuple[dict[Component, Number], dict[str, Number]]:
+    """The fractions of a brine on a salt-free basis, and its salts as mass fractions of the gas-free solution."""
+    if len(fractions) < len(listed) - 1:
+        raise InputError("a liquid with a salt needs the amounts of all its components but one.")
+    x = {one: fractions.get(one) or _balance(fractions.values()) for one in listed}
+    salts = [one for one in listed if one.family == "salt"]
+    mass = sum(x[one].value * one.molar_mass for one in listed if one.polarity or one in salts)
+    free = 1 - sum(x[salt].value for salt in salts)
+    if min(mass, free) <= 0:
+        raise InputError("a salt needs a polar solvent. Correct the composition.")
+    return (
+        {one: Number(tidy(x[one].value / free), tidy(x[one].u / free)) for one in listed if one not in salts},
+        {f"w_{salt.name}": Number(tidy(x[salt].value * salt.molar_mass / mass)) for salt in salts if x[salt].value},
+    )
+
+
+def _balance(others: Iterable[Number]) -> Number:
+    numbers = list(others)
+    spread = tidy(sum(number.u**2 for number in numbers) ** 0.5) if all(number.u for number in numbers) else 0.0
+    return Number(max(round(1 - sum(number.value for number in numbers), 15), 0.0), spread)
+
+
+def _numbered(pattern: str, fractions: dict[Component, Number], components: list[Component]) -> dict[str, Number]:
+    """A binary needs only x1, but keeps an x2 that says more, as 0.00004 does beside 1.0000."""
+    if len(fractions) == len(components) - 1:
+        fractions = {one: fractions.get(one) or _balance(fractions.values()) for one in components}
+    if len(components) == len(fractions) == 2:
+        first, other = (fractions[one] for one in components)
+        if abs(first.value + other.value - 1) < 1e-13:
+            return {pattern.format(1): Number(first.value, first.u or other.u)}
+    return {pattern.format(n): fractions[one] for n, one in enumerate(components, 1) if one in fractions}
+
+
+def _solution(amounts: Sequence[Amount], water: Component) -> dict[str, Number]:
+    solutes = [amount.component for amount in amounts if amount.component != water]
+    solutes += [one for amount in amounts for one in amount.among if one != water and one not in solutes]
+    fractions = mass_fractions(amounts, [*solutes, water])
+    return {f"w_{one.name}": w for one, w in fractions.items() if one != water and w.value}
+
+
+def _aqueous(row: Measurement, kind: str, water: Component) -> tuple[list[Component], dict[str, Number]]:
+    """Hydrate points, water contents and freezing points."""
+    liquid = [one for one in row.of("x") if is_dissolved(one.component) or one.component == water]
+    numbers = _solution([*row.of("w"), *liquid], water)
+    if kind == "freezing_point":
+        if not row.of("w") and not liquid:
+            raise InputError("a freezing point needs its solute. Add a column such as w_methanol, or solute and w.")
+        return [], numbers
+    wet = [amount for amount in row.of("y") if amount.component == water]
+    if kind == "water_content" and wet:
+        if wet[0].measure != "mol/mol":
+            raise InputError("y_water must be in moles. Convert it to a mole fraction or to lb/MMscf.")
+        numbers["y_water"] = wet[0].number
+    order = ("x", "z") if kind == "four_phase" else ("z", "y", "x")
+    candidates = ([one for one in row.of(phase) if one not in wet and one not in liquid] for phase in order)
+    fluid = next(filter(None, candidates), [])
+    gases = [one for one in row.components if one != water and not is_dissolved(one)]
+    gases = list(dict.fromkeys([*gases, *(one.component for one in fluid if one.number.value)]))
+    fluid = [amount for amount in fluid if amount.component in gases]
+    if not gases or (len(gases) > len(fluid) + 1):
+        raise InputError(f"a {kind} point needs its gas. Give columns such as z_methane, or add --set z_methane=1.")
+    if strays := [one.name for one in gases if one == water or is_dissolved(one)]:
+        raise InputError(f"{strays[0]} is no part of the dry gas. Give an inhibitor as w_NAME, and water as y_water.")
+    for one in row.components:
+        if is_dissolved(one) and all(one not in (amount.component, *amount.among) for amount in row.amounts):
+            raise InputError(f"the amount of {one.name} is not given. Add it as w_{one.name}.")
+    fractions = mole_fractions(fluid, gases)
+    fractions = {one: fractions.get(one) or _balance(fractions.values()) for one in gases}
+    present = sorted((one for one in gases if fractions[one].value), key=lambda one: one.name)
+    return present, numbers | {f"{order[0]}_{one.name}": fractions[one] for one in present}

@@ -1,0 +1,32 @@
+"""What reading a file gives."""
+
+from dataclasses import dataclass, field
+
+from regress.data.points import Point
+from regress.errors import InputError
+
+
+@dataclass(frozen=True)
+class Skipped:
+    what: str
+    why: str
+
+
+@dataclass
+class Reading:
+    name: str  # for its datasets
+    place: str  # for messages
+    points: list[Point] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    columns: list[tuple[str, str]] = field(default_factory=list)  # each header, and how it was understood
+
+
+class NoMeasurements(InputError):
+    """A file that is sound, but holds something else: among other files, it is passed over."""
+
+
+def listing(numbers: list[int], noun: str = "row") -> str:
+    """As in "rows 4, 7, 8 and 20 more"."""
+    more = f" and {len(numbers) - 8} more" if len(numbers) > 8 else ""
+    return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"

@@ -1,0 +1,105 @@
+"""What an import does to the datasets that are there: a file may be new, unchanged, grown or corrected."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from regress.data.points import Dataset, Point
+
+SUPERSEDED = "no longer in the imported file"
+
+
+@dataclass(frozen=True)
+class Change:
+    dataset: Dataset  # as it will be
+    is_new: bool
+    added: Sequence[Point] = ()
+    amended: Sequence[Point] = ()  # the same measurements, with another uncertainty, source, note or exclusion
+    superseded: Sequence[Point] = ()  # they stay, excluded
+    namesake: str = ""  # a dataset from a file of the same name, but with other points
+
+
+def datasets_of(name: str, points: Iterable[Point], tags: Sequence[str]) -> list[Dataset]:
+    """One dataset for each kind, and for each entry of a `dataset` column."""
+    parts: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
+    for point in points:
+        if label := point.notes.get("dataset", ""):
+            point = replace(point, notes={key: text for key, text in point.notes.items() if key != "dataset"})
+        parts[f"{name}-{label}" if label else name][point.kind].append(point)
+    return [
+        Dataset(f"{origin}-{kind}" if len(kinds) > 1 else origin, kind, tuple(members), tuple(tags), origin)
+        for origin, kinds in parts.items()
+        for kind, members in kinds.items()
+    ]
+
+
+class Shelf:
+    """The stored datasets, which take in new ones one at a time. The starter data are never changed."""
+
+    def __init__(self, datasets: Iterable[Dataset]) -> None:
+        self._names: set[str] = set()
+        self._by_size: dict[tuple[str, int], dict[str, Dataset]] = defaultdict(dict)
+        self._by_origin: dict[tuple[str, str], dict[str, Dataset]] = defaultdict(dict)
+        self._contents: dict[str, Counter[str]] = {}
+        for dataset in datasets:
+            self.put(dataset)
+
+    def put(self, dataset: Dataset) -> None:
+        self._names.add(dataset.name)
+        self._contents.pop(dataset.name, None)
+        if dataset.origin:
+            self._by_size[dataset.kind, len(_current(dataset))][dataset.name] = dataset
+            self._by_origin[dataset.kind, dataset.origin][dataset.name] = dataset
+
+    def change(self, new: Dataset) -> Change:
+        """A dataset is revised by a file with the same points, or by one of its name that shares half of them."""
+        content = Counter(point.identity for point in _current(new))
+        namesakes = list(self._by_origin[new.kind, new.origin].values())
+        for old in (*namesakes, *self._by_size[new.kind, content.total()].values()):
+            if self._content(old) == content:
+                return _revision(self._by_origin[old.kind, old.origin][old.name], new)
+        for old in sorted(namesakes, key=lambda old: -(self._content(old) & content).total()):
+            if 0 < min(content.total(), self._content(old).total()) <= 2 * (self._content(old) & content).total():
+                return _revision(old, new)
+        names = (new.name if n == 1 else f"{new.name}-{n}" for n in range(1, len(self._names) + 2))
+        named = replace(new, name=next(name for name in names if name not in self._names))
+        return Change(named, True, new.points, namesake=namesakes[-1].name if namesakes else "")
+
+    def _content(self, dataset: Dataset) -> Counter[str]:
+        if dataset.name not in self._contents:
+            newest = self._by_origin[dataset.kind, dataset.origin][dataset.name]
+            self._contents[dataset.name] = Counter(point.identity for point in _current(newest))
+        return self._contents[dataset.name]
+
+
+def _current(dataset: Dataset) -> list[Point]:
+    return [point for point in dataset.points if point.excluded != SUPERSEDED]
+
+
+def _revision(old: Dataset, new: Dataset) -> Change:
+    """Points that remain keep their ids, their exclusions, and whatever the new file does not say."""
+    waiting: dict[str, deque[Point]] = defaultdict(deque)
+    for point in sorted(old.points, key=lambda point: point.excluded == SUPERSEDED):
+        waiting[point.identity].append(point)
+    kept, added, amended = [], [], []
+    for point in new.points:
+        if not waiting[point.identity]:
+            added.append(point)
+            continue
+        stored = waiting[point.identity].popleft()
+        spreads = point.uncertainties if point.components == stored.components else {}
+        merged = replace(
+            stored,
+            uncertainties={**stored.uncertainties, **spreads},
+            notes={**stored.notes, **point.notes},
+            source=point.source or stored.source,
+            basis=stored.basis if point.basis == "experimental" else point.basis,
+            excluded=point.excluded if stored.excluded in ("", SUPERSEDED) else stored.excluded,
+        )
+        kept.append(merged)
+        amended += [merged] * (merged != stored)
+    gone = [point for points in waiting.values() for point in points]
+    superseded = [replace(point, excluded=SUPERSEDED) for point in gone if not point.excluded]
+    points = (*kept, *added, *superseded, *(point for point in gone if point.excluded))
+    tags = tuple(sorted({*old.tags, *new.tags}))
+    return Change(replace(old, points=points, tags=tags), False, added, amended, superseded)
