@@ -40,8 +40,8 @@ class HydratePoint(Calculation):
         fluid, z = model.fluid(self.aqueous.gases), self.given["z"]
         state = self._single_phase(model)
         T, P = conditions(self.solve_for, state.unknowns[0], self.given[self.fixed])
-        phase, (*_, lowest, highest) = fluid.phase(T, P, z), np.sort(_NODES[self.solve_for][[0, -1]])
-        found = state.ok & (lowest < state.unknowns[0]) & (state.unknowns[0] < highest)
+        phase, nodes = fluid.phase(T, P, z), _NODES[self.solve_for]
+        found = state.ok & (nodes.min() < state.unknowns[0]) & (state.unknowns[0] < nodes.max())
         # Compression can melt the hydrate of a dense fluid, and deep cooling that of a liquid.
         found &= ~phase.dense if self.solve_for == "P" else ~phase.liquid | (T > 240.0)
         if len(z) > 1:
@@ -103,28 +103,22 @@ class HydratePoint(Calculation):
         """
         gases = len(self.aqueous.gases)
         state = State.failed(1 + gases * (2 if gases > 1 else 1), 1, len(self), Status.NOT_CONVERGED)
-        state.unknowns[0], state.unknowns[1:] = np.log(285.0 if self.solve_for == "T" else 1e6), 0.0
-        state.unknowns[1 : 1 + gases] = -30.0
+        free, ln_dissolved, ratios = np.split(state.unknowns, [1, 1 + gases])  # views, updated in place
+        free[:], ln_dissolved[:], ratios[:] = np.log(285.0 if self.solve_for == "T" else 1e6), -30.0, 0.0
         rows = np.arange(len(self))
         for _ in range(25):
-            given, (free, *_), ln_dissolved = (
-                self.conditions(rows),
-                state.unknowns[:, rows],
-                state.unknowns[1 : 1 + gases, rows],
-            )
-            T, P = conditions(self.solve_for, free[None] + 1j * STEP, given[self.fixed])
+            given, ln_x = self.conditions(rows), ln_dissolved[:, None, rows]
+            T, P = conditions(self.solve_for, free[:, rows] + 1j * STEP, given[self.fixed])
             ln_f = ln_fugacity(model.fluid(self.aqueous.gases), T, P, np.log(given["z"])) + log(P)
-            depths = self.aqueous.depths(model, T, P, given["w"], ln_f, ln_dissolved[:, None], given["z"])
+            depths = self.aqueous.depths(model, T, P, given["w"], ln_f, ln_x, given["z"])
             # As in an ideal solution, the water's depth rises by the mole fraction of what dissolves.
-            rise = np.exp(ln_dissolved)[:, None] * depths.gaps * (depths.solution.real > depths.ice.real)
+            rise = np.exp(ln_x) * depths.gaps * (depths.solution.real > depths.ice.real)
             margin = (depths.margin + rise.sum(0))[0]
             step = -margin.real / derivative(margin)
-            step = step * self.share_of_step(free, step[None], rows)
+            step = step * self.share_of_step(free[:, rows], step[None], rows)
             change = -value(depths.gaps) - derivative(depths.gaps)[:, 0] * step
-            state.unknowns[0, rows], state.unknowns[1 : 1 + gases, rows] = (
-                free + step,
-                np.fmin(ln_dissolved + change, 0),
-            )
+            free[0, rows] += step
+            ln_dissolved[:, rows] = np.fmin(ln_x[:, 0] + change, 0)
             size = np.maximum(np.abs(step), np.abs(change).max(0))
             state.status[rows[(size < 1e-8) & ((margin.imag > 0) == (self.solve_for == "P"))]] = Status.OK
             if not len(rows := rows[size >= 1e-8]):
