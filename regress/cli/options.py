@@ -54,8 +54,9 @@ def workbench(db: Path | None) -> "Workbench":
 
 def pairs(flag: str, entries: Iterable[str] | None) -> dict[str, str]:
     """The NAME=VALUE entries of a repeated option."""
-    split = [entry.partition("=") for entry in entries or ()]
-    if bare := [name for name, equals, _ in split if not equals]:
+    # A header may hold an equals sign, and so may a value.
+    split = [entry.rpartition("=") if flag == "--map" else entry.partition("=") for entry in entries or ()]
+    if bare := [name + rest for name, equals, rest in split if not equals]:
         raise InputError(f"{flag} {bare[0]} has no value. Write {flag} {bare[0]}=...")
     return {name.strip(): value.strip() for name, _, value in split}
 

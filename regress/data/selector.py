@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from regress.components import WATER, Catalogue
+from regress.components import Catalogue
 from regress.data.kinds import KINDS
 from regress.data.points import Basis, Dataset, Point
 from regress.data.toml import Schema
@@ -102,8 +102,8 @@ class Selector(Schema):
             "kind": lambda point: point.kind in self.kind,
             "basis": lambda point: point.basis in self.basis,
             "components": lambda point: among.issuperset(point.components or point.inhibitors),
-            "containing": lambda point: needed <= _substances(point),
-            "without": lambda point: not banned & _substances(point),
+            "containing": lambda point: needed <= point.substances,
+            "without": lambda point: not banned & point.substances,
             "inhibitor": lambda point: _has_inhibitors(point, inhibitors),
             "phases": lambda point: any(same_phases(point.notes.get("phases", ""), one) for one in self.phases),
             "source": lambda point: cites(point, self.source),
@@ -134,11 +134,6 @@ def without_repeats(points: Iterable[Point]) -> list[Point]:
 def same_phases(one: str, other: str) -> bool:
     """Whether two labels such as Lw-H-V name the same phases."""
     return set(one.casefold().split("-")) == set(other.casefold().split("-"))
-
-
-def _substances(point: Point) -> set[str]:
-    wet = point.kind in ("hydrate", "four_phase", "water_content", "freezing_point")
-    return {*point.components, *point.inhibitors, *([WATER] if wet else [])}
 
 
 def _has_inhibitors(point: Point, wanted: set[str]) -> bool:

@@ -1,5 +1,6 @@
 """The Python API. Everything that the command line does is a method of `Workbench`."""
 
+from regress.workbench.data import DataMethods
 from regress.workbench.dose import DoseMethods
 from regress.workbench.feeds import FeedMethods
 from regress.workbench.fits import FitMethods
@@ -10,6 +11,13 @@ from regress.workbench.templates import TemplateMethods
 
 
 class Workbench(
-    FeedMethods, DoseMethods, ReproductionMethods, ParameterMethods, PredictionMethods, TemplateMethods, FitMethods
+    DataMethods,
+    FeedMethods,
+    DoseMethods,
+    ReproductionMethods,
+    ParameterMethods,
+    PredictionMethods,
+    TemplateMethods,
+    FitMethods,
 ):
     """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`."""
