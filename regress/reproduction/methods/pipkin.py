@@ -88,7 +88,7 @@ def predicted_k(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
 
 
 def consistency(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
-    """The three integrals of equation H-1, by the trapezoidal rule."""
+    """The three integrals of equation H-1, by the trapezoidal rule. A2 starts from the pure solvent."""
     states = pd.read_csv(FOLDER / "consistency-states.csv")
     for name in rows["table"]:
         P, x1, y1, Z_liquid, Z_vapor, Z_methane = states[states["table"] == name].iloc[:, 1:].to_numpy(float).T
@@ -98,7 +98,7 @@ def consistency(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         integrand = Z_liquid + Z_methane * y1 * (1 / K2 - 1 / K1) - Z_vapor / K2
         yield {
             "A1": np.trapezoid(x1, np.log(K1)),
-            "A2": np.trapezoid(1 - x1, np.log(K2)),
+            "A2": np.trapezoid(np.r_[1, 1 - x1], np.log(np.r_[1, K2])),
             "A3": np.trapezoid(integrand, np.log(P)),
         }
 
