@@ -16,7 +16,7 @@ class ReproductionMethods(Base):
         """Published values beside recomputed ones, of one publication or of all. `output` names a PDF to write."""
         reproduction = reproduce(self._holdings(), publication, [tables] if isinstance(tables, str) else tables)
         if output:
-            from regress.reproduction.document import document  # the plotting library is slow to load
+            from regress.reporting.reproduction import document  # the plotting library is slow to load
 
             write_file(output, document(reproduction).pdf())
         return reproduction

@@ -1,4 +1,4 @@
-"""The PDF of a reproduction."""
+"""The PDF of the published tables, recomputed."""
 
 import re
 from collections.abc import Iterator, Sequence
