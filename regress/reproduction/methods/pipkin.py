@@ -98,7 +98,7 @@ def consistency(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         integrand = Z_liquid + Z_methane * y1 * (1 / K2 - 1 / K1) - Z_vapor / K2
         yield {
             "A1": np.trapezoid(x1, np.log(K1)),
-            "A2": np.trapezoid(np.r_[1, 1 - x1], np.log(np.r_[1, K2])),
+            "A2": float(np.trapezoid(np.r_[1, 1 - x1], np.log(np.r_[1, K2]))),
             "A3": np.trapezoid(integrand, np.log(P)),
         }
 
