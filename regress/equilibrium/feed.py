@@ -68,6 +68,7 @@ class Feed:
     @quiet
     def share(self, T: Array, P: Array, z: Array, hydrates: bool) -> Shares:
         """The equilibrium at T and P. Without `hydrates`, that of the other phases, be it stable or not."""
+        T, P = T.astype(float), P.astype(float)
         x, fugacity, roots, status = self._start(T, P, z)
         capacity, ln_water = self._capacities(T, P, x, fugacity, roots)
         # Water and inhibitor cannot bring about a second fluid from which the dry one is far.

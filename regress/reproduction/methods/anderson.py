@@ -1,0 +1,61 @@
+"""Anderson and Prausnitz: the worked example, and the printed parameters fitted again."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from regress.data.toml import validate
+from regress.equilibrium.dose import least_injection, water_held
+from regress.equilibrium.feed import Feed
+from regress.equilibrium.water import Aqueous
+from regress.errors import InputError
+from regress.fitting.fit import fit
+from regress.fitting.recipe import Recipe
+from regress.models.anderson import PolarGas
+from regress.reproduction.methods import Answer, Computed, Context, NoData
+from regress.reproduction.methods.ranges import values
+from regress.units import R
+
+_T_K, _P_MPA = (220, 320), (0, 50)  # the paper's range
+
+
+def example(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
+    feed = Feed(context.model, Aqueous(("methane", "propane"), ("methanol",)))
+    for _, row in rows.iterrows():
+        dry = np.array([row["methane"], row["propane"]]) / 100
+        water = water_held(feed, row["inlet_T_K"], row["inlet_P_bar"] * 1e5, dry)
+        dose = least_injection(feed, row["T_K"], row["P_bar"] * 1e5, np.r_[water, 0, dry], lean=1.0)
+        y = water / (1 + water)
+        yield {"y_water": y, "w": 100 * dose.w, "x": dose.x, "methanol": y * dose.x / (1 - dose.x)}
+
+
+def attraction(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
+    """Equation 7, B = b − (a0 + a1/T³)/RT^1.5, solved for a0 at each thin saturated vapor."""
+    stored = context.points("saturation")
+    for name in rows["component"]:
+        points = [point for point in stored if point.components == (name,)]
+        T, P, rho = (values(points, key) for key in ("T", "P", "rho_vapor"))
+        Z, gas = P / (rho * R * T), PolarGas(context.model.values, [name])
+        a0 = (gas.b.item() - (Z - 1) / rho) * R * T**1.5 - gas.sqrt_a1.item() ** 2 / T**3
+        a0 = a0[(T >= _T_K[0]) & (T <= _T_K[1]) & (Z > 0.8)]
+        yield {"value": Computed(float(a0.mean()), len(a0), same_points=False) if len(a0) else NoData()}
+
+
+def refitted(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
+    """Each parameter alone, with the rest of the set held, on the stored points of its system."""
+    start = context.model.parameters
+    for _, row in rows.iterrows():
+        system = row["components"].split(" + ")
+        data = {key: row[key] for key in ("kind", "inhibitor", "match") if key in row}
+        data |= {"components": system, "containing": system, "T_K": _T_K, "P_MPa": _P_MPA, "basis": "experimental"}
+        table = {"name": "refit", "start": start.name, "data": [data], "vary": {row["parameter"]: {}}}
+        recipe = validate(Recipe, table | {"loss": "soft_l1", "tolerance": 0.05})
+        try:
+            result = fit(recipe, start, context.holdings)
+        except InputError:  # no stored point bears on it
+            yield {"value": NoData()}
+            continue
+        (estimate,), after = result.outcome.estimates, result.after
+        value = estimate.value if result.outcome.status == "converged" else np.nan
+        yield {"value": Computed(value, len(after.points), after.failed_points, same_points=False)}
