@@ -38,7 +38,7 @@ def attraction(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         T, P, rho = (values(points, key) for key in ("T", "P", "rho_vapor"))
         Z, gas = P / (rho * R * T), PolarGas(context.model.values, [name])
         a0 = (gas.b.item() - (Z - 1) / rho) * R * T**1.5 - gas.sqrt_a1.item() ** 2 / T**3
-        a0 = a0[(T >= _T_K[0]) & (T <= _T_K[1]) & (Z > 0.8)]
+        a0 = a0[(_T_K[0] <= T) & (_T_K[1] >= T) & (Z > 0.8)]
         yield {"value": Computed(float(a0.mean()), len(a0), same_points=False) if len(a0) else NoData()}
 
 
