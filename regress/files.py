@@ -10,11 +10,27 @@ from regress.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+
+
+def guarded(text: str) -> str:
+    """Text for an exported cell, with an apostrophe before what a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
 
 def csv_text(table: "pd.DataFrame", digits: int | None = None) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    guarded = table.rename(columns=_as_text).apply(lambda c: c if c.dtype.kind in "biuf" else c.map(_as_text))
-    return str(guarded.to_csv(index=False, lineterminator="\n", float_format=f"%.{digits}g" if digits else None))
+    """The table without its index, and with its text guarded."""
+
+    def cell(entry: Any) -> Any:
+        return guarded(entry) if isinstance(entry, str) else entry
+
+    safe = table.rename(columns=cell).apply(lambda column: column if column.dtype.kind in "biuf" else column.map(cell))
+    return str(safe.to_csv(index=False, lineterminator="\n", float_format=f"%.{digits}g" if digits else None))
 
 
 def write_file(path: str | Path, content: str | bytes) -> Path:
@@ -42,7 +58,3 @@ def write_file(path: str | Path, content: str | bytes) -> Path:
 def _is_database(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(15) == b"SQLite format 3"
-
-
-def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*(?:[=@]|[+-](?![\d.,eE+-]*\s*$))", cell) else cell

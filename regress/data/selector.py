@@ -88,21 +88,22 @@ class Selector(Schema):
 
     def _tests(self, holdings: "Holdings") -> dict[str, Test]:
         def found(names: Iterable[str]) -> set[str]:
-            return {name if name in ("none", "any") else holdings.catalogue.find(name).name for name in names}
+            return {member for name in names for member in _members(name, holdings.catalogue)}
 
         def cites(point: Point, parts: Iterable[str]) -> bool:
             return any(part.casefold() in point.source.casefold() for part in parts)
 
         tagged = {dataset.name for dataset in holdings.datasets if set(dataset.tags) & set(self.tag)}
         named = {d.name for d in holdings.datasets for p in self.dataset if p == d.name or fnmatchcase(d.name, p)}
-        among, needed, banned, inhibitors = map(found, (self.components, self.containing, self.without, self.inhibitor))
+        among, banned, inhibitors = map(found, (self.components, self.without, self.inhibitor))
+        needed = [found([name]) for name in self.containing]
         tests: dict[str, Test] = {
             "tag": lambda point: point.dataset in tagged,
             "dataset": lambda point: point.dataset in named,
             "kind": lambda point: point.kind in self.kind,
             "basis": lambda point: point.basis in self.basis,
             "components": lambda point: among.issuperset(point.components or point.inhibitors),
-            "containing": lambda point: needed <= point.substances,
+            "containing": lambda point: all(choices & point.substances for choices in needed),
             "without": lambda point: not banned & point.substances,
             "inhibitor": lambda point: _has_inhibitors(point, inhibitors),
             "phases": lambda point: any(same_phases(point.notes.get("phases", ""), one) for one in self.phases),
@@ -134,6 +135,13 @@ def without_repeats(points: Iterable[Point]) -> list[Point]:
 def same_phases(one: str, other: str) -> bool:
     """Whether two labels such as Lw-H-V name the same phases."""
     return set(one.casefold().split("-")) == set(other.casefold().split("-"))
+
+
+def _members(name: str, catalogue: Catalogue) -> list[str]:
+    """A family, such as paraffin, stands for its components."""
+    if name in ("none", "any"):
+        return [name]
+    return [component.name for component in catalogue if component.family == name] or [catalogue.find(name).name]
 
 
 def _has_inhibitors(point: Point, wanted: set[str]) -> bool:
