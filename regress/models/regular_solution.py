@@ -6,7 +6,7 @@
 
 The thesis only draws the ideal K. Here the fugacity of the pure liquid, real or hypothetical, is a fitted function:
 
-    ln(f_i/Pc_i) = f0 + f1 τ + f2 τ² + V_i P / RT,    τ = 1 − 1/Tr_i
+    ln(f_i/Pc_i) = f0 + f1 τ + f2 τ² Tr_i + V_i P / RT,    τ = 1 − 1/Tr_i
 """
 
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,7 @@ class RegularSolution(Fluid):
         "gamma_exponent": Symbol("exponent on the activity coefficients", "", (), 0.0, 3.0, scale=0.1, default=1.0),
         "f0": Symbol("ln(f/Pc) of the pure liquid at Tc and zero P", "", _ONE, -10.0, 10.0, scale=0.1),
         "f1": Symbol("its term in 1 − Tc/T", "", _ONE, -50.0, 50.0, scale=0.3),
-        "f2": Symbol("its term in (1 − Tc/T)²", "", _ONE, -50.0, 50.0, scale=0.3),
+        "f2": Symbol("its term in (1 − Tc/T)² T/Tc", "", _ONE, -50.0, 50.0, scale=0.3),
     }
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
@@ -66,8 +66,9 @@ class RegularSolution(Fluid):
         return Phase(*(np.where(chosen, a, b) for a, b in zip(liquid, gas._replace(dense=gas.liquid), strict=True)))
 
     def _liquid(self, T: Array, P: Array, x: Array) -> Phase:
-        volumes, tau = self.volumes(T), 1 - self.Tc / T
-        ln_pure = self.f0 + tau * (self.f1 + tau * self.f2) + log(self.Pc / P) + volumes * (1e-6 * P / (R * T))
+        volumes, Tr = self.volumes(T), T / self.Tc
+        unpressed = self.f0 + (1 - 1 / Tr) * (self.f1 + self.f2 * (Tr - 1))
+        ln_pure = unpressed + log(self.Pc / P) + volumes * (1e-6 * P / (R * T))
         coldness = value(dot(x, self.Tc) / T)
         # Any liquid is packed closer than any gas.
         return Phase(
