@@ -45,7 +45,8 @@ def _section(tables: Sequence[Table]) -> Iterator[Block]:
     for table in tables:
         layout = lay_out(table)
         yield Heading(table.title, level=2, numbered=False)
-        yield Paragraph(f"{table.definition.about} {layout.terms}" if table is tables[0] else layout.terms)
+        if table is tables[0]:
+            yield Paragraph(table.definition.about)
         yield _table(layout)
     panels = [panel for key in tables[0].definition.compare if (panel := _parity(tables, key))]
     for first in range(0, len(panels), PANELS):
@@ -67,7 +68,7 @@ def _table(layout: Layout) -> Block:
         verdict = alert(row.verdict) if row.verdict == "differs" else row.verdict
         points = ("\n" if stacked else ", ", emph(row.points)) if row.points else ""
         rows.append([*printed, *values, (verdict, points), row.notes])
-    notes = "  ".join(f"({number}) {note}" for number, note in enumerate(layout.notes, 1))
+    notes = "\n".join([layout.terms, *(f"{number}. {note}" for number, note in enumerate(layout.notes, 1))])
     return blocks.Table([*columns, Column("Verdict", "left"), Column("Notes", "left")], rows, note=notes)
 
 

@@ -37,20 +37,22 @@ def lay_out(table: Table) -> Layout:
     definition, lines = table.definition, table.lines
     columns = {key: column for key, column in definition.compare.items() if any(key in line.cells for line in lines)}
     several = len({line.system for line in lines}) > 1 or not definition.show
+    shown = [heading for heading in definition.show if any(line.shown[heading] for line in lines)]
     numbers: dict[str, int] = {}
     rows = []
     for line in lines:
         notes = dict.fromkeys(filter(None, (*(note for cell in line.cells.values() for note in cell.notes), line.note)))
         cited = ", ".join(map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in notes)))
         values = [_pair(line.cells.get(key)) for key in columns]
-        rows.append(Row([*[line.system] * several, *line.shown.values()], values, _points(line), _verdict(line), cited))
+        printed = [line.system] * several + [line.shown[heading] for heading in shown]
+        rows.append(Row(printed, values, _points(line), _verdict(line), cited))
     by_margin = defaultdict(list)
     for column in columns.values():
         by_margin[column.margin].append(column.label)
     tolerances = "; ".join(f"{margin} ({', '.join(labels)})" for margin, labels in by_margin.items())
     system = "" if several else f"System: {lines[0].system}. "
     return Layout(
-        [*["System"] * several, *definition.show],
+        ["System"] * several + shown,
         [column.heading for column in columns.values()],
         rows,
         f"{system}Set: {definition.params}. Tolerance: {tolerances}.",
