@@ -51,13 +51,16 @@ class Boundary(Calculation):
         fluid = model.fluid(self.components)
         state = self._iterate(model, self._estimate(fluid), iterations=16)
         wanted, side = self._classify(fluid, state)
-        found = self._is_stable(fluid, state, state.ok & wanted)
+        valid = self._is_stable(fluid, state, state.ok & wanted)
         guided, ordinary = ~np.isnan(self.given["near"]), side == self._usual_side
-        found[~guided] &= ordinary[~guided]
-        if len(rows := np.flatnonzero(found & guided & (self._is_twofold | ~ordinary))):
-            found[rows] = self.take(rows)._is_nearest(fluid, state.unknowns[-1, rows], side[rows])
-        if len(rest := np.flatnonzero(~found)):
-            state.put(rest, self.take(rest)._search(model))
+        final = valid & (guided | ordinary)
+        if len(rows := np.flatnonzero(valid & guided & (self._is_twofold | ~ordinary))):
+            final[rows] = self.take(rows)._is_nearest(fluid, state.unknowns[-1, rows], side[rows])
+        if len(rest := np.flatnonzero(~final)):
+            searched, near = self.take(rest)._search(model), np.log(self.given["near"][rest])
+            farther = np.abs(searched.unknowns[-1] - near) > np.abs(state.unknowns[-1, rest] - near)
+            better = ~valid[rest] | (searched.ok & ~farther)
+            state.put(rest[better], searched.take(better))
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
@@ -147,13 +150,14 @@ class Boundary(Calculation):
 
     def _is_nearest(self, fluid: Fluid, free: Array, side: Array) -> Array:
         """Whether no retrograde twin lies between the answer and its mirror image in `near`."""
-        mirror, z = 2 * np.log(self.given["near"]) - free, self.given["z"]
-        T, P = conditions(self.solve_for, mirror, self.given[self.fixed])
+        way = np.log(self.given["near"]) - free
+        nodes, z = free + np.array([[0.5], [1.0], [1.4], [2.0]]) * way, np.tile(self.given["z"], 4)
+        T, P = conditions(self.solve_for, nodes.ravel(), np.tile(self.given[self.fixed], 4))
         feed = fluid.phase(T, P, z)
-        unstable = lowest_trial(fluid, T, P, np.log(z) + feed.ln_phi, np.log(z)[None]).unstable
+        unstable = lowest_trial(fluid, T, P, np.log(z) + feed.ln_phi, np.log(z)[None]).unstable.reshape(nodes.shape)
         # A feed that has wholly boiled or condensed has passed an edge of the other kind.
-        passed = ~unstable & (~feed.dense if self.is_bubble else feed.liquid)
-        nearest: Array = (unstable != ((mirror - free) * side > 0)) | passed | (np.abs(mirror - free) < 1e-6)
+        passed = ~unstable & (~feed.dense if self.is_bubble else feed.liquid).reshape(nodes.shape)
+        nearest: Array = ((unstable != (way * side > 0)) | passed).all(0) | (np.abs(way) < 1e-4)
         return nearest
 
     def _is_stable(self, fluid: Fluid, state: State, which: Array) -> Array:
@@ -170,7 +174,9 @@ class Boundary(Calculation):
         fluid = model.fluid(self.components)
         refusal = Status.NO_BUBBLE_POINT if self.is_bubble else Status.NO_DEW_POINT
         result = State.failed(len(self.components) + 1, 2, len(self), refusal)
-        crossings = find_crossings(fluid, self.solve_for, self.given[self.fixed], self.given["z"])
+        crossings = find_crossings(
+            fluid, self.solve_for, self.given[self.fixed], self.given["z"], np.log(self.given["near"])
+        )
         edges = self.take(crossings.owner)
         state = edges._solve_crossings(model, crossings)
         wanted, side = edges._classify(fluid, state)

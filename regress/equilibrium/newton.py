@@ -98,18 +98,26 @@ def descend(
         radius[rows] = np.where(better, 2 * radius[rows], taken / 4)
         kept, gaps, jacobian = rows[better], gaps[:, better], jacobian[..., better]
         best[:, kept], lowest[kept], worst[kept] = trial[:, better], energy[better], gap[better]
-        shift = np.fmax(-2 * _least_eigenvalue(jacobian), 0) + 1e-14
-        step[:, kept] = solve_linear(jacobian + np.eye(len(start))[:, :, None] * shift, -gaps[:, None])[:, 0]
+        shifted = jacobian + np.eye(len(start))[:, :, None] * _shift(jacobian)
+        step[:, kept] = solve_linear(shifted, -gaps[:, None])[:, 0]
         blocked[rows] = radius[rows] < np.fmin(worst[rows] / 50, 1e-3)
         rows = rows[(worst[rows] > tolerance) & ~blocked[rows] & (radius[rows] > 1e-12)]
     return best, lowest, blocked
 
 
-def _least_eigenvalue(matrix: Array) -> Array:
-    least: Array
-    if len(matrix) == 2:
-        (a, b), (c, d) = matrix
-        least = (a + d - np.sqrt(np.fmax((a - d) ** 2 + 4 * b * c, 0))) / 2
-    else:
-        least = np.linalg.eigvals(matrix.transpose(2, 0, 1)).real.min(1)
-    return np.asarray(least)
+def eigenvalue_floor(matrix: Array) -> Array:
+    """A lower bound on real eigenvalues from their mean and variance, which is exact if all but the least are equal."""
+    size = len(matrix)
+    mean = np.trace(matrix) / size
+    variance = (matrix * matrix.swapaxes(0, 1)).sum((0, 1)) / size - mean**2
+    floor: Array = mean - np.sqrt(np.fmax(variance, 0) * (size - 1))
+    return floor
+
+
+def _shift(matrix: Array) -> Array:
+    """What to add to the diagonal so that every eigenvalue is positive."""
+    least = eigenvalue_floor(matrix)
+    if len(matrix) > 2 and (doubtful := least < 0).any():
+        least[doubtful] = np.linalg.eigvals(matrix[..., doubtful].transpose(2, 0, 1)).real.min(1)
+    shift: Array = np.fmax(-2 * least, 0) + 1e-14
+    return shift

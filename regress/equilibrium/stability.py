@@ -10,7 +10,6 @@ from regress.models.fluid import LIQUID, VAPOR, Fluid
 from regress.models.step import Array, dot, exp, value
 
 TOLERANCE = 1e-10  # on the distance, over RT
-_SUBSTITUTIONS = 4
 _SAME = 2e-3  # the difference in ln x within which a trial has found a phase that is present
 _WAY = np.array([0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.72, 0.9])
 
@@ -68,7 +67,7 @@ def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array) 
 def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
     """Take each trial to a minimum of the distance: by substitution, then by Newton's method."""
     distance, rows, ln_w = np.full(len(root), np.inf), np.arange(len(root)), ln_x
-    for _ in range(_SUBSTITUTIONS):
+    for _ in range(2 + len(ln_x)):  # the more components, the dearer is Newton's method
         at, before = plane.take(rows), ln_x[:, rows]
         x = np.exp(before)
         ln_w = at.ln_f - fluid.phase(at.T, at.P, x, root[rows]).ln_phi
@@ -100,16 +99,17 @@ def _hollows(fluid: Fluid, plane: _Plane, minima: Array, wanted: Array) -> tuple
 
     A second liquid, such as carbon dioxide between its vapor and an oil, can lie where no trial from outside goes.
     """
-    count = minima.shape[1]
-    fresh = [(np.abs(minima[:, :k] - minima[:, k, None]).max(0) > 0.05).all(0) for k in range(1, count)]
-    trial, owner = np.nonzero(np.array(fresh) & wanted)
-    if not len(owner):
-        return owner, minima[:, 0, owner]
-    start, end = np.exp(minima[:, None, 0, owner] / 3), np.exp(minima[:, None, trial + 1, owner] / 3)
+    fresh = [(np.abs(minima[:, :k] - minima[:, k, None]).max(0) > 0.05).all(0) for k in range(1, minima.shape[1])]
+    # Where every trial ended at one phase, look from it towards the heavy components and towards the light ones.
+    alone, ln_phi = ~np.any(fresh, axis=0), plane.ln_f - minima[:, 0]
+    outward = [normalised(minima[:, 0] + reach * ln_phi / np.ptp(ln_phi, axis=0)) for reach in (-6, 6)]
+    line, owner = np.nonzero(np.array([*fresh, alone, alone]) & wanted)
+    ends = np.concatenate([minima[:, 1:], np.stack(outward, axis=1)], axis=1)[:, None, line, owner]
+    start, end = np.exp(minima[:, None, 0, owner] / 3), np.exp(ends / 3)
     path = start + _WAY[:, None] * (end - start)  # straight in the cube root, which gives traces their due
     x = path**3 / (path**3).sum(0)
     at = plane.take(np.tile(owner, len(_WAY)))
-    ln_phi = fluid.phase(at.T, at.P, x.reshape(len(x), -1), LIQUID).ln_phi
+    ln_phi = fluid.phase(at.T, at.P, x.reshape(len(x), len(at.T)), LIQUID).ln_phi
     gaps = np.log(x) + (ln_phi - at.ln_f).reshape(x.shape)
     rising = dot(path**2 * (end - start), gaps - dot(x, gaps)) > 0
     node, line = np.nonzero(rising[1:] & ~rising[:-1])
