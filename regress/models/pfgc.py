@@ -83,8 +83,7 @@ class PFGCIsotherm(Isotherm):
         return _roots(np.ascontiguousarray(pressure), *self._floats(), root)
 
     def inflection(self) -> Array:
-        points = self.s.shape[-1]
-        u: Array = -np.log1p(-_inflections(*self._floats(), points))
+        u: Array = -np.log1p(-_middles(*self._floats()))
         return u
 
     def packing(self, u: Array) -> Array:
@@ -157,73 +156,88 @@ def _derivatives(eta: float, s: float, w: Array, c: Array) -> tuple[float, float
 
 
 @kernel
-def _zero(order: int, low: float, high: float, s: float, w: Array, c: Array, rising: bool) -> float:
-    """The η between low and high where S (order 0) or its slope (order 1) vanishes."""
-    eta = (low + high) / 2
-    for _ in range(100):
-        _, S, S1, S2 = _derivatives(eta, s, w, c)
-        f, slope = (S, S1) if order == 0 else (S1, S2)
-        low, high = (low, eta) if (f > 0) == rising else (eta, high)
-        step = f / slope
-        if abs(step) < 1e-7 * eta * (1 - eta):
-            return eta - step
-        eta = eta - step if low < eta - step < high else (low + high) / 2
+def _middle(s: float, w: Array, c: Array, enough: float) -> tuple[float, bool]:
+    """The η that divides the gas-like branch from the dense one, and whether the isotherm has a loop.
+
+    That is the inflection, or the first η found with S below `enough`. In a hot gas the inflection runs off to zero,
+    so as the dip in S fades the division moves to 1/(1 + √s), where a weak attraction tells most.
+    """
+    eta, low, high, S = 0.0, 0.0, 1.0, 1.0
+    if _derivatives(0.0, s, w, c)[2] < 0:
+        eta = 0.3
+        for _ in range(100):
+            _, S, S1, S2 = _derivatives(eta, s, w, c)
+            low, high = (low, eta) if S1 > 0 else (eta, high)
+            step = S1 / S2
+            if S < enough or not abs(step) > 1e-7 * eta * (1 - eta):
+                break
+            eta = eta - step if low < eta - step < high else (low + high) / 2
+    return eta + max(S, 0.0) * (1 / (1 + math.sqrt(s)) - eta), S < 0
+
+
+@kernel
+def _middles(s: Array, w: Array, c: Array) -> Array:
+    eta = np.empty(len(s))
+    for n in range(len(s)):
+        eta[n] = _middle(s[n], w[n], c[n], -math.inf)[0]
     return eta
 
 
 @kernel
-def _inflections(s: Array, w: Array, c: Array, points: int) -> Array:
-    eta = np.zeros(points)
-    for n in range(points):
-        if _derivatives(0.0, s[n], w[n], c[n])[2] < 0:
-            eta[n] = _zero(1, 0.0, 1.0, s[n], w[n], c[n], True)
-    return eta
+def _root(pressure: float, u: float, low: float, high: float, sure: bool, s: float, w: Array, c: Array) -> float:
+    """The u between low and high where a rising branch meets the pressure, or NaN.
 
-
-@kernel
-def _root(pressure: float, u: float, low: float, high: float, s: float, w: Array, c: Array) -> float:
-    """The u between low and high where a rising branch meets the pressure."""
+    Newton's method does not overshoot from the outer end of a branch. So unless a root is sure to lie in the
+    bracket, a step into the loop shows that there is none.
+    """
     for _ in range(200):
         eta = min(-math.expm1(-u), 1 - 1e-15)
         attraction, S, _, _ = _derivatives(eta, s, w, c)
         gap = eta + s * (u - eta) - attraction - pressure
-        low, high = (low, u) if gap > 0 else (u, high)
         step = gap / (S * (1 - eta))
-        if not abs(step) > 1e-9 * u:
+        if S > 0 and abs(step) < 1e-9 * u:
             return u - step
-        u = u - step if low < u - step < high else (low + high) / 2
+        low, high = (low, u) if gap > 0 else (u, high)
+        if S > 0 and low < u - step < high:
+            u -= step
+        elif sure:
+            u = (low + high) / 2
+        else:
+            return math.nan
     return u
 
 
 @kernel
 def _roots(pressure: Array, s: Array, w: Array, c: Array, root: Array) -> tuple[Array, Array, Array]:
     points = len(pressure)
-    u, dense, looped = np.full(points, np.nan), np.zeros(points, np.bool_), np.zeros(points, np.bool_)
-    middle = _inflections(s, w, c, points)
+    u, dense, looped = np.empty(points), np.empty(points, np.bool_), np.empty(points, np.bool_)
     for n in range(points):
         p, sn, wn, cn = pressure[n], s[n], w[n], c[n]
-        if not (sn > 0 and p > 0 and math.isfinite(p + cn.sum())):
+        u[n], dense[n], looped[n], most_attraction = math.nan, False, False, 0.0
+        for k in range(len(wn)):
+            most_attraction += wn[k] * abs(cn[k]) / (1 + abs(cn[k]))
+        if not (sn > 0 and p > 0 and math.isfinite(p + most_attraction)):
             continue
-        looped[n] = _derivatives(middle[n], sn, wn, cn)[1] < 0
-        ceiling = 1 + (p + _derivatives(1 - 1e-15, sn, wn, np.abs(cn))[0]) / sn
+        middle, looped[n] = _middle(sn, wn, cn, 0.0)
+        u_middle, ceiling = -math.log1p(-middle), 1 + (p + most_attraction) / sn
+        sure_side = middle + sn * (u_middle - middle) - _derivatives(middle, sn, wn, cn)[0] < p
         lowest = math.inf
         for is_dense in (root[n] == LIQUID, root[n] != LIQUID):
-            end = middle[n]
-            if looped[n]:
-                end = _zero(0, end if is_dense else 0.0, 1.0 if is_dense else end, sn, wn, cn, is_dense)
-            u_end = -math.log1p(-end)
-            if (end + sn * (u_end - end) - _derivatives(end, sn, wn, cn)[0] < p) != is_dense:
+            if is_dense != sure_side and not looped[n]:
                 continue
             if is_dense:
-                found = _root(p, ceiling, u_end, ceiling, sn, wn, cn)
+                found = _root(p, ceiling, u_middle, ceiling, sure_side, sn, wn, cn)
             else:
-                found = _root(p, min(p, u_end / 2), 0.0, u_end, sn, wn, cn)
+                found = _root(p, min(p, u_middle), 0.0, u_middle, not sure_side, sn, wn, cn)
+            if math.isnan(found):
+                continue
+            if root[n] == LIQUID or root[n] == VAPOR:
+                u[n], dense[n] = found, is_dense
+                break
             eta = -math.expm1(-found)
             gibbs = sn * (1 + found - found / eta) + p / eta - math.log(p / eta)
             for k in range(len(wn)):
                 gibbs -= wn[k] * math.log(1 + eta * cn[k])
             if gibbs < lowest:
                 u[n], dense[n], lowest = found, is_dense, gibbs
-            if root[n] == LIQUID or root[n] == VAPOR:
-                break
     return u, dense, looped
