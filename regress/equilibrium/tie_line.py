@@ -9,7 +9,7 @@ from regress.equilibrium.binary import DISTINCT, find_tie_lines, fugacity_gaps, 
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import from_logit, is_condensed, ln_fugacity, root_of
-from regress.equilibrium.saturation import ln_vapor_pressure
+from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid
@@ -103,22 +103,23 @@ class ThreePhase(Calculation):
     def solve(self, model: Model) -> State:
         """Start from two liquids at a pressure near the sum of the vapor pressures, and let their vapor appear."""
         fluid, T = model.fluid(self.components), self.given["T"]
-        total = np.zeros(len(T))
-        for pure in np.eye(2)[:, :, None] + 0 * T:
-            ln_P = ln_vapor_pressure(fluid, T, pure)
-            total += np.where(np.isnan(ln_P), fluid.crossover(T, pure), np.exp(ln_P))
+        P = 1.2 * np.exp(ln_volatilities(fluid, T)).sum(0)
+        lines = find_tie_lines(fluid, T, P)
+        liquids = fluid.phase(T[lines.owner], P[lines.owner], np.exp(from_logit(lines.ends[0]))).liquid
+        owner, ends = lines.owner[liquids], lines.ends[:, liquids]
+        ln_f = ln_fugacity(fluid, T[owner], P[owner], from_logit(ends[0]), LIQUID) + np.log(P[owner])
+        ln_partial = ln_f
+        for _ in range(4):  # up from the ideal gas's pressure, so that the vapor's root exists
+            total = np.exp(ln_partial).sum(0)
+            ln_partial = ln_f - fluid.phase(T[owner], total, np.exp(ln_partial) / total, VAPOR).ln_phi
+        ln_P = np.log(np.exp(ln_partial).sum(0))
+        found = self.take(owner)._verified(model, ends, ln_partial[0] - ln_partial[1], ln_P)
         state = State.failed(4, 0, len(T), Status.NO_THREE_PHASE_POINT)
-        for factors in ([1.2], [0.7, 0.85, 0.95, 1.0, 1.05, 2.0]):
-            if not len(rest := np.flatnonzero(~state.ok)):
-                break
-            lines = find_tie_lines(
-                fluid, np.tile(T[rest], len(factors)), pressures := np.outer(factors, total[rest]).ravel()
-            )
-            owner, P = np.tile(rest, len(factors))[lines.owner], pressures[lines.owner]
-            liquids = fluid.phase(T[owner], P, np.exp(from_logit(lines.ends[0]))).liquid
-            owner = owner[liquids]
-            found = self.take(owner)._from_liquids(model, P[liquids], lines.ends[:, liquids])
-            state.put(owner[found.ok], found.take(found.ok))
+        state.status[lines.doubtful] = Status.NOT_CONVERGED
+        state.put(owner[found.ok], found.take(found.ok))
+        # At a low pressure, liquids that mix there mix at their boiling point too.
+        if len(rest := np.flatnonzero(~state.ok & ((P > 1e6) | np.isin(np.arange(len(T)), owner)))):
+            state.put(rest, self.take(rest)._search(model, np.log(P[rest])))
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
@@ -149,19 +150,38 @@ class ThreePhase(Calculation):
         share: Array = np.fmin(share_of_step(unknowns[:2], step[:2]), 1 / np.fmax(np.abs(step[2:]).max(0), 1))
         return share
 
-    def _from_liquids(self, model: Model, P: Array, liquids: Array) -> State:
+    def _search(self, model: Model, ln_P: Array) -> State:
+        """Close in on the pressure at which the looser end of a tie line jumps from a vapor to a liquid."""
+        fluid, rows = model.fluid(self.components), np.arange(len(self))
+        state = State.failed(4, 0, len(self), Status.NO_THREE_PHASE_POINT)
+        low, high = ln_P - 1.2, ln_P + 0.6
+        for _ in range(6):
+            if not len(rows):
+                return state
+            nodes = np.linspace(low, high, 7)
+            packing, ends = _densest_tie_line(fluid, self.given["T"][rows] + 0 * nodes, np.exp(nodes))
+            # Where the tie lines come to an end, two liquids may exist for a short way before it.
+            ending = np.isfinite(packing[:-1]) & np.isnan(packing[1:])
+            jumps = np.where(ending, 0.08, np.nan_to_num(np.diff(packing, axis=0)))
+            cell, each = jumps.argmax(0), np.arange(len(rows))
+            low, high = nodes[cell, each], nodes[cell + 1, each]
+            found = self.take(rows)._verified(model, ends[:, cell + 1, each], ends[0, cell, each], (low + high) / 2)
+            state.put(rows[found.ok], found.take(found.ok))
+            going = ~found.ok & (jumps[cell, each] > 0.01)
+            rows, low, high, real = rows[going], low[going], high[going], ~ending[cell, each][going]
+        if not fluid.has_aqueous_terms:  # which have jumps of their own
+            state.status[rows[real]] = Status.NOT_CONVERGED
+        return state
+
+    def _verified(self, model: Model, liquids: Array, vapor: Array, ln_P: Array) -> State:
         fluid, T = model.fluid(self.components), self.given["T"]
         liquids = np.sort(liquids, axis=0)[:: -1 if fluid.polarity[0] > fluid.polarity[1] else 1]
-        ln_f = ln_fugacity(fluid, T, P, from_logit(liquids[0]), LIQUID) + np.log(P)
-        ln_partial = ln_f
-        for _ in range(6):  # up from the ideal gas's pressure, so that the vapor's root exists
-            P = np.exp(ln_partial).sum(0)
-            ln_partial = ln_f - fluid.phase(T, P, np.exp(ln_partial) / P, VAPOR).ln_phi
-        unknowns = np.vstack([liquids, ln_partial[0] - ln_partial[1], np.log(np.exp(ln_partial).sum(0))])
-        state = self.follow(model, State(unknowns, np.zeros((0, len(T)), int), np.full(len(T), Status.OK)))
-        P, phases = np.exp(state.unknowns[3]), np.stack([from_logit(t) for t in state.unknowns[:3]])
-        trial = lowest_trial(fluid, T, P, ln_fugacity(fluid, T, P, phases[0], LIQUID), phases)
-        state.status[trial.distance < -1e-9] = Status.NOT_CONVERGED
+        start = State(np.vstack([liquids, vapor, ln_P]), np.zeros((0, len(T)), int), np.full(len(T), Status.OK))
+        state = self.follow(model, start, iterations=15)
+        if len(rows := np.flatnonzero(state.ok)):
+            P, phases = np.exp(state.unknowns[3, rows]), np.stack([from_logit(t) for t in state.unknowns[:3, rows]])
+            trial = lowest_trial(fluid, T[rows], P, ln_fugacity(fluid, T[rows], P, phases[0], LIQUID), phases)
+            state.status[rows[trial.distance < -1e-9]] = Status.NOT_CONVERGED
         return state
 
 
@@ -179,10 +199,10 @@ class TwoLiquids(Calculation):
     def solve(self, model: Model) -> State:
         pair = self._pair().solve(model)
         state = State(np.vstack([pair.unknowns, 0 * pair.unknowns]), 0 * pair.choices[:1], pair.status)
-        rest = np.flatnonzero(pair.status == Status.NO_TIE_LINE)
-        line = self._line().take(rest).solve(model)
-        boils = line.ok & (np.exp(line.unknowns[3]) > self.given["P"][rest])
-        state.put(rest[boils], State(line.unknowns, np.ones((1, len(rest)), int), line.status).take(boils))
+        if len(rest := np.flatnonzero(pair.status == Status.NO_TIE_LINE)):
+            line = self._line().take(rest).solve(model)
+            boils = (np.exp(line.unknowns[3]) > self.given["P"][rest]) | (line.status == Status.NOT_CONVERGED)
+            state.put(rest[boils], State(line.unknowns, np.ones((1, len(rest)), int), line.status).take(boils))
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
@@ -211,6 +231,15 @@ class TwoLiquids(Calculation):
 
     def _line(self) -> ThreePhase:
         return ThreePhase(self.components, self.given["T"], self.given["near"])
+
+
+def _densest_tie_line(fluid: Fluid, T: Array, P: Array) -> tuple[Array, Array]:
+    """At each T and P, of any shape: the greatest packing of a tie line's looser end, and that line's ends; or NaN."""
+    lines = find_tie_lines(fluid, T.ravel(), P.ravel())
+    packing = fluid.phase(T.flat[lines.owner], P.flat[lines.owner], np.exp(from_logit(lines.ends[0]))).packing
+    order, table = np.argsort(packing), np.full((3, T.size), np.nan)
+    table[:, lines.owner[order]] = np.vstack([packing, lines.ends])[:, order]
+    return table[0].reshape(T.shape), table[1:].reshape(2, *T.shape)
 
 
 def _logit(x1: Array) -> Array:
