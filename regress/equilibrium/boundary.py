@@ -76,7 +76,7 @@ class Boundary(Calculation):
         swelling = log(other.volume / feed.volume)
         boost = 1 + 1 / (dot(w - z, ln_K) + swelling * swelling)
         deflated = (gaps + dot(w + z, gaps) * ((boost - 1) / 2)) * sqrt(boost)
-        return np.concatenate([deflated, (ln_total + 0 * boost)[None]])
+        return stack(*deflated, ln_total)
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         incipient = given["z"] * exp(unknowns[:-1])
