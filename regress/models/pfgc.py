@@ -169,7 +169,7 @@ def _middle(s: float, w: Array, c: Array, enough: float) -> tuple[float, bool]:
             _, S, S1, S2 = _derivatives(eta, s, w, c)
             low, high = (low, eta) if S1 > 0 else (eta, high)
             step = S1 / S2
-            if S < enough or not abs(step) > 1e-7 * eta * (1 - eta):
+            if enough > S or not abs(step) > 1e-7 * eta * (1 - eta):
                 break
             eta = eta - step if low < eta - step < high else (low + high) / 2
     return eta + max(S, 0.0) * (1 / (1 + math.sqrt(s)) - eta), S < 0
