@@ -1,0 +1,84 @@
+"""The fluid phases of a feed at given T and P."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from regress.components import WATER
+from regress.equilibrium.flash import flash
+from regress.equilibrium.phases import is_condensed
+from regress.equilibrium.status import Status
+from regress.errors import InputError
+from regress.models.fluid import Fluid
+from regress.models.helmholtz import Helmholtz
+from regress.models.model import Model
+from regress.models.step import Array
+from regress.units import R
+from regress.workbench.base import DEFAULT_SET, Base, SetReference
+from regress.workbench.feeds import by_component, defaults_taken, refusals
+
+_WARMEST_HYDRATE = 320.0  # K, at 100 MPa or so
+
+
+@dataclass(frozen=True, eq=False)
+class FluidPhases:
+    """The table is empty unless the status is `ok`."""
+
+    parameter_set: str
+    status: str
+    T_K: float
+    P_MPa: float
+    phases: pd.DataFrame  # phase, amount (mol for a mol of feed), rho_mol_m3, rho_kg_m3, Z, h_J_mol, x_<component>
+    warnings: tuple[str, ...]
+
+
+class FlashMethods(Base):
+    def flash(
+        self, moles: Mapping[str, float], params: SetReference = DEFAULT_SET, *, T_K: float, P_MPa: float
+    ) -> FluidPhases:
+        """The stable fluid phases, up to three, of a feed that is given in moles on any scale."""
+        for number, low, high, unit in ((T_K, 10.0, 1500.0, "K"), (P_MPa, 1e-12, 1000.0, "MPa")):
+            if not low <= number <= high:
+                raise InputError(f"{number:g} {unit} lies outside {low:g} to {high:g} {unit}. Check its unit.")
+        model = Model(self.parameter_set(params))
+        if not (named := by_component(moles, model.parameters.catalogue)):
+            raise InputError("the feed is empty. Give some moles, as in methane=0.9,propane=0.1.")
+        if salts := [name for name in named if model.parameters.catalogue.find(name).family == "salt"]:
+            raise InputError(f"a flash takes no salt. Leave out {salts[0]}, or use `regress feed`.")
+        z = np.array([*named.values()]) / max(named.values())
+        with refusals():
+            fluid = model.fluid([*named])
+            split = flash(fluid, np.array([T_K], float), np.array([P_MPa * 1e6]), z[:, None] / z.sum())
+        status, table, warnings = Status(split.status[0]), pd.DataFrame(), defaults_taken(model)
+        if status == Status.OK:
+            count = split.phases[0]
+            table = _phases(fluid, T_K, P_MPa * 1e6, np.exp(split.ln_moles[:count, :, 0]).T)
+        if WATER in named and T_K < _WARMEST_HYDRATE:
+            warnings.append("A flash knows no ice and no hydrate. `regress feed` does.")
+        return FluidPhases(model.parameters.name, status.label, T_K, P_MPa, table, tuple(warnings))
+
+
+def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array) -> pd.DataFrame:
+    """One row for each column of `moles`. Those are in order of packing."""
+    amounts = moles.sum(0)
+    x, T, P = moles / amounts, np.full(len(amounts), T_K, float), np.full(len(amounts), P_Pa)
+    phase = fluid.phase(T, P, x)
+    aqueous = phase.dense & (x[fluid.polarity > 0].sum(0) > 0.5)
+    # Beside a hydrocarbon liquid, a supercritical gas is the vapor however dense it is.
+    liquid, dry = phase.liquid.copy(), np.flatnonzero(~aqueous)
+    if len(dry) > 1:
+        liquid[dry[0]], liquid[dry[1:]] = is_condensed(fluid, T, P, x)[dry[0]], True
+    liquid[aqueous] |= len(amounts) > 1
+    masses = np.array([component.molar_mass for component in fluid.components]) @ x / 1000
+    table = {
+        "phase": np.where(liquid, np.where(aqueous, "aqueous liquid", "hydrocarbon liquid"), "vapor"),
+        "amount": amounts,
+        "rho_mol_m3": 1 / phase.volume,
+        "rho_kg_m3": masses / phase.volume,
+        "Z": P * phase.volume / (R * T),
+        "h_J_mol": fluid.enthalpy(T[None], P[None], x[:, None])[0] if isinstance(fluid, Helmholtz) else np.nan,
+    }
+    fractions = {f"x_{component.name}": row for component, row in zip(fluid.components, x, strict=True)}
+    return pd.DataFrame(table | fractions)
