@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from regress import __version__
-from regress.cli import data, feeds, fits, params, predictions, reproduction, templates
+from regress.cli import data, feeds, fits, flash, params, predictions, reproduction, templates
 from regress.cli.options import Db
 from regress.errors import InputError
 
@@ -21,6 +21,7 @@ app.add_typer(fits.app)
 app.add_typer(reproduction.app)
 app.add_typer(feeds.app)
 app.add_typer(data.app, name="data")
+app.add_typer(flash.app)
 
 
 def _print_version(asked: bool) -> None:

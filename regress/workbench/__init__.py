@@ -4,6 +4,7 @@ from regress.workbench.data import DataMethods
 from regress.workbench.dose import DoseMethods
 from regress.workbench.feeds import FeedMethods
 from regress.workbench.fits import FitMethods
+from regress.workbench.flash import FlashMethods
 from regress.workbench.parameters import ParameterMethods
 from regress.workbench.predictions import PredictionMethods
 from regress.workbench.reproduction import ReproductionMethods
@@ -11,6 +12,7 @@ from regress.workbench.templates import TemplateMethods
 
 
 class Workbench(
+    FlashMethods,
     DataMethods,
     FeedMethods,
     DoseMethods,
