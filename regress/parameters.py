@@ -1,7 +1,7 @@
 """Parameters are data: named, immutable sets of values, each value with its origin."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -64,6 +64,55 @@ class HydrateRules:
 
 
 @dataclass(frozen=True)
+class Covariance:
+    """Of parameters that were fitted together."""
+
+    names: tuple[Name, ...]
+    stderr: tuple[float, ...]
+    correlation: tuple[tuple[float, ...], ...]
+
+    def among(self, names: Container[Name]) -> "Covariance":
+        at = [i for i, name in enumerate(self.names) if name in names]
+        if len(at) == len(self.names):
+            return self
+        correlation = tuple(tuple(self.correlation[i][j] for j in at) for i in at)
+        return Covariance(tuple(self.names[i] for i in at), tuple(self.stderr[i] for i in at), correlation)
+
+
+@dataclass(frozen=True)
+class FittedRange:
+    kind: str
+    components: tuple[str, ...]
+    inhibitors: tuple[str, ...]
+    spans: Mapping[str, tuple[float, float]]  # of T_K, P_MPa and w_<inhibitor>
+
+
+@dataclass(frozen=True)
+class Support:
+    """What the fitted values of a set rest on. It accumulates as one fit starts from another."""
+
+    papers: tuple[str, ...] = ()
+    ranges: tuple[FittedRange, ...] = ()
+    covariances: tuple[Covariance, ...] = ()  # no name is in two
+
+    def without(self, names: Iterable[Name]) -> Self:
+        gone = set(names)
+        blocks = (block.among(set(block.names) - gone) for block in self.covariances)
+        return replace(self, covariances=tuple(block for block in blocks if block.names))
+
+    def joined(self, later: "Support") -> "Support":
+        ranges = {(one.kind, one.components, one.inhibitors): one for one in self.ranges}
+        for one in later.ranges:
+            spans = dict(ranges.get(key := (one.kind, one.components, one.inhibitors), one).spans)
+            for name, span in one.spans.items():
+                spans[name] = min(ends := (*span, *spans.get(name, ()))), max(ends)
+            ranges[key] = replace(one, spans=spans)
+        earlier = self.without(name for block in later.covariances for name in block.names).covariances
+        papers = tuple(sorted({*self.papers, *later.papers}))
+        return Support(papers, tuple(ranges.values()), earlier + later.covariances)
+
+
+@dataclass(frozen=True)
 class ParameterSet:
     name: str
     model: str
@@ -72,6 +121,7 @@ class ParameterSet:
     groups: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # component → group → count
     hydrate: HydrateRules | None = None
     components: tuple[Component, ...] = ()  # those that are not built in
+    support: Support = Support()
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -82,4 +132,5 @@ class ParameterSet:
         return {name: entry.value for name, entry in self.values.items()}
 
     def changed(self, name: str, values: Mapping[Name, Value]) -> Self:
-        return replace(self, name=name, values={**self.values, **values})
+        """A value that is replaced loses its covariance."""
+        return replace(self, name=name, values={**self.values, **values}, support=self.support.without(values))

@@ -10,12 +10,13 @@ from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat
 
 from regress.components import Component, built_in
 from regress.content import FITS
+from regress.data.support_files import SupportTable, parse_support, support_table
 from regress.data.toml import Schema, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.models.hydrate import CAGES
 from regress.models.model import fluids, solutions
 from regress.models.names import check_value, resolve, symbols
-from regress.parameters import HydrateRules, Name, Origin, ParameterSet, Value, split_name
+from regress.parameters import HydrateRules, Name, Origin, ParameterSet, Support, Value, split_name
 
 
 class _Value(Schema):
@@ -50,6 +51,7 @@ class _SetFile(Schema):
     values: dict[str, Annotated[_Value, BeforeValidator(lambda v: v if isinstance(v, dict) else {"value": v})]] = Field(
         default_factory=dict
     )
+    support: SupportTable | None = None
 
 
 def built_in_names() -> list[str]:
@@ -90,7 +92,13 @@ def parse_set(
     if foreign := {name.symbol for name in parameters.values} - symbols(parameters).keys():
         raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
     with located("values"):
-        return parameters.changed(parameters.name, _values(file, parameters))
+        parameters = parameters.changed(parameters.name, _values(file, parameters))
+    if file.support is None:
+        return parameters
+    names = {str(name): name for name in parameters.values}
+    with located("support"):
+        support = parse_support(file.support, parameters.catalogue, lambda t: names.get(t) or resolve(t, parameters))
+    return replace(parameters, support=parameters.support.joined(support))
 
 
 def as_table(parameters: ParameterSet) -> dict[str, Any]:
@@ -113,6 +121,8 @@ def as_table(parameters: ParameterSet) -> dict[str, Any]:
         str(name): {key: field for key, field in asdict(entry).items() if field != ""}
         for name, entry in parameters.values.items()
     }
+    if parameters.support != Support():
+        table["support"] = support_table(parameters.support)
     return table
 
 

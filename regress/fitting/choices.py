@@ -27,7 +27,8 @@ class _Entry(NamedTuple):
 class Choices:
     """A name written in full overrides a pattern. Of patterns, fix overrides tie, tie vary, and a later an earlier."""
 
-    def __init__(self, recipe: Recipe, patterns: Patterns) -> None:
+    def __init__(self, recipe: Recipe, patterns: Patterns, at: Mapping[Name, float]) -> None:
+        """`at` are values to begin from, in place of the recipe's starts."""
         self.recipe, self.patterns, self.parameters = recipe, patterns, patterns.parameters
         self._entries: dict[Name, _Entry] = {}
         self._ties: dict[str, dict[Name, float]] = {}
@@ -48,16 +49,17 @@ class Choices:
             for name, entry in self._in("vary").items()
             if (start := self._start(name, entry)) is not None  # a pattern passes over what has no value
         }
+        self._begin = {name: self._within(name, at[name]) if name in at else x for name, x in self._starts.items()}
 
     def trial(self) -> dict[Name, float]:
         """The starts of all that the patterns reach. A solve with them shows which of those the data use."""
         tied = {}
         for name, entry in self._in("tie").items():
             terms, offset = self._tie(entry.text)
-            tied[name] = offset + sum(factor * self._starts[other] for other, factor in terms.items())
+            tied[name] = offset + sum(factor * self._begin[other] for other, factor in terms.items())
             with located("tie"):
                 check_value(name, tied[name], self.parameters)
-        return self._starts | tied
+        return self._begin | tied
 
     def variables(self, used: Collection[Name]) -> Variables:
         """What a pattern reaches is left out unless it is `used`, has a trend, or leads a tie."""
@@ -71,13 +73,14 @@ class Choices:
         }
         names, start = (*varied, *ties), np.array([self._starts[name] for name in varied])
         with located("vary"):
-            low, high = np.array([self._bounds(name, entry) for name, entry in varied.items()]).reshape(-1, 2).T
+            low, high = np.array([self._bounds(name) for name in varied]).reshape(-1, 2).T
             rows = list(self._priors(varied))
         known = [self.patterns.symbols[name.symbol] for name in names]
         followers = [[terms.get(name, 0.0) for name in varied] for terms, _ in ties.values()]
         return Variables(
             names,
             tuple(self._entries[name].text if self._entries[name].exact else str(name) for name in names),
+            np.array([self._begin[name] for name in varied]),
             start,
             Box(low, high, np.array([symbol.scale for symbol in known[: len(varied)]])),
             np.vstack([np.eye(len(varied)), *followers]),
@@ -120,10 +123,18 @@ class Choices:
                 )
         return start
 
-    def _bounds(self, name: Name, entry: _Entry) -> tuple[float, float]:
-        vary, symbol, start = self.recipe.vary[entry.text], self.patterns.symbols[name.symbol], self._starts[name]
+    def _limits(self, name: Name) -> tuple[float, float]:
+        vary, symbol = self.recipe.vary[self._entries[name].text], self.patterns.symbols[name.symbol]
         low = symbol.low if vary.min is None else max(vary.min, symbol.low)
         high = symbol.high if vary.max is None else min(vary.max, symbol.high)
+        return low, high
+
+    def _within(self, name: Name, number: float) -> float:
+        low, high = self._limits(name)
+        return min(max(number, low), high)
+
+    def _bounds(self, name: Name) -> tuple[float, float]:
+        (low, high), start = self._limits(name), self._starts[name]
         if low >= high:
             raise InputError(f"{name} has no room between {low:g} and {high:g}. Put min below max.")
         if not low <= start <= high:

@@ -1,7 +1,8 @@
 """The linear estimate of how well the data determine the variables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +12,28 @@ from regress.fitting.tracking import Tracker
 from regress.models.step import Array
 
 _BORROWED = 5.0  # degrees of freedom that the scatter of a quantity takes from that of all rows
+
+
+class Groups(NamedTuple):
+    """The sources, datasets, systems or points that count in an objective."""
+
+    names: tuple[str, ...]
+    of_row: Array  # 0 for a row that does not count
+
+    @classmethod
+    def of(cls, objective: Objective, key: str) -> Self:
+        counted = objective.weight > 0
+        of_row = np.zeros(len(counted), int)
+        names, of_row[counted] = np.unique(objective.plan.labels(key)[counted], return_inverse=True)
+        return cls(tuple(map(str, names)), of_row)
+
+
+class Share(NamedTuple):
+    """What one group adds to the linear problem, in the columns that it depends on."""
+
+    columns: Array
+    factor: Array  # F, where it adds FᵀF to the curvature
+    gradient: Array  # of half the objective
 
 
 class Linearisation:
@@ -63,10 +86,68 @@ class Linearisation:
         """Zero along what is not determined, and NaN throughout if there are too few rows to show their scatter."""
         if self.freedom < 0.5:
             return np.full(self.null.shape, np.nan)
-        scatter = self._means(self.pull**2) * self.rows.sum() / self.freedom
-        factor = self._triangle(self.objective.weight**2 * scatter) @ self.root.T @ self.root
+        factor = self._scatter @ self.root
         covariance: Array = factor.T @ factor
         return covariance
+
+    def clustered(self) -> Array:
+        """The covariance, widened in each direction in which leaving out whole sources moves the values further."""
+        sources = Groups.of(self.objective, "source")
+        if self.freedom < 0.5 or len(sources.names) < 2:
+            return self.covariance
+        steps = np.array([self._removal(share)[0] for share in self.parted(sources)])
+        _, singular, right = np.linalg.svd(self._scatter, full_matrices=False)
+        singular = np.fmax(singular, 1e-150)
+        whitened = steps @ right.T / singular * np.sqrt(1 - 1 / len(steps))
+        growth, directions = np.linalg.eigh(whitened.T @ whitened)
+        factor = (directions * np.sqrt(np.fmax(growth, 1))).T * singular @ right @ self.root
+        covariance: Array = factor.T @ factor
+        return covariance
+
+    @property
+    def pooled_variance(self) -> float:
+        """The mean rise of the objective for a step of one standard error."""
+        weight = self.objective.weight * self.rows
+        spread = (weight * self.pull) @ (weight * self.pull) * self.rows.sum() / self.freedom
+        return float(spread / (weight @ self.stiffness))
+
+    def parted(self, groups: Groups) -> Iterator[Share]:
+        """The share of each group, in order."""
+        weight, pieces = self.objective.weight * self.rows, [list[Patch]() for _ in groups.names]
+        for rows, columns, values in self.slopes:
+            owners = np.where(self.rows[rows], groups.of_row[rows], -1)
+            for group in np.unique(owners[owners >= 0]):
+                own = owners == group
+                pieces[group].append(Patch(rows[own], columns, values[own] / self.objective.sigma[rows[own], None]))
+        for patches in pieces:
+            columns = np.unique(np.concatenate([np.zeros(0, int), *(patch.columns for patch in patches)]))
+            gradient, blocks = np.zeros(len(columns)), []
+            for rows, own, values in patches:
+                at = np.searchsorted(columns, own)
+                gradient[at] += (weight[rows] * self.pull[rows]) @ values
+                blocks.append((at, values * np.sqrt(weight[rows] * self.stiffness[rows])[:, None]))
+            yield Share(columns, triangle_of(blocks, len(columns)), gradient)
+
+    def without(self, share: Share) -> tuple[Array, Array]:
+        """The Gauss–Newton step if a group were left out, and which variables nothing would then determine."""
+        step, lost = self._removal(share)
+        return step @ self.root, np.square(lost @ self.root).sum(0) > 1e-6 * np.square(self.root).sum(0)
+
+    def _removal(self, share: Share) -> tuple[Array, Array]:
+        """The step, and the directions that are lost, in coordinates in which the curvature is the identity."""
+        root = self.root[:, share.columns]
+        _, singular, right = np.linalg.svd(share.factor @ root.T, full_matrices=False)
+        left = 1 - singular**2
+        gains = np.divide(1, left, out=np.zeros(len(left)), where=left > 1e-7)
+        gradient = root @ share.gradient
+        return gradient + (gains - 1) * (right @ gradient) @ right, right[left <= 1e-7]
+
+    @cached_property
+    def _scatter(self) -> Array:
+        """S, where SᵀS is the covariance in those coordinates."""
+        scatter = self._means(self.pull**2) * self.rows.sum() / self.freedom
+        factor: Array = self._triangle(self.objective.weight**2 * scatter) @ self.root.T
+        return factor
 
     @property
     def inflation(self) -> Array:

@@ -101,3 +101,11 @@ class Descent:
     def _watch(self, x: Array, objective: float, share: float) -> None:
         self._latest = x
         self.progress(f"objective {objective:.6g}", share)
+
+
+def descend(objective: Objective, recipe: Recipe) -> Descent:
+    """One of many descents, which Ctrl-C abandons."""
+    descent = Descent(objective, recipe).run()
+    if descent.interrupted:
+        raise KeyboardInterrupt
+    return descent

@@ -21,18 +21,16 @@ _MEANINGS = {
 _COLLINEAR = 0.99  # the multiple correlation of one variable with the others
 
 
-def estimates(linear: Linearisation, held: Array) -> tuple[tuple[Estimate, ...], Array, list[str]]:
+def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tuple[Estimate, ...], Array, list[str]]:
     """The varied and the tied parameters, their covariance, and the warnings about them."""
     objective, x = linear.objective, linear.position.x
     variables, matrix = objective.variables, objective.variables.matrix
-    covariance = matrix @ linear.covariance @ matrix.T
+    covariance = matrix @ (linear.clustered() if independent == "sources" else linear.covariance) @ matrix.T
     unknown = (matrix != 0) @ linear.undetermined
     covariance[unknown] = covariance[:, unknown] = np.nan
-    errors = np.sqrt(np.diag(covariance))
+    errors = np.sqrt(np.abs(np.diag(covariance)))
 
-    in_data = np.zeros(len(x), bool)
-    for part in objective.parts:
-        in_data[part.columns] = True
+    in_data = objective.in_data
     collinear = (linear.inflation > 1 / (1 - _COLLINEAR**2)) & ~linear.undetermined
     conditions = {
         UNUSED: ~in_data & ~variables.priors.matrix.any(0),

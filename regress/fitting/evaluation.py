@@ -1,7 +1,7 @@
 """How far a parameter set lies from measurements."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -14,24 +14,48 @@ from regress.errors import InputError
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.survey import Survey
+from regress.parameters import ParameterSet
 
 GROUPINGS = ("role", "kind", "system", "source", "dataset", "component")
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    parameter_set: str
+    parameters: ParameterSet
     points: tuple[Point, ...]
     results: pd.DataFrame  # a plan's rows, with calculated, status and note
     defaults: Mapping[str, float]  # the interactions that the set lacks, with the values taken for them
     warnings: tuple[str, ...] = ()
+    excluded: tuple[Point, ...] = ()  # those that the selectors matched, but are excluded
 
     @classmethod
-    def of(cls, name: str, plan: Plan, survey: Survey) -> Self:
+    def of(cls, parameters: ParameterSet | str, plan: Plan, survey: Survey | None = None) -> Self:
+        if isinstance(parameters, str):
+            assert survey
+            parameters = survey.solved[0].model.parameters
+        survey = survey or Survey.of(plan, parameters)
         labels = np.array([status.label for status in Status])
         results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))
         defaults = {str(name): value for name, value in sorted(survey.defaults.items())}
-        return cls(name, plan.points, results, defaults, (*plan.warnings, *_warnings(results, defaults)))
+        warnings = (*plan.warnings, *_warnings(results, defaults))
+        return cls(parameters, plan.points, results, defaults, warnings, plan.excluded)
+
+    @property
+    def parameter_set(self) -> str:
+        return self.parameters.name
+
+    def take(self, places: Sequence[int]) -> Self:
+        """The evaluation of the points at these places."""
+        return self._where(self.results["point"].isin(places))
+
+    def counted(self) -> Self:
+        """The evaluation of the values that have a weight."""
+        return self._where(self.results["weight"] > 0)
+
+    def _where(self, kept: "pd.Series[bool]") -> Self:
+        results = self.results[kept].reset_index(drop=True)
+        places, results["point"] = np.unique(results["point"], return_inverse=True)
+        return replace(self, points=tuple(self.points[at] for at in places), results=results, warnings=())
 
     @cached_property
     def rows(self) -> pd.DataFrame:

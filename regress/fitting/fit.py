@@ -1,112 +1,183 @@
 """A recipe run on its points."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
 from regress import __version__
 from regress.data.points import data_hash
-from regress.data.selector import Holdings
+from regress.fitting.analyses import matrix_of
+from regress.fitting.conditions import effective_sigma
 from regress.fitting.covariance import Linearisation
-from regress.fitting.descent import Descent, Progress, silent
+from regress.fitting.descent import Descent, Progress
 from regress.fitting.estimates import UNUSED, estimates
 from regress.fitting.evaluation import Evaluation
+from regress.fitting.multistart import multistart
 from regress.fitting.objective import Objective, Position
-from regress.fitting.problem import Problem
+from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipe import Recipe
-from regress.fitting.result import Fit, Outcome, StageOutcome, Verdict
+from regress.fitting.result import Fit, LocalMinimum, Outcome, StageOutcome, Verdict
+from regress.fitting.support import support_of
+from regress.fitting.workers import Workers
 from regress.models.names import current_value
-from regress.parameters import ParameterSet, Value
+from regress.parameters import Name, ParameterSet, Value
 
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
+_REWEIGHINGS = 10
+_SETTLED = 0.01  # the relative change of an effective standard deviation
 
 
-def fit(
-    recipe: Recipe,
-    start: ParameterSet,
-    holdings: Holdings,
-    progress: Progress = silent,
-    earlier: ParameterSet | None = None,
-) -> Fit:
-    """With `earlier`, go on from that set's values, and pass over the stages."""
+class Resume(NamedTuple):
+    """Where an earlier run ended."""
+
+    values: Mapping[Name, float]
+    stages: int  # how many it had done
+
+
+def fit(recipe: Recipe, start: ParameterSet, sample: Sample, workers: Workers, resume: Resume | None = None) -> Fit:
     began = perf_counter()
-    problem = Problem.of(recipe, start, holdings, earlier.numbers if earlier else None)
-    stages: list[StageOutcome] = []
-    objective, interrupted = problem.objective, False
-    for name, varied, rows in () if earlier else problem.stages:
-        variables = objective.variables.holding(~varied, objective.start.x)
-        part = replace(objective, variables=variables, asked=objective.asked * rows)
-        descent = Descent(part, recipe, _under(name, progress)).run()
-        values = part.value(part.start), part.value(descent.best)
-        stages.append(StageOutcome(name, _verdict(descent)[0], int(varied.sum()), *values, descent.iterations))
-        objective = replace(objective, start=part.complete(descent.best))
-        if interrupted := descent.interrupted:
-            break
-    descent = Descent(objective, recipe, progress)
-    descent.interrupted = interrupted
-    return _result(problem, descent if interrupted else descent.run(), tuple(stages), began)
+    problem = Problem.of(recipe, start, sample, resume.values if resume else None)
+    run = _Run(problem, workers, resume.stages if resume else None)
+    return run.result(began)
+
+
+class _Run:
+    """The stages, then the starts, then everything together. Ctrl-C passes over what is left of them."""
+
+    def __init__(self, problem: Problem, workers: Workers, resumed_after: int | None) -> None:
+        self.problem, self.recipe, self.workers, self.resumed_after = problem, problem.recipe, workers, resumed_after
+        self.objective = self._reweighed(problem.objective, problem.objective.start)
+        self.stages: list[StageOutcome] = []
+        self.minima: tuple[LocalMinimum, ...] = ()
+        self.iterations, self.interrupted, self.settled = 0, False, True
+        self.last = Descent(self.objective, self.recipe)
+        try:
+            self._run_stages()
+            if self.recipe.starts > 1 and resumed_after is None:
+                self._try_starts()
+            self._run_together()
+        except KeyboardInterrupt:
+            self.interrupted = True
+            self.last = Descent(self.objective, self.recipe)
+
+    def _descend(self, objective: Objective, progress: Progress) -> Descent:
+        descent = Descent(objective, self.recipe, progress).run()
+        self.iterations += descent.iterations
+        self.objective = replace(self.objective, start=objective.complete(descent.best))
+        if descent.interrupted:
+            raise KeyboardInterrupt
+        return descent
+
+    def _run_stages(self) -> None:
+        for name, varied, rows in self.problem.stages[self.resumed_after :]:
+            whole = self.objective
+            part = replace(whole, variables=whole.variables.holding(~varied, whole.start.x), asked=whole.asked * rows)
+            descent = self._descend(part, _under(name, self.workers.progress))
+            values = part.value(part.start), part.value(descent.best)
+            self.stages.append(StageOutcome(name, _verdict(descent)[0], int(varied.sum()), *values, descent.iterations))
+
+    def _try_starts(self) -> None:
+        self.minima = multistart(self.objective, self.recipe, self.workers)
+        if self.minima:
+            self.objective = self.objective.moved(np.array(self.minima[0].values))
+        if sum(minimum.starts for minimum in self.minima) < self.recipe.starts:
+            raise KeyboardInterrupt
+
+    def _run_together(self) -> None:
+        """Effective standard deviations depend on the parameters, so they are renewed until they settle."""
+        for _ in range(_REWEIGHINGS):
+            self.last = self._descend(self.objective, self.workers.progress)
+            renewed = self._reweighed(self.objective, self.objective.start)
+            self.settled = np.allclose(renewed.sigma, self.objective.sigma, rtol=_SETTLED, atol=0)
+            if self.settled or not self.last.converged:
+                return
+            self.objective = renewed
+
+    def _reweighed(self, objective: Objective, position: Position) -> Objective:
+        if not self.recipe.errors_in_variables:
+            return objective
+        return replace(objective, sigma=effective_sigma(objective, position, self.recipe))
+
+    def result(self, began: float) -> Fit:
+        objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
+        linear = Linearisation(objective, best, self.last.slopes)
+        found, covariance, doubts = estimates(linear, self.last.held, self.recipe.covariance)
+        names = objective.variables.names
+        trial = objective.variables.trial(origin.x)
+        initial = {
+            name: Value(x, "user") for name, x in trial.items() if x != current_value(name, objective.parameters)
+        }
+        values = {
+            name: Value(estimate.value, "fitted", estimate.note)
+            for name, estimate in zip(names, found, strict=True)
+            if estimate.note != UNUSED
+        }
+        started = objective.parameters.changed(self.problem.start.name, initial)
+        fitted = started.changed(self.recipe.name, values)
+        points = objective.plan.rows["point"].to_numpy()
+        support = support_of([objective.plan.points[at] for at in np.unique(points[linear.rows])], names, covariance)
+        description = self.recipe.description or f"Fitted from {started.name}"
+        fitted = replace(fitted, description=description, support=fitted.support.joined(support))
+        before, after = _evaluation(objective, started, origin), _evaluation(objective, fitted, best)
+
+        status, warnings = self._verdict()
+        warnings += [*self.problem.warnings, *doubts]
+        if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
+            warnings.append(f"{count} of the points depend on no varied parameter, and are only compared.")
+        shares = objective.losses.shares(linear.z)
+        if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
+            warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
+        outcome = Outcome(
+            status=status,
+            estimates=found,
+            covariance=matrix_of(covariance),
+            objective_start=objective.value(origin),
+            objective_end=objective.value(best),
+            iterations=self.iterations,
+            seconds=perf_counter() - began,
+            warnings=(*warnings, *after.warnings),
+            freedom=linear.freedom,
+            membership=self.problem.membership,
+            resumed_after=self.resumed_after,
+            stages=tuple(self.stages),
+            minima=self.minima,
+            down_weighted=tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
+        )
+        created, digest = datetime.now(UTC).isoformat(timespec="seconds"), data_hash(after.points)
+        return Fit(self.recipe, self.problem.start, fitted, outcome, before, after, digest, __version__, created)
+
+    def _verdict(self) -> tuple[Verdict, list[str]]:
+        if self.interrupted:
+            return "stopped", ["The fit was interrupted. These are the best values so far; `regress refit` goes on."]
+        status, warnings = _verdict(self.last)
+        if status == "converged" and not self.settled:
+            return "stopped", ["The weights from errors in all variables did not settle. `regress refit` goes on."]
+        if (count := sum(minimum.converged for minimum in self.minima)) > 1:
+            warnings.append(f"{self.recipe.starts} starts reached {count} distinct minima. The lowest is taken.")
+        return status, warnings
 
 
 def _under(name: str, progress: Progress) -> Progress:
     return lambda message, share: progress(f"{name}: {message}", share)
 
 
-def _result(problem: Problem, descent: Descent, stages: tuple[StageOutcome, ...], began: float) -> Fit:
-    recipe, objective, origin = problem.recipe, descent.objective, problem.objective.start
-    best = objective.complete(descent.best)
-    linear = Linearisation(objective, best, descent.slopes)
-    found, covariance, doubts = estimates(linear, descent.held)
-    before, after = (_evaluation(objective, *pair) for pair in ((problem.start.name, origin), (recipe.name, best)))
-    status, warnings = _verdict(descent)
-    warnings += [*problem.warnings, *doubts]
-    points = objective.plan.rows["point"].to_numpy()
-    if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
-        warnings.append(f"{count} of the points depend on no varied parameter, and are only compared.")
-    shares = objective.losses.shares(linear.z)
-    light = np.flatnonzero(shares < _DOWN_WEIGHTED)
-    if len(light):
-        warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
-    outcome = Outcome(
-        status,
-        found,
-        tuple(tuple(None if entry != entry else entry for entry in row) for row in covariance.tolist()),
-        objective.value(origin),
-        objective.value(best),
-        descent.iterations + sum(stage.iterations for stage in stages),
-        perf_counter() - began,
-        (*warnings, *after.warnings),
-        linear.freedom,
-        stages,
-        tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
-    )
-    values = {
-        name: Value(estimate.value, "user" if estimate.note == UNUSED else "fitted", estimate.note)
-        for name, estimate in zip(objective.variables.names, found, strict=True)
-        if estimate.note != UNUSED or estimate.value != current_value(name, objective.parameters)
-    }
-    description = recipe.description or f"Fitted from {problem.start.name}"
-    fitted = replace(objective.parameters.changed(recipe.name, values), description=description)
-    created = datetime.now(UTC).isoformat(timespec="seconds")
-    return Fit(recipe, problem.start, fitted, outcome, before, after, data_hash(after.points), __version__, created)
-
-
-def _evaluation(objective: Objective, name: str, position: Position) -> Evaluation:
+def _evaluation(objective: Objective, parameters: ParameterSet, position: Position) -> Evaluation:
     """With the weights and the standard deviations in force."""
     rows = objective.plan.rows
     role = np.where((objective.weight == 0) & (objective.asked > 0), "compared", rows["role"])
     plan = replace(objective.plan, rows=rows.assign(weight=objective.weight, sigma=objective.sigma, role=role))
-    return Evaluation.of(name, plan, position.survey)
+    return Evaluation.of(parameters, plan, position.survey)
 
 
 def _verdict(descent: Descent) -> tuple[Verdict, list[str]]:
-    if descent.interrupted:
-        return "stopped", ["The fit was interrupted. These are the best values so far."]
     if not descent.objective.answered(descent.best.survey).any():
         return "failed", ["No point has an answer at any values that were tried. Give other starts, or wider bounds."]
     if descent.converged:
         return "converged", []
     if descent.iterations >= descent.allowed:
-        return "stopped", [f"The fit had not converged after {descent.iterations} iterations. Raise `iterations`."]
+        return "stopped", [f"The fit had not converged after {descent.iterations} iterations. `regress refit` goes on."]
     return "stopped", ["No step lowers the objective, though its gradient is not zero. Try other starts."]

@@ -82,6 +82,14 @@ class Objective:
             weight[part.block.rows] = self.asked[part.block.rows]
         return weight
 
+    @cached_property
+    def in_data(self) -> Array:
+        """For each variable, whether a point that counts depends on it."""
+        in_data = np.zeros(len(self.start.x), bool)
+        for part in self.parts:
+            in_data[part.columns] = True
+        return in_data
+
     def model(self, x: Array, seeded: tuple[Name, ...] = ()) -> Model:
         return Model(self.parameters, self.variables.trial(x), seeded)
 

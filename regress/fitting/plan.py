@@ -61,26 +61,36 @@ class Plan:
     """`rows` has one line for each quantity compared at each point, with `sigma` on the quantity's scale."""
 
     points: tuple[Point, ...]
+    arranged: tuple[Point, ...]  # the same, as the methods see them
+    excluded: tuple[Point, ...]  # those that the selectors matched, but are excluded
     rows: pd.DataFrame  # point, quantity, component, role, measured, sigma, weight
     selectors: Array  # for each row, the place of the selector that asked for it
     blocks: tuple[Block, ...]
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, selection: Selection, catalogue: Catalogue) -> Self:
-        """A quantity that two selectors ask for at one point is compared once, as the first says."""
+    def of(cls, selection: Selection, catalogue: Catalogue, checked: bool = False) -> Self:
+        """A quantity that two selectors ask for at one point is compared once, as the first says.
+
+        A selector whose `match` suits none of its points is refused, unless it was `checked` before.
+        """
+        excluded = {id(point): point for _, points in selection for point in points if point.excluded}
+        selection = [(data, [point for point in points if not point.excluded]) for data, points in selection]
         chosen = {id(point): point for _, points in selection for point in points}
         distinct = {id(point) for point in without_repeats(chosen.values())}
         places: dict[int, int] = {}
         rows: dict[tuple[int, str, str], tuple[str, float, float, float]] = {}
-        selectors = []
+        selectors, arranged = [], {}
         work: dict[tuple[int, Method], tuple[Point, list[tuple[int, Comparison]]]] = {}
         for number, (data, points) in enumerate(selection, 1):
-            with located(f"data #{number}"):
-                asked = list(_comparisons(data, points, catalogue))
+            asked = list(_comparisons(data, points, catalogue))
+            if not checked:
+                with located(f"data #{number}"):
+                    _check(data, points, bool(asked))
             for original, point, comparison in asked:
                 if id(original) in distinct:
                     place = places.setdefault(id(original), len(places))
+                    arranged[place] = point
                     if (key := (place, comparison.quantity, comparison.component)) not in rows:
                         work.setdefault((place, comparison.method), (point, []))[1].append((len(rows), comparison))
                         role = "fitted" if data.weight else "compared"
@@ -94,6 +104,8 @@ class Plan:
         }
         return cls(
             tuple(chosen[key] for key in places),
+            tuple(arranged.values()),
+            tuple(excluded.values()),
             pd.DataFrame([(*key, *row) for key, row in rows.items()], columns=columns),
             np.array(selectors),
             tuple(_block(calculation, batch) for calculation, batch in batches(entries)),
@@ -106,8 +118,8 @@ class Plan:
         return self.rows["quantity"].factorize()[0]
 
     def labels(self, key: str) -> Array:
-        """Each row's quantity, or its point's source, dataset, system or kind."""
-        if key == "quantity":
+        """Each row's quantity or point, or its point's source, dataset, system or kind."""
+        if key in ("quantity", "point"):
             return self.rows[key].to_numpy()
         labels = [paper(point) if key == "source" else getattr(point, key) for point in self.points]
         return np.array(labels, object)[self.rows["point"].to_numpy()]
@@ -122,12 +134,14 @@ def select(selectors: Sequence[Data], holdings: Holdings) -> Selection:
     selection = []
     for number, data in enumerate(selectors, 1):
         with located(f"data #{number}"):
-            points = data.select(holdings)
-            selection.append((data, _thinned(points, data.thin) if data.thin else points))
+            matched = data.select(holdings, with_excluded=True)
+            excluded = [point for point in matched if point.excluded]
+            points = data.select(holdings) if excluded else matched
+            selection.append((data, [*(thinned(points, data.thin) if data.thin else points), *excluded]))
     return selection
 
 
-def _thinned(points: Sequence[Point], most: int) -> list[Point]:
+def thinned(points: Sequence[Point], most: int) -> list[Point]:
     """Of each system from each source, points spread evenly in the order of T and then P."""
     series = defaultdict(list)
     for point in points:
@@ -143,21 +157,22 @@ def _comparisons(
     data: Data, points: Sequence[Point], catalogue: Catalogue
 ) -> Iterator[tuple[Point, Point, Comparison]]:
     """Each comparison, after its point as stored and as arranged for the methods."""
-    possible = list(dict.fromkeys(name for kind in {p.kind: 0 for p in points} for name in RESIDUALS[kind].matches))
-    for key, given, known in (("match", data.match, possible), ("sigma", data.sigma, list(QUANTITIES))):
-        if unknown := [name for name in given if name not in known]:
-            hint = suggestion(unknown[0], known) or f" Choose from {', '.join(known)}."
-            raise InputError(f"{key}: {unknown[0]!r} cannot be compared at these points.{hint}")
-    found = not points
     for original in points:
         residuals = RESIDUALS[original.kind]
         point = residuals.arranged(original, catalogue)
         match = [name for name in data.match if name in residuals.matches] if data.match else residuals.usual(point)
         for comparison in residuals.compare(point, match) if match else ():
             if QUANTITIES[comparison.quantity].accepts(comparison.measured):
-                found = True
                 yield original, point, comparison
-    if not found:
+
+
+def _check(data: Data, points: Sequence[Point], compared: bool) -> None:
+    possible = list(dict.fromkeys(name for kind in {p.kind: 0 for p in points} for name in RESIDUALS[kind].matches))
+    for key, given, known in (("match", data.match, possible), ("sigma", data.sigma, list(QUANTITIES))):
+        if unknown := [name for name in given if name not in known]:
+            hint = suggestion(unknown[0], known) or f" Choose from {', '.join(known)}."
+            raise InputError(f"{key}: {unknown[0]!r} cannot be compared at these points.{hint}")
+    if points and not compared:
         asked = " or ".join(data.match) or "what is usually compared"
         raise InputError(
             f"none of the {len(points)} points measures {asked}. Set match to some of {', '.join(possible)}."

@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from regress.components import WATER
+from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.errors import InputError, located
 from regress.fitting.choices import Choices
@@ -16,10 +17,39 @@ from regress.fitting.objective import Objective, Position
 from regress.fitting.patterns import Patterns
 from regress.fitting.plan import Plan, select
 from regress.fitting.recipe import Recipe
+from regress.fitting.result import Fit, Membership
 from regress.fitting.survey import Survey
 from regress.fitting.weights import weighed
 from regress.models.step import Array
 from regress.parameters import Name, ParameterSet, Value
+
+
+class Sample(NamedTuple):
+    """The comparisons that a recipe asks for, and which of its selectors pass each point."""
+
+    plan: Plan
+    membership: Membership
+
+    @classmethod
+    def chosen(cls, recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Self:
+        plan = Plan.of(select(recipe.data, holdings), start.catalogue)
+
+        def passed(key: str, selectors: Sequence[Selector]) -> tuple[tuple[int, ...], ...]:
+            found = []
+            for number, selector in enumerate(selectors, 1):
+                with located(f"{key} #{number}"):
+                    found.append(_places(selector, plan, holdings))
+            return tuple(found)
+
+        points = plan.rows["point"].to_numpy()
+        data = tuple(tuple(dict.fromkeys(points[plan.selectors == at].tolist())) for at in range(len(recipe.data)))
+        return cls(plan, Membership(data, passed("holdout", recipe.holdout), passed("stage", recipe.stage)))
+
+    @classmethod
+    def kept(cls, recipe: Recipe, start: ParameterSet, points: Sequence[Point], membership: Membership) -> Self:
+        """As an earlier run had it, whatever the database holds now."""
+        selection = [(data, [points[at] for at in one]) for data, one in zip(recipe.data, membership.data, strict=True)]
+        return cls(Plan.of(selection, start.catalogue, checked=True), membership)
 
 
 class Stage(NamedTuple):
@@ -32,66 +62,68 @@ class Stage(NamedTuple):
 class Problem:
     recipe: Recipe
     start: ParameterSet
+    membership: Membership
     objective: Objective
     stages: Sequence[Stage]
     warnings: Sequence[str]
 
     @classmethod
-    def of(
-        cls, recipe: Recipe, start: ParameterSet, holdings: Holdings, at: Mapping[Name, float] | None = None
-    ) -> Self:
+    def of(cls, recipe: Recipe, start: ParameterSet, sample: Sample, at: Mapping[Name, float] | None = None) -> Self:
         """`at` are values to go on from. They leave the recipe's starts as the centres of its priors."""
-        plan = Plan.of(select(recipe.data, holdings), start.catalogue)
-        held_out: set[int] = set()
-        for number, selector in enumerate(recipe.holdout, 1):
-            with located(f"holdout #{number}"):
-                held_out.update(_places(selector, plan, holdings))
-        plan = weighed(plan, recipe, held_out)
-        measured, sigma, weight = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma", "weight"))
-
+        plan = weighed(sample.plan, recipe, {place for places in sample.membership.holdout for place in places})
         substances = {WATER}.union(*(point.components + point.inhibitors for point in plan.points))
-        choices = Choices(recipe, Patterns(start, substances))
-        parameters = start.changed(start.name, {name: Value(x, "user", "fixed") for name, x in choices.fixed.items()})
-        survey = Survey.of(plan, parameters, choices.trial())
-        counted = [one for block, one in zip(plan.blocks, survey.solved, strict=True) if weight[block.rows].any()]
-        variables = choices.variables(set().union(*(one.model.values.used for one in counted if not one.refusal)))
-        origin = Position(variables.start, survey)
-        objective = Objective(plan, parameters, variables, Losses.of(recipe, plan), measured, sigma, weight, origin)
-        if not objective.parts:
-            refusal = next((f" {one.refusal}." for one in counted if one.refusal), "")
-            raise InputError(f"no selected point depends on {listing(list(recipe.vary))}.{refusal} Select other data.")
-        # What a pattern reached and the fit leaves out is no part of the fitted set, so nothing may rest on it.
-        left_out = choices.trial().keys() - set(variables.names)
-        stale = [i for i, one in enumerate(survey.solved) if not left_out.isdisjoint(one.model.values.used)]
-        objective = replace(objective, start=objective.solved_at(origin.x, origin, stale))
-        if at is not None:
-            objective = objective.moved(variables.vector(at))
-
+        choices = Choices(recipe, Patterns(start, substances), at or {})
+        objective = _objective(recipe, plan, choices)
         stages = []
-        for number, stage in enumerate(recipe.stage, 1):
+        for number, (stage, places) in enumerate(zip(recipe.stage, sample.membership.stages, strict=True), 1):
             with located(f"stage #{number}"):
                 names = {name for text in stage.vary for name in choices.patterns.names(text)}
-                varied = np.array([name in names for name in variables.names[: len(origin.x)]])
-                rows = np.isin(plan.rows["point"], _places(stage, plan, holdings)) & (weight > 0)
+                varied = np.array([name in names for name in objective.variables.names[: len(objective.start.x)]])
+                rows = np.isin(plan.rows["point"], places) & (objective.weight > 0)
                 if not varied.any():
                     raise InputError(f"the recipe does not vary {listing(stage.vary)}. Put it under vary as well.")
                 if not any(varied[part.columns].any() and rows[part.block.rows].any() for part in objective.parts):
                     raise InputError(f"none of its points depends on {listing(stage.vary)}. Select other points.")
             stages.append(Stage(stage.name or f"stage {number}", varied, rows))
-        idle = choices.idle_patterns(variables)
+        idle = choices.idle_patterns(objective.variables)
         warnings = [f"These patterns add no parameter that the data use: {listing(idle)}."] * bool(idle)
-        return cls(recipe, start, objective, stages, warnings)
+        return cls(recipe, start, sample.membership, objective, stages, warnings)
 
 
-def _places(selector: Selector, plan: Plan, holdings: Holdings) -> list[int]:
+def objective_of(fit: Fit) -> Objective:
+    """That of a fit that is done, started at its optimum."""
+    sample = Sample.kept(fit.recipe, fit.start, fit.after.points, fit.outcome.membership)
+    objective = Problem.of(fit.recipe, fit.start, sample, fit.fitted.numbers).objective
+    return replace(objective, sigma=fit.after.results["sigma"].to_numpy(float))
+
+
+def _objective(recipe: Recipe, plan: Plan, choices: Choices) -> Objective:
+    start, trial = choices.parameters, choices.trial()
+    parameters = start.changed(start.name, {name: Value(x, "user", "fixed") for name, x in choices.fixed.items()})
+    measured, sigma, weight = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma", "weight"))
+    survey = Survey.of(plan, parameters, trial)
+    counted = [one for block, one in zip(plan.blocks, survey.solved, strict=True) if weight[block.rows].any()]
+    variables = choices.variables(set().union(*(one.model.values.used for one in counted if not one.refusal)))
+    origin = Position(variables.start, survey)
+    objective = Objective(plan, parameters, variables, Losses.of(recipe, plan), measured, sigma, weight, origin)
+    if not objective.parts:
+        refusal = next((f" {one.refusal}." for one in counted if one.refusal), "")
+        raise InputError(f"no selected point depends on {listing(list(recipe.vary))}.{refusal} Select other data.")
+    # What a pattern reached and the fit leaves out is no part of the fitted set, so nothing may rest on it.
+    left_out = {name for name in trial.keys() - set(variables.names) if trial[name] != parameters.numbers.get(name)}
+    stale = [at for at, one in enumerate(survey.solved) if not left_out.isdisjoint(one.model.values.used)]
+    return replace(objective, start=objective.solved_at(origin.x, origin, stale))
+
+
+def _places(selector: Selector, plan: Plan, holdings: Holdings) -> tuple[int, ...]:
     """Those of the plan's points that a selector passes, under whichever dataset it finds them."""
     points = selector.select(holdings)
-    same, repeats = set(map(id, points)), {point.identity: point.dataset for point in points}
-    places = [
+    same, holders = set(map(id, points)), {point.identity: point.dataset for point in points}
+    places = tuple(
         place
         for place, point in enumerate(plan.points)
-        if id(point) in same or repeats.get(point.identity, point.dataset) != point.dataset
-    ]
+        if id(point) in same or holders.get(point.identity, point.dataset) != point.dataset
+    )
     if not places:
         raise InputError(f"none of the points under data matches {selector}. Select them there too.")
     return places

@@ -1,7 +1,7 @@
 """A recipe: which data, which parameters, and from where."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
@@ -12,6 +12,7 @@ from pydantic import (
     PositiveInt,
     StrictFloat,
     field_validator,
+    model_validator,
 )
 
 from regress.data.selector import Selector, Words
@@ -21,12 +22,21 @@ LossName = Literal["linear", "soft_l1", "huber", "cauchy", "absolute"]
 Grouping = Literal["source", "dataset", "system", "kind", "quantity"]
 
 
+class Uncertainty(Schema):
+    """Standard uncertainties of the conditions, where a point states none."""
+
+    T_K: NonNegativeFloat = 0.0
+    P_percent: NonNegativeFloat = 0.0
+    fraction: float = Field(default=0.0, ge=0, lt=1)
+
+
 class Data(Selector):
     """A selector, with what is compared at its points and how much that counts."""
 
     match: Words = ()
     weight: NonNegativeFloat = 1.0  # multiplies the loss; with 0 the points are only compared
     sigma: dict[str, PositiveFloat] = Field(default_factory=dict)  # by quantity, where a point states none
+    uncertainty: Uncertainty = Uncertainty()
     loss: LossName | None = None  # else the recipe's
     loss_scale: PositiveFloat | None = None
     thin: PositiveInt | None = None  # the most points of one system from one source
@@ -89,6 +99,10 @@ class Recipe(Schema):
     weights: dict[str, NonNegativeFloat] = Field(default_factory=dict)  # by quantity
     balance: Annotated[tuple[Grouping, ...], BeforeValidator(_listed)] = ()
     balance_power: float = Field(0.5, gt=0, le=1)
+    errors_in_variables: bool = False
+    covariance: Literal["points", "sources"] = "points"  # what is taken to be independent
+    starts: int = Field(1, ge=1, le=100_000)
+    seed: NonNegativeInt = 0
     iterations: PositiveInt = 200
     tolerance: float = Field(1e-3, gt=0, le=1)  # in standard errors
 
@@ -98,3 +112,9 @@ class Recipe(Schema):
         if not re.fullmatch(r"\w[\w .,+()-]*", name) or name.lower().endswith(".toml") or name.isdigit():
             raise ValueError(f"{name!r} cannot name a set. Use letters, with digits and hyphens, as in co2-decane.")
         return name
+
+    @model_validator(mode="after")
+    def _heeds_uncertainties(self) -> Self:
+        if not self.errors_in_variables and any(data.uncertainty != Uncertainty() for data in self.data):
+            raise ValueError("`uncertainty` has no effect as it stands. Add errors_in_variables = true at the top.")
+        return self

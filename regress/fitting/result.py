@@ -1,11 +1,12 @@
 """What a fit found."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from regress.fitting.analyses import Analyses, Matrix
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.recipe import Recipe
 from regress.parameters import ParameterSet
@@ -34,20 +35,90 @@ class StageOutcome:
 
 
 @dataclass(frozen=True)
+class LocalMinimum:
+    objective: float
+    starts: int  # how many ended here
+    converged: bool
+    failed_points: int
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Membership:
+    """For each of a recipe's selectors, the places of its points among the fit's."""
+
+    data: tuple[tuple[int, ...], ...]
+    holdout: tuple[tuple[int, ...], ...]
+    stages: tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True)
+class Shift:
+    name: str
+    before: float
+    after: float
+    stderr: float | None  # of the earlier fit
+    in_errors: float | None
+
+
+@dataclass(frozen=True)
+class SystemChange:
+    """Mean absolute deviations, over the points that have an answer both before and after."""
+
+    system: str
+    quantity: str
+    in_fit: bool
+    points: int
+    failures_before: int
+    failures_after: int
+    before: float | None
+    after: float | None
+    unit: str
+    worse: bool
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a refit differs from its parent."""
+
+    new: tuple[int, ...]  # places among the fit's points
+    removed: int
+    moves: tuple[Shift, ...]
+    effects: tuple[SystemChange, ...]
+
+    @property
+    def shifts(self) -> pd.DataFrame:
+        return pd.DataFrame(self.moves, columns=list(Shift.__annotations__)).astype(
+            {"stderr": float, "in_errors": float}
+        )
+
+    @property
+    def systems(self) -> pd.DataFrame:
+        return pd.DataFrame(self.effects, columns=list(SystemChange.__annotations__)).astype(
+            {"before": float, "after": float}
+        )
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The numbers of a fit that belong to no single point."""
 
     status: Verdict
-    estimates: tuple[Estimate, ...]
-    covariance: tuple[tuple[float | None, ...], ...]
+    estimates: tuple[Estimate, ...]  # the variables, then what is tied to them
+    covariance: Matrix
     objective_start: float
     objective_end: float
     iterations: int
     seconds: float
     warnings: tuple[str, ...]
-    freedom: float = 0.0  # the degrees of freedom of the residuals
-    stages: tuple[StageOutcome, ...] = ()
-    down_weighted: tuple[tuple[int, float], ...] = ()  # rows, each with the share of its weight that the loss leaves
+    freedom: float  # the degrees of freedom of the residuals
+    membership: Membership
+    resumed_after: int | None  # the stages that were passed over, if the fit went on from another
+    stages: tuple[StageOutcome, ...]
+    minima: tuple[LocalMinimum, ...]
+    down_weighted: tuple[tuple[int, float], ...]  # rows, each with the share of its weight that the loss leaves
+    change: Change | None = None
+    repeats: bool | None = None  # whether a fit that was repeated from a file has the file's numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +136,7 @@ class Fit:
     created: str
     id: int | None = None
     parent: int | None = None
+    analyses: Analyses = field(default_factory=Analyses)
 
     @property
     def status(self) -> Verdict:
@@ -98,6 +170,25 @@ class Fit:
         shares = dict(self.outcome.down_weighted)
         return self.after.rows.iloc[list(shares)].assign(share=list(shares.values())).sort_values("share")
 
+    @property
+    def stages(self) -> pd.DataFrame:
+        return pd.DataFrame(self.outcome.stages, columns=list(StageOutcome.__annotations__))
+
+    @property
+    def minima(self) -> pd.DataFrame:
+        """Where the recipe's `starts` ended, the lowest first."""
+        columns = ["objective", "starts", "converged", "failed_points"]
+        names = [estimate.name for estimate in self.outcome.estimates]
+        lines = [
+            {key: getattr(one, key) for key in columns} | dict(zip(names, one.values, strict=False))
+            for one in self.outcome.minima
+        ]
+        return pd.DataFrame(lines or None, columns=None if lines else columns)
+
+    @property
+    def change(self) -> Change | None:
+        return self.outcome.change
+
     def as_json(self) -> dict[str, Any]:
         return {
             "id": self.id,
@@ -111,8 +202,22 @@ class Fit:
             "seconds": self.outcome.seconds,
             "warnings": list(self.warnings),
             "parameters": [asdict(estimate) for estimate in self.outcome.estimates],
+            "stages": [asdict(stage) for stage in self.outcome.stages],
+            "minima": self.minima.to_dict("records"),
+            "change": self.change and self._change_json(self.change),
+            "down_weighted": self.down_weighted.drop(columns="point").to_dict("records"),
+            "repeats": self.outcome.repeats,
             "parent": self.parent,
             "data_hash": self.data_hash,
             "software": self.software,
             "created": self.created,
+        }
+
+    def _change_json(self, change: Change) -> dict[str, Any]:
+        return {
+            "new_points": len(change.new),
+            "removed_points": change.removed,
+            "predicted": self.before.take(change.new).table(["dataset"]).to_dict("records") if change.new else [],
+            "shifts": [asdict(shift) for shift in change.moves],
+            "systems": [asdict(system) for system in change.effects],
         }

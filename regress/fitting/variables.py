@@ -1,6 +1,6 @@
 """The parameters that a fit varies, and those that follow them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -33,6 +33,7 @@ class Variables:
     names: tuple[Name, ...]
     labels: tuple[str, ...]  # as the recipe writes them
     start: Array
+    first: Array  # the recipe's own starts, which differ from `start` where a fit goes on from another
     box: Box
     matrix: Array
     offset: Array
@@ -46,12 +47,6 @@ class Variables:
     def trial(self, x: Array) -> dict[Name, float]:
         """The values of the parameters, for values of the variables."""
         return dict(zip(self.names, self.values(x).tolist(), strict=True))
-
-    def vector(self, numbers: Mapping[Name, float]) -> Array:
-        """The variables at these values, within their bounds. One that has no value there takes its start."""
-        x = [numbers.get(name, start) for name, start in zip(self.names, self.start, strict=False)]
-        within: Array = np.clip(x, self.box.low, self.box.high)
-        return within
 
     def holding(self, held: Array, x: Array) -> Self:
         return replace(self, box=self.box.holding(held, x))

@@ -1,39 +1,63 @@
-"""Running recipes, and the runs that are stored."""
+"""Running recipes, the runs that are stored, and what they are worth."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from regress.data.parameter_files import built_in_names
-from regress.data.toml import read_toml, validate
+from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located
+from regress.files import write_file
+from regress.fitting.analyses import Bootstrap, Influence, Profile, Validation
+from regress.fitting.archive import archive, read_archive, repeat
+from regress.fitting.bootstrap import bootstrap
+from regress.fitting.comparison import Comparison
 from regress.fitting.descent import Progress, silent
 from regress.fitting.fit import fit
-from regress.fitting.recipe import Recipe
+from regress.fitting.plan import Plan, select
+from regress.fitting.problem import Sample, objective_of
+from regress.fitting.profile import profile
+from regress.fitting.recipe import Data, Recipe
+from regress.fitting.refit import refit
 from regress.fitting.result import Fit
-from regress.store.fits import add_fit, find_fit, list_fits
-from regress.workbench.base import Base
+from regress.fitting.validation import cross_validate, influence
+from regress.fitting.workers import Workers
+from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
+from regress.workbench.base import Base, SetReference
 
 FitReference = int | str | Fit
+Where = int | str | Executor | None
+Analysis = TypeVar("Analysis", Bootstrap, Influence, Profile, Validation)
 
 
 class FitMethods(Base):
-    def fit(self, recipe: str | Path | Mapping[str, Any], *, progress: Progress = silent) -> Fit:
+    """`workers` is a number of processes, the address of a Dask scheduler, or an executor; by default every core."""
+
+    def fit(self, recipe: str | Path | Mapping[str, Any], *, workers: Where = None, progress: Progress = silent) -> Fit:
         """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set."""
+        pool = Workers(workers, progress)
         with located("recipe" if isinstance(recipe, Mapping) else recipe):
             table, folder = (
                 (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
             )
-            parsed = validate(Recipe, table)
-            if parsed.name in built_in_names():
-                raise InputError(f"name: {parsed.name!r} is a built-in set. Choose another name.")
+            parsed = _unless_built_in(validate(Recipe, table))
             with located("start"):
                 start = self._find_set(parsed.start, folder)
-            result = fit(parsed, start, self._holdings(), progress)
-        with self._database.writing() as connection:
-            return add_fit(connection, result)
+            result = fit(parsed, start, Sample.chosen(parsed, start, self._holdings()), pool)
+        return self._store(result)
+
+    def refit(self, fit: FitReference, *, progress: Progress = silent) -> Fit:
+        """Run a stored recipe on today's data from its optimum, or go on with a fit that stopped. See its `change`.
+
+        If the fit converged and nothing is new, it is returned with a warning that says so, and nothing is stored.
+        """
+        earlier = self.stored_fit(fit)
+        with located(f"fit {earlier.id}"):
+            result = refit(earlier, self._holdings(), Workers(1, progress))
+        return result if result.id else self._store(result)
 
     def fits(self) -> pd.DataFrame:
         """The stored runs, oldest first."""
@@ -41,10 +65,87 @@ class FitMethods(Base):
             return list_fits(connection)
 
     def stored_fit(self, reference: FitReference) -> Fit:
-        """A run by its id, or by the name of the set that it made."""
+        """A run by its id, or by the name of the set that it made, with the analyses that were made of it."""
         if isinstance(reference, Fit):
             return reference
         with self._database.reading() as connection:
             if found := find_fit(connection, reference):
                 return found
             raise InputError(f"there is no fit {reference!r}. See `regress fits list`.")
+
+    def export_fit(self, fit: FitReference, path: str | Path | None = None) -> str:
+        """The recipe, start, points and result as one JSON text, which is also written to `path` if that is given."""
+        text = archive(self.stored_fit(fit))
+        if path:
+            write_file(path, text)
+        return text
+
+    def repeat_fit(self, file: str | Path, *, workers: Where = None, progress: Progress = silent) -> Fit:
+        """Run an exported fit on its own points, and store it. `outcome.repeats` says whether the numbers agree."""
+        pool = Workers(workers, progress)
+        with located(file):
+            content = read_archive(read_bytes(Path(file)))
+            _unless_built_in(content.recipe)
+            result = repeat(content, pool)
+        return self._store(result)
+
+    def validate(
+        self,
+        fit: FitReference,
+        *,
+        folds: int = 5,
+        linear: bool = False,
+        workers: Where = None,
+        progress: Progress = silent,
+    ) -> Validation:
+        """Cross-validate by source. `linear` leaves out each source in turn, with one step in place of a refit."""
+        found = self.stored_fit(fit)
+        return self._keep(found, cross_validate(found, folds, linear, Workers(workers, progress)))
+
+    def bootstrap(
+        self,
+        fit: FitReference,
+        *,
+        samples: int = 200,
+        by: str | None = None,
+        seed: int = 0,
+        workers: Where = None,
+        progress: Progress = silent,
+    ) -> Bootstrap:
+        """95 % intervals from refits to data resampled `by` source, dataset or point: by source if there are two."""
+        found, pool = self.stored_fit(fit), Workers(workers, progress)
+        return self._keep(found, bootstrap(objective_of(found), found.recipe, samples, seed, by, pool))
+
+    def profile(
+        self, fit: FitReference, names: Sequence[str] = (), *, workers: Where = None, progress: Progress = silent
+    ) -> Profile:
+        """95 % intervals by profile likelihood, for these names or patterns, or else for every variable."""
+        found, pool = self.stored_fit(fit), Workers(workers, progress)
+        texts = [names] if isinstance(names, str) else names
+        return self._keep(found, profile(objective_of(found), found.recipe, texts, pool))
+
+    def influence(self, fit: FitReference, *, by: str = "dataset") -> Influence:
+        """How far each parameter would move without each dataset, source or system."""
+        found = self.stored_fit(fit)
+        return self._keep(found, influence(objective_of(found), by))
+
+    def compare(self, *params: SetReference, match: Sequence[str] = (), **selector: Any) -> Comparison:
+        """Two or more sets on the stored points that a selector's keys choose."""
+        sets, data = [self.parameter_set(one) for one in params], validate(Data, {"match": match, **selector})
+        holdings = self._holdings()
+        return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
+
+    def _store(self, result: Fit) -> Fit:
+        with self._database.writing() as connection:
+            return add_fit(connection, result)
+
+    def _keep(self, fit: Fit, analysis: Analysis) -> Analysis:
+        with self._database.writing() as connection:
+            add_analysis(connection, fit, analysis)
+        return analysis
+
+
+def _unless_built_in(recipe: Recipe) -> Recipe:
+    if recipe.name in built_in_names():
+        raise InputError(f"name: {recipe.name!r} is a built-in set. Choose another name.")
+    return recipe

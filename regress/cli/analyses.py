@@ -1,0 +1,163 @@
+"""regress validate, bootstrap, profile, influence and compare"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from regress.cli.options import Db, FitArgument, Json, listed, with_selector, workbench
+from regress.cli.output import print_json, print_table, progress_bar, warn
+from regress.cli.predictions import Match, print_deviations
+from regress.errors import InputError
+from regress.files import csv_text, write_file
+
+app = typer.Typer()
+
+Cores = Annotated[int | None, typer.Option("--workers", metavar="N", help="Processes to use; else every core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://host:8786.")]
+By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")]
+
+_RANGES = ["T_min_K", "T_max_K", "P_min_MPa", "P_max_MPa"]
+
+
+def where(workers: int | None, scheduler: str | None) -> int | str | None:
+    if workers is not None and scheduler:
+        raise InputError("a cluster has its own workers. Give --workers or --scheduler, not both.")
+    return scheduler or workers
+
+
+@app.command()
+def validate(
+    fit: FitArgument,
+    folds: Annotated[int, typer.Option(metavar="K", help="How many parts the sources are dealt into.")] = 5,
+    linear: Annotated[bool, typer.Option("--linear", help="Leave out each source, by one step: far quicker.")] = False,
+    by: By = None,
+    points: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Also write every point's result.")] = None,
+    workers: Cores = None,
+    scheduler: Scheduler = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Cross-validate a fit: predict each point from a fit that has not seen its source.
+
+    Example: regress validate co2-decane --folds 5
+    """
+    bench, keys = workbench(db), listed(by) or ["system"]
+    found = bench.stored_fit(fit)
+    found.after.table(keys)  # refuses a wrong key before the long run
+    with progress_bar("folds") as progress:
+        result = bench.validate(found, folds=folds, linear=linear, workers=where(workers, scheduler), progress=progress)
+    held_out, table, totals = result.held_out, result.table(keys), result.table()
+    if points:
+        write_file(points, csv_text(held_out.rows.drop(columns="point")))
+    warn(result.warnings)
+    if json:
+        counts = {"points": len(held_out.points), "failed_points": held_out.failed_points}
+        print_json({"method": result.method, **counts, "rows": table, "totals": totals, "warnings": result.warnings})
+    else:
+        print(f"Held-out deviations: {result.method}\n")
+        print_deviations(table.drop(columns=_RANGES))
+        print()
+        print_deviations(totals.drop(columns=_RANGES))
+
+
+@app.command()
+def bootstrap(
+    fit: FitArgument,
+    samples: Annotated[int, typer.Option(metavar="N", help="How many refits.")] = 200,
+    by: Annotated[str | None, typer.Option(metavar="KEY", help="source (the default), dataset or point.")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Of the random draws.")] = 0,
+    workers: Cores = None,
+    scheduler: Scheduler = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Give 95 % intervals from refits to resampled sources.
+
+    Example: regress bootstrap co2-decane --samples 200
+    """
+    bench, pool = workbench(db), where(workers, scheduler)
+    found = bench.stored_fit(fit)
+    with progress_bar("refits") as progress:
+        result = bench.bootstrap(found, samples=samples, by=by, seed=seed, workers=pool, progress=progress)
+    table = result.table
+    table.insert(2, "linear_stderr", found.parameters["stderr"].to_numpy())
+    warn(result.warnings)
+    if json:
+        print_json(
+            {"by": result.by, "samples": samples, "seed": seed, "parameters": table, "warnings": result.warnings}
+        )
+    else:
+        print(f"95 % intervals from {samples} refits, resampled by {result.by}\n")
+        print_table(table.round({"groups": 1}))
+
+
+@app.command()
+def profile(
+    fit: FitArgument,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME]...", help="Else every variable.")] = None,
+    workers: Cores = None,
+    scheduler: Scheduler = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Give 95 % intervals by profile likelihood.
+
+    Example: regress profile demo-kihara "sigma[*]"
+    """
+    with progress_bar("profiles") as progress:
+        result = workbench(db).profile(fit, names or (), workers=where(workers, scheduler), progress=progress)
+    warn(result.warnings)
+    if json:
+        print_json({"parameters": result.table, "curves": result.curves, "warnings": result.warnings})
+    else:
+        print("95 % intervals by profile likelihood\n")
+        print_table(result.table)
+
+
+@app.command()
+def influence(
+    fit: FitArgument,
+    by: Annotated[str, typer.Option(metavar="KEY", help="dataset, source or system.")] = "dataset",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Show how far each parameter would move without each dataset.
+
+    Example: regress influence co2-decane --by source
+    """
+    table = workbench(db).influence(fit, by=by).table.reset_index().melt(by, var_name="name", value_name="in_errors")
+    table = table.assign(sole=table["in_errors"] == float("inf"))[["name", by, "in_errors", "sole"]]
+    if json:
+        print_json({"by": by, "rows": table})
+        return
+    print(f"The shift without each {by}, in standard errors. Those under 0.1 are not shown.\n")
+    shown = table[table["in_errors"].abs() >= 0.1].sort_values("in_errors", key=abs, ascending=False, kind="stable")
+    notes = shown["sole"].map({True: "nothing else determines it", False: ""})
+    print_table(shown.assign(in_errors=shown["in_errors"].mask(shown["sole"]), note=notes).drop(columns="sole"), 3)
+
+
+@app.command()
+@with_selector
+def compare(
+    selector: dict[str, Any],
+    sets: Annotated[list[str], typer.Argument(metavar="SET SET...", help="Parameter sets' names, or TOML files.")],
+    match: Match = None,
+    by: By = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Compare sets or models on the same points, with AIC.
+
+    Example: regress compare pr srk majeed-1983 --dataset pipkin-1961
+    """
+    result = workbench(db).compare(*sets, match=listed(match), **selector)
+    table, totals = result.table(listed(by) or ["system"]), result.table([])
+    warn(result.warnings)
+    if json:
+        print_json({"summary": result.summary, "rows": table, "totals": totals, "warnings": result.warnings})
+        return
+    for part in (table, totals):
+        print_deviations(part.drop(columns=_RANGES))
+        print()
+    print_table(result.summary)

@@ -1,0 +1,88 @@
+"""One file from which a fit can be repeated anywhere."""
+
+import json
+from dataclasses import astuple, replace
+from math import nan
+from typing import Any, Literal
+
+from pydantic import NonNegativeInt
+
+from regress.data.kinds import KINDS
+from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.data.points import Point, data_hash
+from regress.data.toml import Schema, validate
+from regress.errors import InputError, located
+from regress.fitting.evaluation import listing
+from regress.fitting.fit import Resume, fit
+from regress.fitting.problem import Sample
+from regress.fitting.recipe import Recipe
+from regress.fitting.result import Estimate, Fit, Membership, Verdict
+from regress.fitting.workers import Workers
+from regress.models.names import resolve
+
+_SAME = 0.01  # standard errors
+
+
+class Archive(Schema):
+    format: Literal["regress fit 1"]
+    software: str
+    recipe: Recipe
+    start: dict[str, Any]
+    data_hash: str
+    points: tuple[Point, ...]
+    membership: Membership
+    resumed_after: NonNegativeInt | None
+    status: Verdict
+    parameters: tuple[Estimate, ...]
+
+
+def archive(fit: Fit) -> str:
+    content = Archive(
+        format="regress fit 1",
+        software=fit.software,
+        recipe=fit.recipe,
+        start=as_table(fit.start),
+        data_hash=fit.data_hash,
+        points=tuple(replace(point, id=None) for point in fit.after.points),
+        membership=fit.outcome.membership,
+        resumed_after=fit.outcome.resumed_after,
+        status=fit.status,
+        parameters=fit.outcome.estimates,
+    )
+    return content.model_dump_json(exclude_unset=True) + "\n"
+
+
+def repeat(file: Archive, workers: Workers) -> Fit:
+    """The fit run again on the file's own points. Its `repeats` says whether the numbers are the file's."""
+    with located("start"):
+        start = parse_set(file.start, file.recipe.start, built_in_set)
+    resume = None
+    if file.resumed_after is not None:
+        resume = Resume({resolve(one.name, start): one.start for one in file.parameters}, file.resumed_after)
+    new = fit(file.recipe, start, Sample.kept(file.recipe, start, file.points, file.membership), workers, resume)
+    values = {one.name: one.value for one in new.outcome.estimates}
+    differing = [
+        one.name
+        for one in file.parameters
+        if not abs(values.get(one.name, nan) - one.value) <= max(_SAME * (one.stderr or 0), 1e-6 * abs(one.value))
+    ]
+    made = f"a {file.status} fit by regress {file.software}"
+    warnings = [f"These differ from the file's, which are of {made}: {listing(differing)}."] * bool(differing)
+    return replace(new, outcome=replace(new.outcome, repeats=not differing, warnings=(*warnings, *new.warnings)))
+
+
+def read_archive(content: bytes) -> Archive:
+    try:
+        table = json.loads(content)
+    except (ValueError, RecursionError):
+        table = None
+    if not isinstance(table, dict) or not str(table.get("format")).startswith("regress fit"):
+        raise InputError("is not an exported fit. Make one with `regress fits export`.")
+    file = validate(Archive, table)
+    recipe, (data, holdout, stages) = file.recipe, astuple(file.membership)
+    whole = list(map(len, (data, holdout, stages))) == list(map(len, (recipe.data, recipe.holdout, recipe.stage)))
+    places = {place for places in (*data, *holdout, *stages) for place in places}
+    sound = whole and places == set(range(len(file.points))) and all(point.kind in KINDS for point in file.points)
+    if not sound or data_hash(file.points) != file.data_hash:
+        raise InputError("its points are not those that were exported. Export the fit again.")
+    return file

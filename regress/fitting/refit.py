@@ -1,0 +1,104 @@
+"""A stored recipe run again on today's data, and what that changed."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from regress.data.points import Point, data_hash
+from regress.data.selector import Holdings
+from regress.fitting.analyses import number_or_none
+from regress.fitting.comparison import side_by_side
+from regress.fitting.evaluation import Evaluation, listing
+from regress.fitting.fit import Resume, fit
+from regress.fitting.plan import Plan, thinned
+from regress.fitting.problem import Sample
+from regress.fitting.recipe import Data
+from regress.fitting.result import Change, Fit, Membership, Shift, SystemChange
+from regress.fitting.survey import Solved
+from regress.fitting.workers import Workers
+from regress.models.model import Model
+from regress.parameters import ParameterSet
+
+_MOST_OTHERS = 30  # points of one system from one source, among those that the fit does not select
+_WORSE = 1.05  # times the earlier mean deviation
+_FAR = 3.0  # standard errors
+
+
+def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
+    """If the earlier fit converged and nothing is new, it comes back with its id and a warning that says so."""
+    recipe, outcome = earlier.recipe, earlier.outcome
+    sample = Sample.chosen(recipe, earlier.start, holdings)
+    same = data_hash(sample.plan.points) == earlier.data_hash
+    same = same and _roles(sample.plan.points, sample.membership) == _roles(earlier.after.points, outcome.membership)
+    if same and earlier.status == "converged":
+        warning = f"Nothing is new: the selectors match the same points as in fit {earlier.id}, which stands."
+        return replace(earlier, outcome=replace(outcome, change=Change((), 0, (), ()), warnings=(warning,)))
+    resume = Resume(earlier.fitted.numbers, (outcome.resumed_after or 0) + len(outcome.stages))
+    new = fit(recipe, earlier.start, sample, workers, resume)
+    before = replace(new.before, parameters=replace(new.before.parameters, name=earlier.fitted.name))
+    new = replace(new, before=before, parent=earlier.id)
+
+    systems = list(_systems(new.before, new.after, in_fit=True))
+    with suppress(KeyboardInterrupt):  # the fit itself is done, and must not be lost
+        if new.status != "stopped" and (plan := _others(new, earlier.fitted, holdings)):
+            workers.progress("other systems", 1.0)
+            systems += _systems(Evaluation.of(earlier.fitted, plan), Evaluation.of(new.fitted, plan), in_fit=False)
+    change = Change(*_arrivals(earlier.after.points, new.after.points), tuple(_shifts(earlier, new)), tuple(systems))
+    warnings = []
+    if far := [shift.name for shift in change.moves if abs(shift.in_errors or 0) > _FAR and not same]:
+        warnings.append(f"These moved by more than {_FAR:g} standard errors: {listing(far)}.")
+    if worse := list(dict.fromkeys(system.system for system in systems if system.worse)):
+        warnings.append(f"These systems got worse: {listing(worse)}.")
+    return replace(new, outcome=replace(new.outcome, change=change, warnings=(*warnings, *new.warnings)))
+
+
+def _roles(points: Sequence[Point], membership: Membership) -> list[list[tuple[str, str]]]:
+    selected = (*membership.data, *membership.holdout)
+    return [sorted((points[at].identity, points[at].source) for at in places) for places in selected]
+
+
+def _arrivals(old: Sequence[Point], new: Sequence[Point]) -> tuple[tuple[int, ...], int]:
+    """The places of the points that are new, and how many have gone."""
+    remaining, places = Counter(point.identity for point in old), []
+    for place, point in enumerate(new):
+        remaining[point.identity] -= 1
+        if remaining[point.identity] < 0:
+            places.append(place)
+    return tuple(places), (+remaining).total()
+
+
+def _shifts(earlier: Fit, new: Fit) -> Iterator[Shift]:
+    errors = {estimate.name: estimate.stderr for estimate in earlier.outcome.estimates}
+    for estimate in new.outcome.estimates:
+        error = errors.get(estimate.name)
+        moved = (estimate.value - estimate.start) / error if error else None
+        yield Shift(estimate.name, estimate.start, estimate.value, error, moved)
+
+
+def _others(new: Fit, old: ParameterSet, holdings: Holdings) -> Plan | None:
+    """The stored points outside the fit that depend on a parameter that moved."""
+    moved = {name for name, value in new.fitted.numbers.items() if value != old.numbers.get(name)}
+    seen = {point.identity for point in new.after.points}
+    rest = [p for dataset in holdings.datasets for p in dataset.points if not p.excluded and p.identity not in seen]
+    plan = Plan.of([(Data(), thinned(rest, _MOST_OTHERS))], holdings.catalogue, checked=True)
+    reached = []
+    for block in plan.blocks:
+        probe = Solved.of(block.calculation.take(np.zeros(1, int)), Model(new.fitted))
+        if not probe.refusal and moved & probe.model.values.used:
+            reached += block.points.tolist()
+    points = [plan.points[place] for place in sorted(set(reached))]
+    return Plan.of([(Data(), points)], holdings.catalogue) if points else None
+
+
+def _systems(before: Evaluation, after: Evaluation, in_fit: bool) -> Iterator[SystemChange]:
+    old, new = (table.to_dict("records") for table in side_by_side([before, after], ["system"]))
+    for was, now in zip(old, new, strict=True):
+        means = was["mean_absolute"], now["mean_absolute"]
+        quantity = " of ".join(filter(None, (now["quantity"], now["component"])))
+        worse = bool(now["failures"] > was["failures"] or means[1] > _WORSE * means[0])
+        first, last = map(number_or_none, means)
+        counts = now["points"], was["failures"], now["failures"]
+        yield SystemChange(now["system"], quantity, in_fit, *counts, first, last, now["unit"], worse)
