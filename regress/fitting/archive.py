@@ -13,7 +13,7 @@ from regress.data.points import Point, data_hash
 from regress.data.toml import Schema, validate
 from regress.errors import InputError, located
 from regress.fitting.evaluation import listing
-from regress.fitting.fit import Resume, fit
+from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.problem import Sample
 from regress.fitting.recipe import Recipe
 from regress.fitting.result import Estimate, Fit, Membership, Verdict
@@ -59,7 +59,7 @@ def repeat(file: Archive, workers: Workers) -> Fit:
     resume = None
     if file.resumed_after is not None:
         resume = Resume({resolve(one.name, start): one.start for one in file.parameters}, file.resumed_after)
-    new = fit(file.recipe, start, Sample.kept(file.recipe, start, file.points, file.membership), workers, resume)
+    new = fit_sample(file.recipe, start, Sample.kept(file.recipe, start, file.points, file.membership), workers, resume)
     values = {one.name: one.value for one in new.outcome.estimates}
     differing = [
         one.name

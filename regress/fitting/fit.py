@@ -10,6 +10,7 @@ import numpy as np
 
 from regress import __version__
 from regress.data.points import data_hash
+from regress.data.selector import Holdings
 from regress.fitting.analyses import matrix_of
 from regress.fitting.conditions import effective_sigma
 from regress.fitting.covariance import Linearisation
@@ -38,11 +39,16 @@ class Resume(NamedTuple):
     stages: int  # how many it had done
 
 
-def fit(recipe: Recipe, start: ParameterSet, sample: Sample, workers: Workers, resume: Resume | None = None) -> Fit:
+def fit(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Workers | None = None) -> Fit:
+    return fit_sample(recipe, start, Sample.chosen(recipe, start, holdings), workers or Workers(1))
+
+
+def fit_sample(
+    recipe: Recipe, start: ParameterSet, sample: Sample, workers: Workers, resume: Resume | None = None
+) -> Fit:
     began = perf_counter()
     problem = Problem.of(recipe, start, sample, resume.values if resume else None)
-    run = _Run(problem, workers, resume.stages if resume else None)
-    return run.result(began)
+    return _Run(problem, workers, resume.stages if resume else None).result(began)
 
 
 class _Run:

@@ -12,7 +12,7 @@ from regress.data.selector import Holdings
 from regress.fitting.analyses import number_or_none
 from regress.fitting.comparison import side_by_side
 from regress.fitting.evaluation import Evaluation, listing
-from regress.fitting.fit import Resume, fit
+from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.plan import Plan, thinned
 from regress.fitting.problem import Sample
 from regress.fitting.recipe import Data
@@ -37,7 +37,7 @@ def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
         warning = f"Nothing is new: the selectors match the same points as in fit {earlier.id}, which stands."
         return replace(earlier, outcome=replace(outcome, change=Change((), 0, (), ()), warnings=(warning,)))
     resume = Resume(earlier.fitted.numbers, (outcome.resumed_after or 0) + len(outcome.stages))
-    new = fit(recipe, earlier.start, sample, workers, resume)
+    new = fit_sample(recipe, earlier.start, sample, workers, resume)
     before = replace(new.before, parameters=replace(new.before.parameters, name=earlier.fitted.name))
     new = replace(new, before=before, parent=earlier.id)
 

@@ -18,7 +18,7 @@ from regress.fitting.comparison import Comparison
 from regress.fitting.descent import Progress, silent
 from regress.fitting.fit import fit
 from regress.fitting.plan import Plan, select
-from regress.fitting.problem import Sample, objective_of
+from regress.fitting.problem import objective_of
 from regress.fitting.profile import profile
 from regress.fitting.recipe import Data, Recipe
 from regress.fitting.refit import refit
@@ -46,7 +46,7 @@ class FitMethods(Base):
             parsed = _unless_built_in(validate(Recipe, table))
             with located("start"):
                 start = self._find_set(parsed.start, folder)
-            result = fit(parsed, start, Sample.chosen(parsed, start, self._holdings()), pool)
+            result = fit(parsed, start, self._holdings(), pool)
         return self._store(result)
 
     def refit(self, fit: FitReference, *, progress: Progress = silent) -> Fit:
