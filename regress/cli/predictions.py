@@ -24,6 +24,7 @@ def predict(
     solve: Annotated[str, typer.Option(metavar="T|P|composition", help="What to solve for.")],
     params: Params = "recommended",
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Else printed.")] = None,
+    uncertainty: Annotated[bool, typer.Option("--uncertainty", help="Add standard errors, from a fitted set.")] = False,
     settings: Settings = None,
     headers: Headers = None,
     sheet: Sheet = None,
@@ -37,7 +38,13 @@ def predict(
     if output and output.exists() and file.exists() and output.samefile(file):
         raise InputError(f"{output} is the input. Give -o another file.")
     table = workbench(db).predict(
-        file, params, solve=solve, set=pairs("--set", settings), map=pairs("--map", headers), sheet=sheet
+        file,
+        params,
+        solve=solve,
+        uncertainty=uncertainty,
+        set=pairs("--set", settings),
+        map=pairs("--map", headers),
+        sheet=sheet,
     )
     counts, warnings = table["status"].value_counts().to_dict(), table.attrs["warnings"]
     if failed := {status: count for status, count in counts.items() if status != "ok"}:

@@ -12,7 +12,9 @@ from regress.equilibrium.calculation import Arrays
 from regress.equilibrium.status import Status
 from regress.errors import InputError
 from regress.fitting.methods import batches
+from regress.fitting.propagation import standard_errors
 from regress.fitting.residuals import RESIDUALS
+from regress.fitting.support import Coverage
 from regress.fitting.survey import Solved, note_on
 from regress.models.model import Model
 from regress.parameters import ParameterSet
@@ -32,7 +34,11 @@ class Prediction(NamedTuple):
     defaults: Mapping[str, float]  # the interactions that the set lacks, with the values taken for them
 
 
-def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str) -> Prediction:
+def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, uncertainty: bool = False) -> Prediction:
+    """A fitted set adds `outside_fit`: why a row lies beyond its data. `uncertainty` adds `u_` to each answer."""
+    if uncertainty and not parameters.support.covariances:
+        raise InputError(f"{parameters.name} has no covariance, so it can give no uncertainty. Use a fitted set.")
+    coverage = Coverage(parameters.support)
     if solve_for not in _NEEDS:
         raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")
     points = [_without_answer(point, solve_for) for point in points]
@@ -46,11 +52,21 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str) -
         for calculation, rows in batches((methods[0], points[row], row) for row, methods in pending.items()):
             solved = Solved.of(calculation, Model(parameters))
             labels = solved.labels(calculation)
+            errors = standard_errors(calculation, solved) if uncertainty else {}
             if not solved.refusal:
                 defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
             for at, row in enumerate(rows):
                 answers[row] = {"status": Status(solved.state.status[at]).label}
                 answers[row] |= dict(_columns(points[row], solved.outputs, labels, at))
+                answers[row] |= {f"u_{name}": u for name, u in _columns(points[row], errors, labels, at)}
+                answers[row] |= {
+                    f"{key}_calc": str(labels[key][at]) for key in ("structure", "phases") if key in labels
+                }
+                if parameters.support.ranges and solved.state.ok[at]:
+                    state = {key: solved.outputs[key][at] for key in ("T", "P") if key in solved.outputs}
+                    answers[row]["outside_fit"] = coverage.beyond(
+                        replace(points[row], values={**points[row].values, **state})
+                    )
                 answers[row]["note"] = note_on(points[row], labels, at)
         pending = {r: m[1:] for r, m in pending.items() if m[1:] and answers[r]["status"] == Status.NO_TIE_LINE.label}
     table = pd.DataFrame(answers)
@@ -74,6 +90,3 @@ def _columns(point: Point, outputs: Arrays, labels: Arrays, at: int) -> Iterator
                 yield f"{name}_calc", None if absent else output[at]
         elif unit := _UNITS.get(name.split("_")[0]):
             yield f"{name}_calc{unit[0]}", output[at] / unit[1]
-    for name in ("structure", "phases"):
-        if name in labels:
-            yield f"{name}_calc", str(labels[name][at])

@@ -10,10 +10,9 @@ from regress.data.reading import read_rows
 from regress.data.toml import validate
 from regress.errors import located
 from regress.fitting.evaluation import Evaluation, lacking
-from regress.fitting.plan import Plan
+from regress.fitting.plan import Plan, select
 from regress.fitting.prediction import predict
 from regress.fitting.recipe import Data
-from regress.fitting.survey import Survey
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 
 
@@ -24,6 +23,7 @@ class PredictionMethods(Base):
         params: SetReference = DEFAULT_SET,
         *,
         solve: str,
+        uncertainty: bool = False,
         set: Mapping[str, str] | None = None,
         map: Mapping[str, str] | None = None,
         sheet: str | None = None,
@@ -35,15 +35,16 @@ class PredictionMethods(Base):
         parameters = self.parameter_set(params)
         rows = read_rows(file, parameters.catalogue, set=set, map=map, sheet=sheet)
         with located(file):
-            answers, defaults = predict(rows.points, parameters, solve)
+            answers, defaults = predict(rows.points, parameters, solve, uncertainty)
         # Answers from an earlier run must not pass for those of this one, and a user's own columns are kept.
         taken = {name: f"{name}_input" for name in rows.table.columns if name in answers or "_calc" in name}
         table = rows.table.rename(columns=taken).join(answers)
         table.attrs["warnings"] = [*rows.remarks, *lacking(defaults)]
+        if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
+            table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
         return table
 
     def evaluate(self, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
         """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
         parameters, data = self.parameter_set(params), validate(Data, {"match": match, **selector})
-        plan = Plan.of([(data, data.select(self._holdings()))], parameters.catalogue)
-        return Evaluation.of(parameters.name, plan, Survey.of(plan, parameters))
+        return Evaluation.of(parameters, Plan.of(select([data], self._holdings()), parameters.catalogue))
