@@ -126,15 +126,7 @@ def print_fit(fit: "Fit", json: bool) -> None:
     print(f"{outcome.iterations} iterations in {outcome.seconds:.2f} s\n")
     print_table(fit.parameters.reset_index())
     print()
-    before, after = (evaluation.table(["role"]) for evaluation in (fit.before, fit.after))
-    table = after[["quantity", "role", "points"]].assign(
-        failed_before=before["failures"],
-        failed_after=after["failures"],
-        mean_absolute_before=before["mean_absolute"],
-        mean_absolute_after=after["mean_absolute"],
-        unit=after["unit"],
-    )
-    print_table(table, digits=4)
+    print_table(fit.deviations, digits=4)
     if outcome.stages:
         _section("Stages, before everything together", fit.stages)
     if outcome.minima:

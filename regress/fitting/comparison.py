@@ -9,7 +9,7 @@ import pandas as pd
 
 from regress.errors import InputError
 from regress.fitting.estimates import TIED
-from regress.fitting.evaluation import Evaluation
+from regress.fitting.evaluation import Evaluation, as_html
 from regress.fitting.plan import Plan
 from regress.fitting.survey import Survey
 from regress.parameters import ParameterSet
@@ -53,6 +53,9 @@ class Comparison:
     def table(self, by: Sequence[str] = ("system",)) -> pd.DataFrame:
         """A line for each set in each group. `failures` are its own; the means are of the `common_points`."""
         return pd.concat(side_by_side(self.evaluations, by)).sort_index(kind="stable").reset_index(drop=True)
+
+    def _repr_html_(self) -> str:
+        return as_html("Parameter sets compared", self.warnings, self.summary, self.table())
 
 
 def side_by_side(evaluations: Sequence[Evaluation], by: Sequence[str]) -> Iterator[pd.DataFrame]:

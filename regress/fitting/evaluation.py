@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 from typing import Self
 
 import numpy as np
@@ -105,6 +106,18 @@ class Evaluation:
             sources=("source", lambda sources: tuple(filter(None, sources.unique()))),
         )
         return table.reset_index().astype({"quantity": str})
+
+    def _repr_html_(self) -> str:
+        heading = f"{self.parameter_set}: {len(self.points)} points, {self.failed_points} failed"
+        return as_html(heading, self.warnings, self.table())
+
+
+def as_html(heading: str, warnings: Sequence[str], *tables: pd.DataFrame) -> str:
+    """How a notebook shows a result."""
+    items = "".join(f"<li>{escape(warning)}</li>" for warning in warnings)
+    brief = (table.drop(columns="sources", errors="ignore") for table in tables)
+    shown = (table.to_html(index=False, na_rep="", float_format="{:.6g}".format, max_rows=60) for table in brief)
+    return f"<p><b>{escape(heading)}</b></p><ul>{items}</ul>{''.join(shown)}"
 
 
 def _warnings(results: pd.DataFrame, defaults: Mapping[str, float]) -> list[str]:

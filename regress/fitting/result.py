@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from regress.fitting.analyses import Analyses, Matrix
-from regress.fitting.evaluation import Evaluation
+from regress.fitting.evaluation import Evaluation, as_html
 from regress.fitting.recipe import Recipe
 from regress.parameters import ParameterSet
 
@@ -155,6 +156,25 @@ class Fit:
         return pd.DataFrame(map(asdict, self.outcome.estimates)).astype({"stderr": float}).set_index("name")
 
     @property
+    def intervals(self) -> pd.DataFrame:
+        """The linear estimate of each 95 % interval: Student's t times the standard error."""
+        table = self.parameters
+        reach = stdtrit(self.outcome.freedom, 0.975) * table["stderr"]
+        return pd.DataFrame({"low": table["value"] - reach, "high": table["value"] + reach})
+
+    @property
+    def deviations(self) -> pd.DataFrame:
+        """The mean absolute deviation of each quantity, before and after."""
+        before, after = (evaluation.table(["role"]) for evaluation in (self.before, self.after))
+        return after[["quantity", "role", "points"]].assign(
+            failed_before=before["failures"],
+            failed_after=after["failures"],
+            mean_absolute_before=before["mean_absolute"],
+            mean_absolute_after=after["mean_absolute"],
+            unit=after["unit"],
+        )
+
+    @property
     def covariance(self) -> pd.DataFrame:
         names = [estimate.name for estimate in self.outcome.estimates]
         return pd.DataFrame(np.array(self.outcome.covariance, float), index=names, columns=names)
@@ -202,6 +222,7 @@ class Fit:
             "seconds": self.outcome.seconds,
             "warnings": list(self.warnings),
             "parameters": [asdict(estimate) for estimate in self.outcome.estimates],
+            "deviations": self.deviations.to_dict("records"),
             "stages": [asdict(stage) for stage in self.outcome.stages],
             "minima": self.minima.to_dict("records"),
             "change": self.change and self._change_json(self.change),
@@ -212,6 +233,11 @@ class Fit:
             "software": self.software,
             "created": self.created,
         }
+
+    def _repr_html_(self) -> str:
+        objective = f"objective {self.outcome.objective_start:.6g} to {self.outcome.objective_end:.6g}"
+        heading = f"{self.parameter_set}, {self.status}: {objective}"
+        return as_html(heading, self.warnings, self.parameters.reset_index(), self.deviations)
 
     def _change_json(self, change: Change) -> dict[str, Any]:
         return {
