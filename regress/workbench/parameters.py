@@ -1,7 +1,7 @@
 """Looking at parameter sets, and taking them elsewhere."""
 
 from collections.abc import Sequence
-from math import inf
+from math import inf, nan
 from pathlib import Path
 
 import pandas as pd
@@ -27,14 +27,17 @@ class ParameterMethods(Base):
             return pd.DataFrame(shipped + sets.list_sets(connection))
 
     def parameters(self, params: SetReference) -> pd.DataFrame:
-        """Each value of a set, with its unit, origin and meaning."""
+        """Each value of a set, with its standard error if it was fitted, its unit, origin and meaning."""
         found = self.parameter_set(params)
         known = symbols(found)
+        errors = {n: e for block in found.support.covariances for n, e in zip(block.names, block.stderr, strict=True)}
         rows = [
-            (str(name), entry.value, known[name.symbol].unit, entry.origin, known[name.symbol].meaning, entry.note)
+            (str(name), entry.value, errors.get(name, nan), symbol.unit, entry.origin, symbol.meaning, entry.note)
             for name, entry in found.values.items()
+            for symbol in [known[name.symbol]]
         ]
-        return pd.DataFrame(rows, columns=["name", "value", "unit", "origin", "meaning", "note"]).set_index("name")
+        columns = ["name", "value", "stderr", "unit", "origin", "meaning", "note"]
+        return pd.DataFrame(rows, columns=columns).set_index("name")
 
     def diff_parameters(self, first: SetReference, second: SetReference) -> pd.DataFrame:
         """The values in which two sets differ, NaN where a set has none. `attrs["other"]` names what else differs."""
