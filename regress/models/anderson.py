@@ -144,7 +144,7 @@ class Liquid:
         excess = np.where(T.real > Tc.real, 1 - Tc / T, 0)
         ln_phi = ln_f - log(P) + _FADING * excess**2 * (excess + 3 * (Tc - self.Tc) / T)
         # Any liquid is packed closer than any gas, and the colder it is against its Tc, the closer.
-        return Phase(ln_phi, volume, 1 + value(Tc / T), np.ones(T.shape[-1], bool), value(excess) == 0)
+        return Phase(ln_phi, volume + 0 * ln_phi[0], 1 + value(Tc / T), np.ones(T.shape[-1], bool), value(excess) == 0)
 
 
 class PureLiquids:
