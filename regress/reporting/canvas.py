@@ -1,7 +1,7 @@
 """The look of every figure. A plot is described as a `Panel` of `Series`, and only this file draws."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from io import BytesIO
 from math import ceil
 from typing import Any, Literal
@@ -9,23 +9,24 @@ from typing import Any, Literal
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.markers import TICKRIGHT, TICKUP
+from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from regress.reporting.text import Number, Text, sup
+from regress.reporting.text import Number, Text, fixed, magnitude, plain, sup
 
 WIDTH = 6.69  # inches, that of the page's text
 # Okabe and Ito's colors, in an order that alternates dark and light. Markers tell the series apart in gray.
 COLORS = ("#0072B2", "#E69F00", "#000000", "#009E73", "#D55E00", "#56B4E9", "#CC79A7")
 MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
 GRAY = "#9a9a9a"
-_SIZE = 8.5
+_CROWD = 400  # markers, beyond which they are drawn small
 _STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
-    "font.size": _SIZE,
+    "font.size": 8.5,
     "mathtext.fontset": "stix",
     "text.usetex": False,
     "text.parse_math": True,
@@ -37,12 +38,18 @@ _MARKS: dict[str, dict[str, Any]] = {
     "filled": {"linestyle": "", "markersize": 3.6, "markeredgewidth": 0.5, "zorder": 3},
     "faint": {"linestyle": "", "marker": ".", "markersize": 3, "markeredgewidth": 0, "color": GRAY, "zorder": 1},
     "failed": {"linestyle": "", "marker": "x", "markersize": 4.5, "markeredgewidth": 0.9, "zorder": 4},
-    "star": {"linestyle": "", "marker": "*", "markersize": 7, "markeredgewidth": 0, "zorder": 5},
+    "star": {
+        "linestyle": "",
+        "marker": "*",
+        "markersize": 9,
+        "markeredgewidth": 0.4,
+        "markeredgecolor": "w",
+        "zorder": 5,
+    },
     "line": {"marker": "", "linewidth": 0.9},
     "dashed": {"marker": "", "linewidth": 0.9, "linestyle": (0, (4, 2))},
-    "dotted": {"marker": "", "linewidth": 0.7, "linestyle": (0, (1, 2))},
 }
-Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "dotted"]
+Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed"]
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,13 @@ class Panel:
     y: Scale
     series: Sequence[Series]
     guide: Literal["", "diagonal", "zero", "one"] = ""
-    notes: Sequence[tuple[float, float, Text]] = field(default=())  # words at places
+
+
+class _Figure(Figure):
+    """A notebook shows it, though pyplot knows nothing of it."""
+
+    def _repr_svg_(self) -> str:
+        return image(self, "svg").decode()
 
 
 def parity(title: Text, x: Text, y: Text, series: Sequence[Series], log: bool | None = None) -> Panel:
@@ -94,11 +107,11 @@ def span(values: ArrayLike, log: bool = False, margin: float = 0.05) -> tuple[fl
 def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_legend: bool = False) -> Figure:
     """Panels in rows, `columns` to the width of a page. The margins are fixed: a layout engine doubles the time."""
     across, down = min(columns, len(panels)), ceil(len(panels) / columns)
-    left, right, bottom, top = 0.55, 0.1, 0.44, 0.22
+    left, right, bottom, top = 0.52, 0.1, 0.38, 0.22 if any(panel.title for panel in panels) else 0.08
     width = WIDTH / columns - left - right
     cell = WIDTH / columns, width * aspect + bottom + top
     with matplotlib.rc_context(_STYLE):
-        figure = Figure()
+        figure = _Figure()
         entries: dict[str, Line2D] = {}
         drawn = [_draw_panel(figure.add_axes((0, 0, 1, 1), label=str(i)), panel) for i, panel in enumerate(panels)]
         for axes, lines in zip(figure.axes, drawn, strict=True):
@@ -106,7 +119,7 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
                 entries = entries | lines
             elif lines:
                 axes.legend(lines.values(), lines, ncols=1 + (len(lines) > 6), **_legend(7.5))
-        in_row = max(1, int(across * cell[0] / (0.4 + 0.052 * max(map(len, entries), default=0))))
+        in_row = max(1, int(across * cell[0] / (0.35 + 0.05 * max(map(len, entries), default=0))))
         foot = 0.15 * ceil(len(entries) / in_row) + 0.06 * bool(entries)
         size = across * cell[0], down * cell[1] + foot
         figure.set_size_inches(size)
@@ -115,6 +128,45 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
             axes.set_position((x / size[0], y / size[1], width / size[0], width * aspect / size[1]))
         if entries:
             figure.legend(entries.values(), entries, loc="lower center", ncols=in_row, borderaxespad=0, **_legend(8))
+    return figure
+
+
+def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
+    """The lower triangle. Darkness is the size of a correlation, and the hue and the number give its sign."""
+    count, names = len(labels), list(map(lettering, labels))
+    lower = np.where(np.tri(count, k=-1, dtype=bool), matrix, np.nan)[1:, :-1]
+    margin = 0.25 + 0.055 * max(len(plain(label)) for label in labels)
+    cell = min(0.3, (WIDTH - margin - 0.8) / (count - 1))
+    side, letters = cell * (count - 1), min(8.0, 62 * cell)
+    size = margin + side + 0.8, 0.72 * margin + side + 0.1
+    with matplotlib.rc_context(_STYLE):
+        figure = _Figure(size)
+        axes = figure.add_axes((margin / size[0], 0.72 * margin / size[1], side / size[0], side / size[1]))
+        axes.pcolormesh(lower, cmap="RdBu", vmin=-1.15, vmax=1.15, edgecolors="white", linewidth=0.4)
+        places = np.arange(count - 1) + 0.5
+        axes.set_xticks(places, names[:-1], rotation=45, ha="right", rotation_mode="anchor", fontsize=letters)
+        axes.set_yticks(places, names[1:], fontsize=letters)
+        axes.tick_params(length=0)
+        axes.invert_yaxis()
+        axes.spines[:].set_visible(False)
+        # Small cells have room for a sign alone, which is all that gray print loses.
+        for row, column in np.argwhere(np.abs(lower) >= (0 if cell > 0.24 else 0.5)):
+            r = lower[row, column]
+            words = plain(fixed(r, 2)) if cell > 0.24 else "+" if r > 0 else "−"
+            color = "white" if abs(r) > 0.7 else "black"
+            axes.text(column + 0.5, row + 0.5, words, ha="center", va="center", fontsize=min(7, letters), color=color)
+        if cell <= 0.24:
+            key = figure.add_axes(((margin + side + 0.1) / size[0], 0.6, 0.12 / size[0], 0.35))
+            key.pcolormesh(
+                [0, 1],
+                np.linspace(-1, 1, 21),
+                np.linspace(-0.95, 0.95, 20)[:, None],
+                cmap="RdBu",
+                vmin=-1.15,
+                vmax=1.15,
+            )
+            key.set(xticks=[], yticks=[-1, 0, 1])
+            key.yaxis.tick_right()
     return figure
 
 
@@ -146,26 +198,30 @@ def _legend(size: float) -> dict[str, Any]:
 
 def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
     """Returns the lines that have labels."""
-    labelled = {}
-    for one in panel.series:
-        look: dict[str, Any] = {"color": COLORS[one.style % len(COLORS)], "marker": MARKERS[one.style % len(MARKERS)]}
-        [line] = axes.plot(one.x, one.y, scalex=False, scaley=False, **look | _MARKS[one.mark])
-        if label := lettering(one.label):
-            labelled[label.replace("_", " _", label.startswith("_"))] = line  # or the legend would skip it
     axes.set_xscale("log" if panel.x.log else "linear")
     axes.set_yscale("log" if panel.y.log else "linear")
     ends = []
     for axis, scale, name in (axes.xaxis, panel.x, "x"), (axes.yaxis, panel.y, "y"):
         values = [np.ravel(np.asarray(getattr(one, name), float)) for one in panel.series]
         ends.append(scale.limits or span(np.concatenate([[], *values]), scale.log))
-        axis.set_label_text(lettering(scale.label))
-        _mark_ticks(axis, scale.log, *ends[-1])
+        _graduate(axis, scale, *ends[-1])
     axes.set(xlim=ends[0], ylim=ends[1])
+    labelled = {}
+    for one in panel.series:
+        look: dict[str, Any] = {"color": COLORS[one.style % len(COLORS)], "marker": MARKERS[one.style % len(MARKERS)]}
+        look |= _MARKS[one.mark]
+        x, y = (np.ravel(np.asarray(values, float)) for values in (one.x, one.y))
+        if not (known := np.isfinite(x + y)).any():
+            continue
+        if look["marker"] and known.sum() > _CROWD:
+            x, y = _thinned(axes, x[known], y[known])
+            look |= {"markersize": 0.55 * look["markersize"], "markeredgewidth": 0.6 * look["markeredgewidth"]}
+        [line] = axes.plot(x, y, **look)
+        if label := lettering(one.label):
+            labelled[label] = line
     if panel.guide:
         heights = {"diagonal": ends[0], "zero": (0, 0), "one": (1, 1)}[panel.guide]
         axes.plot(ends[0], heights, color="#555555", linewidth=0.5, zorder=2)
-    for x, y, note in panel.notes:
-        axes.annotate(lettering(note), (x, y), (3, -8), textcoords="offset points", fontsize=7.5)
     axes.set_title(lettering(panel.title), fontsize=9, pad=4, y=1)
     axes.xaxis.labelpad = axes.yaxis.labelpad = 2
     axes.tick_params(
@@ -174,23 +230,39 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
     return labelled
 
 
-def _mark_ticks(axis: Axis, log: bool, low: float, high: float) -> None:
-    """Few ticks, in plain figures where they are short. Ticks take most of the time that a panel takes."""
-    axis.set_minor_locator(NullLocator())
-    decades = np.log10(high / low) if log else 0
+def _thinned(axes: Axes, x: Any, y: Any) -> tuple[Any, Any]:
+    """One of the markers that would print on the same spot, as each costs the PDF time and memory."""
+    places = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
+    _, kept = np.unique(np.round(150 * places), axis=0, return_index=True)
+    return x[kept], y[kept]
+
+
+def _graduate(axis: Axis, scale: Scale, low: float, high: float) -> None:
+    """Few ticks, with short labels. Matplotlib's own minor ticks would take most of the time that a panel takes."""
+    decades, along_x = np.log10(high / low) if scale.log else 0, isinstance(axis, XAxis)
+
+    def inside(ticks: Any) -> Any:
+        return ticks[(ticks >= low - 1e-9 * abs(low)) & (ticks <= high + 1e-9 * abs(high))]
+
     if decades < 0.8:
-        ticks = np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+        ticks = inside(np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)))
     else:
         powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-        steps = (1, 2, 5) if decades < 2.2 else (1,)
-        ticks = np.outer(10 ** powers[powers % ceil(decades / 6) == 0], steps).ravel()
-    ticks = ticks[(ticks >= low - 1e-9 * abs(low)) & (ticks <= high + 1e-9 * abs(high))]
-    as_powers = decades >= 2.2 and (ticks.min() < 1e-3 or ticks.max() > 1e4)
-
-    def label(value: float, _: int) -> str:
-        if as_powers:
-            return lettering(("10", sup(f"{np.log10(value):.0f}".replace("-", "−"))))
-        return f"{0 if abs(value) < 1e-9 * (high - low) and not log else value:.6g}".replace("-", "−")
-
-    axis.set_major_locator(FixedLocator(ticks.tolist()))
-    axis.set_major_formatter(FuncFormatter(label))
+        ticks = inside(np.outer(10 ** powers[powers % ceil(decades / 6) == 0], (1, 2, 5) if decades < 2.2 else 1))
+        minor = inside(np.outer(10**powers, range(1, 10) if decades < 7 else 1))
+        places = (minor, 0 * minor) if along_x else (0 * minor, minor)
+        transform = axis.axes.get_xaxis_transform() if along_x else axis.axes.get_yaxis_transform()
+        look: dict[str, Any] = {"marker": TICKUP if along_x else TICKRIGHT, "markersize": 1.8, "markeredgewidth": 0.4}
+        axis.axes.add_line(Line2D(*places, linestyle="", color="black", transform=transform, **look))
+    largest, label = np.abs(ticks).max(), scale.label
+    if decades >= 2.2 and (ticks.min() < 1e-3 or largest > 1e4):
+        words = [lettering(("10", sup(fixed(np.log10(tick))))) for tick in ticks]
+    else:
+        power = -magnitude(largest) if largest < 0.01 or largest >= 1e5 else 0
+        label = ("10", sup(fixed(power)), " × ", label) if power else label
+        words = [f"{tick:z.6g}".replace("-", "−") for tick in np.round(ticks * 10.0**power, 9)]
+    if along_x and sum(len(word) + 1 for word in words if "$" not in word) > 28:
+        words[1::2] = [""] * len(words[1::2])
+    axis.set_label_text(lettering(label))
+    axis.set_minor_locator(NullLocator())
+    axis.set_ticks(ticks, words)

@@ -27,12 +27,19 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: Text
+    leads: bool = False  # stays on the page of what follows
 
 
 @dataclass(frozen=True)
 class Bullets:
     items: Sequence[Text]
-    numbered: bool = False  # as [1], [2]: a list of references
+
+
+@dataclass(frozen=True)
+class References:
+    """Citations, numbered from 1."""
+
+    items: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,9 @@ class Facts:
 
 @dataclass(frozen=True)
 class Listing:
-    """Lines in a fixed-width font."""
+    """A file's text. The file is also attached to the PDF, as copying from a page would break its long lines."""
 
+    file: str
     text: str
 
 
@@ -90,7 +98,7 @@ class PageBreak:
     pass
 
 
-Block = Heading | Paragraph | Bullets | Facts | Listing | Table | Plot | Contents | PageBreak
+Block = Heading | Paragraph | Bullets | References | Facts | Listing | Table | Plot | Contents | PageBreak
 
 
 @dataclass(frozen=True)

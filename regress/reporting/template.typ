@@ -10,7 +10,7 @@
   emph: emph,
   sub: sub.with(typographic: false, size: 0.72em, baseline: 0.2em),
   super: super.with(typographic: false, size: 0.72em, baseline: -0.36em),
-  code: text.with(font: "DejaVu Sans Mono", size: 0.82em, hyphenate: false),
+  code: text.with(font: "DejaVu Sans Mono", size: 0.82em),
   alert: text.with(weight: "bold", fill: rgb("#a83c00")),
 )
 #let rich(part) = {
@@ -20,7 +20,7 @@
 }
 
 #set document(title: doc.title, date: none)
-#set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10pt, lang: "en")
+#set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10pt, lang: "en", hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
 #set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context {
   set text(8.5pt, fill: muted)
@@ -36,6 +36,12 @@
   counter(kind).step()
   set text(9pt)
   [#strong[#kind #context counter(kind).display().] #rich(body)]
+}
+
+// Begin a new page unless this much of the present one is left.
+#let need(height) = {
+  block(height: height, breakable: false, below: 0pt)
+  v(-height - 1.1em)
 }
 
 // The titles over groups of columns, as cells that span them.
@@ -57,16 +63,19 @@
   let count = it.columns.len()
   let grouped = it.columns.any(column => column.group != "")
   let sides = (left: left, right: right, center: center)
+  let short = it.rows.len() <= 12
+  if not short { need(27mm) }
   if it.caption != "" { block(caption("Table", it.caption), sticky: true, above: 1.4em, below: 0.6em) }
   set text(8.5pt, number-width: "tabular")
   set par(leading: 0.42em)
   set table.cell(breakable: false)
-  let body(widths, gap) = table(
+  let body(widths, gap, above: none) = table(
     columns: widths,
     align: it.columns.map(column => sides.at(column.align)),
     stroke: none,
     inset: (x: gap, y: 2.7pt),
     table.header(
+      table.cell(colspan: count, inset: 0pt, above),
       table.hline(stroke: 0.7pt),
       ..if grouped { group-cells(it.columns) },
       ..it.columns.map(column => table.cell(
@@ -80,34 +89,50 @@
     }).flatten(),
     table.footer(table.cell(colspan: count, inset: 1pt, none), table.hline(stroke: 0.7pt)),
   )
-  // Width to spare goes between the columns. If there is none, the columns that may wrap do.
+  // Width to spare goes between the columns. If there is none, the widest columns wrap.
   let fitted = context {
     let spare = (text-width - measure(body(count, least-gap)).width) / (2 * count)
-    let widths = it.columns.map(column => if column.wraps { 1fr } else { auto })
-    body(widths, least-gap + calc.max(spare - 0.1pt, 0pt))
+    let stretched = it.columns.position(column => column.wraps)
+    let widths = range(count).map(at => if at == stretched and spare > 0pt { 1fr } else { auto })
+    let (first-page, number) = (here().page(), counter("Table").display())
+    let continued = context if it.caption != "" and here().page() > first-page {
+      place(left + bottom, dy: -5pt, text(9pt)[*Table #number,* continued])
+    }
+    body(widths, least-gap + calc.min(calc.max(spare - 0.1pt, 0pt), 14pt), above: continued)
   }
-  let short = it.rows.len() <= 12
-  block(fitted, breakable: not short, sticky: short and it.note != "", below: 1.4em)
-  if it.note != "" { block(text(8pt, rich(it.note)), above: 0.6em, below: 1.6em) }
+  block(fitted, breakable: not short, sticky: short and it.note != "", below: if it.note == "" { 1.6em } else { 0.5em })
+  if it.note != "" { block(text(8pt, rich(it.note)), above: 0.5em, below: 1.6em) }
 }
 
 #let blocks = (
   Heading: it => heading(
     rich(it.text), level: it.level, outlined: it.numbered, numbering: if it.numbered { "1.1" },
   ),
-  Paragraph: it => par(rich(it.text), justify: true),
-  Bullets: it => if it.numbered {
-    text(9pt, enum(numbering: "[1]", ..it.items.map(rich)))
-  } else { list(..it.items.map(rich)) },
+  Paragraph: it => block(par(rich(it.text), justify: true), sticky: it.leads),
+  Bullets: it => list(..it.items.map(rich)),
+  References: it => {
+    set text(8.5pt)
+    let entry((number, source)) = ([[#number]], if source.starts-with(regex("doi:10\.\S+$")) {
+      link("https://doi.org/" + source.slice(4), source)
+    } else { source })
+    grid(
+      columns: (auto, 1fr) * if it.items.len() > 20 { 2 } else { 1 }, align: (right, left), gutter: 0.65em,
+      ..it.items.enumerate(start: 1).map(entry).flatten(),
+    )
+  },
   Facts: it => grid(
     columns: (auto, 1fr), column-gutter: 1.2em, row-gutter: 0.75em,
     ..it.items.map(((label, body)) => (strong(rich(label)), rich(body))).flatten(),
   ),
-  Listing: it => block(fill: luma(246), inset: 7pt, width: 100%, text(9pt, raw(it.text, block: true))),
+  Listing: it => {
+    pdf.attach(it.file, bytes(it.text + "\n"), mime-type: "text/plain", description: it.file)
+    let short = it.text.split("\n").len() <= 25
+    block(fill: luma(246), inset: 7pt, width: 100%, breakable: not short, text(9pt, raw(it.text, block: true)))
+  },
   Table: set-table,
-  Plot: it => block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, {
+  Plot: it => block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, {
     align(center, image(bytes(it.figure), format: "svg"))
-    if it.caption != "" { block(caption("Figure", it.caption), above: 0.5em) }
+    if it.caption != "" { block(caption("Figure", it.caption), above: 0.3em) }
   }),
   Contents: it => {
     heading(level: 2, outlined: false)[Contents]

@@ -59,6 +59,10 @@ def joined(parts: list[Text], separator: str = ", ") -> Text:
     return tuple((separator, part) if index else part for index, part in enumerate(parts))
 
 
+def series(words: list[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

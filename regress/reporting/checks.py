@@ -1,0 +1,98 @@
+"""The further checks of a fit, as far as they were made: other minima, intervals, influence and cross-validation."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from regress.fitting.analyses import Influence, Profile, Validation
+from regress.fitting.result import Fit
+from regress.reporting import deviations
+from regress.reporting.canvas import Panel, Scale, Series, draw
+from regress.reporting.document import Column, Plot, Table
+from regress.reporting.method import to_error, without_empty
+from regress.reporting.notation import parameter, per
+from regress.reporting.study import Study
+from regress.reporting.text import Text, alert, fixed, significant
+
+_MOST_GROUPS = 15
+_MOST_PROFILES = 12
+
+
+def tables(study: Study, fit: Fit) -> dict[str, Table]:
+    found, made = {}, fit.analyses
+    if made.validation:
+        found["validation"] = _validation(study, made.validation)
+    if made.bootstrap or made.profile:
+        found["intervals"] = _intervals(fit)
+    if made.influence:
+        found["influence"] = _influence(study, made.influence)
+    if fit.outcome.minima:
+        found["minima"] = _minima(fit)
+    return found
+
+
+def profiles(fit: Fit, profile: Profile) -> Iterator[Plot]:
+    units, panels = fit.parameters["unit"], []
+    for name, curve in list(profile.curves.groupby("name", sort=False))[:_MOST_PROFILES]:
+        value, rise = curve.sort_values("value")[["value", "rise"]].to_numpy().T
+        series = [Series(value, rise, "line", 0), Series(value, rise, "points", 0)]
+        across = Scale(per(parameter(str(name)), units[str(name)]))
+        panels.append(Panel("", across, Scale("rise of the objective", limits=(-0.1, 2.0)), series, "one"))
+    if panels:
+        caption = "Profiles of the objective, with the other parameters refitted. The line marks the 95 % interval."
+        yield Plot(draw(panels, 3, aspect=0.7), caption)
+
+
+def _validation(study: Study, validation: Validation) -> Table:
+    table = deviations.summary(Study({"Fitted": validation.fitted, "Left out": validation.held_out}, study.units))
+    caption = f"Cross-validation ({validation.method}). Each point is predicted by values fitted without its source."
+    return replace(table, caption=caption, note="")
+
+
+def _intervals(fit: Fit) -> Table:
+    bootstrap, profile = fit.analyses.bootstrap, fit.analyses.profile
+    others = {}
+    if bootstrap:
+        others[f"Bootstrap by {bootstrap.by}"] = {one.name: (one.low, one.high, one.note) for one in bootstrap.spreads}
+    if profile:
+        others["Profile"] = {one.name: (one.low, one.high, one.note) for one in profile.intervals}
+    rows: list[Sequence[Text]] = []
+    for estimate, linear in zip(fit.outcome.estimates, fit.intervals.to_numpy(), strict=True):
+        found = [method.get(estimate.name, (None, None, "")) for method in others.values()]
+        numbers = (estimate.value, *linear, *(end for one in found for end in one[:2]))
+        remarks = "; ".join(dict.fromkeys(filter(None, (one[2] for one in found))))
+        rows.append([parameter(estimate.name), *(to_error(number, estimate.stderr) for number in numbers), remarks])
+    ends = [Column(end, group=method) for method in ("Linear", *others) for end in ("from", "to")]
+    columns = [Column("Parameter", "left"), Column("Value"), *ends, Column("Remark", "left", True)]
+    note = f"The bootstrap made {len(bootstrap.values)} refits, with seed {bootstrap.seed}." if bootstrap else ""
+    return without_empty(Table(columns, rows, "The 95 % intervals, by each method.", note))
+
+
+def _influence(study: Study, influence: Influence) -> Table:
+    shifts = influence.table.fillna(0.0)
+    rows: list[Sequence[Text]] = []
+    for group in shifts.abs().max(axis=1).sort_values(ascending=False, kind="stable").index[:_MOST_GROUPS]:
+        name = str(shifts.loc[group].abs().idxmax())
+        shift = float(shifts[name][group])
+        shown = fixed(shift, 1) if np.isfinite(shift) else alert("not determined")
+        rows.append([study.systems.get(group, group) or "not stated", parameter(name), shown])
+    columns = [
+        Column(f"Without the {influence.by}", "left", True),
+        Column("Moves most", "left"),
+        Column("Shift, in errors"),
+    ]
+    some = f": the {len(rows)} strongest of {len(shifts)}" * (len(rows) < len(shifts))
+    return Table(columns, rows, f"The influence of each {influence.by}{some}.")
+
+
+def _minima(fit: Fit) -> Table:
+    rows: list[Sequence[Text]] = [
+        [significant(one.objective, 6), fixed(one.starts), fixed(one.failed_points), "yes" if one.converged else "no"]
+        for one in fit.outcome.minima
+    ]
+    columns = [
+        *map(Column, ("Objective", "Starts that ended here", "Failed points")),
+        Column("Converged", "left", True),
+    ]
+    return Table(columns, rows, "Where the fit ended from each of its starts. This report is of the lowest.")

@@ -1,0 +1,100 @@
+"""A study's figures: all those of a report, or one by its kind."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from regress.errors import InputError, suggestion
+from regress.fitting.diagrams import Diagram
+from regress.reporting import phase_plots
+from regress.reporting.canvas import Panel, draw
+from regress.reporting.document import Plot
+from regress.reporting.method import correlations
+from regress.reporting.notation import quantity_title
+from regress.reporting.plots import parity_panel, residual_panels
+from regress.reporting.study import Study
+
+KINDS = ("parity", "residuals", "correlation", *phase_plots.KINDS)
+
+
+def parity_plots(study: Study) -> Iterator[Plot]:
+    panels = [parity_panel(study, name, study.rows[study.rows["quantity"] == name]) for name in _answered(study)]
+    for some in _batched(panels, 9):
+        figure = draw(some, 2 if len(panels) in (1, 2, 4) else 3, aspect=0.9, shared_legend=True)
+        yield Plot(figure, "Calculated against measured values. Points with no answer cannot be shown.")
+
+
+def residual_plots(study: Study) -> Iterator[Plot]:
+    for name in _answered(study):
+        panels = residual_panels(study, name, study.rows[study.rows["quantity"] == name])
+        figure = draw(panels, max(len(panels), 2), aspect=0.75 if len(panels) == 3 else 0.48, shared_legend=True)
+        whose = "each set" if study.comparison else study.last.parameter_set
+        yield Plot(figure, f"{quantity_title(name)}: the deviations of {whose}.")
+
+
+def shown_diagrams(study: Study) -> list[Diagram]:
+    """If there are too many, those with the most points, taking each kind in turn."""
+    ranks: dict[Diagram, int] = {}
+    for kind in {diagram.kind for diagram in study.diagrams}:
+        alike = sorted((one for one in study.diagrams if one.kind == kind), key=lambda one: -one.size)
+        ranks |= {diagram: rank for rank, diagram in enumerate(alike)}
+    chosen = sorted(study.diagrams, key=ranks.__getitem__)[: study.most_diagrams]
+    return [diagram for diagram in study.diagrams if diagram in chosen]
+
+
+def phase_diagrams(study: Study) -> Iterator[Plot]:
+    """Two panels to a figure. Isotherms have their K-values beside them."""
+    name, diagrams = study.last.parameter_set, shown_diagrams(study)
+    paired = [diagram for diagram in diagrams if "k" in phase_plots.kinds_of(diagram)]
+    for kind in phase_plots.KINDS:
+        if kind == "k":
+            rows = [[*_phase_panels(study, [one], "pxy"), *_phase_panels(study, [one], "k")] for one in paired]
+        else:
+            rows = _batched(_phase_panels(study, [one for one in diagrams if one not in paired], kind), 2)
+        for row in rows:
+            yield Plot(draw(row, aspect=0.74, shared_legend=kind == "k"), phase_plots.caption(kind, row, name))
+
+
+def single(study: Study, kind: str, components: Sequence[str] = (), quantity: str | None = None) -> Figure:
+    """One figure, of the systems that have all of these components."""
+    if kind not in KINDS:
+        raise InputError(f"there is no plot {kind!r}.{suggestion(kind, KINDS)} Choose from {', '.join(KINDS)}.")
+    if quantity and quantity not in study.quantities:
+        raise InputError(f"no point is compared in {quantity!r}. Choose from {', '.join(study.quantities)}.")
+    if kind == "correlation":
+        if not (found := correlations(study.fit) if study.fit else None):
+            raise InputError("a correlation map needs a fit of two parameters or more that have standard errors.")
+        return found[0]
+    wanted = set(components)
+    if kind in ("parity", "residuals"):
+        having = [wanted <= {*point.components, *point.inhibitors} for point in study.last.points]
+        rows = study.rows[[having[place] for place in study.rows["point"]]]
+        panels = []
+        for name in [quantity] if quantity else study.quantities:
+            if ((own := rows[rows["quantity"] == name])["status"] == "ok").any():
+                some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, own)
+                panels += [replace(panel, title=quantity_title(name)) for panel in some]
+    else:
+        panels = _phase_panels(study, [one for one in study.diagrams if wanted <= one.substances], kind)
+    if not panels:
+        drawable = dict.fromkeys(name for diagram in study.diagrams for name in phase_plots.kinds_of(diagram))
+        of = f" of {' with '.join(components)}" * bool(components)
+        raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*KINDS[:2], *drawable])}.")
+    return draw(
+        panels, 3 if kind == "residuals" and len(panels) > 2 else 2, shared_legend=kind in KINDS[:2] and len(panels) > 1
+    )
+
+
+def _answered(study: Study) -> list[str]:
+    answered = {name for side in study.subjects for name in side.results["quantity"][side.results["status"] == "ok"]}
+    return [name for name in study.quantities if name in answered]
+
+
+def _phase_panels(study: Study, diagrams: Sequence[Diagram], kind: str) -> list[Panel]:
+    fitting = (diagram for diagram in diagrams if kind in phase_plots.kinds_of(diagram))
+    return [panel for diagram in fitting for panel in phase_plots.panels(diagram, kind, study.units)]
+
+
+def _batched(panels: Sequence[Panel], size: int) -> list[list[Panel]]:
+    return [list(panels[first : first + size]) for first in range(0, len(panels), size)]

@@ -1,0 +1,108 @@
+"""Tables of single points. A PDF takes the first few of each, and a file all of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.quantities import QUANTITIES
+from regress.reporting.deviations import deviation, pressure, temperature
+from regress.reporting.document import Band, Column, Table
+from regress.reporting.method import without_empty
+from regress.reporting.notation import P, T, quantity_title
+from regress.reporting.study import ROLES, Study
+from regress.reporting.text import Text, fixed, significant
+
+_LARGEST = 3  # deviations of each quantity
+
+
+def failed(study: Study, side: Evaluation, most: int | None = None) -> Table:
+    rows = side.rows[side.rows["status"] != "ok"].drop_duplicates("point")
+    # Every system shows some of its failures before any shows all.
+    chosen = rows.loc[rows.groupby("system").cumcount().sort_values(kind="stable").index[:most]]
+    lines = [
+        [*_where(study, row), ": ".join(filter(None, [row.status.replace("_", " "), row.note]))]
+        for row in _records(chosen.sort_values(["system", "T_K", "P_MPa"]))
+    ]
+    caption = f"Points at which {side.parameter_set} has no answer{_share(lines, len(rows))}."
+    return without_empty(Table([*_place_columns(study), Column("Reason", "left", True)], lines, caption))
+
+
+def excluded(study: Study, most: int | None = None) -> Table:
+    points, units = study.last.excluded, study.units
+    lines: list[Sequence[Text]] = [
+        [
+            str(p.id or ""),
+            study.systems[p.system],
+            temperature(units, p.get("T"), 2),
+            pressure(units, p.get("P") / 1e6, 4),
+            study.cite([p.source]),
+            p.excluded,
+        ]
+        for p in points[:most]
+    ]
+    caption = f"Points that the selectors match, but that are excluded in the database{_share(lines, len(points))}."
+    return without_empty(Table([*_place_columns(study), Column("Reason", "left", True)], lines, caption))
+
+
+def down_weighted(study: Study, most: int | None = None) -> Table:
+    rows = study.fit.down_weighted if study.fit else study.rows[:0].assign(share=0.0)
+    caption = (
+        f"Values to which the loss leaves less than half their weight{_share(range(len(rows))[:most], len(rows))}."
+    )
+    return _values(
+        study, rows[:most], caption, {"Share of weight": [fixed(share, 2) for share in rows["share"][:most]]}
+    )
+
+
+def largest(study: Study) -> Table:
+    rows = study.rows.dropna(subset="deviation").sort_values("deviation", key=abs, ascending=False, kind="stable")
+    return _values(study, rows.groupby("quantity").head(_LARGEST), "The largest deviations of each quantity.", {})
+
+
+def points(study: Study) -> Table:
+    rows = study.rows
+    more: dict[str, list[Text]] = {"Status": rows["status"].tolist(), "Note": rows["note"].tolist()}
+    if study.fit:
+        more |= {"Role": [ROLES[role] for role in rows["role"]], "Weight": list(map(significant, rows["weight"]))}
+    return _values(study, rows, f"Every value, with {study.last.parameter_set}.", more)
+
+
+def _values(study: Study, rows: pd.DataFrame, caption: str, more: dict[str, list[Text]]) -> Table:
+    units, lines, records = study.units, list[Sequence[Text] | Band](), _records(rows)
+    for quantity in study.quantities:
+        if places := [place for place, row in enumerate(records) if row.quantity == quantity]:
+            dimension = QUANTITIES[quantity].dimension
+            unit = f" in {units.name(dimension)}" * bool(units.name(dimension))
+            lines.append(Band(f"{quantity_title(quantity)}{unit}, deviations in {units.deviation_name(quantity)}"))
+            for place in places:
+                row, digits = records[place], 5 if dimension == "temperature" else 4
+                pair = [significant(units.value(dimension, value), digits) for value in (row.measured, row.calculated)]
+                figures = [*pair, deviation(units, quantity, row.deviation), *(cells[place] for cells in more.values())]
+                lines.append([*_where(study, row), row.component, *figures])
+    titles = ["Measured", "Calculated", "Deviation", *more]
+    return without_empty(Table([*_place_columns(study), Column("Of", "left"), *map(Column, titles)], lines, caption))
+
+
+def _records(rows: pd.DataFrame) -> list[Any]:
+    return list(rows.itertuples())
+
+
+def _place_columns(study: Study) -> list[Column]:
+    axes = study.units.axis(T, "temperature"), study.units.axis(P, "pressure")
+    return [Column("Point"), Column("System", "left", True), *map(Column, axes), Column("Ref.")]
+
+
+def _where(study: Study, row: Any) -> list[Text]:
+    state = temperature(study.units, row.T_K, 2), pressure(study.units, row.P_MPa, 4)
+    return [fixed(row.id), study.systems[row.system], *state, study.cite([row.source])]
+
+
+def _share(shown: Sequence[object], count: int) -> str:
+    return f": {len(shown)} of {count:,}. The option --tables writes them all" if len(shown) < count else ""
+
+
+def references(study: Study) -> Table:
+    rows: list[Sequence[Text]] = [[fixed(number), source] for source, number in study.references.items()]
+    return Table([Column("Ref."), Column("Source", "left", True)], rows, "The sources of the points.")

@@ -1,0 +1,213 @@
+"""Phase diagrams: measurements as markers, and the model as lines."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regress.fitting.diagrams import Branch, Diagram
+from regress.reporting.canvas import Mark, Panel, Scale, Series, span
+from regress.reporting.notation import P, T, Units
+from regress.reporting.text import Text, emph, fixed, joined, significant
+from regress.units import RANKINE_PER_KELVIN
+
+_DIMENSIONS = {"T": "temperature", "P": "pressure"}
+_SYMBOLS = {"T": T, "P": P}
+KINDS = ("vapor-pressure", "pxy", "k", "txy", "solubility", "liquids", "hydrate")
+
+
+def kinds_of(diagram: Diagram) -> list[str]:
+    """Isotherms that have both phases measured also give K against P."""
+    both = any(len(branch.points.dropna(subset=["x1", "y1"])) for branch in diagram.branches)
+    return [diagram.kind, *(["k"] * (diagram.kind == "pxy" and both))]
+
+
+def panels(diagram: Diagram, kind: str, units: Units) -> list[Panel]:
+    draw = {
+        "vapor-pressure": _vapor_pressure,
+        "pxy": _envelopes,
+        "txy": _envelopes,
+        "k": _ratios,
+        "solubility": _solubilities,
+        "liquids": _liquids,
+        "hydrate": _hydrates,
+    }[kind]
+    return list(draw(diagram, units))
+
+
+def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
+    """It explains only the marks that are there."""
+    marks = {one.mark for panel in shown for one in panel.series if np.isfinite(np.add(one.x, one.y)).any()}
+    phases = "Open markers are the liquid, and filled ones the vapor"
+    words: dict[str, Text] = {
+        "vapor-pressure": "Vapor pressures.",
+        "pxy": f"Isotherms. {phases}.",
+        "k": (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
+        "txy": f"Isobars. {phases}.",
+        "solubility": "Solubility in the polar liquid (open markers), and the solvent’s share of the fluid (filled).",
+        "liquids": "Mutual solubilities to 1 MPa. The model is at 1 atm, or at its three-phase pressure above that.",
+        "hydrate": "Hydrate formation: solid lines are structure I, and dashed ones structure II.",
+    }
+    stars = f", and stars its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
+    crosses = " Crosses mark points with no answer." * ("failed" in marks)
+    return (words[kind], f" Lines are {parameter_set}{stars}.{crosses}")
+
+
+def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:
+    """Each branch's style, label, points and curve, with T and P in the units shown."""
+
+    def shown(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(**{key: units.value(_DIMENSIONS[key], table[key]) for key in _DIMENSIONS if key in table})
+
+    for style, (branch, curve) in enumerate(zip(diagram.branches, diagram.curves, strict=True)):
+        yield style, _label(branch, diagram.branches, units), shown(branch.points), shown(curve)
+
+
+def _label(branch: Branch, branches: Sequence[Branch], units: Units) -> Text:
+    """What tells a branch from the others."""
+    parts: list[Text] = [branch.component] * bool(branch.component)
+    for key, value in branch.fixed.items():
+        if key in _DIMENSIONS:
+            shown = units.value(_DIMENSIONS[key], value)
+            parts.append((fixed(shown, 1) if key == "T" else significant(shown), " ", units.name(_DIMENSIONS[key])))
+    if len(gases := [key for key in branch.fixed if key.startswith("z_")]) > 1:
+        spread = {key: round(np.ptp([one.fixed[key] for one in branches]), 3) for key in gases}
+        # The gas that varies most: of a binary, the scarcer; where none varies, the main one.
+        varied = max(gases, key=lambda key: (spread[key], branch.fixed[key] * (-1 if spread[key] else 1)))
+        parts.append(f"{100 * branch.fixed[varied]:.3g} mol% {varied[2:]}")
+    inhibitors: list[Text] = [f"{100 * w:.3g} wt% {key[2:]}" for key, w in branch.fixed.items() if key[:2] == "w_"]
+    inhibited = any(key.startswith("w_") for one in branches for key in one.fixed)
+    return joined(parts + (inhibitors or ["no inhibitor"] * inhibited)) or ""
+
+
+def _measured(points: pd.DataFrame, x: Any, y: Any, mark: Mark, style: int, label: Text = "") -> list[Series]:
+    """The points, and a cross on each at which the model has no answer."""
+    failed = points["failed"].to_numpy(bool)
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    return [Series(x, y, mark, style, label), Series(x[failed], y[failed], "failed")]
+
+
+def _model(curve: pd.DataFrame, x: Any, y: Any, style: int, mark: Mark = "line") -> list[Series]:
+    marked = curve["mark"] != ""
+    return [Series(x, y, mark, style), Series(x[marked], y[marked], "star", style)]
+
+
+def _reach(diagram: Diagram, key: str, units: Units, log: bool = False) -> tuple[float, float]:
+    """The measured range, widened to hold as much of the curves as is near it: they may run off to any pressure."""
+    measured = pd.concat([branch.points[key] for branch in diagram.branches])
+    low, high = (
+        (measured.min() / 30, 3.5 * measured.max()) if key == "P" else (measured.min() - 60, measured.max() + 60)
+    )
+    values = [measured]
+    for curve in diagram.curves:
+        near = curve[key].dropna()
+        values.append(near[near.between(low, high)] if log or near.max() <= high else near[near < measured.max()])
+    return span(units.value(_DIMENSIONS[key], pd.concat(values)), log)
+
+
+def _title(diagram: Diagram) -> str:
+    return " + ".join(diagram.components)
+
+
+def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    degree, per_kelvin = ("K", 1.0) if units.name("temperature") == "K" else ("°R", RANKINE_PER_KELVIN)
+    series = []
+    for (style, label, points, curve), branch, raw in zip(
+        _branches(diagram, units), diagram.branches, diagram.curves, strict=True
+    ):
+        series += _model(curve, (1000 / per_kelvin / raw["T"]).where(curve["P"] > 0), curve["P"], style)
+        series += _measured(points, 1000 / per_kelvin / branch.points["T"], points["P"], "points", style, label)
+    yield Panel("", Scale((f"1000 {degree} / ", T)), Scale(units.axis(P, "pressure"), log=True), series)
+
+
+def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    free, series = "P" if diagram.kind == "pxy" else "T", []
+    for style, label, points, curve in _branches(diagram, units):
+        series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
+        series += _measured(points, points["x1"], points[free], "points", style, label)
+        series += _measured(points, points["y1"], points[free], "filled", style)
+    low, high = _reach(diagram, free, units)
+    across = Scale((emph("x"), ", ", emph("y"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
+    up = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), limits=(max(low, 0) if free == "P" else low, high))
+    yield Panel(_title(diagram), across, up, series)
+
+
+def _ratios(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    def ratios(table: pd.DataFrame) -> tuple[Any, Any]:
+        x, y = (table[key].where(table[key].between(0, 1, "neither")) for key in ("x1", "y1"))
+        return y / x, (1 - y) / (1 - x)
+
+    series, measured = [], []
+    for style, label, points, curve in _branches(diagram, units):
+        light, heavy = ratios(points)
+        measured += [light, heavy]
+        series += [one for K in ratios(curve) for one in _model(curve, curve["P"], K, style)]
+        series += _measured(points, points["P"], light, "points", style, label)
+        series += _measured(points, points["P"], heavy, "filled", style)
+    lowest = units.value("pressure", min(branch.points["P"].min() for branch in diagram.branches))
+    across = Scale(units.axis(P, "pressure"), True, (lowest / 1.5, 1.1 * _reach(diagram, "P", units)[1]))
+    up = Scale(emph("K"), True, span(np.concatenate([[1.0], *measured]), log=True, margin=0.1))
+    yield Panel(_title(diagram), across, up, series, "one")
+
+
+def _solubilities(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    """A panel for each phase that was measured: they lie decades apart."""
+    free = "P" if "T" in diagram.branches[0].fixed else "T"
+    solute, solvent = diagram.components
+    sides: tuple[tuple[str, Mark, Text], ...] = (
+        ("x1", "points", (emph("x"), f" of {solute}")),
+        ("y1", "filled", (emph("y"), f" of {solvent}")),
+    )
+    for key, mark, name in sides:
+        series, values = [], []
+        for style, label, points, curve in _branches(diagram, units):
+            if points[key].notna().any():
+                measured, line = (table[key] if key == "x1" else 1 - table[key] for table in (points, curve))
+                series += [
+                    Series(curve[free], line, "line", style),
+                    *_measured(points, points[free], measured, mark, style, label),
+                ]
+                values.append(points[free])
+        if series:
+            along = pd.concat(values)
+            across = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), free == "P" and along.max() > 8 * along.min())
+            yield Panel(_title(diagram), across, Scale(name, log=True), series)
+
+
+def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    [(_, _, points, curve)], series = _branches(diagram, units), []
+    for style, key in enumerate(("x1", "x1_second")):
+        # Each liquid is shown by the component that it has less of.
+        known = points[key].dropna() if points[key].notna().any() else curve[key].dropna()
+        lean = not known.median() > 0.5
+        minor, main = diagram.components[:: 1 if lean else -1]
+        measured, line = (table[key] if lean else 1 - table[key] for table in (points, curve))
+        drawn, *rest = _measured(points, points["T"], measured, "filled" if style else "points", style)
+        line_series = Series(curve["T"], line, "line", style)
+        label = f"{minor} in {main}"
+        pair = (
+            (replace(drawn, label=label), line_series)
+            if measured.notna().any()
+            else (replace(line_series, label=label),)
+        )
+        series += [*pair, *rest]
+    yield Panel(_title(diagram), Scale(units.axis(T, "temperature")), Scale("mole fraction", log=True), series)
+
+
+def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
+    series = []
+    for style, label, points, curve in _branches(diagram, units):
+        for structure, mark in _STRUCTURES:
+            on = curve["structure"] == structure
+            series.append(Series(curve["T"].where(on | on.shift(1, fill_value=False)), curve["P"], mark, style))
+        series += _model(curve, curve["T"], curve["P"], style)[1:]
+        series += _measured(points, points["T"], points["P"], "points", style, label)
+    measured = units.value("temperature", pd.concat([branch.points["T"] for branch in diagram.branches]))
+    across = Scale(units.axis(T, "temperature"), limits=span(measured, margin=0.15))
+    title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
+    yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series)
+
+
+_STRUCTURES: tuple[tuple[str, Mark], ...] = (("sI", "line"), ("sII", "dashed"))

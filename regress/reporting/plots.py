@@ -1,0 +1,115 @@
+"""Plots of any quantity: parity, residuals, and the correlations of a fit."""
+
+from collections.abc import Iterator
+from math import nan
+
+import numpy as np
+import pandas as pd
+
+from regress.components import Catalogue
+from regress.data.points import Point
+from regress.fitting.quantities import QUANTITIES
+from regress.reporting.canvas import COLORS, Mark, Panel, Scale, Series, parity, span
+from regress.reporting.notation import P, T, per, quantity_title
+from regress.reporting.study import ROLES, Study
+from regress.reporting.text import Text
+
+_FAR = 3.0  # times the 95th percentile: a residual beyond it is drawn at the edge, lest it flatten the rest
+
+
+def parity_panel(study: Study, quantity: str, rows: pd.DataFrame) -> Panel:
+    """`rows` are some of the study's. A fit's start is shown faintly behind them."""
+    dimension, units = QUANTITIES[quantity].dimension, study.units
+
+    def series(part: pd.DataFrame, mark: Mark, style: int, label: str) -> Series:
+        return Series(
+            units.value(dimension, part["measured"]), units.value(dimension, part["calculated"]), mark, style, label
+        )
+
+    if study.fit:
+        layers = [series(study.fit.before.rows.loc[rows.index], "faint", 0, "before the fit")]
+        layers += [
+            series(rows[rows["role"] == role], "points", style, name)
+            for style, (role, name) in enumerate(ROLES.items())
+            if role in study.roles
+        ]
+    elif study.comparison:
+        layers = [
+            series(side.rows.loc[rows.index], "points", style, name)
+            for style, (name, side) in enumerate(study.sides.items())
+        ]
+    else:
+        layers = [series(rows, "points", 0, "")]
+    given = "measured" if all(study.last.points[p].basis == "experimental" for p in rows["point"]) else "data"
+    axes = units.axis(given, dimension), units.axis("calculated", dimension)
+    return parity(quantity_title(quantity), *axes, layers, log=False if QUANTITIES[quantity].floor else None)
+
+
+def residual_panels(study: Study, quantity: str, rows: pd.DataFrame) -> list[Panel]:
+    """Against each of T, P and composition that varies. A few systems are told apart, and else the roles."""
+    units, layers = study.units, list(_layers(study, rows))
+    sizes = units.deviation(quantity, pd.concat([deviation for deviation, *_ in layers])).dropna()
+    reach = min(sizes.abs().max(), _FAR * sizes.abs().quantile(0.95, "higher"))
+    up = Scale(per("deviation", units.deviation_name(quantity)), limits=span([0, *sizes.clip(-reach, reach)]))
+    far, panels = sizes[sizes.abs() > reach], []
+    for across, values in _abscissas(study, quantity, rows.loc[sizes.index.unique()]):
+        series = [Series(values[far.index], far.clip(-reach, reach), "failed", label="off the scale")]
+        for deviation, mark, style, label in layers:
+            near = units.deviation(quantity, deviation)[lambda size: size.abs() <= reach]
+            series.insert(-1, Series(values[near.index], near, mark, style, label))
+        panels.append(Panel("", across, up, series, "zero"))
+    return panels
+
+
+def _layers(study: Study, rows: pd.DataFrame) -> Iterator[tuple["pd.Series[float]", Mark, int, Text]]:
+    """The deviations that share a marker. There may be none."""
+    systems, held = sorted(rows["system"].unique(), key=study.system_order.__getitem__), rows["role"] == "held_out"
+    if study.comparison:
+        for style, (name, side) in enumerate(study.sides.items()):
+            yield side.rows["deviation"][rows.index], "points", style, name
+    elif len(systems) <= len(COLORS):
+        for style, system in enumerate(systems):
+            own, name = rows["system"] == system, study.systems[system]
+            yield rows["deviation"][own & ~held], "points", style, name
+            yield rows["deviation"][own & held], "filled", style, f"{name}, held out"
+    else:
+        for style, (role, name) in enumerate(ROLES.items()):
+            yield rows["deviation"][rows["role"] == role], "points", style, name * (len(study.roles) > 1)
+
+
+def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tuple[Scale, "pd.Series[float]"]]:
+    units, points = study.units, [study.last.points[place] for place in rows["point"]]
+    pressure = units.value("pressure", 1e6 * rows["P_MPa"])
+    if QUANTITIES[quantity].relative and QUANTITIES[quantity].dimension == "fraction":
+        name, amounts = "measured mole fraction", rows["measured"].tolist()
+    elif any(point.inhibitors for point in points):
+        name, amounts = (
+            "solutes in the water / wt%",
+            [100 * sum(p.get(f"w_{one}") for one in p.inhibitors) for p in points],
+        )
+    else:
+        name, amounts = (
+            "mole fraction of the lightest",
+            [_lightest(p, study.last.parameters.catalogue) for p in points],
+        )
+    fraction = pd.Series(amounts, rows.index, float)
+    candidates = (
+        (Scale(units.axis(T, "temperature")), units.value("temperature", rows["T_K"])),
+        (Scale(units.axis(P, "pressure"), log=pressure.max() > 30 * pressure.min() > 0), pressure),
+        (Scale(name, log=fraction.min() > 0 and fraction.median() < fraction.max() / 10), fraction),
+    )
+    varying = [
+        (scale, values)
+        for scale, values in candidates
+        if np.ptp(values.dropna().tolist() or 0) > 0.01 * values.abs().max()
+    ]
+    yield from varying or [pair for pair in candidates if pair[1].notna().any()][:1]
+
+
+def _lightest(point: Point, catalogue: Catalogue) -> float:
+    """Its mole fraction in the liquid, or else in the first phase that is given."""
+    if len(point.components) < 2:
+        return nan
+    name = min(point.components, key=lambda one: catalogue.find(one).molar_mass)
+    numbered = (point.fractions(pattern)[point.components.index(name)] for pattern in ("x{}", "y{}", "x{}_second"))
+    return next((x for x in (point.get(f"z_{name}"), point.get(f"x_{name}"), *numbered) if not np.isnan(x)), nan)

@@ -1,0 +1,173 @@
+"""The reports: which sections each has, in which order."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from regress import __version__
+from regress.fitting.result import Fit
+from regress.reporting import changes, checks, deviations, figures, listings, method, summary
+from regress.reporting.document import (
+    Block,
+    Contents,
+    Document,
+    Facts,
+    Heading,
+    PageBreak,
+    Paragraph,
+    Plot,
+    References,
+    Table,
+)
+from regress.reporting.study import Study
+from regress.reporting.text import Text, code, counted, series
+
+_MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
+_MOST_SOURCES = 25  # for each quantity
+_MOST_SYSTEMS = 150
+
+
+def report(study: Study) -> Document:
+    """Of a fit, or of parameter sets against data."""
+    if study.fit:
+        title, subtitle, opening = (
+            f"Fit of {study.fit.parameter_set}",
+            _about(study.fit),
+            _fit_opening(study, study.fit),
+        )
+    else:
+        names = [side.parameter_set for side in study.sides.values()]
+        title = f"Evaluation of {names[0]}" if len(names) == 1 else f"Comparison of {series(names)}"
+        subtitle, opening = f"regress {__version__}", _opening(study)
+    return Document(title, subtitle, [*opening, Contents(1), PageBreak(), *_body(study)])
+
+
+def collection(title: str, studies: Sequence[Study]) -> Document:
+    """Several fits: the answers for all on the first page, then a chapter for each."""
+    opening: list[Block] = []
+    chapters: list[Block] = []
+    for study, fit in ((study, study.fit) for study in studies if study.fit):
+        verdicts = [("Converged?", summary.convergence(fit)), ("Better?", summary.improvement(study, fit))]
+        opening += [Heading(fit.recipe.description or fit.parameter_set, 3, False), Facts(verdicts)]
+        opening += [replace(deviations.summary(study), caption="", note="")]
+        chapters += [PageBreak(), Heading(f"Fit of {fit.parameter_set}"), Paragraph(_about(fit))]
+        chapters += [*_fit_opening(study, fit), *map(_demoted, _body(study))]
+    return Document(
+        title, f"regress {__version__}", [*opening, Paragraph(deviations.meaning(studies[-1])), Contents(1), *chapters]
+    )
+
+
+def tables(study: Study) -> dict[str, Table]:
+    """By the names of their files, with no row left out."""
+    found = {"summary": deviations.summary(study)}
+    if study.fit:
+        found |= {"parameters": method.estimates(study.fit), "weights": method.weights(study)}
+        found |= checks.tables(study, study.fit)
+        if change := study.fit.change:
+            found |= {"shifts": changes.shifts(change), "changes": changes.systems(study, change)}
+    for role in study.roles or [""]:
+        suffix = f"-{role.replace('_', '-')}" if role not in ("", "fitted") else ""
+        found |= {f"systems{suffix}": deviations.breakdown(study, "system", role)}
+        found |= {f"sources{suffix}": deviations.breakdown(study, "source", role)}
+    for number, side in enumerate(study.subjects, 1):
+        found["failed" + f"-{number}" * bool(study.comparison)] = listings.failed(study, side)
+    found |= {
+        "defaults": method.defaults(study),
+        "excluded": listings.excluded(study),
+        "down-weighted": listings.down_weighted(study),
+        "points": listings.points(study),
+        "references": listings.references(study),
+    }
+    return {name: table for name, table in found.items() if table.rows}
+
+
+def _about(fit: Fit) -> Text:
+    run = f"Fit {fit.id}" if fit.id else "A fit"
+    return (
+        f"{fit.recipe.description.rstrip('.')}. " * bool(fit.recipe.description)
+        + f"{run}, from {fit.start.name}, {fit.created[:10]}."
+    )
+
+
+def _fit_opening(study: Study, fit: Fit) -> list[Block]:
+    distrust = Heading("What should I distrust?", 2, False), summary.doubts(study)
+    table = deviations.summary(study)
+    changed = changes.opening(study, fit, fit.change) if fit.change else []
+    # A long table must not push the last answer off the first page.
+    rest = (*distrust, table) if changed or len(table.rows) > 12 else (table, *distrust)
+    return [*changed, *summary.answers(study, fit), *rest]
+
+
+def _opening(study: Study) -> list[Block]:
+    size = f"{counted(len(study.last.points), 'point')} of {counted(study.rows['system'].nunique(), 'system')}"
+    sets: list[tuple[Text, Text]] = [
+        (side.parameter_set, side.parameters.description or f"model {side.parameters.model}")
+        for side in study.sides.values()
+    ]
+    facts = Facts([*sets, ("Data", (f"{size}, over ", summary.extent(study, study.rows)))])
+    doubts = summary.doubts(study)
+    distrust: list[Block] = [Heading("What should I distrust?", 2, False), doubts] if doubts.items else []
+    return [
+        facts,
+        Heading("How close is it?" if len(sets) == 1 else "Which is closer?", 2, False),
+        deviations.summary(study),
+        *([deviations.ranking(study.comparison)] if study.comparison else []),
+        *distrust,
+    ]
+
+
+def _body(study: Study) -> Iterator[Block]:
+    fit = study.fit
+    if fit and (change := fit.change):
+        effects = [changes.new_points(study, change), changes.systems(study, change, _MOST_POINTS)]
+        yield from _section("The changes in detail", effects)
+    if fit:
+        yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
+        mapped = [Plot(*found)] if (found := method.correlations(fit)) else []
+        yield from _section("Parameters", [method.estimates(fit), method.defaults(study), *mapped])
+        profiles = checks.profiles(fit, fit.analyses.profile) if fit.analyses.profile else ()
+        yield from _section("Checks of the fit", [*checks.tables(study, fit).values(), *profiles])
+    else:
+        yield from _section("Parameters that take defaults", [method.defaults(study)])
+    roles = study.roles or [""]
+    yield from _section(
+        "Deviations by system", (deviations.breakdown(study, "system", r, _MOST_SYSTEMS) for r in roles)
+    )
+    yield from _section(
+        "Deviations by source", (deviations.breakdown(study, "source", r, _MOST_SOURCES) for r in roles)
+    )
+    yield from _section("Parity and residuals", [*figures.parity_plots(study), *figures.residual_plots(study)])
+    yield from _section("Phase diagrams", [*_left_out(study), *figures.phase_diagrams(study)])
+    yield from _section("Points to look at", _points(study))
+    yield from _section("References", [References(list(study.references))] * bool(study.references))
+    if fit:
+        yield from _section("Repeating the fit", method.repetition(fit))
+
+
+def _section(title: str, blocks: Iterable[Block]) -> list[Block]:
+    """Nothing, if it would be empty."""
+    kept = [block for block in blocks if not isinstance(block, Table) or block.rows]
+    return [Heading(title), *kept] if kept else []
+
+
+def _left_out(study: Study) -> Iterator[Block]:
+    if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
+        words = f"These are the {shown} diagrams with the most points, of {len(study.diagrams)}. "
+        yield Paragraph((words, code("regress plot"), " draws any of the others."))
+
+
+def _points(study: Study) -> Iterator[Block]:
+    found = {
+        "failed": [listings.failed(study, side, _MOST_POINTS) for side in study.subjects],
+        "excluded": [listings.excluded(study, _MOST_POINTS)],
+    }
+    if study.fit:
+        found["down-weighted"] = [listings.down_weighted(study, _MOST_POINTS)]
+    if absent := [name for name, some in found.items() if not any(table.rows for table in some)]:
+        yield Paragraph(f"There are no {series(absent, 'or')} points.", leads=True)
+    yield from (table for some in found.values() for table in some)
+    if not study.comparison:
+        yield listings.largest(study)
+
+
+def _demoted(block: Block) -> Block:
+    return replace(block, level=block.level + 1) if isinstance(block, Heading) else block

@@ -1,0 +1,98 @@
+"""What the tables and plots of a report are made from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Self
+
+import pandas as pd
+
+from regress.fitting.comparison import Comparison
+from regress.fitting.diagrams import Diagram
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.quantities import QUANTITIES
+from regress.fitting.result import Fit
+from regress.reporting.notation import Units, units_named
+
+ROLES = {"fitted": "fitted", "held_out": "held out", "compared": "compared only"}
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Parameter sets on the same points. The last is the one that is plotted."""
+
+    sides: Mapping[str, Evaluation]  # by the title of its columns
+    units: Units
+    diagrams: Sequence[Diagram] = ()
+    fit: Fit | None = None
+    comparison: Comparison | None = None
+    most_diagrams: int = 24  # in a report, as each takes some tenths of a second
+
+    @classmethod
+    def of(cls, result: Fit | Evaluation | Comparison, units: str = "si") -> Self:
+        if isinstance(result, Fit):
+            return cls({"Before": result.before, "After": result.after}, units_named(units), fit=result)
+        if isinstance(result, Comparison):
+            return cls({one.parameter_set: one for one in result.evaluations}, units_named(units), comparison=result)
+        return cls({result.parameter_set: result}, units_named(units))
+
+    @property
+    def last(self) -> Evaluation:
+        return list(self.sides.values())[-1]
+
+    @property
+    def subjects(self) -> list[Evaluation]:
+        """The sides that the report is about: not the start of a fit."""
+        return list(self.sides.values()) if self.comparison else [self.last]
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        return self.last.rows
+
+    @cached_property
+    def quantities(self) -> list[str]:
+        present = set(self.rows["quantity"])
+        return [name for name in QUANTITIES if name in present]
+
+    @cached_property
+    def roles(self) -> list[str]:
+        """What the points did in the fit. Without a fit, they have no roles to tell apart."""
+        present = set(self.rows["role"])
+        return [role for role in ROLES if role in present] if self.fit else []
+
+    @cached_property
+    def systems(self) -> dict[str, str]:
+        """Each system's name in print. Systems, and the components within each, go from light to heavy."""
+        catalogue = self.last.parameters.catalogue
+
+        def mass(name: str) -> float:
+            return catalogue.find(name).molar_mass
+
+        points = {point.system: point for point in (*self.last.points, *self.last.excluded)}
+        parts = {system: [*sorted(p.components, key=mass), *p.inhibitors] for system, p in points.items()}
+        ordered = sorted(parts, key=lambda system: (len(parts[system]), *map(mass, parts[system]), system))
+        return {system: " + ".join(parts[system]) for system in ordered}
+
+    @cached_property
+    def system_order(self) -> dict[str, int]:
+        return {system: place for place, system in enumerate(self.systems)}
+
+    @cached_property
+    def references(self) -> dict[str, int]:
+        """Each citation's number, in the order of the tables by system."""
+        return {source: number for number, source in enumerate(self._citations(), 1)}
+
+    def cite(self, sources: Iterable[str]) -> str:
+        """As in 1–3, 7."""
+        numbers = sorted({self.references[source] for source in sources if source})
+        runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
+        return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+
+    def _citations(self) -> list[str]:
+        rows = self.rows
+        order = rows.assign(
+            place=rows["quantity"].map(self.quantities.index), system=rows["system"].map(self.system_order)
+        )
+        cited = order.sort_values(["place", "system"], kind="stable")["source"]
+        return list(filter(None, dict.fromkeys([*cited, *(point.source for point in self.last.excluded)])))

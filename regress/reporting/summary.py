@@ -1,0 +1,129 @@
+"""The first page's answers: did it converge, is it better, and what should be distrusted?"""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+
+from regress.fitting.quantities import QUANTITIES
+from regress.fitting.result import Fit
+from regress.reporting.deviations import deviation, pressure, temperature
+from regress.reporting.document import Block, Bullets, Heading, Paragraph
+from regress.reporting.notation import parameter
+from regress.reporting.study import Study
+from regress.reporting.text import Text, alert, code, counted, joined, series, significant, strong
+
+_NOTICEABLE = 0.02  # a relative change of a mean deviation
+_OUTLYING = 3.0  # a system's mean deviation over that of the other systems
+
+
+def answers(study: Study, fit: Fit) -> list[Block]:
+    return [
+        *(Heading("Did it converge?", 2, False), Paragraph(convergence(fit))),
+        *(Heading("Is it better?", 2, False), Paragraph(improvement(study, fit))),
+    ]
+
+
+def convergence(fit: Fit) -> Text:
+    outcome, steps = fit.outcome, counted(fit.outcome.iterations, "iteration")
+    fitted = fit.after.results.query("role == 'fitted'")["point"].nunique()
+    size = f"{counted(len(outcome.estimates), 'parameter')} and {counted(fitted, 'fitted point')}"
+    if fit.status == "converged":
+        return (strong("Yes"), f", in {steps}, with {size}.")
+    ending = "stopped" if fit.status == "stopped" else "failed"
+    return (alert("No."), f" It {ending} after {steps}, with {size}. The values in this report are not an optimum.")
+
+
+def improvement(study: Study, fit: Fit) -> Text:
+    start, end = fit.outcome.objective_start, fit.outcome.objective_end
+    before, after = (side.table(["role"]).query("role != 'compared'") for side in (fit.before, fit.after))
+    grown = after["mean_absolute"] > (1 + _NOTICEABLE) * before["mean_absolute"]
+    worse = after[grown | (after["failures"] > before["failures"])]
+    better = alert("In part.") if len(worse) else strong("Yes.")
+    verdict = better if end < (1 - 1e-4) * start else alert("No.")
+    change = "fell" if end < start else "went"
+    words: list[Text] = [
+        verdict,
+        (f" The objective {change} from ", significant(start, 4), " to ", significant(end, 4), "."),
+    ]
+    fell = (after["mean_absolute"] < before["mean_absolute"])[after["role"] == "fitted"]
+    words.append(f" The mean deviation fell in {fell.sum()} of {len(fell)} fitted quantities." * (len(fell) > 1))
+    if fit.before.failed_points or fit.after.failed_points:
+        words.append(f" Points with no answer went from {fit.before.failed_points} to {fit.after.failed_points}.")
+    for role, points in (("fitted", "fitted"), ("held_out", "held-out")):
+        if names := [QUANTITIES[name].label for name in worse["quantity"][worse["role"] == role]]:
+            words.append(f" The {points} points are worse than at the start in {series(names)}.")
+        elif role == "held_out" and role in study.roles:
+            words.append(" The held-out points are no worse than at the start in any quantity.")
+    return tuple(words)
+
+
+def doubts(study: Study) -> Bullets:
+    """The warnings of the fit or the evaluation, and what the tables show to a careful reader."""
+    warnings = [*(study.fit or study.comparison or study.last).warnings]
+    if study.fit:
+        made = study.fit.analyses
+        warnings += [
+            warning for one in (made.validation, made.bootstrap, made.profile) if one for warning in one.warnings
+        ]
+    return Bullets([*map(prose, warnings), *([] if study.comparison else _outlying(study)), *_coverage(study)])
+
+
+def prose(warning: str) -> Text:
+    """A message written for the terminal, with its parameters and commands set as such."""
+    parts = re.split(r"(`[^`]+`|\b\w+\[[^\]]+\])", warning)
+    plainly = (re.sub(r"\b(no|not|too)_(\w+)", lambda m: m[0].replace("_", " "), part) for part in parts)
+    return tuple(
+        said if place % 2 == 0 else code(part[1:-1]) if part[0] == "`" else parameter(part)
+        for place, (part, said) in enumerate(zip(parts, plainly, strict=True))
+    )
+
+
+def extent(study: Study, rows: pd.DataFrame) -> Text:
+    """The range of T and P."""
+    units, spans = study.units, list[Text]()
+    for column, show, dimension in (("T_K", temperature, "temperature"), ("P_MPa", pressure, "pressure")):
+        if rows[column].notna().any():
+            low, high = show(units, rows[column].min()), show(units, rows[column].max())
+            spans.append((*((low, " to ") if low.text != high.text else ()), high, f" {units.name(dimension)}"))
+    return joined(spans, " and ")
+
+
+def _outlying(study: Study, most: int = 3) -> Iterator[Text]:
+    """Systems that the model misses by far more than it does the rest."""
+    found = []
+    for quantity, rows in study.rows.dropna(subset="deviation").groupby("quantity"):
+        sizes = rows["deviation"].abs().groupby(rows["system"]).agg(["mean", "sum", "count"])
+        if len(sizes) > 1:
+            system = str(sizes["mean"].idxmax())
+            others = sizes.drop(index=system).sum()
+            worst, rest = sizes["mean"].max(), others["sum"] / others["count"]
+            if worst > _OUTLYING * rest > 0:
+                found.append((worst / rest, str(quantity), system, worst, rest, int(sizes["count"][system])))
+    for _, quantity, system, worst, rest, count in sorted(found, reverse=True)[:most]:
+        unit = f" {study.units.deviation_name(quantity)}"
+        own, other = ((deviation(study.units, quantity, size), unit) for size in (worst, rest))
+        label = QUANTITIES[quantity].label
+        yield (
+            f"For {study.systems[system]} ({counted(count, 'value')}), the AAD in {label} is ",
+            own,
+            ", against ",
+            other,
+            " for the rest.",
+        )
+
+
+def _coverage(study: Study) -> Iterator[Text]:
+    bases = pd.Series([point.basis for point in study.last.points]).value_counts()
+    for basis, origin in (("reference", "from reference equations or correlations"), ("computed", "computed")):
+        if count := bases.get(basis, 0):
+            yield f"{count:,} of the {counted(len(study.last.points), 'point')} are {origin}, not measured."
+    if study.last.excluded:
+        yield f"The figures leave out {counted(len(study.last.excluded), 'excluded point')}."
+    if study.fit:
+        tested = (
+            "held_out" in study.roles or study.fit.analyses.validation or (study.fit.change and study.fit.change.new)
+        )
+        untested = "" if tested else " No point was held out, so nothing here tests a prediction."
+        fitted = extent(study, study.rows[study.rows["role"] == "fitted"])
+        yield ("The fitted points span ", fitted, f". Beyond that the model extrapolates.{untested}")

@@ -1,0 +1,95 @@
+"""Reports, tables and plots of results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from regress.content import FITS
+from regress.errors import InputError
+from regress.files import write_file
+from regress.fitting.comparison import Comparison
+from regress.fitting.descent import Progress, silent
+from regress.fitting.diagrams import diagrams
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.result import Fit
+from regress.workbench.fits import FitMethods, FitReference
+
+if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
+    from matplotlib.figure import Figure
+
+    from regress.reporting.study import Study
+
+Result = FitReference | Evaluation | Comparison
+
+
+class ReportMethods(FitMethods):
+    """A `result` is a fit, its id or name, or what `evaluate` or `compare` returns. `units` is "si" or "field"."""
+
+    def report(self, result: Result, file: str | Path, *, units: str = "si") -> Path:
+        """Write the PDF report."""
+        from regress.reporting.reports import report
+
+        return write_file(file, report(self._study(result, units)).pdf())
+
+    def write_tables(self, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si") -> list[Path]:
+        """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"."""
+        from regress.reporting.formats import FORMATS
+        from regress.reporting.reports import tables
+
+        if format not in FORMATS:
+            raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
+        suffix, write = FORMATS[format]
+        texts = {name: write(table) for name, table in tables(self._study(result, units)).items()}
+        return [write_file(Path(folder, name + suffix), text) for name, text in texts.items()]
+
+    def plot(
+        self,
+        result: Result,
+        kind: str = "parity",
+        *,
+        components: str | Sequence[str] = (),
+        quantity: str | None = None,
+        units: str = "si",
+        file: str | Path | None = None,
+    ) -> "Figure":
+        """One kind of plot, of the systems that have all of `components`. `file` ends in .svg, .png or .pdf."""
+        from regress.reporting.canvas import image
+        from regress.reporting.figures import single
+
+        if file and (format := Path(file).suffix[1:].lower()) not in ("svg", "png", "pdf"):
+            raise InputError(f"{file}: a plot cannot be written so. End the name in .svg, .png or .pdf.")
+        study, names = self._study(result, units), [components] if isinstance(components, str) else components
+        figure = single(study, kind, [study.last.parameters.catalogue.find(name).name for name in names], quantity)
+        if file:
+            write_file(file, image(figure, format))
+        return figure
+
+    def demo(self, folder: str | Path = "regress-demo", *, units: str = "si", progress: Progress = silent) -> list[Fit]:
+        """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
+        from regress.reporting.notation import units_named
+        from regress.reporting.reports import collection
+
+        units_named(units)
+        recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
+        steps = len(recipes) + 1
+
+        def advance(message: str, share: float) -> None:
+            progress(f"fit {len(fits) + 1} of {len(recipes)}: {message}", (len(fits) + share) / steps)
+
+        for recipe in recipes:
+            fits.append(self.fit(recipe, progress=advance))
+            if fits[-1].status != "converged":  # as after Ctrl-C
+                break
+        progress("writing the report", len(recipes) / steps)
+        studies = [replace(self._study(fit, units), most_diagrams=8) for fit in fits]
+        document = collection("The regress demonstration", studies)
+        write_file(Path(folder, "report.pdf"), document.pdf())
+        return fits
+
+    def _study(self, result: Result, units: str) -> "Study":
+        from regress.reporting.study import Study
+
+        found = result if isinstance(result, Evaluation | Comparison) else self.stored_fit(result)
+        study = Study.of(found, units)
+        return study if study.comparison else replace(study, diagrams=diagrams(study.last))
