@@ -1,6 +1,5 @@
 """regress reproduce"""
 
-from itertools import chain
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
@@ -52,11 +51,13 @@ def _print_tables(reproduction: "Reproduction") -> None:
         layout = lay_out(table)
         print(f"{table.publication}, {table.title}")
         print(fill(f"{table.definition.about} {layout.terms}", WIDTH), end="\n\n")
-        compared = (heading for published in layout.compared for heading in (published, "here"))
-        lines = [
-            [*layout.printed, *compared, "Points", "Verdict", "Notes"],
-            *([*row.printed, *chain(*row.values), row.points, row.verdict, row.notes] for row in layout.rows),
-        ]
+        room = [max(len(row.values[at][1]) for row in layout.rows) for at in range(len(layout.compared))]
+        lines = [[*layout.printed, *layout.compared, "Points", "Verdict", "Notes"]]
+        for row in layout.rows:
+            values = (
+                f"{published}  {here:>{width}}" for (published, here), width in zip(row.values, room, strict=True)
+            )
+            lines.append([*row.printed, *values, row.points, row.verdict, row.notes])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for first, *others, notes in lines:
             print("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), notes]).rstrip())

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from textwrap import fill
 
 from regress import __version__
 from regress.reporting import document as blocks
@@ -51,14 +52,14 @@ def _section(tables: Sequence[Table]) -> Iterator[Block]:
     panels = [panel for key in tables[0].definition.compare if (panel := _parity(tables, key))]
     for first in range(0, len(panels), PANELS):
         figure = draw(panels[first : first + PANELS], columns=3, aspect=1, shared_legend=True)
-        yield Plot(figure, f"Recomputed against published values: {_names(tables)}.")
+        yield Plot(figure, f"Recomputed against published values ({_names(tables)}).")
 
 
 def _table(layout: Layout) -> Block:
     stacked = len(layout.printed) + 2 * len(layout.compared) > MOST_SIDE_BY_SIDE
     columns = [Column(name, "left", wraps=True) if name == "System" else Column(name) for name in layout.printed]
     for name in layout.compared:
-        heading = "\n".join(name.replace("cyclo", "cyclo- ").replace("methyl", "methyl- ").split()) if stacked else name
+        heading = fill(re.sub("(cyclo|methyl)", r"\1- ", name), 10, break_long_words=False) if stacked else name
         columns += [Column(heading)] if stacked else [Column(part, group=heading) for part in ("printed", "here")]
     rows = []
     for row in layout.rows:

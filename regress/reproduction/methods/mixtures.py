@@ -20,8 +20,8 @@ from regress.reproduction.methods.ranges import spans, values, within
 from regress.units import FT3_PER_LBMOL, PSI, UNITS
 
 FEWEST_POINTS = 3
-DOMINANT = 0.9  # a vapor fraction so near 1 that the model's own may stand in for a measured one
-NO_VAPOR = f"Where y was not measured, the model's stands in, for a component that is over {DOMINANT:.0%} of the vapor."
+DOMINANT = 0.9  # a mole fraction so near 1 that the model's own may stand in for a measured one
+ONE_PHASE = f"For an unmeasured phase the model's stands in, if the component is over {100 * DOMINANT:g} % of it."
 
 
 class Ends(NamedTuple):
@@ -35,13 +35,14 @@ class Ends(NamedTuple):
 def k_values(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     """K-values at the measured T and P, and the liquid fraction of a feed halfway between the measured phases."""
     for row, points, ends in _solved(rows, context, {"vle": "any", "solubility": "polar-fluid"}):
-        (x, y), (x_calc, y_calc) = ends.measured, ends.calculated
-        # A point without a tie line fails for the component that is known to fill the vapor at the others.
-        typical = np.nan_to_num(y_calc).sum(1, keepdims=True) / max(np.isfinite(y_calc[0]).sum(), 1)
-        borrowed = np.isnan(y) & (np.where(np.isnan(y_calc), typical, y_calc) > DOMINANT)
-        y = np.where(borrowed.any(0), y_calc, y)
-        usable = ((y > 0) | borrowed) & (x > 0) & (borrowed | ~borrowed.any(0))
-        note = NO_VAPOR if borrowed.any() else ""
+        # At a point without a tie line, the other points tell which component fills a phase.
+        solved = np.isfinite(ends.calculated)
+        typical = np.nansum(ends.calculated, axis=2, keepdims=True) / np.fmax(solved.sum(2, keepdims=True), 1)
+        dominant = np.where(solved, ends.calculated, typical) > DOMINANT
+        missing = np.isnan(ends.measured)
+        usable = np.where(missing, dominant, ends.measured > 0).all(0)
+        (x, y), (x_calc, y_calc) = np.where(missing, ends.calculated, ends.measured), ends.calculated
+        note = ONE_PHASE if (missing.any(0) & usable).any() else ""
         with np.errstate(all="ignore"):
             errors = 100 * ((y_calc / x_calc) / (y / x) - 1)
             liquid = ((y_calc - (x + y) / 2) / (y_calc - x_calc))[0].clip(0, 1)
