@@ -13,6 +13,8 @@ from regress.reproduction.definitions import Column, Definition, citations, defi
 from regress.reproduction.methods import Answer, Computed, Context, NoData
 from regress.reproduction.result import Cell, Line, Reproduction, Table
 
+UNEXPLAINED = "No cause is recorded for this difference."
+
 
 def reproduce(holdings: Holdings, publication: str | None = None, tables: Collection[str] = ()) -> Reproduction:
     publications = [find_publication(publication)] if publication else list(citations())
@@ -62,5 +64,5 @@ def _cell(column: Column, printed: str, answer: Computed | NoData | float, cause
     computed = answer._replace(value=float(answer.value)) if isinstance(answer, Computed) else Computed(float(answer))
     if column.accepts(printed, computed.value):
         return Cell(printed, computed, "reproduced", (computed.note,))
-    reason = cause or ("The model has no answer here." if isnan(computed.value) else column.cause)
+    reason = cause or ("The model has no answer here." if isnan(computed.value) else column.cause or UNEXPLAINED)
     return Cell(printed, computed, "differs", (reason, computed.note))

@@ -8,7 +8,7 @@ from regress import Workbench
 from regress.components import Catalogue
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
-from regress.reproduction.recompute import reproduce
+from regress.reproduction.recompute import UNEXPLAINED, reproduce
 from regress.units import PSI
 
 PURE = ["II", "III", "IV", "V", "VI"]
@@ -65,9 +65,9 @@ def test_pipkins_fitted_values_predictions_and_integrals_are_all_reproduced(rows
     assert set(of(rows, "pipkin", "Chapter V|IX|X|XI|H-1|H-2").verdict) == {"reproduced"}
 
 
-def test_every_value_that_differs_has_a_note(rows):
+def test_every_value_that_differs_has_a_recorded_cause(rows):
     assert set(rows.verdict) == {"reproduced", "differs", "no-data"}
-    assert (rows.query("verdict == 'differs'").note != "").all()
+    assert not rows.note.str.contains(UNEXPLAINED).any()
 
 
 def nitrogen_with_benzene(points, **fields):

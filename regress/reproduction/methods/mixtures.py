@@ -40,7 +40,7 @@ def k_values(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         typical = np.nansum(ends.calculated, axis=2, keepdims=True) / np.fmax(solved.sum(2, keepdims=True), 1)
         dominant = np.where(solved, ends.calculated, typical) > DOMINANT
         missing = np.isnan(ends.measured)
-        usable = np.where(missing, dominant, ends.measured > 0).all(0)
+        usable = np.asarray(np.where(missing, dominant, ends.measured > 0).all(0))
         (x, y), (x_calc, y_calc) = np.where(missing, ends.calculated, ends.measured), ends.calculated
         note = ONE_PHASE if (missing.any(0) & usable).any() else ""
         with np.errstate(all="ignore"):
