@@ -7,21 +7,17 @@ from typing import Annotated
 import typer
 
 from regress import __version__
-from regress.cli import data, feeds, fits, flash, params, predictions, reproduction, templates
+from regress.cli import data, feeds, fits, flash, params, predictions, reports, reproduction, templates
 from regress.cli.options import Db
 from regress.errors import InputError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.add_typer(params.app, name="params")
-app.add_typer(predictions.app)
-app.add_typer(templates.app)
-app.add_typer(fits.app)
-app.add_typer(reproduction.app)
-app.add_typer(feeds.app)
+for commands in (reports, predictions, templates, fits, reproduction, flash, feeds):
+    app.add_typer(commands.app)
 app.add_typer(data.app, name="data")
-app.add_typer(flash.app)
+app.add_typer(params.app, name="params")
 
 
 def _print_version(asked: bool) -> None:

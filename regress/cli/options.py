@@ -28,6 +28,8 @@ Headers = Annotated[
     list[str] | None, typer.Option("--map", metavar="HEADER=COLUMN", help="What a header means, as Pressure=P_bar.")
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
+Report = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="Also write a PDF report.")]
+Units = Annotated[str, typer.Option(metavar="si|field", help="Of a report or plot: K and MPa, or °F and psia.")]
 
 _WORDS = {
     "tag": (["--tag"], "Datasets with this tag."),

@@ -5,7 +5,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from regress.cli.options import Db, Headers, Json, Params, Settings, Sheet, listed, pairs, with_selector, workbench
+from regress.cli.options import (
+    Db,
+    Headers,
+    Json,
+    Params,
+    Report,
+    Settings,
+    Sheet,
+    Units,
+    listed,
+    pairs,
+    with_selector,
+    workbench,
+)
 from regress.cli.output import print_json, print_table, warn
 from regress.errors import InputError
 from regress.files import csv_text, write_file
@@ -68,6 +81,8 @@ def evaluate(
     match: Match = None,
     by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")] = None,
     points: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Also write every point's result.")] = None,
+    output: Report = None,
+    units: Units = "si",
     db: Db = None,
     json: Json = False,
 ) -> None:
@@ -75,8 +90,11 @@ def evaluate(
 
     Example: regress evaluate --params majeed-1983 --dataset pipkin-1961 --match K
     """
-    evaluation = workbench(db).evaluate(params, match=listed(match), **selector)
+    bench = workbench(db)
+    evaluation = bench.evaluate(params, match=listed(match), **selector)
     table, totals = evaluation.table(listed(by) or ["system"]), evaluation.table([])
+    if output:
+        bench.report(evaluation, output, units=units)
     if points:
         write_file(points, csv_text(evaluation.rows.drop(columns="point")))
     warn(evaluation.warnings)

@@ -7,11 +7,13 @@ from regress.workbench.fits import FitMethods
 from regress.workbench.flash import FlashMethods
 from regress.workbench.parameters import ParameterMethods
 from regress.workbench.predictions import PredictionMethods
+from regress.workbench.reports import ReportMethods
 from regress.workbench.reproduction import ReproductionMethods
 from regress.workbench.templates import TemplateMethods
 
 
 class Workbench(
+    ReportMethods,
     FlashMethods,
     DataMethods,
     FeedMethods,

@@ -1,0 +1,106 @@
+"""regress demo, regress report, regress plot"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from regress.cli.fits import NOT_CONVERGED
+from regress.cli.options import Db, FitArgument, Json, Units, listed, with_selector, workbench
+from regress.cli.output import print_json, progress_bar
+from regress.cli.predictions import Match
+from regress.errors import InputError
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="For the report.")] = Path(
+        "regress-demo"
+    ),
+    units: Units = "si",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Fit group parameters, interactions and Kihara constants to the starter data, and write DIR/report.pdf.
+
+    Example: regress demo -o first-look
+    """
+    with progress_bar("demo") as progress:
+        fits = workbench(db).demo(output, units=units, progress=progress)
+    if json:
+        print_json({"report": str(output / "report.pdf"), "fits": [fit.as_json() for fit in fits]})
+    else:
+        for fit in fits:
+            start, end = fit.outcome.objective_start, fit.outcome.objective_end
+            print(f"Fit {fit.id}, {fit.status}: {fit.recipe.description}")
+            print(f"  {len(fit.after.points)} points, {fit.after.failed_points} failed;", end=" ")
+            print(f"objective {start:.0f} to {end:.0f}")
+        print(f"Wrote {output / 'report.pdf'}.")
+    raise typer.Exit(0 if all(fit.status == "converged" for fit in fits) else NOT_CONVERGED)
+
+
+@app.command()
+def report(
+    fit: FitArgument,
+    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="The PDF.")] = None,
+    units: Units = "si",
+    tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table to a file there.")] = None,
+    format: Annotated[str, typer.Option(metavar="csv|markdown|latex", help="That of the tables.")] = "csv",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Write a fit's report as a PDF, or its tables as files, or both.
+
+    Example: regress report co2-decane -o co2-decane.pdf --units field
+    """
+    if not output and not tables:
+        raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
+    bench = workbench(db)
+    found = bench.stored_fit(fit)
+    files = bench.write_tables(found, tables, format=format, units=units) if tables else []
+    _print_written([*files, *([bench.report(found, output, units=units)] if output else [])], json)
+
+
+@app.command()
+@with_selector
+def plot(
+    selector: dict[str, Any],
+    what: Annotated[
+        str,
+        typer.Argument(
+            metavar="KIND",
+            help="parity, residuals, correlation, vapor-pressure, pxy, txy, k, solubility, liquids or hydrate.",
+        ),
+    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Ends in .svg, .png or .pdf.")],
+    fit: Annotated[str | None, typer.Option("--fit", metavar="FIT", help="Plot this fit's points.")] = None,
+    params: Annotated[str | None, typer.Option(metavar="SET", help="Or this set, on the selected data.")] = None,
+    quantity: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one, as bubble_pressure.")] = None,
+    match: Match = None,
+    units: Units = "si",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Write one figure, of a fit or of a parameter set against stored data. Of a fit, --containing picks systems.
+
+    Example: regress plot pxy --params pr --components methane,butane -o methane-butane.svg
+    """
+    bench = workbench(db)
+    if fit and not params:
+        components = selector.pop("containing", ())
+        if selector or match:
+            raise InputError("a fit has its own points. Pick among its systems with --containing, or use --params.")
+        bench.plot(fit, what, components=components, quantity=quantity, units=units, file=output)
+    elif params and not fit:
+        bench.plot(
+            bench.evaluate(params, match=listed(match), **selector), what, quantity=quantity, units=units, file=output
+        )
+    else:
+        raise InputError("give either --fit FIT or --params SET.")
+    _print_written([output], json)
+
+
+def _print_written(files: list[Path], json: bool) -> None:
+    print_json({"files": list(map(str, files))}) if json else print("\n".join(f"Wrote {file}." for file in files))
