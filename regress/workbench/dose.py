@@ -22,11 +22,11 @@ from regress.models.step import Array
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 from regress.workbench.feeds import (
     INHIBITORS,
-    brine_warnings,
     by_component,
     check_conditions,
     defaults_taken,
     phase_names,
+    range_warnings,
     refusals,
 )
 
@@ -201,4 +201,5 @@ def _warnings(dose: Dose, feed: Feed, injection: Injection) -> list[str]:
             0 < dose.wt_percent < 0.8 * by_rule - 1
         ),
     }
-    return [text for text, due in doubts.items() if due] + brine_warnings(feed, injection.shares)
+    beyond = range_warnings(feed, injection.shares) if dose.status == "ok" else []
+    return [text for text, due in doubts.items() if due] + beyond

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from regress.components import WATER, Catalogue
+from regress.data.points import Point
 from regress.equilibrium.feed import AQUEOUS, HYDRATES, Feed, Shares
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
 from regress.errors import InputError, Unsupported
 from regress.fitting.evaluation import lacking
+from regress.fitting.support import Coverage
 from regress.models.hydrate import CAGES, STRUCTURES
 from regress.models.model import Model
 from regress.models.step import Array
@@ -76,7 +78,7 @@ class FeedMethods(Base):
         if not (T_K and P_MPa):
             shown[HYDRATES] = shares.margins[:, 0] > shares.margin[0] - 1e-8
         tables = _phases(feed, shares)[shown].reset_index(drop=True), _occupancies(feed, shares, shown[HYDRATES])
-        warnings += brine_warnings(feed, shares)
+        warnings += range_warnings(feed, shares)
         return FeedPhases(name, "ok", float(shares.T[0]), float(shares.P[0]) / 1e6, *tables, tuple(warnings))
 
 
@@ -111,9 +113,17 @@ def defaults_taken(model: Model) -> list[str]:
     return lacking({str(name): value for name, value in sorted(model.values.defaulted.items())})
 
 
-def brine_warnings(feed: Feed, shares: Shares) -> list[str]:
-    salt = feed.mass_fractions(shares.x[AQUEOUS])[~feed.volatile[feed.solvent]].sum()
-    return [f"The aqueous liquid has {salt:.0%} salt by mass. Its precipitation is not modelled."] * bool(salt > 0.15)
+def range_warnings(feed: Feed, shares: Shares) -> list[str]:
+    """Where a single feed lies beyond the models, or the data that the set was fitted to."""
+    w, support, warnings = feed.mass_fractions(shares.x[AQUEOUS])[:, 0], feed.model.parameters.support, []
+    if (salt := w[~feed.volatile[feed.solvent]].sum()) > 0.15:
+        warnings.append(f"The aqueous liquid has {salt:.0%} salt by mass. Its precipitation is not modelled.")
+    if any(one.kind == "hydrate" for one in support.ranges):
+        values = {f"w_{name}": share for name, share in zip(feed.aqueous.inhibitors, w[1:], strict=True)}
+        point = Point("hydrate", feed.aqueous.gases, {"T": shares.T[0], "P": shares.P[0], **values})
+        if reason := Coverage(support).beyond(point):
+            warnings.append(f"This is an extrapolation of {feed.model.parameters.name}: {reason}.")
+    return warnings
 
 
 def phase_names(shares: Shares) -> list[str]:

@@ -114,6 +114,15 @@ def test_bad_input_is_refused_with_its_reason(bench, gas, options, message):
         bench.dose(gas, **{"params": "majeed-1983", "T_K": 277, "P_MPa": 7} | options)
 
 
+def test_a_dose_beyond_the_data_that_a_set_was_fitted_to_is_flagged(bench, tmp_path):
+    mine = tmp_path / "mine.toml"
+    fitted = 'kind = "hydrate", components = ["C1"], inhibitors = ["MeOH"], spans = { w_methanol = [0.1, 0.2] }'
+    mine.write_text(f'base = "anderson-1986"\nsupport.range = [{{ {fitted} }}]')
+    within, beyond = (bench.dose({"methane": 1}, mine, T_K=T, P_MPa=5).warnings for T in (275, 265))
+    assert not within
+    assert "w_methanol was fitted from 0 to 0.2" in beyond[0]
+
+
 def test_field_units_give_the_same_dose_as_metric_ones(run):
     metric = run(f"{EXAMPLE} --T -5C --P 5MPa --margin 5K --water 1604.9mg/Sm3 --rate 2.8262MMSm3/d --json")
     field = run(f"{EXAMPLE} --T 23F --P 725.19psia --margin 9F --water 100lb/MMscf --rate 100MMscfd --json")
