@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from regress.fitting.covariance import linked
 from regress.fitting.levenberg import Box, Joined, Patch, minimise
 from regress.fitting.losses import CORNERS, soft_l1
 from regress.fitting.objective import Mismatch, Objective, Position
@@ -15,7 +16,8 @@ from regress.models.step import Array
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 
-_ROUNDS = 12
+_ROUNDS = 20
+_BISECTIONS = 6
 _POOR_START = 0.1  # the share of rows without an answer
 
 
@@ -66,34 +68,53 @@ class Descent:
             x, self.iterations = minimum.x, self.iterations + minimum.iterations
         reached = self._move_to(minimum.x)
         if reached is not self.best:
-            self._retreat(origin, reached)
+            self._retreat(origin, reached, tracker.accepted.differences)
             return False
         if not tracker.agrees_with(reached):
             return False
         self.slopes, self.converged = tracker.slopes, minimum.converged
         return minimum.converged or not minimum.iterations
 
-    def _move_to(self, x: Array) -> Position:
+    def _move_to(self, x: Array, near: Position | None = None) -> Position:
         """Verify the position, and take it if the true objective is lower there."""
         if np.array_equal(x, self.best.x):
             return self.best
-        position = self.objective.position(x, self.best)
+        position = self.objective.position(x, near or self.best)
         if self.objective.is_lower(position, self.best):
             self.best, self.slopes = position, None
         return position
 
-    def _retreat(self, origin: Position, beyond: Position) -> None:
-        """The round gained less than the points that it lost cost. Go to that edge, and hold their variables."""
-        for _ in range(6):
-            if (middle := self._move_to((self.best.x + beyond.x) / 2)) is not self.best:
-                beyond = middle
-        jumps = np.abs(beyond.survey.differences - self.best.survey.differences) / self.objective.sigma
-        lost = self.best.survey.ok & ~beyond.survey.ok & (self.objective.weight > 0)
-        culprits = lost if lost.any() else jumps == np.nanmax(jumps * (self.objective.weight > 0))
+    def _retreat(self, origin: Position, beyond: Position, tracked: Array) -> None:
+        """The round gained less than the points that it lost cost. Go to that edge, and hold their variables.
+
+        Where the other variables can keep their gain, each group of those to blame finds its own edge.
+        """
+        objective = self.objective
+        culprits = objective.answered(origin.survey) & ~beyond.survey.ok
+        if not culprits.any():  # an answer jumped to another branch
+            jumps = np.abs(beyond.survey.differences - tracked) / objective.sigma * (objective.weight > 0)
+            culprits = jumps >= 0.5 * np.nanmax(jumps, initial=0)
+        links = np.zeros((len(self.held),) * 2, bool)
+        for part in objective.parts:
+            links[np.ix_(part.columns, part.columns)] |= culprits[part.block.rows].any()
+        blamed = links.any(0) & ~self.held
+        apart = self._move_to(np.where(blamed, origin.x, beyond.x), beyond) is self.best
+        groups = [group for group in linked(links) if blamed[group].any()] if apart else [np.arange(len(blamed))]
+        edged = np.zeros_like(blamed)
+        for group in groups:
+            x = self.best.x.copy()
+            x[group] = beyond.x[group]
+            if len(groups) == 1 or self._move_to(x) is not self.best:
+                self._bisect(x)
+                edged[group] = blamed[group]
         # After good progress the edge may lie elsewhere, so the next round is left free to find out.
-        if self.objective.value(self.best) > 0.9 * self.objective.value(origin):
-            for part in self.objective.parts:
-                self.held[part.columns] |= culprits[part.block.rows].any()
+        if objective.value(self.best) > 0.9 * objective.value(origin):
+            self.held |= edged
+
+    def _bisect(self, far: Array) -> None:
+        for _ in range(_BISECTIONS):
+            if (middle := self._move_to((self.best.x + far) / 2)) is not self.best:
+                far = middle.x
 
     def _box(self) -> Box:
         return self.objective.variables.box.holding(self.held, self.best.x)

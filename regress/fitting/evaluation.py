@@ -30,10 +30,7 @@ class Evaluation:
     excluded: tuple[Point, ...] = ()  # those that the selectors matched, but are excluded
 
     @classmethod
-    def of(cls, parameters: ParameterSet | str, plan: Plan, survey: Survey | None = None) -> Self:
-        if isinstance(parameters, str):
-            assert survey
-            parameters = survey.solved[0].model.parameters
+    def of(cls, parameters: ParameterSet, plan: Plan, survey: Survey | None = None) -> Self:
         survey = survey or Survey.of(plan, parameters)
         labels = np.array([status.label for status in Status])
         results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))

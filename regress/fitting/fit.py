@@ -141,7 +141,7 @@ class _Run:
             status=status,
             estimates=found,
             covariance=matrix_of(covariance),
-            objective_start=objective.value(origin),
+            objective_start=objective.value(origin, objective.charges(origin.survey, best.survey)),
             objective_end=objective.value(best),
             iterations=self.iterations,
             seconds=perf_counter() - began,

@@ -122,12 +122,12 @@ class Objective:
         return answered
 
     def charges(self, *surveys: Survey) -> Array:
-        """The difference that each row is charged if it fails: as bad as the worst solved row of its quantity."""
-        quantities = self.plan.quantities
-        worst = np.full(quantities.max() + 1, LEAST_CHARGE)
+        """The difference that each row is charged if it fails: as bad as the worst solved row of its series."""
+        series = self.plan.series
+        worst = np.full(series.max() + 1, LEAST_CHARGE)
         for survey in surveys:
-            np.fmax.at(worst, quantities, np.abs(survey.differences) / self.sigma * (self.weight > 0))
-        charges: Array = worst[quantities] * self.sigma
+            np.fmax.at(worst, series, np.abs(survey.differences) / self.sigma * (self.weight > 0))
+        charges: Array = worst[series] * self.sigma
         return charges
 
     def pull(self, survey: Survey) -> "Mismatch":

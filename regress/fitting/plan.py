@@ -117,6 +117,11 @@ class Plan:
         """For each row, a number that stands for its quantity."""
         return self.rows["quantity"].factorize()[0]
 
+    @cached_property
+    def series(self) -> Array:
+        """For each row, a number that stands for its quantity and its system."""
+        return pd.factorize(pd.factorize(self.labels("system"))[0] * len(QUANTITIES) + self.quantities)[0]
+
     def labels(self, key: str) -> Array:
         """Each row's quantity or point, or its point's source, dataset, system or kind."""
         if key in ("quantity", "point"):
