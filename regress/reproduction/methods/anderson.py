@@ -57,5 +57,8 @@ def refitted(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
             yield {"value": NoData()}
             continue
         (estimate,), after = result.outcome.estimates, result.after
+        if estimate.stderr is None:  # it has stayed at the printed value, which proves nothing
+            yield {"value": NoData("The stored points do not depend on it.")}
+            continue
         value = estimate.value if result.outcome.status == "converged" else np.nan
         yield {"value": Computed(value, len(after.points), after.failed_points, same_points=False)}
