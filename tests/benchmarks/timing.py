@@ -1,0 +1,36 @@
+"""What the benchmarks share."""
+
+from time import process_time
+
+from regress.components import Catalogue
+from regress.data.points import Dataset, Point
+from regress.data.selector import Holdings
+from regress.data.toml import validate
+from regress.fitting.fit import fit
+from regress.fitting.recipe import Recipe
+
+
+def timed(work, repeats=5):
+    """The least CPU time of several runs, and the result. With more than one run, compilation is left out."""
+    times = []
+    for _ in range(repeats):
+        began = process_time()
+        result = work()
+        times.append(process_time() - began)
+    return min(times), result
+
+
+def computed(kind, components, **columns):
+    """Points from columns in SI."""
+    rows = (dict(zip(columns, map(float, row), strict=True)) for row in zip(*columns.values(), strict=True))
+    return [Point(kind, tuple(components), row, basis="computed", dataset=kind) for row in rows]
+
+
+def fitter(points, start, vary, match=()):
+    """A function that runs the code behind `regress fit`, from selecting the points to the standard errors."""
+    kinds = sorted({point.kind for point in points})
+    datasets = [Dataset(kind, kind, tuple(point for point in points if point.kind == kind)) for kind in kinds]
+    data = [{"dataset": kinds, "basis": "computed", "match": match}]
+    recipe = validate(Recipe, {"name": "benchmark", "start": start.name, "data": data, "vary": vary})
+    holdings = Holdings(datasets, Catalogue())
+    return lambda: fit(recipe, start, holdings).as_json()
