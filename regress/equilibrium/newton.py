@@ -46,7 +46,7 @@ def newton(
     """
     roots, converged = start.copy(), np.zeros(start.shape[1], bool)
     rows = np.flatnonzero(np.isfinite(start).all(0))
-    unknowns, last = start[:, rows], np.full(len(rows), np.inf)
+    unknowns, last = start[:, rows], np.full(len(rows), np.nan)
     for _ in range(iterations):
         if not len(rows):
             break
@@ -54,8 +54,8 @@ def newton(
         step = solve_linear(jacobian, -values[:, None])[:, 0]
         size = np.abs(step).max(0)
         unknowns = unknowns + step * limit(unknowns, step, rows)
-        # Close to a critical point, rounding in the equations keeps the step from shrinking further.
-        done = (size < 1e-7) | ((size < 1e-5) & (size > last))
+        # The next step would be size³/last². Close to a critical point, rounding keeps it from shrinking at all.
+        done = (size < 1e-7) | ((size < 3e-5) & ((size**3 < 1e-11 * last**2) | (size > last)))
         going = ~done & (size < np.inf)
         last = size[going]
         if not going.all():

@@ -39,12 +39,12 @@ class Values:
         """One row for each name. None stands for the default itself."""
         numbers = [default if name is None else self._number(name, default) for name in names]
         column = np.array(numbers, float).reshape(-1, 1, 1)
-        stepped = [(row, self._directions[name]) for row, name in enumerate(names) if name in self._directions]
-        if not stepped:
+        if self._directions.keys().isdisjoint(names):
             return column
         seeded: Array = column + np.zeros((len(self._directions), 1), complex)
-        for row, direction in stepped:
-            seeded[row, direction] += 1j * STEP
+        for row, name in enumerate(names):
+            if name in self._directions:
+                seeded[row, self._directions[name]] += 1j * STEP
         return seeded
 
     def _number(self, name: Name, default: float | None) -> float:

@@ -92,6 +92,7 @@ def kij_fit():
     rows = SYSTEMS[FITTED].query("fraction_of_critical_x1 < 0.8")
     T, x, P = rows.T_K.to_numpy(), rows.x1.to_numpy(), rows.P_noisy_MPa.to_numpy() * 1e6
     seconds, fit = timed(fitter(computed("vle", FITTED, T=T, P=P, x1=x), PARAMETERS, {KIJ: {"start": 0.0}}, ["P"]), 9)
+    fit = fit.as_json()
     figures = {"regress": {"seconds": seconds, "kij": fit["parameters"][0]["value"], "failed": fit["failed_points"]}}
     for name in ("thermopack", "feos"):
         pressures = LIBRARIES[name](FITTED)
@@ -116,7 +117,7 @@ def scaling():
         tracemalloc.start()
         work()
         figures.append(
-            {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1], "failed": fit["failed_points"]}
+            {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1], "failed": fit.as_json()["failed_points"]}
         )
         tracemalloc.stop()
     return figures

@@ -55,6 +55,7 @@ def kihara_fit():
     T = with_regress(P) + noise
     points = computed("hydrate", ["methane"], T=T, P=P, z_methane=np.ones(60))
     seconds, fit = timed(fitter(points, PARAMETERS, vary, ["T"]), repeats=15)
+    fit = fit.as_json()
     values = {entry["name"]: entry["value"] for entry in fit["parameters"]}
     fitted = {name: Value(values[str(name)], "fitted") for name in names}
     ours = with_regress(P, PARAMETERS.changed("fitted", fitted)) - T

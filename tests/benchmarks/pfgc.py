@@ -81,6 +81,7 @@ def large_fit():
     vary = {str(name): {"start": PARAMETERS.numbers[name] * random.normal(1, 0.01)} for name in names}
     seconds, fit = timed(fitter(points, PARAMETERS, vary), repeats=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    fit = fit.as_json()
     true = {str(name): PARAMETERS.numbers[name] for name in names}
     found = [entry for entry in fit["parameters"] if entry["stderr"]]
     return {

@@ -107,7 +107,7 @@ def large():
     f = measure("pfgc", "large_fit")
     yield (
         f"PFGC fit, {f['parameters']} parameters, {f['points']:,} mixed points in {f['systems']} systems",
-        f"{f['status']}, {f['failed_points']} failed, {f['recovered']} parameters within 4 standard errors of the truth",
+        f"{f['status']}, {f['failed_points']} failed, {f['recovered']} values within 4 standard errors of the truth",
         "none can",
         "under 60 s and 1 GB",
         verdict(

@@ -33,4 +33,4 @@ def fitter(points, start, vary, match=()):
     data = [{"dataset": kinds, "basis": "computed", "match": match}]
     recipe = validate(Recipe, {"name": "benchmark", "start": start.name, "data": data, "vary": vary})
     holdings = Holdings(datasets, Catalogue())
-    return lambda: fit(recipe, start, holdings).as_json()
+    return lambda: fit(recipe, start, holdings)
