@@ -11,7 +11,7 @@ from regress.models.step import Array, dot, exp, value
 
 TOLERANCE = 1e-10  # on the distance, over RT
 _SAME = 2e-3  # the difference in ln x within which a trial has found a phase that is present
-_WAY = np.array([0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.72, 0.9])
+_WAY = np.array([0.02, 0.06, 0.12, 0.2, 0.3, 0.42, 0.56, 0.72, 0.88, 1.0])
 
 
 class Trial(NamedTuple):
@@ -77,6 +77,16 @@ def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
         if not len(rows):
             break
 
+    # In a binary there is one way to a phase that is present, and from most of those that remain it is all downhill.
+    if len(rows) and len(ln_x) == 2:
+        at = plane.take(rows)
+        nearest = np.abs(ln_x[:, rows] - at.present).max(1).argmin(0)
+        home = at.present[nearest, :, np.arange(len(rows))].T
+        _, heights, rising = _profile(fluid, at, home, ln_x[:, rows], root[rows])
+        downhill = rising.all(0) & (np.diff(heights, axis=0) > 0).all(0) & (heights[0] > -TOLERANCE)
+        ln_x[:, rows[downhill]], distance[rows[downhill]] = home[:, downhill], np.inf
+        rows, ln_w = rows[~downhill], ln_w[:, ~downhill]
+
     def modified_distance(ln_w: Array, subset: Array) -> tuple[Array, Array]:
         at, w = plane.take(rows[subset]), exp(ln_w)
         total = w.sum(0)
@@ -104,13 +114,19 @@ def _hollows(fluid: Fluid, plane: _Plane, minima: Array, wanted: Array) -> tuple
     alone, ln_phi = ~np.any(fresh, axis=0), plane.ln_f - minima[:, 0]
     outward = [normalised(minima[:, 0] + reach * ln_phi / np.ptp(ln_phi, axis=0)) for reach in (-6, 6)]
     line, owner = np.nonzero(np.array([*fresh, alone, alone]) & wanted)
-    ends = np.concatenate([minima[:, 1:], np.stack(outward, axis=1)], axis=1)[:, None, line, owner]
-    start, end = np.exp(minima[:, None, 0, owner] / 3), np.exp(ends / 3)
-    path = start + _WAY[:, None] * (end - start)  # straight in the cube root, which gives traces their due
-    x = path**3 / (path**3).sum(0)
-    at = plane.take(np.tile(owner, len(_WAY)))
-    ln_phi = fluid.phase(at.T, at.P, x.reshape(len(x), len(at.T)), LIQUID).ln_phi
-    gaps = np.log(x) + (ln_phi - at.ln_f).reshape(x.shape)
-    rising = dot(path**2 * (end - start), gaps - dot(x, gaps)) > 0
-    node, line = np.nonzero(rising[1:] & ~rising[:-1])
+    ends = np.concatenate([minima[:, 1:], np.stack(outward, axis=1)], axis=1)[:, line, owner]
+    x, _, rising = _profile(fluid, plane.take(owner), minima[:, 0, owner], ends, np.full(len(owner), LIQUID))
+    node, line = np.nonzero(rising[1:-1] & ~rising[:-2])
     return owner[line], np.log((x[:, node, line] + x[:, node + 1, line]) / 2)
+
+
+def _profile(fluid: Fluid, plane: _Plane, start: Array, end: Array, root: Array) -> tuple[Array, Array, Array]:
+    """At nodes on the way from one ln x to another: x, the distance from the plane, and whether that is rising."""
+    start, end = np.exp(start / 3)[:, None], np.exp(end / 3)[:, None]
+    path = start + _WAY[:, None] * (end - start)  # straight in the cube root, which gives traces their due
+    x = path * path * path
+    x /= x.sum(0)
+    T, P, root = (np.tile(array, len(_WAY)) for array in (plane.T, plane.P, root))
+    gaps = np.log(x) + fluid.phase(T, P, x.reshape(len(x), len(T)), root).ln_phi.reshape(x.shape) - plane.ln_f[:, None]
+    heights = dot(x, gaps)
+    return x, heights, dot(path * path * (end - start), gaps - heights) > 0
