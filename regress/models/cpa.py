@@ -4,13 +4,14 @@ a_res/RT = −ln(1 − η) − (a/bRT) ln(1 + η) + Σ_sites m (ln X − X/2 + 1
 a = Σ x_i x_j √(a_i a_j) (1 − k_ij),  b = Σ x_i x_j (b_i + b_j)/2 (1 − l_ij),  c = Σ x_i c_i
 Δ_ij = g (b_i + b_j)/2 β_ij (exp(ε_ij/RT) − 1) between a donor and an acceptor,  g = 1/(1 − 1.9 η/4)
 
-k_ij is quadratic in θ = T0 ln(T/T0), and passes from its ordinary to its aqueous value in proportion to the mole
-fraction of water, alcohols and glycols. So there is one Helmholtz energy for every phase.
+k_ij = (1 − p) k_ordinary + p k_aqueous + p² (1 − p) k_mid, where p is the mole fraction of water, alcohols and glycols,
+so one Helmholtz energy holds for every phase. The first two are quadratic in θ = T0 ln(T/T0).
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from typing import ClassVar
 
 import numpy as np
@@ -48,23 +49,22 @@ class CPA(Helmholtz):
         "beta_AB": Symbol("association volume", "", _ONE, 0.0, 5.0, scale=0.005, default=0.0),
         "epsilon_cross": Symbol("cross-association energy over R; else the mean", "K", _PAIR, 0.0, 8000.0, 100.0),
         "beta_cross": Symbol("cross-association volume; else the geometric mean", "", _PAIR, 0.0, 5.0, 0.005),
+        "kij_mid": Symbol("term of k in p² (1 − p)", "", _PAIR, -10.0, 10.0, scale=0.1, default=0.0),
         "lij": Symbol("interaction coefficient of the covolume", "", _PAIR, -0.5, 0.5, scale=0.02, default=0.0),
     }
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         super().__init__(values, components)
-        self._values, self._names = values, components
-        self.Tc = values.vector("Tc", components)
+        self._values, self._names, self.Tc = values, components, values.vector("Tc", components)
         self.sqrt_a0 = sqrt(self._own_or("a0", lambda one: _OMEGA_A * R * values.scalar("Tc", one) * self._ideal(one)))
         b = self._own_or("b", lambda one: _OMEGA_B * 1e6 * self._ideal(one)) * 1e-6
         self.c1 = self._own_or("c1", self._soave_slope)
         self.c2, self.c3, self.c2_hot = (self._optional(symbol) for symbol in ("c2", "c3", "c2_hot"))
         self.shift = self._optional("shift") * 1e-6
-        pairs = [Name.of("lij", i, j) for i in components for j in components]
-        lij = values.gather([name if name in values else None for name in pairs], 0.0)
-        self.b = (b + b[:, None]) / 2 * (1 - lij.reshape(len(b), len(b), -1, 1))
+        lij, self.k_mid = (self._optional(symbol, 2).reshape(len(b), len(b), -1, 1) for symbol in ("lij", "kij_mid"))
+        self.b = (b + b[:, None]) / 2 * (1 - lij)
         self.k = Interaction(values, components, 0.0, aqueous=False)
-        wet = has_aqueous_terms(values, components)
+        wet = has_aqueous_terms(values, components) or self.k_mid.any()
         self.k_aq = Interaction(values, components, 0.0, aqueous=True) if wet else None
 
         donors, acceptors = self._optional("donors"), self._optional("acceptors")
@@ -89,9 +89,9 @@ class CPA(Helmholtz):
             root = (s - 1) / 2 * (self.c1 + s * (2 * higher + s * self.c3 * (s.real > 0)))
         return np.where(negative, -root, root)
 
-    def _optional(self, symbol: str) -> Array:
+    def _optional(self, symbol: str, subjects: int = 1) -> Array:
         """Zero where the set is silent. That is the plain model, and no default to warn of."""
-        names = [Name(symbol, (one,)) for one in self._names]
+        names = [Name.of(symbol, *some) for some in product(self._names, repeat=subjects)]
         return self._values.gather([name if name in self._values else None for name in names], 0.0)
 
     def _own_or(self, symbol: str, otherwise: Callable[[str], Array]) -> Array:
@@ -115,14 +115,12 @@ class CPA(Helmholtz):
         def pure(symbol: str, one: str) -> Array:
             return values.scalar(symbol, one) if Name(symbol, (one,)) in values else np.zeros((1, 1))
 
-        if Name.of("epsilon_cross", i, j) in values:
-            epsilon = values.scalar("epsilon_cross", i, j)
-        else:
-            epsilon = (pure("epsilon_AB", i) + pure("epsilon_AB", j)) / 2
+        own = Name.of("epsilon_cross", i, j) in values
+        epsilon = values.scalar("epsilon_cross", i, j) if own else (pure("epsilon_AB", i) + pure("epsilon_AB", j)) / 2
         if Name.of("beta_cross", i, j) in values:
             return _rows([epsilon, values.scalar("beta_cross", i, j)])
-        product = pure("beta_AB", i) * pure("beta_AB", j)
-        return _rows([epsilon, sqrt(product) if product.real.all() else 0 * product])
+        square = pure("beta_AB", i) * pure("beta_AB", j)
+        return _rows([epsilon, sqrt(square) if square.real.all() else 0 * square])
 
 
 def _rows(rows: Sequence[Array]) -> Array:
@@ -137,11 +135,13 @@ class CPAIsotherm(Isotherm):
         self.theta = REFERENCE_T * log(T / REFERENCE_T)
         self.sqrt_a = model.sqrt_a0 * model.sqrt_alpha(T)
         self.weighted = x * self.sqrt_a
-        self.cross = dot(self.weighted[:, None], 1 - model.k.at(self.theta))
+        k = model.k.at(self.theta)
         if model.k_aq:
-            self.polar = x[model.polarity > 0].sum(0)
-            change = dot(self.weighted[:, None], model.k.at(self.theta) - model.k_aq.at(self.theta))
-            self.cross, self.da_dpolar = self.cross + self.polar * change, dot(self.weighted, change)
+            self.polar = p = x[model.polarity > 0].sum(0)
+            rise = model.k_aq.at(self.theta) - k
+            self.da_dpolar = -dot(self.weighted, dot(self.weighted[:, None], rise + p * (2 - 3 * p) * model.k_mid))
+            k = k + p * (rise + p * (1 - p) * model.k_mid)
+        self.cross = dot(self.weighted[:, None], 1 - k)
         self.cross_b = dot(x[:, None], model.b)
         self.b = dot(x, self.cross_b)
         self.per_bRT = 1 / (self.b * (R * T))
@@ -218,9 +218,8 @@ def _contact(eta: Array) -> Array:
 
 def _by_point(array: Array, points: int) -> Array:
     """The real part, as the kernels take it: a fresh array with the points first."""
-    real = value(array)
-    result = np.empty((points, *real.shape[:-1]))
-    result[...] = real.transpose(-1, *range(real.ndim - 1))
+    result = np.empty((points, *array.shape[:-2]))
+    result[...] = value(array).transpose(-1, *range(array.ndim - 2))
     return result
 
 

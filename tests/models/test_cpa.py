@@ -22,6 +22,7 @@ EXTENSIONS = {
     "kij_aq[water,methane]": -0.04,
     "kij_aq_T[water,methane]": 2e-3,
     "kij_aq_T2[water,methane]": -4e-6,
+    "kij_mid[water,hydrogen sulfide]": 0.4,
     "lij[benzene,water]": 0.03,
     "c2[water]": -0.2,
     "c3[water]": 0.5,
