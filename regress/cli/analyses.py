@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from regress.cli.options import Db, FitArgument, Json, listed, with_selector, workbench
+from regress.cli.options import Db, FitArgument, Json, Report, Units, listed, with_selector, workbench
 from regress.cli.output import print_json, print_table, progress_bar, warn
 from regress.cli.predictions import Match, print_deviations
 from regress.errors import InputError
@@ -144,6 +144,8 @@ def compare(
     sets: Annotated[list[str], typer.Argument(metavar="SET SET...", help="Parameter sets' names, or TOML files.")],
     match: Match = None,
     by: By = None,
+    output: Report = None,
+    units: Units = "si",
     db: Db = None,
     json: Json = False,
 ) -> None:
@@ -151,8 +153,11 @@ def compare(
 
     Example: regress compare pr srk majeed-1983 --dataset pipkin-1961
     """
-    result = workbench(db).compare(*sets, match=listed(match), **selector)
+    bench = workbench(db)
+    result = bench.compare(*sets, match=listed(match), **selector)
     table, totals = result.table(listed(by) or ["system"]), result.table([])
+    if output:
+        bench.report(result, output, units=units)
     warn(result.warnings)
     if json:
         print_json({"summary": result.summary, "rows": table, "totals": totals, "warnings": result.warnings})

@@ -7,7 +7,7 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
-from regress.cli.options import Db, FitArgument, Json, workbench
+from regress.cli.options import Db, FitArgument, Json, Report, Units, workbench
 from regress.cli.output import print_json, print_table, progress_bar, warn
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ stored = typer.Typer(help="Stored fits.\n\nExample: regress fits show 1", no_arg
 @app.command()
 def fit(
     recipe: Annotated[Path, typer.Argument(metavar="RECIPE.toml", help="Which data, and which parameters.")],
+    output: Report = None,
+    units: Units = "si",
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
@@ -34,13 +36,17 @@ def fit(
 
     Example: regress fit co2-decane.toml
     """
+    bench = workbench(db)
     with progress_bar(recipe.name) as progress:
-        result = workbench(db).fit(recipe, workers=where(workers, scheduler), progress=progress)
-    _finish(result, json)
+        result = bench.fit(recipe, workers=where(workers, scheduler), progress=progress)
+    print_fit(result, json)
+    if output:
+        bench.report(result, output, units=units)
+    _exit(result)
 
 
 @app.command()
-def refit(fit: FitArgument, db: Db = None, json: Json = False) -> None:
+def refit(fit: FitArgument, output: Report = None, units: Units = "si", db: Db = None, json: Json = False) -> None:
     """Repeat a fit on what its selectors match today, and compare; or go on with a fit that stopped.
 
     Example: regress refit co2-decane
@@ -52,7 +58,10 @@ def refit(fit: FitArgument, db: Db = None, json: Json = False) -> None:
     if result.id == earlier.id and not json:
         print(*result.warnings)
     else:
-        _finish(result, json)
+        print_fit(result, json)
+    if output:
+        bench.report(earlier if result.id == earlier.id else result, output, units=units)
+    _exit(result)
 
 
 @stored.command("list")
@@ -102,15 +111,15 @@ def repeat(
     """
     with progress_bar(file.name) as progress:
         result = workbench(db).repeat_fit(file, workers=where(workers, scheduler), progress=progress)
-    _finish(result, json)
+    print_fit(result, json)
+    _exit(result)
 
 
 app.add_typer(stored, name="fits")
 app.add_typer(analyses.app)
 
 
-def _finish(fit: "Fit", json: bool) -> None:
-    print_fit(fit, json)
+def _exit(fit: "Fit") -> None:
     raise typer.Exit(0 if fit.status == "converged" else NOT_CONVERGED)
 
 

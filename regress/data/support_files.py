@@ -12,8 +12,6 @@ from regress.data.toml import Schema
 from regress.errors import InputError, located
 from regress.parameters import Covariance, FittedRange, Name, Support
 
-DECIMALS = 10  # of a correlation
-
 
 class _Range(Schema):
     kind: str
@@ -60,9 +58,7 @@ def support_table(support: Support) -> dict[str, Any]:
             "names": list(map(str, block.names)),
             "stderr": list(block.stderr),
             "correlation": [
-                " ".join(f"{entry:.{DECIMALS}g}" for entry in row[:at])
-                for at, row in enumerate(block.correlation)
-                if at
+                " ".join(f"{entry:.12g}" for entry in row[:at]) for at, row in enumerate(block.correlation) if at
             ],
         }
         for block in support.covariances

@@ -21,7 +21,7 @@ from regress.fitting.multistart import multistart
 from regress.fitting.objective import Objective, Position
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipe import Recipe
-from regress.fitting.result import Fit, LocalMinimum, Outcome, StageOutcome, Verdict
+from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
 from regress.fitting.support import support_of
 from regress.fitting.workers import Workers
 from regress.models.names import current_value
@@ -158,7 +158,7 @@ class _Run:
 
     def _verdict(self) -> tuple[Verdict, list[str]]:
         if self.interrupted:
-            return "stopped", ["The fit was interrupted. These are the best values so far; `regress refit` goes on."]
+            return "stopped", [INTERRUPTED]
         status, warnings = _verdict(self.last)
         if status == "converged" and not self.settled:
             return "stopped", ["The weights from errors in all variables did not settle. `regress refit` goes on."]

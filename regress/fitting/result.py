@@ -13,6 +13,7 @@ from regress.fitting.recipe import Recipe
 from regress.parameters import ParameterSet
 
 Verdict = Literal["converged", "stopped", "failed"]
+INTERRUPTED = "The fit was interrupted. These are the best values so far; `regress refit` goes on."
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.points import Point
-from regress.data.support_files import DECIMALS
 from regress.fitting.covariance import linked
 from regress.models.step import Array
 from regress.parameters import Covariance, FittedRange, Name, Support
@@ -20,18 +19,19 @@ def support_of(points: Sequence[Point], names: Sequence[Name], covariance: Array
     """`points` are those that were fitted. A parameter whose variance is NaN is left out."""
     known = np.flatnonzero(np.diag(covariance) > 0)
     errors = np.sqrt(np.diag(covariance)[known])
-    correlation = np.clip(covariance[np.ix_(known, known)] / np.outer(errors, errors), -1, 1).round(DECIMALS)
-    correlation = np.tril(correlation) + np.tril(correlation, -1).T
+    correlation = np.clip(covariance[np.ix_(known, known)] / np.outer(errors, errors), -1, 1)
     blocks = [
         Covariance(
             tuple(names[at] for at in known[group]),
             tuple(errors[group].tolist()),
-            tuple(map(tuple, correlation[np.ix_(group, group)].tolist())),
+            tuple(map(tuple, _rounded(correlation[np.ix_(group, group)]).tolist())),
         )
-        for group in linked(correlation != 0)
+        for group in linked(np.abs(correlation) > 1e-9)
     ]
     found: dict[tuple[str, tuple[str, ...], tuple[str, ...]], dict[str, list[float]]] = {}
     for point in points:
+        if point.basis == "computed":  # what rests on another model's answers is still a prediction
+            continue
         spans = found.setdefault((point.kind, tuple(sorted(point.components)), point.inhibitors), defaultdict(list))
         for key, value in _conditions(point).items():
             spans[key].append(value)
@@ -40,6 +40,13 @@ def support_of(points: Sequence[Point], names: Sequence[Name], covariance: Array
         for key, spans in found.items()
     ]
     return Support(tuple(sorted({point.source for point in points} - {""})), tuple(ranges), tuple(blocks))
+
+
+def _rounded(correlation: Array) -> Array:
+    """To as few decimals as leave the variance of every combination within about 1 %."""
+    least = max(np.linalg.eigvalsh(correlation)[0], 1e-12) / np.sqrt(len(correlation))
+    rounded = correlation.round(min(int(np.ceil(2 - np.log10(least))) + 1, 12))
+    return np.asarray(np.tril(rounded) + np.tril(rounded, -1).T)
 
 
 class Coverage:
