@@ -5,7 +5,7 @@ no answer. Its `mark` names a special state: "critical" or "quadruple". Every st
 curve has a gap where the model has no stable answer.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -37,15 +37,21 @@ def vapor_pressure(model: Model, component: str, T: Array) -> pd.DataFrame:
     return curve
 
 
-def envelopes(model: Model, components: Sequence[str], free: str, fixed: Array, x1: Array) -> list[pd.DataFrame]:
-    """A binary's bubble points and their vapors, with P or T `free`, for each `fixed` value of the other."""
+def envelopes(
+    model: Model, components: Sequence[str], free: str, fixed: Array, x1: Array, highest: float
+) -> list[pd.DataFrame]:
+    """A binary's bubble points and their vapors, with P or T `free`, for each `fixed` value of the other.
+
+    The grid is finer over the measured `x1`. Far above the `highest` P, a model may split again into dense fluids.
+    """
 
     def solve(owner: Array, x: Array) -> pd.DataFrame:
         bubble = Boundary(components, "bubble", free, fixed[owner], np.stack([x, 1 - x]))
-        return _states(model, bubble, free, "y1").assign(x1=x, **{bubble.fixed: fixed[owner]})
+        states = _states(model, bubble, free, "y1").assign(x1=x, **{bubble.fixed: fixed[owner]})
+        states.loc[states["P"] > highest, ["P", "y1", "regime"]] = np.nan, np.nan, ""
+        return states
 
-    measured = x1[np.isfinite(x1)]
-    close = np.linspace(measured.min(), measured.max(), 8) if len(measured) else measured
+    close = np.linspace(x1.min(), x1.max(), 8) if len(x1) else x1
     grid = np.unique(np.concatenate([_ENDS, np.linspace(0.04, 0.96, 24), close, 1 - _ENDS]).clip(1e-9, 1 - 1e-9))
     return [_closed(curve) for curve in _traced(solve, [grid] * len(fixed), rounds=2)]
 
@@ -72,18 +78,18 @@ def two_liquids(model: Model, components: Sequence[str], T: Array) -> pd.DataFra
     return _traced(solve, [_over(T, 1.02)], rounds=1)[0]
 
 
-def hydrate_lines(model: Model, likes: Sequence[Point], P: Array) -> list[pd.DataFrame]:
-    """The hydrate temperature of each point's gas and inhibitors, over a little more than the range of P."""
+def hydrate_lines(
+    model: Model, gases: tuple[str, ...], mixtures: Sequence[Mapping[str, float]], P: Array
+) -> list[pd.DataFrame]:
+    """The hydrate temperature of each mixture of z_ and w_, over the range of P."""
 
     def solve(owner: Array, P: Array) -> pd.DataFrame:
-        states = [
-            Point("hydrate", likes[i].components, {**likes[i].values, "P": p}) for i, p in zip(owner, P, strict=True)
-        ]
+        states = [Point("hydrate", gases, {**mixtures[at], "P": p}) for at, p in zip(owner, P, strict=True)]
         work = ((methods.Method(methods.hydrate, ("T",)), state, row) for row, state in enumerate(states))
         parts = [_states(model, calculation, "T").set_axis(rows) for calculation, rows in methods.batches(work)]
         return pd.concat(parts).sort_index().assign(P=P)
 
-    curves = _traced(solve, [_over(P, 1.5)] * len(likes), rounds=2)
+    curves = _traced(solve, [_over(P, 1.0)] * len(mixtures), rounds=2)
     for curve in curves:
         # Where one phase gives way to another, or one structure to the other, four phases coexist.
         regime, following = curve["regime"], curve["regime"].shift(-1, fill_value="")
@@ -92,7 +98,7 @@ def hydrate_lines(model: Model, likes: Sequence[Point], P: Array) -> list[pd.Dat
 
 
 def _over(values: Array, factor: float) -> Array:
-    return np.geomspace(values.min() / factor, values.max() * factor, 25)
+    return np.geomspace(values.min() / factor, values.max() * factor, 33)
 
 
 def _states(model: Model, calculation: Calculation, *outputs: str) -> pd.DataFrame:

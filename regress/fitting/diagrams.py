@@ -9,19 +9,23 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from regress.data.parameter_files import built_in_set
 from regress.data.points import Point
 from regress.fitting import curves
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.residuals import RESIDUALS
 from regress.models.model import Model
 from regress.models.step import Array
+from regress.parameters import Name, ParameterSet
+from regress.units import ATMOSPHERE
 
 Kind = Literal["vapor-pressure", "pxy", "txy", "solubility", "liquids", "hydrate"]
 
-MOST_BRANCHES = 6  # on one diagram
-AMBIENT = 1e6  # Pa: below it, two liquids are shown against the curve at 1 atm or the three-phase pressure
+MOST_BRANCHES = 5  # on one diagram
+_AMBIENT = 10 * ATMOSPHERE  # below it, two liquids are shown against the curve at 1 atm or the three-phase pressure
+REACH = 4.0  # times the highest measured pressure: how far an isotherm is followed
 _LEAST_POINTS = 3  # that make an isotherm or an isobar
-_SAME = {"T": 0.001, "P": 0.01}  # the relative width of an isotherm and of an isobar
+_SAME = {"T": 0.001, "P": 0.01, "z": 0.001, "w": 0.005}  # what counts as one value: relative in T and P
 
 
 class Branch(NamedTuple):
@@ -56,9 +60,14 @@ class Diagram:
         return sum(len(branch.points) for branch in self.branches)
 
 
+def volatility(parameters: ParameterSet) -> Callable[[str], tuple[float, str]]:
+    """A key that sorts components as the field writes them: by critical temperature, the set's or the usual one."""
+    known = {**built_in_set("pr").numbers, **parameters.numbers}
+    return lambda component: (known.get(Name.of("Tc", component), np.inf), component)
+
+
 def diagrams(evaluation: Evaluation) -> list[Diagram]:
-    parameters = evaluation.parameters
-    results = evaluation.results
+    parameters, results, rank = evaluation.parameters, evaluation.results, volatility(evaluation.parameters)
     failed = set(results["point"][results["status"] != "ok"])
     described = set(results["point"][results["status"] != "unsupported"])
     systems: dict[tuple[str, tuple[str, ...]], list[tuple[Point, bool]]] = defaultdict(list)
@@ -66,23 +75,18 @@ def diagrams(evaluation: Evaluation) -> list[Diagram]:
         if place in described and (point.kind == "hydrate" or not point.inhibitors):
             kind = "lle" if point.kind == "vlle" else point.kind
             arranged = RESIDUALS[point.kind].arranged(point, parameters.catalogue)
-            systems[kind, tuple(sorted(point.components))].append((arranged, place in failed))
+            systems[kind, tuple(sorted(point.components, key=rank))].append((arranged, place in failed))
     model, found, pure = Model(parameters), list[Diagram](), []
-
-    def mass(name: str) -> float:
-        return parameters.catalogue.find(name).molar_mass
-
-    for (kind, components), entries in sorted(
-        systems.items(), key=lambda item: (len(item[0][1]), *sorted(map(mass, item[0][1])))
-    ):
+    for kind, components in sorted(systems, key=lambda system: (len(system[1]), *map(rank, system[1]), system[0])):
+        entries = systems[kind, components]
         if kind == "saturation":
             if len(table := _table(entries, components).dropna(subset=["T", "P"])):
                 pure.append(Branch({}, table, components[0]))
         elif kind == "hydrate":
-            found += _hydrates(model, tuple(sorted(components, key=mass)), entries)
+            found += _hydrates(model, components, entries)
         elif len(components) == 2 and kind in ("vle", "solubility", "lle"):
-            # The lighter component comes first, or the solute of a polar liquid.
-            first, second = map(parameters.catalogue.find, sorted(components, key=mass))
+            # The more volatile component comes first, or the solute of a polar liquid.
+            first, second = map(parameters.catalogue.find, components)
             swap = kind != "vle" and first.polarity > second.polarity
             pair = (second.name, first.name) if swap else (first.name, second.name)
             table = _table(entries, pair)
@@ -114,15 +118,18 @@ def _binaries(model: Model, kind: str, pair: tuple[str, str], table: pd.DataFram
     """Isotherms or isobars, whichever hold more of the points; then the others, of the points that are left."""
     if kind == "solubility":
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
-    table = table.dropna(subset=["T", "P"])
+    count = len(table := table.dropna(subset=["T", "P"]))
     for held, free in sorted([("T", "P"), ("P", "T")], key=lambda way: -sum(map(len, _series(table, *way)))):
         series = list(_series(table, held, free))
+        if sum(map(len, series)) < 0.2 * count:  # a few points that line up by chance
+            continue
         table = table.drop(index=[row for part in series for row in part.index])
-        if branches := [Branch({held: float(part[held].median())}, part) for part in _spread(series)]:
+        if branches := [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]:
             fixed = np.array([branch.fixed[held] for branch in branches])
             if kind == "vle":
-                x1 = np.concatenate([branch.points["x1"] for branch in branches])
-                solve = partial(curves.envelopes, model, pair, free, fixed, x1)
+                shown = pd.concat([branch.points for branch in branches])
+                x1, highest = shown["x1"].dropna().to_numpy(), REACH * shown["P"].max()
+                solve = partial(curves.envelopes, model, pair, free, fixed, x1, highest)
                 yield Diagram("pxy" if free == "P" else "txy", pair, branches, solve)
             else:
                 ranges = [branch.points[free].to_numpy() for branch in branches]
@@ -144,35 +151,44 @@ def _series(table: pd.DataFrame, held: str, free: str) -> Iterator[pd.DataFrame]
         first = end
 
 
-def _spread(series: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
-    """If there are too many, the longest from each stretch of the range."""
-    stretches = np.array_split(np.arange(len(series)), MOST_BRANCHES - 1)
-    return [max((series[place] for place in places), key=len) for places in stretches if len(places)]
+def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
+    """The longest few, of those that lie far enough apart to be told from each other."""
+    places = np.log([part[held].median() for part in series])
+    chosen: list[int] = []
+    for at in sorted(range(len(series)), key=lambda at: -len(series[at])):
+        if all(abs(places[at] - places[other]) > np.ptp(places) / (2 * MOST_BRANCHES) for other in chosen):
+            chosen.append(at)
+    return [series[at] for at in sorted(chosen[:MOST_BRANCHES])]
 
 
 def _liquids(model: Model, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
-    table = table[~(table["P"] > AMBIENT)]
+    table = table[~(table["P"] > _AMBIENT)]
     if len(table) >= _LEAST_POINTS:
         T = table["T"].to_numpy()
         yield Diagram("liquids", pair, [Branch({}, table)], lambda: [curves.two_liquids(model, pair, T)])
 
 
 def _hydrates(model: Model, gases: tuple[str, ...], entries: Iterable[tuple[Point, bool]]) -> Iterator[Diagram]:
-    """A diagram for each choice of inhibitors, with the commonest mixtures. Pure water goes on each, to compare."""
+    """A diagram for each choice of inhibitors, with the mixtures that have the most points."""
     mixtures: dict[Hashable, list[tuple[Point, bool]]] = defaultdict(list)
     for point, failed in entries:
-        mixtures[
-            tuple((key, round(value * (1000 if key[0] == "z" else 200))) for key, value in _mixture(point).items())
-        ].append((point, failed))
-    commonest = sorted((group for group in mixtures.values() if len(group) > 1), key=len, reverse=True)
-    for inhibitors in sorted({group[0][0].inhibitors for group in commonest} - {()}) or [()] * bool(commonest):
-        chosen = [group for group in commonest if group[0][0].inhibitors == inhibitors][: MOST_BRANCHES - 1]
-        chosen += [group for group in commonest if inhibitors and not group[0][0].inhibitors][:1]
-        chosen.sort(key=lambda group: (len(group[0][0].inhibitors), *_mixture(group[0][0]).values()))
-        likes = [group[0][0] for group in chosen]
-        branches = [Branch(_mixture(group[0][0]), _table(group, ())) for group in chosen]
+        rounded = ((key, round(value / _SAME[key[0]])) for key, value in _mixture(point).items())
+        mixtures[tuple(rounded)].append((point, failed))
+    by_inhibitors: dict[tuple[str, ...], list[Branch]] = defaultdict(list)
+    for group in sorted(mixtures.values(), key=len, reverse=True):
+        if len(group) > 1:
+            by_inhibitors[group[0][0].inhibitors].append(Branch(_mixture(group[0][0]), _table(group, ())))
+    for inhibitors, commonest in sorted(by_inhibitors.items()):
+        branches = sorted(commonest[:MOST_BRANCHES], key=lambda branch: list(branch.fixed.values()))
         P = np.concatenate([branch.points["P"] for branch in branches])
-        yield Diagram("hydrate", gases, branches, partial(curves.hydrate_lines, model, likes, P))
+        P = np.array([P.min() / 1.5, P.max() * 1.5])
+        if inhibitors:  # the same gas over pure water shows the depression
+            gas = {key: value for key, value in commonest[0].fixed.items() if key[0] == "z"}
+            known = (one.points for one in by_inhibitors.get((), ()) if one.fixed == gas)
+            points = next(known, commonest[0].points[:0])
+            branches.insert(0, Branch(gas, points[points["P"].between(*P)]))
+        solve = partial(curves.hydrate_lines, model, gases, [branch.fixed for branch in branches], P)
+        yield Diagram("hydrate", gases, branches, solve)
 
 
 def _mixture(point: Point) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """The look of every figure. A plot is described as a `Panel` of `Series`, and only this file draws."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
@@ -41,9 +42,9 @@ _MARKS: dict[str, dict[str, Any]] = {
     "star": {
         "linestyle": "",
         "marker": "*",
-        "markersize": 9,
+        "markersize": 8,
         "markeredgewidth": 0.4,
-        "markeredgecolor": "w",
+        "markeredgecolor": "k",
         "zorder": 5,
     },
     "line": {"marker": "", "linewidth": 0.9},
@@ -105,29 +106,32 @@ def span(values: ArrayLike, log: bool = False, margin: float = 0.05) -> tuple[fl
 
 
 def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_legend: bool = False) -> Figure:
-    """Panels in rows, `columns` to the width of a page. The margins are fixed: a layout engine doubles the time."""
+    """Panels in rows, `columns` to the width of a page. The margins are fixed: a layout engine doubles the time.
+
+    A legend lies below its panel, or below them all, where it hides no point.
+    """
     across, down = min(columns, len(panels)), ceil(len(panels) / columns)
     left, right, bottom, top = 0.52, 0.1, 0.38, 0.22 if any(panel.title for panel in panels) else 0.08
     width = WIDTH / columns - left - right
-    cell = WIDTH / columns, width * aspect + bottom + top
     with matplotlib.rc_context(_STYLE):
         figure = _Figure()
-        entries: dict[str, Line2D] = {}
-        drawn = [_draw_panel(figure.add_axes((0, 0, 1, 1), label=str(i)), panel) for i, panel in enumerate(panels)]
-        for axes, lines in zip(figure.axes, drawn, strict=True):
-            if shared_legend:
-                entries = entries | lines
-            elif lines:
-                axes.legend(lines.values(), lines, ncols=1 + (len(lines) > 6), **_legend(7.5))
-        in_row = max(1, int(across * cell[0] / (0.35 + 0.05 * max(map(len, entries), default=0))))
-        foot = 0.15 * ceil(len(entries) / in_row) + 0.06 * bool(entries)
+        own = [_draw_panel(figure.add_axes((0, 0, 1, 1), label=str(i)), panel) for i, panel in enumerate(panels)]
+        if shared_legend:
+            shared = {label: line for lines in own for label, line in lines.items()}
+            foot, under = _legend(figure, shared, across * WIDTH / columns, (0.5, 0), "lower center"), 0.0
+        else:
+            place = 0.5 - 0.2 / width, -bottom / (width * aspect)
+            heights = [
+                _legend(axes, lines, width + 0.5, place, "upper center")
+                for axes, lines in zip(figure.axes, own, strict=True)
+            ]
+            foot, under = 0.0, max(heights)
+        cell = WIDTH / columns, under + bottom + width * aspect + top
         size = across * cell[0], down * cell[1] + foot
         figure.set_size_inches(size)
         for index, axes in enumerate(figure.axes):
-            x, y = index % columns * cell[0] + left, (down - 1 - index // columns) * cell[1] + bottom + foot
+            x, y = index % columns * cell[0] + left, (down - 1 - index // columns) * cell[1] + bottom + under + foot
             axes.set_position((x / size[0], y / size[1], width / size[0], width * aspect / size[1]))
-        if entries:
-            figure.legend(entries.values(), entries, loc="lower center", ncols=in_row, borderaxespad=0, **_legend(8))
     return figure
 
 
@@ -135,10 +139,10 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
     """The lower triangle. Darkness is the size of a correlation, and the hue and the number give its sign."""
     count, names = len(labels), list(map(lettering, labels))
     lower = np.where(np.tri(count, k=-1, dtype=bool), matrix, np.nan)[1:, :-1]
-    margin = 0.25 + 0.055 * max(len(plain(label)) for label in labels)
-    cell = min(0.3, (WIDTH - margin - 0.8) / (count - 1))
+    margin = min(0.2 + 0.05 * max(len(plain(label)) for label in labels), 0.45 * WIDTH)
+    cell = min(0.3, (WIDTH - margin - 0.6) / (count - 1))
     side, letters = cell * (count - 1), min(8.0, 62 * cell)
-    size = margin + side + 0.8, 0.72 * margin + side + 0.1
+    size = margin + side + 0.6, 0.72 * margin + side + 0.1
     with matplotlib.rc_context(_STYLE):
         figure = _Figure(size)
         axes = figure.add_axes((margin / size[0], 0.72 * margin / size[1], side / size[0], side / size[1]))
@@ -186,14 +190,20 @@ def lettering(text: Text) -> str:
         return "".join(map(lettering, text))
     forms = {"emph": "${}$", "sub": r"$_\mathrm{{{}}}$", "super": r"$^\mathrm{{{}}}$"}
     inner = lettering(text.text)
-    if isinstance(text, Number) or not inner.replace("−", "").isalnum():
+    if isinstance(text, Number) or not re.fullmatch(r"[^\W_]+|[−,a-zA-Z0-9α-ω]+", inner):
         return inner
     return forms.get(text.style, "{}").format(inner)
 
 
-def _legend(size: float) -> dict[str, Any]:
-    spacing = {"handletextpad": 0.4, "labelspacing": 0.25, "columnspacing": 1.0, "handlelength": 1.5, "borderpad": 0.3}
-    return {"fontsize": size, "edgecolor": "none", "framealpha": 0.75, "fancybox": False, **spacing}
+def _legend(owner: Any, lines: dict[str, Line2D], width: float, place: tuple[float, float], corner: str) -> float:
+    """As many entries to a row as the width takes. Returns the height, in inches."""
+    if not lines:
+        return 0.0
+    rows = ceil(len(lines) / max(1, int(width / (0.3 + 0.048 * max(map(len, lines))))))
+    spacing = {"handletextpad": 0.3, "labelspacing": 0.25, "columnspacing": 0.9, "handlelength": 1.2, "borderpad": 0.2}
+    position = {"loc": corner, "bbox_to_anchor": place, "borderaxespad": 0, "ncols": ceil(len(lines) / rows)}
+    owner.legend(lines.values(), lines, fontsize=8, frameon=False, **position, **spacing)
+    return 0.145 * rows + 0.04
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
@@ -233,7 +243,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
 def _thinned(axes: Axes, x: Any, y: Any) -> tuple[Any, Any]:
     """One of the markers that would print on the same spot, as each costs the PDF time and memory."""
     places = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
-    _, kept = np.unique(np.round(150 * places), axis=0, return_index=True)
+    _, kept = np.unique(np.round(90 * places), axis=0, return_index=True)
     return x[kept], y[kept]
 
 
@@ -245,7 +255,7 @@ def _graduate(axis: Axis, scale: Scale, low: float, high: float) -> None:
         return ticks[(ticks >= low - 1e-9 * abs(low)) & (ticks <= high + 1e-9 * abs(high))]
 
     if decades < 0.8:
-        ticks = inside(np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)))
+        ticks = inside(np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(low, high)))
     else:
         powers = np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
         ticks = inside(np.outer(10 ** powers[powers % ceil(decades / 6) == 0], (1, 2, 5) if decades < 2.2 else 1))
@@ -253,7 +263,7 @@ def _graduate(axis: Axis, scale: Scale, low: float, high: float) -> None:
         places = (minor, 0 * minor) if along_x else (0 * minor, minor)
         transform = axis.axes.get_xaxis_transform() if along_x else axis.axes.get_yaxis_transform()
         look: dict[str, Any] = {"marker": TICKUP if along_x else TICKRIGHT, "markersize": 1.8, "markeredgewidth": 0.4}
-        axis.axes.add_line(Line2D(*places, linestyle="", color="black", transform=transform, **look))
+        axis.axes.add_line(Line2D(*places, linestyle="", color="black", transform=transform, clip_on=False, **look))
     largest, label = np.abs(ticks).max(), scale.label
     if decades >= 2.2 and (ticks.min() < 1e-3 or largest > 1e4):
         words = [lettering(("10", sup(fixed(np.log10(tick))))) for tick in ticks]

@@ -7,7 +7,7 @@ from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Change, Fit
 from regress.reporting import deviations
 from regress.reporting.document import Band, Block, Column, Heading, Paragraph, Table
-from regress.reporting.method import to_error
+from regress.reporting.method import to_error, without_empty
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
 from regress.reporting.text import Text, alert, counted, fixed
@@ -78,9 +78,5 @@ def systems(study: Study, change: Change, most: int | None = None) -> Table:
     columns += [Column(title, group=side) for side in ("Before", "After") for title in ("Failed", "AAD")]
     shown = f": {most} of {len(change.effects)}" * (len(effects) < len(change.effects))
     caption = f"The stored systems that these parameters bear on, with any that got worse first{shown}."
-    return Table(
-        [*columns, Column("Remark", "left")],
-        rows,
-        caption,
-        "Each AAD is of the points that have an answer both before and after.",
-    )
+    note = "Each AAD is of the points that have an answer both before and after."
+    return without_empty(Table([*columns, Column("Remark", "left")], rows, caption, note))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from math import nan
+from textwrap import fill
 from typing import Any, Literal
 
 from regress.fitting.comparison import Comparison, side_by_side
@@ -56,6 +57,7 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
     """As in the literature. Beyond `most` lines of a quantity, only those with the most failures and AAD are kept."""
     rows: list[Sequence[Text] | Band] = []
     lines = list(_lines(study, role, [by]))
+    room = max(12, 40 - max(map(len, study.systems.values())))  # for references, before they crowd the names
     for quantity in study.quantities:
         if not (own := [pair for pair in lines if pair[0].quantity == quantity]):
             continue
@@ -69,7 +71,9 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
         rows.append(Band(title))
         for line, figures in own:
             name = _system(study, line) if by == "system" else _short(line.source) or "not stated"
-            rows.append([name, *_ranges(line, study.units), fixed(line.points), *figures, study.cite(line.sources)])
+            rows.append(
+                [name, *_ranges(line, study.units), fixed(line.points), *figures, fill(study.cite(line.sources), room)]
+            )
     columns = [
         Column(by.capitalize(), "left", True),
         *(Column(end, group=study.units.axis(T, "temperature")) for end in ("from", "to")),
@@ -79,7 +83,7 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
         Column("Ref.", "left", True),
     ]
     which = f", of the points that are {ROLES[role]}" if len(study.roles) > 1 else ""
-    return Table(columns, rows, f"Deviations by {by}{which}.")
+    return Table(columns, rows, f"Ranges and deviations by {by}{which}.")
 
 
 def deviation(units: Units, quantity: str, value: float | None) -> Number:

@@ -53,7 +53,7 @@ def phase_diagrams(study: Study) -> Iterator[Plot]:
         else:
             rows = _batched(_phase_panels(study, [one for one in diagrams if one not in paired], kind), 2)
         for row in rows:
-            yield Plot(draw(row, aspect=0.74, shared_legend=kind == "k"), phase_plots.caption(kind, row, name))
+            yield Plot(draw(row, aspect=0.68, shared_legend=kind == "k"), phase_plots.caption(kind, row, name))
 
 
 def single(study: Study, kind: str, components: Sequence[str] = (), quantity: str | None = None) -> Figure:
@@ -65,7 +65,7 @@ def single(study: Study, kind: str, components: Sequence[str] = (), quantity: st
     if kind == "correlation":
         if not (found := correlations(study.fit) if study.fit else None):
             raise InputError("a correlation map needs a fit of two parameters or more that have standard errors.")
-        return found[0]
+        return found.figure
     wanted = set(components)
     if kind in ("parity", "residuals"):
         having = [wanted <= {*point.components, *point.inhibitors} for point in study.last.points]

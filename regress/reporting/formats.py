@@ -53,7 +53,7 @@ def as_csv(table: Table) -> str:
     def cell(text: Text) -> str:
         if isinstance(text, Number):
             return "" if text.value is None else f"{text.value:.12g}"
-        words = "" if text == MISSING else plain(text)
+        words = "" if text == MISSING else " ".join(plain(text).splitlines())
         return "'" + words if words.startswith(("=", "+", "-", "@")) else words  # or a spreadsheet would run it
 
     file, band = StringIO(), list[str]()

@@ -18,15 +18,15 @@ _LARGEST = 3  # deviations of each quantity
 
 
 def failed(study: Study, side: Evaluation, most: int | None = None) -> Table:
-    rows = side.rows[side.rows["status"] != "ok"].drop_duplicates("point")
-    # Every system shows some of its failures before any shows all.
-    chosen = rows.loc[rows.groupby("system").cumcount().sort_values(kind="stable").index[:most]]
-    lines = [
-        [*_where(study, row), ": ".join(filter(None, [row.status.replace("_", " "), row.note]))]
-        for row in _records(chosen.sort_values(["system", "T_K", "P_MPa"]))
-    ]
-    caption = f"Points at which {side.parameter_set} has no answer{_share(lines, len(rows))}."
-    return without_empty(Table([*_place_columns(study), Column("Reason", "left", True)], lines, caption))
+    rows = side.rows[side.rows["status"] != "ok"]
+    pairs = zip(rows["status"].str.replace("_", " "), rows["note"], strict=True)
+    rows = rows.assign(note=[": ".join(filter(None, pair)) for pair in pairs])
+    return _noted(study, rows, f"Points at which {side.parameter_set} has no answer", most)
+
+
+def disputed(study: Study, most: int | None = None) -> Table:
+    rows = study.rows[study.rows["note"].str.contains("where the data say")]
+    return _noted(study, rows, f"Points at which {study.last.parameter_set} has other phases than the data state", most)
 
 
 def excluded(study: Study, most: int | None = None) -> Table:
@@ -69,6 +69,15 @@ def points(study: Study) -> Table:
     return _values(study, rows, f"Every value, with {study.last.parameter_set}.", more)
 
 
+def _noted(study: Study, rows: pd.DataFrame, caption: str, most: int | None) -> Table:
+    """Every system shows some of its points before any shows all."""
+    rows = rows.assign(order=rows["system"].map(study.system_order)).drop_duplicates("point")
+    chosen = rows.loc[rows.groupby("system").cumcount().sort_values(kind="stable").index[:most]]
+    lines = [[*_where(study, row), row.note] for row in _records(chosen.sort_values(["order", "T_K", "P_MPa"]))]
+    columns = [*_place_columns(study), Column("Reason", "left", True)]
+    return without_empty(Table(columns, lines, f"{caption}{_share(lines, len(rows))}."))
+
+
 def _values(study: Study, rows: pd.DataFrame, caption: str, more: dict[str, list[Text]]) -> Table:
     units, lines, records = study.units, list[Sequence[Text] | Band](), _records(rows)
     for quantity in study.quantities:
@@ -100,7 +109,7 @@ def _where(study: Study, row: Any) -> list[Text]:
 
 
 def _share(shown: Sequence[object], count: int) -> str:
-    return f": {len(shown)} of {count:,}. The option --tables writes them all" if len(shown) < count else ""
+    return f": {len(shown)} of {count:,}" if len(shown) < count else ""
 
 
 def references(study: Study) -> Table:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import tomli_w
-from matplotlib.figure import Figure
 
 from regress.fitting.quantities import QUANTITIES
-from regress.fitting.result import Fit
-from regress.parameters import split_name
+from regress.fitting.result import Estimate, Fit
+from regress.models.names import current_value, resolve
 from regress.reporting.canvas import draw_correlations
-from regress.reporting.document import Band, Block, Column, Facts, Listing, Paragraph, Table
+from regress.reporting.document import Band, Block, Column, Facts, Listing, Paragraph, Plot, Table
 from regress.reporting.notation import parameter, quantity_title
 from regress.reporting.study import Study
 from regress.reporting.text import (
@@ -28,7 +27,7 @@ from regress.reporting.text import (
     sup,
 )
 
-MOST_CORRELATED = 40  # parameters on the map
+_MOST_CORRELATED = 28  # parameters on the map
 
 _r, _c, _w, _SIGMA, _RHO = map(emph, "rcwσρ")
 _SQUARE = (_r, sup("2"))
@@ -87,6 +86,8 @@ def objective(fit: Fit) -> Paragraph:
             f" Each weight is divided by the count of points of the same {' and '.join(recipe.balance)},"
             f" to the power {recipe.balance_power:g}."
         )
+    if recipe.errors_in_variables:
+        words.append((" Each ", _SIGMA, " includes the effect of the uncertainties of the point’s conditions."))
     if any(vary.prior or vary.trend for vary in recipe.vary.values()):
         words.append(" The priors and trends of the recipe add their own squared residuals.")
     return Paragraph(tuple(words))
@@ -141,15 +142,10 @@ def stages(fit: Fit) -> Table:
 
 
 def estimates(fit: Fit) -> Table:
-    origins = {_key(str(name)): entry for name, entry in fit.start.values.items()}
     rows: list[Sequence[Text]] = []
     for one, (low, high) in zip(fit.outcome.estimates, fit.intervals.to_numpy(), strict=True):
-        given = origins.get(_key(one.name))
-        origin = "default" if given is None else given.origin if given.value == one.start else "recipe"
-        if given is None and (vary := fit.recipe.vary.get(one.name)) and vary.start is not None:
-            origin = "recipe"
         figures = [to_error(value, one.stderr) for value in (one.value, one.stderr, low, high)]
-        rows.append([parameter(one.name), one.unit, exact(one.start), origin, *figures, one.note])
+        rows.append([parameter(one.name), one.unit, exact(one.start), _origin(fit, one), *figures, one.note])
     columns = [
         *(Column("Parameter", "left"), Column("Unit", "left")),
         *(Column("value", group="Start"), Column("origin", "left", group="Start")),
@@ -157,28 +153,32 @@ def estimates(fit: Fit) -> Table:
         *(Column(end, group="95 % interval") for end in ("from", "to")),
         Column("Remark", "left", True),
     ]
+    basis = (
+        "and widened to what leaving out whole sources shows."
+        if fit.recipe.covariance == "sources"
+        else "and take the residuals to be independent: they are too small where a model or source errs throughout."
+    )
     note = (
-        "The errors come from the linearized model, scaled by the scatter of the residuals. They take the residuals"
-        " to be independent, so they are too small where the model or a source errs systematically. Values are rounded"
-        " to their errors here: calculate with all the digits, which the last section gives."
+        f"The errors come from the linearized model, are scaled by the scatter of the residuals, {basis}"
+        " Values are rounded to their errors here: calculate with all the digits, which the last section gives."
     )
     return without_empty(Table(columns, rows, "The fitted parameters.", note))
 
 
-def correlations(fit: Fit) -> tuple[Figure, str] | None:
-    """The map and its caption, if two parameters have errors."""
+def correlations(fit: Fit) -> Plot | None:
+    """The map, if two parameters have errors. Of many, it has those with the strongest correlations."""
     known = fit.parameters["stderr"] > 0
     matrix = fit.correlation.loc[known, known]
     if (count := len(matrix)) < 2:
         return None
-    caption = (
-        "Correlations of the fitted parameters. Those near ±1 can stand in for each other, and must be used together."
-    )
-    if count > MOST_CORRELATED:
-        strongest = np.argsort(-np.abs(matrix.to_numpy() - np.eye(count)).max(0), kind="stable")[:MOST_CORRELATED]
-        matrix = matrix.iloc[np.sort(strongest), np.sort(strongest)]
-        caption += f" These are the {MOST_CORRELATED} of {count} with the strongest."
-    return draw_correlations([parameter(name) for name in matrix.index], matrix), caption
+    caption = "Correlations of the fitted parameters. Those near ±1 can stand in for each other."
+    if count > _MOST_CORRELATED:
+        strength = np.abs(matrix.to_numpy() - np.eye(count)).max(0)
+        kept = np.argsort(-strength, kind="stable")[: np.clip((strength > 0.1).sum(), 4, _MOST_CORRELATED)]
+        matrix = matrix.iloc[np.sort(kept), np.sort(kept)]
+        caption += f" These are {len(kept)} of {count}; no correlation of the others is larger than"
+        caption += f" {np.ceil(100 * np.delete(strength, kept).max() - 1e-6) / 100:z.2f} in size."
+    return Plot(draw_correlations([parameter(name) for name in matrix.index], matrix), caption)
 
 
 def defaults(study: Study) -> Table:
@@ -210,20 +210,21 @@ def repetition(fit: Fit) -> list[Block]:
     values = {
         str(name): entry.value for name, entry in fit.fitted.values.items() if fit.start.values.get(name) != entry
     }
+    recipe = (
+        (
+            "With the same data, ",
+            code("regress fit"),
+            " repeats the fit from this recipe, which is attached to this PDF. ",
+        ),
+        (code(f"regress fits export {fit.id}"), " writes it in one file with the start and the points."),
+    )
     return [
         Facts(facts),
-        Paragraph(
-            (
-                "With the same data, ",
-                code("regress fit"),
-                " repeats the fit from this recipe. It is attached to this PDF, as is the next file.",
-            ),
-            leads=True,
-        ),
+        Paragraph(recipe, leads=True),
         Listing(
             f"{fit.recipe.name}.toml", _toml(fit.recipe.model_dump(mode="json", exclude_unset=True, exclude_none=True))
         ),
-        Paragraph(("This is the fitted set, for ", code("--params"), ":"), leads=True),
+        Paragraph(("This is the fitted set, for ", code("--params"), ". It too is attached."), leads=True),
         Listing(f"{fit.recipe.name}-set.toml", tomli_w.dumps({"base": fit.start.name, "values": values}).strip()),
     ]
 
@@ -256,9 +257,14 @@ def _extent(values: "pd.Series[float]") -> Text:
     return low if low == high else (low, " to ", high)
 
 
-def _key(name: str) -> tuple[str, frozenset[str]]:
-    symbol, subjects = split_name(name)
-    return symbol, frozenset(subjects)
+def _origin(fit: Fit, estimate: Estimate) -> str:
+    """Where its start came from."""
+    if fit.parent and fit.change:
+        return f"fit {fit.parent}"
+    name = resolve(estimate.name, fit.fitted)
+    if estimate.start != current_value(name, fit.start):
+        return "recipe"
+    return fit.start.values[name].origin if name in fit.start.values else "default"
 
 
 def _toml(recipe: dict[str, object]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regress.fitting.diagrams import Branch, Diagram
+from regress.fitting.diagrams import REACH, Branch, Diagram
 from regress.reporting.canvas import Mark, Panel, Scale, Series, span
 from regress.reporting.notation import P, T, Units
 from regress.reporting.text import Text, emph, fixed, joined, significant
@@ -20,8 +20,9 @@ KINDS = ("vapor-pressure", "pxy", "k", "txy", "solubility", "liquids", "hydrate"
 
 def kinds_of(diagram: Diagram) -> list[str]:
     """Isotherms that have both phases measured also give K against P."""
-    both = any(len(branch.points.dropna(subset=["x1", "y1"])) for branch in diagram.branches)
-    return [diagram.kind, *(["k"] * (diagram.kind == "pxy" and both))]
+    points = pd.concat([branch.points for branch in diagram.branches])
+    both = (points["x1"].between(0, 1, "neither") & points["y1"].between(0, 1, "neither")).sum() > 2
+    return [diagram.kind, "k"] if diagram.kind == "pxy" and both else [diagram.kind]
 
 
 def panels(diagram: Diagram, kind: str, units: Units) -> list[Panel]:
@@ -47,7 +48,7 @@ def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
         "k": (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
         "txy": f"Isobars. {phases}.",
         "solubility": "Solubility in the polar liquid (open markers), and the solvent’s share of the fluid (filled).",
-        "liquids": "Mutual solubilities to 1 MPa. The model is at 1 atm, or at its three-phase pressure above that.",
+        "liquids": "Mutual solubilities up to 10 atm. The model is at 1 atm, or at its three-phase pressure.",
         "hydrate": "Hydrate formation: solid lines are structure I, and dashed ones structure II.",
     }
     stars = f", and stars its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
@@ -94,16 +95,18 @@ def _model(curve: pd.DataFrame, x: Any, y: Any, style: int, mark: Mark = "line")
     return [Series(x, y, mark, style), Series(x[marked], y[marked], "star", style)]
 
 
-def _reach(diagram: Diagram, key: str, units: Units, log: bool = False) -> tuple[float, float]:
-    """The measured range, widened to hold as much of the curves as is near it: they may run off to any pressure."""
+def _reach(diagram: Diagram, key: str, units: Units, log: bool) -> tuple[float, float]:
+    """The measured range, widened to hold the curves that stay near it, and every critical point that does."""
     measured = pd.concat([branch.points[key] for branch in diagram.branches])
     low, high = (
-        (measured.min() / 30, 3.5 * measured.max()) if key == "P" else (measured.min() - 60, measured.max() + 60)
+        (measured.min() / 30 * log, REACH * 0.9 * measured.max())
+        if key == "P"
+        else (measured.min() - 120, measured.max() + 120)
     )
     values = [measured]
     for curve in diagram.curves:
-        near = curve[key].dropna()
-        values.append(near[near.between(low, high)] if log or near.max() <= high else near[near < measured.max()])
+        line = curve[key].dropna()
+        values += [end[end.between(low, high)] for end in (line.nsmallest(1), line.nlargest(1))]
     return span(units.value(_DIMENSIONS[key], pd.concat(values)), log)
 
 
@@ -126,11 +129,14 @@ def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
     free, series = "P" if diagram.kind == "pxy" else "T", []
     for style, label, points, curve in _branches(diagram, units):
         series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
+        liquid = bool(points["x1"].notna().any())
         series += _measured(points, points["x1"], points[free], "points", style, label)
-        series += _measured(points, points["y1"], points[free], "filled", style)
-    low, high = _reach(diagram, free, units)
+        series += _measured(points, points["y1"], points[free], "filled", style, "" if liquid else label)
+    tops = [branch.points[free].max() for branch in diagram.branches]
+    log = free == "P" and max(tops) > 20 * min(tops)
+    low, high = _reach(diagram, free, units, log)
     across = Scale((emph("x"), ", ", emph("y"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
-    up = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), limits=(max(low, 0) if free == "P" else low, high))
+    up = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), log, (max(low, 0) if free == "P" else low, high))
     yield Panel(_title(diagram), across, up, series)
 
 
@@ -139,15 +145,16 @@ def _ratios(diagram: Diagram, units: Units) -> Iterator[Panel]:
         x, y = (table[key].where(table[key].between(0, 1, "neither")) for key in ("x1", "y1"))
         return y / x, (1 - y) / (1 - x)
 
-    series, measured = [], []
+    series, measured, pressures = [], [], []
     for style, label, points, curve in _branches(diagram, units):
         light, heavy = ratios(points)
-        measured += [light, heavy]
-        series += [one for K in ratios(curve) for one in _model(curve, curve["P"], K, style)]
-        series += _measured(points, points["P"], light, "points", style, label)
-        series += _measured(points, points["P"], heavy, "filled", style)
-    lowest = units.value("pressure", min(branch.points["P"].min() for branch in diagram.branches))
-    across = Scale(units.axis(P, "pressure"), True, (lowest / 1.5, 1.1 * _reach(diagram, "P", units)[1]))
+        if (known := (light + heavy).notna()).any():
+            measured += [light, heavy]
+            pressures += [points["P"][known], curve["P"][curve["mark"] != ""]]
+            series += [one for K in ratios(curve) for one in _model(curve, curve["P"], K, style)]
+            series += _measured(points, points["P"], light, "points", style, label)
+            series += _measured(points, points["P"], heavy, "filled", style)
+    across = Scale(units.axis(P, "pressure"), True, span(np.concatenate(pressures), log=True, margin=0.08))
     up = Scale(emph("K"), True, span(np.concatenate([[1.0], *measured]), log=True, margin=0.1))
     yield Panel(_title(diagram), across, up, series, "one")
 
@@ -201,11 +208,11 @@ def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
     for style, label, points, curve in _branches(diagram, units):
         for structure, mark in _STRUCTURES:
             on = curve["structure"] == structure
-            series.append(Series(curve["T"].where(on | on.shift(1, fill_value=False)), curve["P"], mark, style))
+            T_on = curve["T"].where(on | on.shift(1, fill_value=False))
+            series.append(Series(T_on, curve["P"], mark, style, "" if len(points) else label))
         series += _model(curve, curve["T"], curve["P"], style)[1:]
         series += _measured(points, points["T"], points["P"], "points", style, label)
-    measured = units.value("temperature", pd.concat([branch.points["T"] for branch in diagram.branches]))
-    across = Scale(units.axis(T, "temperature"), limits=span(measured, margin=0.15))
+    across = Scale(units.axis(T, "temperature"))
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
     yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series)
 

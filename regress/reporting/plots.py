@@ -1,13 +1,13 @@
 """Plots of any quantity: parity, residuals, and the correlations of a fit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import nan
 
 import numpy as np
 import pandas as pd
 
-from regress.components import Catalogue
 from regress.data.points import Point
+from regress.fitting.diagrams import volatility
 from regress.fitting.quantities import QUANTITIES
 from regress.reporting.canvas import COLORS, Mark, Panel, Scale, Series, parity, span
 from regress.reporting.notation import P, T, per, quantity_title
@@ -49,7 +49,8 @@ def residual_panels(study: Study, quantity: str, rows: pd.DataFrame) -> list[Pan
     """Against each of T, P and composition that varies. A few systems are told apart, and else the roles."""
     units, layers = study.units, list(_layers(study, rows))
     sizes = units.deviation(quantity, pd.concat([deviation for deviation, *_ in layers])).dropna()
-    reach = min(sizes.abs().max(), _FAR * sizes.abs().quantile(0.95, "higher"))
+    largest, usual = sizes.abs().max(), _FAR * sizes.abs().quantile(0.95, "higher")
+    reach = usual if largest > 1.5 * usual > 0 else largest
     up = Scale(per("deviation", units.deviation_name(quantity)), limits=span([0, *sizes.clip(-reach, reach)]))
     far, panels = sizes[sizes.abs() > reach], []
     for across, values in _abscissas(study, quantity, rows.loc[sizes.index.unique()]):
@@ -79,7 +80,7 @@ def _layers(study: Study, rows: pd.DataFrame) -> Iterator[tuple["pd.Series[float
 
 def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tuple[Scale, "pd.Series[float]"]]:
     units, points = study.units, [study.last.points[place] for place in rows["point"]]
-    pressure = units.value("pressure", 1e6 * rows["P_MPa"])
+    pressure, rank = units.value("pressure", 1e6 * rows["P_MPa"]), volatility(study.last.parameters)
     if QUANTITIES[quantity].relative and QUANTITIES[quantity].dimension == "fraction":
         name, amounts = "measured mole fraction", rows["measured"].tolist()
     elif any(point.inhibitors for point in points):
@@ -90,7 +91,7 @@ def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tupl
     else:
         name, amounts = (
             "mole fraction of the lightest",
-            [_lightest(p, study.last.parameters.catalogue) for p in points],
+            [_lightest(p, rank) for p in points],
         )
     fraction = pd.Series(amounts, rows.index, float)
     candidates = (
@@ -106,10 +107,10 @@ def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tupl
     yield from varying or [pair for pair in candidates if pair[1].notna().any()][:1]
 
 
-def _lightest(point: Point, catalogue: Catalogue) -> float:
+def _lightest(point: Point, rank: Callable[[str], tuple[float, str]]) -> float:
     """Its mole fraction in the liquid, or else in the first phase that is given."""
     if len(point.components) < 2:
         return nan
-    name = min(point.components, key=lambda one: catalogue.find(one).molar_mass)
+    name = min(point.components, key=rank)
     numbered = (point.fractions(pattern)[point.components.index(name)] for pattern in ("x{}", "y{}", "x{}_second"))
     return next((x for x in (point.get(f"z_{name}"), point.get(f"x_{name}"), *numbered) if not np.isnan(x)), nan)

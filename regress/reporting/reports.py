@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from regress import __version__
+from regress.fitting.diagrams import MOST_BRANCHES
 from regress.fitting.result import Fit
 from regress.reporting import changes, checks, deviations, figures, listings, method, summary
 from regress.reporting.document import (
@@ -14,7 +15,6 @@ from regress.reporting.document import (
     Heading,
     PageBreak,
     Paragraph,
-    Plot,
     References,
     Table,
 )
@@ -106,13 +106,10 @@ def _opening(study: Study) -> list[Block]:
     facts = Facts([*sets, ("Data", (f"{size}, over ", summary.extent(study, study.rows)))])
     doubts = summary.doubts(study)
     distrust: list[Block] = [Heading("What should I distrust?", 2, False), doubts] if doubts.items else []
-    return [
-        facts,
-        Heading("How close is it?" if len(sets) == 1 else "Which is closer?", 2, False),
-        deviations.summary(study),
-        *([deviations.ranking(study.comparison)] if study.comparison else []),
-        *distrust,
-    ]
+    if comparison := study.comparison:
+        answer: list[Block] = [Heading("Which is closer?", 2, False), Paragraph(summary.closest(comparison))]
+        return [facts, *answer, deviations.summary(study), deviations.ranking(comparison), *distrust]
+    return [facts, Heading("How close is it?", 2, False), deviations.summary(study), *distrust]
 
 
 def _body(study: Study) -> Iterator[Block]:
@@ -122,7 +119,7 @@ def _body(study: Study) -> Iterator[Block]:
         yield from _section("The changes in detail", effects)
     if fit:
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
-        mapped = [Plot(*found)] if (found := method.correlations(fit)) else []
+        mapped = [found] if (found := method.correlations(fit)) else []
         yield from _section("Parameters", [method.estimates(fit), method.defaults(study), *mapped])
         profiles = checks.profiles(fit, fit.analyses.profile) if fit.analyses.profile else ()
         yield from _section("Checks of the fit", [*checks.tables(study, fit).values(), *profiles])
@@ -150,9 +147,13 @@ def _section(title: str, blocks: Iterable[Block]) -> list[Block]:
 
 
 def _left_out(study: Study) -> Iterator[Block]:
-    if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
-        words = f"These are the {shown} diagrams with the most points, of {len(study.diagrams)}. "
-        yield Paragraph((words, code("regress plot"), " draws any of the others."))
+    if study.diagrams:
+        words: list[Text] = [f"A diagram shows up to {MOST_BRANCHES} components, isotherms, isobars or mixtures. "]
+        words.append("Points that lie on none of those are in the plots and tables above.")
+        if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
+            words.append(f" Of {len(study.diagrams)} diagrams, these are the {shown} with the most points; ")
+            words.append((code("regress plot"), " draws any other."))
+        yield Paragraph(tuple(words), leads=True)
 
 
 def _points(study: Study) -> Iterator[Block]:
@@ -166,7 +167,7 @@ def _points(study: Study) -> Iterator[Block]:
         yield Paragraph(f"There are no {series(absent, 'or')} points.", leads=True)
     yield from (table for some in found.values() for table in some)
     if not study.comparison:
-        yield listings.largest(study)
+        yield from (listings.disputed(study, _MOST_POINTS), listings.largest(study))
 
 
 def _demoted(block: Block) -> Block:

@@ -9,7 +9,7 @@ from typing import Self
 import pandas as pd
 
 from regress.fitting.comparison import Comparison
-from regress.fitting.diagrams import Diagram
+from regress.fitting.diagrams import Diagram, volatility
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
@@ -64,14 +64,10 @@ class Study:
     @cached_property
     def systems(self) -> dict[str, str]:
         """Each system's name in print. Systems, and the components within each, go from light to heavy."""
-        catalogue = self.last.parameters.catalogue
-
-        def mass(name: str) -> float:
-            return catalogue.find(name).molar_mass
-
+        rank = volatility(self.last.parameters)
         points = {point.system: point for point in (*self.last.points, *self.last.excluded)}
-        parts = {system: [*sorted(p.components, key=mass), *p.inhibitors] for system, p in points.items()}
-        ordered = sorted(parts, key=lambda system: (len(parts[system]), *map(mass, parts[system]), system))
+        parts = {system: [*sorted(p.components, key=rank), *p.inhibitors] for system, p in points.items()}
+        ordered = sorted(parts, key=lambda system: (len(parts[system]), *map(rank, parts[system]), system))
         return {system: " + ".join(parts[system]) for system in ordered}
 
     @cached_property

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from regress.fitting.comparison import Comparison
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
 from regress.reporting.deviations import deviation, pressure, temperature
@@ -38,24 +39,37 @@ def improvement(study: Study, fit: Fit) -> Text:
     start, end = fit.outcome.objective_start, fit.outcome.objective_end
     before, after = (side.table(["role"]).query("role != 'compared'") for side in (fit.before, fit.after))
     grown = after["mean_absolute"] > (1 + _NOTICEABLE) * before["mean_absolute"]
-    worse = after[grown | (after["failures"] > before["failures"])]
-    better = alert("In part.") if len(worse) else strong("Yes.")
+    lost = after["failures"] > before["failures"]
+    better = alert("In part.") if (grown | lost).any() else strong("Yes.")
     verdict = better if end < (1 - 1e-4) * start else alert("No.")
     change = "fell" if end < start else "went"
     words: list[Text] = [
         verdict,
         (f" The objective {change} from ", significant(start, 4), " to ", significant(end, 4), "."),
     ]
-    fell = (after["mean_absolute"] < before["mean_absolute"])[after["role"] == "fitted"]
+    fell = (after["mean_absolute"] < 0.995 * before["mean_absolute"])[after["role"] == "fitted"]
     words.append(f" The mean deviation fell in {fell.sum()} of {len(fell)} fitted quantities." * (len(fell) > 1))
-    if fit.before.failed_points or fit.after.failed_points:
-        words.append(f" Points with no answer went from {fit.before.failed_points} to {fit.after.failed_points}.")
+    if (were := fit.before.failed_points) != fit.after.failed_points:
+        words.append(f" The points with no answer went from {were} to {fit.after.failed_points}.")
     for role, points in (("fitted", "fitted"), ("held_out", "held-out")):
-        if names := [QUANTITIES[name].label for name in worse["quantity"][worse["role"] == role]]:
-            words.append(f" The {points} points are worse than at the start in {series(names)}.")
-        elif role == "held_out" and role in study.roles:
-            words.append(" The held-out points are no worse than at the start in any quantity.")
+        for how, which in (("lie further off", grown), ("fail more often", lost & ~grown)):
+            if names := [QUANTITIES[name].label for name in after["quantity"][which & (after["role"] == role)]]:
+                words.append(f" In {series(names)}, the {points} points {how} than before.")
+    if "held_out" in study.roles and not (grown | lost)[after["role"] == "held_out"].any():
+        words.append(" The held-out points are no worse in any quantity.")
     return tuple(words)
+
+
+def closest(comparison: Comparison) -> Text:
+    table = comparison.summary.set_index("parameter_set")
+    if table["aic"].isna().all():
+        return (alert("That cannot be told:"), " there is no point that every set answers.")
+    best, safest = str(table["aic"].idxmin()), str(table["failed_points"].idxmin())
+    failures = table["failed_points"]
+    but = f" But it fails at {failures[best]} points, and {safest} at {failures[safest]}." * bool(
+        failures[best] > failures[safest]
+    )
+    return (strong(best), f", by Akaike’s criterion on the points that every set answers.{but}")
 
 
 def doubts(study: Study) -> Bullets:
@@ -63,9 +77,12 @@ def doubts(study: Study) -> Bullets:
     warnings = [*(study.fit or study.comparison or study.last).warnings]
     if study.fit:
         made = study.fit.analyses
-        warnings += [
-            warning for one in (made.validation, made.bootstrap, made.profile) if one for warning in one.warnings
-        ]
+        for name, one in (
+            ("Cross-validation", made.validation),
+            ("Bootstrap", made.bootstrap),
+            ("Profiles", made.profile),
+        ):
+            warnings += [f"{name}: {warning}" for warning in (one.warnings if one else ())]
     return Bullets([*map(prose, warnings), *([] if study.comparison else _outlying(study)), *_coverage(study)])
 
 

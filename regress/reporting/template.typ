@@ -136,7 +136,7 @@
   }),
   Contents: it => {
     heading(level: 2, outlined: false)[Contents]
-    outline(title: none, depth: it.depth, indent: 1.4em)
+    outline(title: none, depth: it.depth)
   },
   PageBreak: it => pagebreak(weak: true),
 )

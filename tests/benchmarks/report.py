@@ -47,7 +47,9 @@ def main(file, folder):
         sys.exit("the report failed")
     print(f"{rows['point'].nunique()} points, {len(rows)} values, {rows['system'].nunique()} systems")
     print(f"{usage.ru_utime + usage.ru_stime:.1f} s of CPU, {perf_counter() - began:.1f} s by the clock")
-    print(f"{usage.ru_maxrss / 1024:.0f} MB at most; {len(PdfReader(pdf).pages)} pages, {pdf.stat().st_size / 1e6:.1f} MB")
+    print(
+        f"{usage.ru_maxrss / 1024:.0f} MB at most; {len(PdfReader(pdf).pages)} pages, {pdf.stat().st_size / 1e6:.1f} MB"
+    )
 
 
 if __name__ == "__main__":
