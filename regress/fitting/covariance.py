@@ -1,12 +1,12 @@
 """The linear estimate of how well the data determine the variables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.fitting.levenberg import Patch, triangle_of
+from regress.fitting.levenberg import Joined, Patch, triangle_of
 from regress.fitting.objective import Objective, Position
 from regress.fitting.tracking import Tracker
 from regress.models.step import Array
@@ -44,13 +44,12 @@ class Linearisation:
     over the rows of one quantity. For plain least squares on one quantity that is s² (JᵀJ)⁻¹.
     """
 
-    def __init__(self, objective: Objective, position: Position, slopes: Sequence[Patch] | None = None) -> None:
+    def __init__(self, objective: Objective, position: Position, tracker: Tracker | None = None) -> None:
         self.objective, self.position, x = objective, position, position.x
-        if slopes is None:
+        if tracker is None:
             tracker = Tracker(objective, position)
             tracker.jacobian(x)
-            slopes = tracker.slopes
-        self.slopes, box = slopes, objective.variables.box
+        self._tracker, self.slopes, box = tracker, tracker.slopes, objective.variables.box
         self.rows = objective.answered(position.survey)
         self.z = np.where(self.rows, position.survey.differences / objective.sigma, 0)
         self.free = (x > box.low) & (x < box.high)
@@ -110,6 +109,19 @@ class Linearisation:
         weight = self.objective.weight * self.rows
         spread = (weight * self.pull) @ (weight * self.pull) * self.rows.sum() / self.freedom
         return float(spread / (weight @ self.stiffness))
+
+    def is_quadratic(self) -> bool:
+        """Whether the objective rises much as the linear problem says, two standard errors along its longest valley."""
+        errors, (x, _), variables = np.sqrt(np.diag(self.covariance)), self.position, self.objective.variables
+        known = (errors > 1e-7 * variables.box.scale) & ~self.undetermined
+        if known.sum() < 2:
+            return True
+        sizes, axes = np.linalg.eigh(self.covariance / np.outer(*[np.where(known, errors, np.inf)] * 2))
+        step = 2 * np.sqrt(sizes[-1]) * axes[:, -1] * errors
+        problem, expected = Joined(self._tracker, variables.priors), np.square(self.curvature @ step).sum()
+        least = np.square(problem.residuals(x)).sum()
+        ends = [end for end in (x - step, x + step) if np.array_equal(end, np.clip(end, *variables.box[:2]))]
+        return all(1 / 4 < (np.square(problem.residuals(end)).sum() - least) / expected < 4 for end in ends)
 
     def parted(self, groups: Groups) -> Iterator[Share]:
         """The share of each group, in order."""

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from regress.fitting.covariance import linked
-from regress.fitting.levenberg import Box, Joined, Patch, minimise
+from regress.fitting.levenberg import Box, Joined, minimise
 from regress.fitting.losses import CORNERS, soft_l1
 from regress.fitting.objective import Mismatch, Objective, Position
 from regress.fitting.recipe import Recipe
@@ -35,7 +35,7 @@ class Descent:
         self.held = np.zeros(len(self.best.x), bool)  # variables that cannot go on without losing points
         self.converged = self.interrupted = False
         self.iterations = 0
-        self.slopes: list[Patch] | None = None  # of the differences at `best`, if the last round ended there
+        self.tracker: Tracker | None = None  # linearised at `best`, if the last round ended there
         self._latest = self.best.x
 
     def run(self) -> Self:
@@ -45,7 +45,7 @@ class Descent:
                 if self._round() or self.iterations >= self.allowed:
                     break
         except KeyboardInterrupt:
-            self.converged, self.interrupted = False, True
+            self.converged, self.interrupted, self.tracker = False, True, None
             self._move_to(self._latest)
         return self
 
@@ -59,6 +59,7 @@ class Descent:
     def _round(self) -> bool:
         """Whether the fit is over."""
         origin, objective = self.best, self.objective
+        self.tracker = None
         tracker, x, before = Tracker(objective, origin), origin.x, self.iterations
         problem = Joined(tracker, objective.pull(origin.survey), objective.variables.priors)
         for corner in CORNERS if objective.losses.has_corner and not before else CORNERS[-1:]:
@@ -72,7 +73,7 @@ class Descent:
             return False
         if not tracker.agrees_with(reached):
             return False
-        self.slopes, self.converged = tracker.slopes, minimum.converged
+        self.tracker, self.converged = tracker, minimum.converged
         return minimum.converged or not minimum.iterations
 
     def _move_to(self, x: Array, near: Position | None = None) -> Position:
@@ -81,7 +82,7 @@ class Descent:
             return self.best
         position = self.objective.position(x, near or self.best)
         if self.objective.is_lower(position, self.best):
-            self.best, self.slopes = position, None
+            self.best, self.tracker = position, None
         return position
 
     def _retreat(self, origin: Position, beyond: Position, tracked: Array) -> None:

@@ -32,6 +32,7 @@ def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tup
 
     in_data = objective.in_data
     collinear = (linear.inflation > 1 / (1 - _COLLINEAR**2)) & ~linear.undetermined
+    lone = _lone_guests(linear)
     conditions = {
         UNUSED: ~in_data & ~variables.priors.matrix.any(0),
         BOUND: ~linear.free,
@@ -39,7 +40,7 @@ def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tup
         _PRIOR: ~in_data,
         _EDGE: held,
         _POOR: errors[: len(x)] > variables.box.scale,
-        _COMBINED: collinear,
+        _COMBINED: collinear | np.isin(np.arange(len(x)), lone),
     }
     notes = [*np.select(list(conditions.values()), list(conditions), "").tolist(), *[TIED] * (len(matrix) - len(x))]
     known = symbols(objective.parameters)
@@ -61,7 +62,27 @@ def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tup
     ]
     if linear.rows.any() and linear.freedom < 0.5:
         warnings.append("There are no more measured values than parameters, so no standard error can be given.")
+    elif linear.rows.any() and not held.any() and not linear.is_quadratic():
+        warnings.append("The objective is far from quadratic, so the standard errors are rough. See `regress profile`.")
+    if pairs := [variables.labels[at] for at in lone]:
+        warnings.append(
+            f"The data determine these only in combination, not one by one: {listing(pairs)}. The hydrate of one "
+            "gas tells little more than one Langmuir constant, so σ and ε are correlated along a curved valley, "
+            "whatever their standard errors say. Add mixtures or a prior, or fix one."
+        )
+    collinear[lone] = False
     return found, covariance, warnings + _combinations(linear, np.flatnonzero(collinear))
+
+
+def _lone_guests(linear: Linearisation) -> list[int]:
+    """σ and ε of each guest that occurs in no mixture. Where their valley turns, no correlation shows it."""
+    objective = linear.objective
+    open_ = linear.free & ~linear.undetermined & objective.in_data & ~objective.variables.priors.matrix.any(0)
+    for part in objective.parts:
+        open_[part.columns] &= len(objective.plan.points[part.block.points[0]].components) == 1
+    places = {objective.variables.names[at]: int(at) for at in np.flatnonzero(open_)}
+    pairs = ([name, name._replace(symbol="epsilon")] for name in places if name.symbol == "sigma")
+    return [places[name] for pair in pairs if pair[1] in places for name in pair]
 
 
 def _combinations(linear: Linearisation, collinear: Array, most: int = 5) -> list[str]:

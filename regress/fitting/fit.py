@@ -110,7 +110,7 @@ class _Run:
 
     def result(self, began: float) -> Fit:
         objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
-        linear = Linearisation(objective, best, self.last.slopes)
+        linear = Linearisation(objective, best, self.last.tracker)
         found, covariance, doubts = estimates(linear, self.last.held, self.recipe.covariance)
         names = objective.variables.names
         trial = objective.variables.trial(origin.x)

@@ -19,6 +19,7 @@ from regress.fitting.recipe import Recipe
 from regress.fitting.workers import Workers
 
 _STEPS = 14
+_FAR = 50  # large changes, beyond which an interval is taken to be open
 _STRIDE = 0.36  # in the root of the rise, which is linear in the parameter if the problem is linear
 _CLOSE = 0.15  # how near 1 that root must come for interpolation to be trusted
 
@@ -82,7 +83,7 @@ def _walk(shared: tuple[Objective, Recipe], walk: _Walk) -> list[tuple[float, fl
     path, root, direction, outer = [(float(inner.x[at]), 0.0)], 0.0, held * 1.0, np.nan
     for _ in range(_STEPS):
         x = np.clip(inner.x + direction * step, box.low, box.high)
-        if x[at] == inner.x[at]:
+        if x[at] == inner.x[at] or abs(x[at] - path[0][0]) > _FAR * box.scale[at]:
             break
         start = whole.position(x, inner)
         best = descend(replace(whole, variables=whole.variables.holding(held, x), start=start), recipe).best

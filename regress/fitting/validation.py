@@ -99,7 +99,7 @@ def _refitted(shared: tuple[Objective, Recipe, Array], mask: Array) -> _Fold:
     objective, recipe, determined = shared
     training = replace(objective, asked=objective.weight * ~mask)
     descent = descend(training, recipe)
-    linear = Linearisation(training, descent.best, descent.slopes)
+    linear = Linearisation(training, descent.best, descent.tracker)
     # Left where it began, such a parameter would carry what was learnt from the held-out points.
     lost = (linear.undetermined & linear.free & determined) | ~(
         training.in_data | objective.variables.priors.matrix.any(0)

@@ -41,8 +41,8 @@ class Workers:
         """Each result as it comes, after the place of its task."""
         self.progress(f"0 of {len(tasks)}", 0.0)
         for done, pair in enumerate(self._results(work, pickle.dumps(shared), tasks), 1):
-            self.progress(f"{done} of {len(tasks)}", done / len(tasks))
             yield pair
+            self.progress(f"{done} of {len(tasks)}", done / len(tasks))
 
     def _results(
         self, work: Callable[..., Result], shared: bytes, tasks: Sequence[Any]

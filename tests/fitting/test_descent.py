@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regress.data.points import Point
+from regress.fitting.prediction import predict
+from regress.fitting.refit import refit
+from regress.fitting.workers import Workers
+from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, bubble_points, changed, fitted, holdings, pressures
+
+
+@pytest.fixture(scope="module")
+def points():
+    return bubble_points(12)
+
+
+@pytest.fixture(scope="module")
+def best(points):
+    return fitted(points).parameters["value"][KIJ]
+
+
+def interrupt_at(count):
+    calls = iter(range(count - 1, -99, -1))
+
+    def progress(message, share):
+        if next(calls) == 0:
+            raise KeyboardInterrupt
+
+    return Workers(1, progress)
+
+
+@pytest.mark.parametrize("vary", [{"start": -0.05}, {}, {"min": 0.0, "max": 0.4}, {"start": 0.25}])
+def test_kij_is_found_from_points_that_reach_the_critical_region(shared, vary):
+    table = pd.read_csv(shared / "data" / "pr_bubble_reference.csv").query("component_1 == 'carbon dioxide'")
+    states = zip(table["T_K"], table["x1"], table["P_noisy_MPa"], strict=True)
+    fit = fitted([Point("vle", PAIR, {"T": T, "x1": x, "P": P * 1e6}) for T, x, P in states], vary={KIJ: vary})
+    assert (fit.status, len(fit.after.points), fit.after.failed_points) == ("converged", 100, 0)
+    assert fit.parameters["value"][KIJ] == pytest.approx(0.1141, abs=0.001)
+
+
+@pytest.mark.parametrize("vary", [{"min": 0.0}, {"start": 0.2, "max": 0.2}, {"start": 0.6}, {"start": -0.5}])
+def test_a_start_on_a_bound_or_where_points_fail_reaches_the_same_minimum(points, best, vary):
+    fit = fitted(points, vary={KIJ: vary})
+    assert (fit.status, fit.after.failed_points) == ("converged", 0)
+    assert fit.parameters["value"][KIJ] == pytest.approx(best, abs=1e-5)
+    assert fit.outcome.objective_end < fit.outcome.objective_start
+
+
+def test_a_parameter_that_ends_on_a_bound_is_flagged_and_has_no_error(points):
+    fit = fitted(points, vary={KIJ: {"max": 0.05}, SLOPE: {}})
+    assert (fit.status, *fit.parameters.loc[KIJ, ["value", "note"]]) == ("converged", 0.05, "on a bound")
+    assert list(fit.parameters["stderr"].isna()) == [True, False]
+
+
+def test_an_impossible_point_fails_alone_and_is_charged(points, best):
+    fit = fitted([*points, replace(points[0], values={"T": 700.0, "x1": 0.5, "P": 5e6})])
+    assert (fit.status, fit.after.failed_points) == ("converged", 1)
+    assert fit.parameters["value"][KIJ] == pytest.approx(best, abs=0.1 * fit.parameters["stderr"][KIJ])
+    assert fit.outcome.objective_end > 100 + fitted(points).outcome.objective_end - 1e-6
+
+
+def test_a_fit_in_which_no_point_has_an_answer_fails(points):
+    hot = [replace(point, values={**point.values, "T": 900.0}) for point in points[:3]]
+    fit = fitted(hot, vary={KIJ: {"min": -0.1, "max": 0.1}})
+    assert (fit.status, fit.after.failed_points) == ("failed", 3)
+    assert fit.parameters["stderr"].isna().all()
+
+
+def test_a_point_is_not_given_up_for_less_than_it_costs():
+    """Vapor pressures that ask weakly for a Tc below the temperature of the last of them."""
+    states = [Point("saturation", ("propane",), {"T": T}, dataset="lab") for T in (300.0, 320.0, 340.0, 368.0)]
+    P = predict(states, changed({}), "P").answers["P_calc_MPa"] * 1.06e6
+    points = [replace(point, values={**point.values, "P": one}) for point, one in zip(states, P, strict=True)]
+    fit = fitted(points, vary={"Tc[propane]": {}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
+    assert (fit.status, fit.after.failed_points) == ("converged", 0)
+    assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.05)
+    assert fit.parameters["note"].iloc[0] == "held at an edge"
+
+
+def test_a_parameter_that_no_point_depends_on_keeps_its_start(points, best):
+    fit = fitted(points, vary={KIJ: {}, "kij[methane,ethane]": {"start": 0.02}})
+    assert list(fit.parameters["value"]) == pytest.approx([best, 0.02])
+    assert fit.parameters["note"].iloc[1] == "not in the data"
+
+
+def test_exact_data_converge_to_the_truth():
+    fit = fitted(bubble_points(6, noise=0.0))
+    assert fit.status == "converged"
+    assert fit.parameters["value"][KIJ] == pytest.approx(TRUE, abs=1e-9)
+
+
+def test_one_point_gives_a_value_and_no_error(points):
+    fit = fitted(points[5:6])
+    assert pressures(points[5:6], dict(fit.parameters["value"])) == pytest.approx(points[5].get("P"))
+    assert np.isnan(fit.parameters["stderr"][KIJ])
+    assert any("no standard error" in warning for warning in fit.warnings)
+
+
+@pytest.mark.parametrize("keys", [{}, {"stage": [{"vary": KIJ, "T_K": [300, 360]}]}, {"starts": 4}])
+def test_ctrl_c_keeps_the_best_point_and_a_refit_goes_on_from_it(points, best, keys):
+    stopped = fitted(points, interrupt_at(2), **keys)
+    assert stopped.status == "stopped"
+    assert stopped.outcome.objective_end < 0.5 * stopped.outcome.objective_start
+    resumed = refit(stopped, holdings(points), Workers(1))
+    assert (resumed.status, len(resumed.outcome.stages)) == ("converged", len(keys.get("stage", ())))
+    assert resumed.parameters["start"][KIJ] == stopped.parameters["value"][KIJ]
+    assert resumed.parameters["value"][KIJ] == pytest.approx(best, abs=1e-5)
+
+
+def test_a_fit_that_runs_out_of_iterations_is_stopped(points):
+    assert fitted(points, iterations=1).status == "stopped"
+
+
+def test_many_starts_find_the_lower_of_two_minima():
+    """Under Cauchy's loss, two papers that disagree make two minima, and the longer paper the lower one."""
+    points = bubble_points(6, kij=0.0, noise=0.003) + bubble_points(10, kij=0.13, noise=0.003)
+    keys = {"loss": "cauchy", "loss_scale": 0.5, "vary": {KIJ: {"min": -0.03, "max": 0.16}}}
+    assert fitted(points, **keys).parameters["value"][KIJ] == pytest.approx(0.0, abs=0.003)
+    fit = fitted(points, starts=6, **keys)
+    assert list(fit.minima[KIJ]) == pytest.approx([0.13, 0.0], abs=0.003)
+    assert fit.minima["starts"].sum() == 6
+    assert fit.parameters["value"][KIJ] == pytest.approx(0.13, abs=0.003)
+    assert any("2 distinct minima" in warning for warning in fit.warnings)
