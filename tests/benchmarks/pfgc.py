@@ -20,10 +20,10 @@ from tests.benchmarks.timing import computed, fitter, timed
 
 PARAMETERS = built_in_set("majeed-1983")
 
-GROUPS = ["CH4", "CH3", "CH2", "CH", "cCH2", "aCH", "N2", "CO2", "H2S", "H2O", "CH3OH", "H2"]
+GROUPS = ["CH4", "CH3", "CH2", "CH", "cCH2", "aCH", "N2", "CO2", "H2S", "H2O", "CH3OH", "CH2="]
 PURE = [
     *("methane", "ethane", "propane", "butane", "isobutane", "isopentane", "hexane", "octane", "decane"),
-    *("cyclohexane", "benzene", "nitrogen", "carbon dioxide", "hydrogen sulfide", "water", "methanol", "hydrogen"),
+    *("cyclohexane", "benzene", "nitrogen", "carbon dioxide", "hydrogen sulfide", "water", "methanol", "ethylene"),
 ]
 GASES = ["methane", "nitrogen", "carbon dioxide", "hydrogen sulfide"]
 SOLVENTS = ["isopentane", "hexane", "decane", "cyclohexane", "benzene", "methanol"]
@@ -77,7 +77,7 @@ def large_fit():
     groups = [Name.of(symbol, group) for symbol in ("b", "s", "E0", "E1", "E2") for group in GROUPS]
     kihara = [Name.of(symbol, gas) for symbol in ("sigma", "epsilon") for gas in FORMERS]
     pairs = sorted(name for name in used if name.symbol in ("kij", "kij_aq") and name in PARAMETERS.numbers)
-    names = [name for name in (*groups, *kihara, *pairs) if PARAMETERS.numbers[name]][:100]
+    names = [name for name in (*groups, *kihara, *pairs) if name in used and PARAMETERS.numbers[name]][:100]
     vary = {str(name): {"start": PARAMETERS.numbers[name] * random.normal(1, 0.01)} for name in names}
     seconds, fit = timed(fitter(points, PARAMETERS, vary), repeats=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
