@@ -146,7 +146,10 @@ class Boundary(Calculation):
         looser = other if self.is_bubble else feed
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):
             wanted[rows] = ~is_condensed(fluid, T[rows], P[rows], (w if self.is_bubble else z)[:, rows], LIQUID)
-        return wanted, np.sign(dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]))
+        side = np.sign(dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]))
+        if not self._is_twofold:  # a fluid that parts as it is compressed has no bubble point, unless measured so
+            wanted &= (side > 0) | (np.abs(np.log(P / self.given["near"])) < 0.5)
+        return wanted, side
 
     def _is_nearest(self, fluid: Fluid, free: Array, side: Array) -> Array:
         """Whether no retrograde twin lies between the answer and its mirror image in `near`."""
@@ -203,7 +206,8 @@ class Boundary(Calculation):
             status = np.where(jump, Status.AT_AQUEOUS_LIMIT, Status.NOT_CONVERGED)
             state.put(rows, start := State(np.vstack([ln_K, crossings.inside]), crossings.roots, status))
             solved = subset._iterate(model, start, iterations=12)
-            bracketed = (solved.unknowns[-1] - crossings.inside) * (solved.unknowns[-1] - crossings.outside) < 1e-10
+            ends = np.stack([crossings.inside, crossings.outside])
+            bracketed = np.abs(solved.unknowns[-1] - ends.mean(0)) < np.ptp(ends, axis=0) / 2 + 1e-6
             good = subset._is_stable(fluid, solved, solved.ok & bracketed)
             state.put(rows[good], solved.take(good))
             rows, crossings = rows[~good & ~jump], crossings.take(~good & ~jump)

@@ -52,7 +52,7 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
             trial = lowest_trial(fluid, T[rows], P[rows], ln_f.min(0), ln_x)
             settled = balanced & ~trial.unstable
             status[rows[settled]] = Status.OK if phases <= MOST_PHASES else Status.TOO_MANY_PHASES
-            pending[rows] = ~settled & (phases <= MOST_PHASES)
+            pending[rows] = ~settled & (phases <= MOST_PHASES) & np.isfinite(ln_f).all((0, 1))
             for chosen, grow in ((pending[rows] & balanced, True), (pending[rows] & ~balanced, False)):
                 if len(at := rows[chosen]):
                     start = now[..., chosen]

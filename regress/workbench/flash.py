@@ -61,7 +61,7 @@ class FlashMethods(Base):
 
 
 def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array) -> pd.DataFrame:
-    """One row for each column of `moles`. Those are in order of packing."""
+    """From `moles` (component, phase) in order of packing: the vapor first, and an aqueous liquid last."""
     amounts = moles.sum(0)
     x, T, P = moles / amounts, np.full(len(amounts), T_K, float), np.full(len(amounts), P_Pa)
     phase = fluid.phase(T, P, x)
@@ -81,4 +81,4 @@ def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array) -> pd.DataFrame
         "h_J_mol": fluid.enthalpy(T[None], P[None], x[:, None])[0] if isinstance(fluid, Helmholtz) else np.nan,
     }
     fractions = {f"x_{component.name}": row for component, row in zip(fluid.components, x, strict=True)}
-    return pd.DataFrame(table | fractions)
+    return pd.DataFrame(table | fractions).iloc[np.lexsort((aqueous, liquid))].reset_index(drop=True)

@@ -41,7 +41,7 @@ class TestTheReferencePoints:
         rows = bubble_reference.SYSTEMS[components].query("fraction_of_critical_x1 == 0.995")
         critical = (rows.x1 / 0.995).to_numpy()
         assert (solved(REFERENCE, components, "bubble", "P", rows.T_K, 0.9995 * critical)["status"] == Status.OK).all()
-        for beyond in (1.001 * critical, (1 + critical) / 2):
+        for beyond in (1.001 * critical, 1.02 * critical, (1 + critical) / 2):
             assert (
                 solved(REFERENCE, components, "bubble", "P", rows.T_K, beyond)["status"] == Status.NO_BUBBLE_POINT
             ).all()

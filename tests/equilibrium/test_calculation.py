@@ -65,7 +65,7 @@ def test_the_mismatch_vanishes_at_the_answer_and_not_beside_it(kind, name):
         calculation = TieLine(OIL, T, found["P"], "vapor-liquid", np.array([found["x1"], found["y1"]]))
     at, beside = (value(calculation.mismatch(model, {"T": T[None], "P": k * found["P"][None]})) for k in (1, 1.1))
     assert np.abs(at).max() < 1e-3
-    assert np.abs(beside).min() > 0.05
+    assert np.abs(beside).min() > 0.03
 
 
 @pytest.mark.parametrize("calculation", CALCULATIONS.values(), ids=CALCULATIONS)

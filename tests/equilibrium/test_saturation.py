@@ -20,7 +20,7 @@ def solved(calculation, name):
 
 def critical_temperature(fluid):
     """The hottest isotherm of a scan along which the pressure ever falls."""
-    low, high, u = 50.0, 1000.0, np.linspace(0.05, 0.8, 3000)[:, None]
+    low, high, u = 180.0, 1000.0, np.linspace(0.05, 0.8, 3000)[:, None]
     for _ in range(3):
         T = np.linspace(low, high, 60)
         falls = (np.diff(fluid.isotherm(T[None], np.ones((1, 1, 60))).pressure(u), axis=0) < 0).any(0)
