@@ -4,8 +4,8 @@ a_res/RT = −ln(1 − η) − (a/bRT) ln(1 + η) + Σ_sites m (ln X − X/2 + 1
 a = Σ x_i x_j √(a_i a_j) (1 − k_ij),  b = Σ x_i x_j (b_i + b_j)/2 (1 − l_ij),  c = Σ x_i c_i
 Δ_ij = g (b_i + b_j)/2 β_ij (exp(ε_ij/RT) − 1) between a donor and an acceptor,  g = 1/(1 − 1.9 η/4)
 
-k_ij = (1 − p) k_ordinary + p k_aqueous + p² (1 − p) k_mid, where p is the mole fraction of water, alcohols and glycols,
-so one Helmholtz energy holds for every phase. The first two are quadratic in θ = T0 ln(T/T0).
+k_ij = (1 − p) k_ordinary + p k_aqueous + x_i² x_j k_mid, with i the more polar and p the mole fraction of water,
+alcohols and glycols, so one Helmholtz energy holds for every phase. The first two are quadratic in θ = T0 ln(T/T0).
 """
 
 import math
@@ -49,7 +49,7 @@ class CPA(Helmholtz):
         "beta_AB": Symbol("association volume", "", _ONE, 0.0, 5.0, scale=0.005, default=0.0),
         "epsilon_cross": Symbol("cross-association energy over R; else the mean", "K", _PAIR, 0.0, 8000.0, 100.0),
         "beta_cross": Symbol("cross-association volume; else the geometric mean", "", _PAIR, 0.0, 5.0, 0.005),
-        "kij_mid": Symbol("term of k in p² (1 − p)", "", _PAIR, -10.0, 10.0, scale=0.1, default=0.0),
+        "kij_mid": Symbol("term of k in x_i² x_j, i the more polar", "", _PAIR, -10.0, 10.0, scale=0.1, default=0.0),
         "lij": Symbol("interaction coefficient of the covolume", "", _PAIR, -0.5, 0.5, scale=0.02, default=0.0),
     }
 
@@ -61,17 +61,18 @@ class CPA(Helmholtz):
         self.c1 = self._own_or("c1", self._soave_slope)
         self.c2, self.c3, self.c2_hot = (self._optional(symbol) for symbol in ("c2", "c3", "c2_hot"))
         self.shift = self._optional("shift") * 1e-6
-        lij, self.k_mid = (self._optional(symbol, 2).reshape(len(b), len(b), -1, 1) for symbol in ("lij", "kij_mid"))
+        lij, k_mid = (self._optional(symbol, 2).reshape(len(b), len(b), -1, 1) for symbol in ("lij", "kij_mid"))
         self.b = (b + b[:, None]) / 2 * (1 - lij)
         self.k = Interaction(values, components, 0.0, aqueous=False)
-        wet = has_aqueous_terms(values, components) or self.k_mid.any()
+        rank = [(-one.polarity, one.molar_mass, one.name) for one in self.components]
+        self.k_mid = k_mid * np.array([[i < j for j in rank] for i in rank])[:, :, None, None] if k_mid.any() else None
+        wet = has_aqueous_terms(values, components)
         self.k_aq = Interaction(values, components, 0.0, aqueous=True) if wet else None
 
         donors, acceptors = self._optional("donors"), self._optional("acceptors")
         self.givers, self.takers = np.flatnonzero(value(donors)).tolist(), np.flatnonzero(value(acceptors)).tolist()
         self.donors, self.acceptors = donors[self.givers], acceptors[self.takers]
-        self.associates = bool(self.givers and self.takers)
-        if self.associates:
+        if self.givers and self.takers:
             bonds = _rows([self._bond(components[i], components[j]) for i in self.givers for j in self.takers])
             self.epsilon, beta = np.moveaxis(bonds.reshape(len(self.givers), len(self.takers), 2, -1, 1), 2, 0)
             self.bond_volume = beta * (b[self.givers, None] + b[self.takers]) / 2
@@ -100,13 +101,11 @@ class CPA(Helmholtz):
 
     def _ideal(self, component: str) -> Array:
         """R Tc/Pc, in m³/mol."""
-        volume: Array = R * self._values.scalar("Tc", component) / (self._values.scalar("Pc", component) * 1e6)
-        return volume
+        return np.asarray(R * self._values.scalar("Tc", component) / (self._values.scalar("Pc", component) * 1e6))
 
     def _soave_slope(self, component: str) -> Array:
         omega = self._values.scalar("omega", component)
-        slope: Array = Soave.m_terms[0] + omega * (Soave.m_terms[1] + omega * Soave.m_terms[2])
-        return slope
+        return np.asarray(Soave.m_terms[0] + omega * (Soave.m_terms[1] + omega * Soave.m_terms[2]))
 
     def _bond(self, i: str, j: str) -> Array:
         """ε/R and β, by the rule CR-1 unless the pair has its own. A molecule that only solvates has neither."""
@@ -131,23 +130,28 @@ class CPAIsotherm(Isotherm):
     """The density variable is η, the packing before the volume is translated."""
 
     def __init__(self, model: CPA, T: Array, x: Array) -> None:
-        self.model, self.T, self.x = model, T, x
-        self.theta = REFERENCE_T * log(T / REFERENCE_T)
+        self.model, self.T, self.x, self.theta = model, T, x, REFERENCE_T * log(T / REFERENCE_T)
         self.sqrt_a = model.sqrt_a0 * model.sqrt_alpha(T)
         self.weighted = x * self.sqrt_a
-        k = model.k.at(self.theta)
+        self.cross = dot(self.weighted[:, None], 1 - model.k.at(self.theta))
+        skew = np.zeros(())  # from the change of k with x
         if model.k_aq:
-            self.polar = p = x[model.polarity > 0].sum(0)
-            rise = model.k_aq.at(self.theta) - k
-            self.da_dpolar = -dot(self.weighted, dot(self.weighted[:, None], rise + p * (2 - 3 * p) * model.k_mid))
-            k = k + p * (rise + p * (1 - p) * model.k_mid)
-        self.cross = dot(self.weighted[:, None], 1 - k)
+            self.polar = x[model.polarity > 0].sum(0)
+            fall = dot(self.weighted[:, None], model.k.at(self.theta) - model.k_aq.at(self.theta))
+            self.cross = self.cross + self.polar * fall
+            skew = ((model.polarity > 0)[:, None, None] - self.polar) * dot(self.weighted, fall)
+        if model.k_mid is not None:
+            first = x * x * (model.k_mid * (x * self.weighted)).sum(1)
+            second = x * dot((x * x * self.weighted)[:, None], model.k_mid)
+            self.cross = self.cross - first - second
+            skew = skew - 2 * self.sqrt_a * (2 * first + second) + 6 * dot(self.weighted, first)
+        self.partial_a = 2 * self.sqrt_a * self.cross + skew  # ∂(n² a)/∂n_i over n
         self.cross_b = dot(x[:, None], model.b)
         self.b = dot(x, self.cross_b)
         self.per_bRT = 1 / (self.b * (R * T))
         self.q = dot(self.weighted, self.cross) * self.per_bRT  # a/bRT
         self.shift = dot(x, model.shift) / self.b
-        self.bonds = Bonds(model, T, x, self.b) if model.associates else None
+        self.bonds = Bonds(model, T, x, self.b) if model.givers and model.takers else None
 
     def solve(self, pressure: Array, root: Array) -> tuple[Array, Array, Array]:
         D, A, K = self.bonds.in_floats if self.bonds else (np.empty((len(root), *[0] * axes)) for axes in (1, 1, 2))
@@ -158,8 +162,7 @@ class CPAIsotherm(Isotherm):
         return np.full(self.q.shape[-1], _DIVIDE)
 
     def packing(self, u: Array) -> Array:
-        packing: Array = u / (1 - u * self.shift)
-        return packing
+        return np.asarray(u / (1 - u * self.shift))
 
     def pressure(self, u: Array) -> Array:
         pressure: Array = u / (1 - u) - self.q * (u * u / (1 + u))
@@ -181,10 +184,7 @@ class CPAIsotherm(Isotherm):
     def potentials(self, u: Array) -> Array:
         model, integral = self.model, log(1 + u)
         by_size = u / (1 - u) + self.q * (integral - u / (1 + u))
-        da = 2 * self.sqrt_a * self.cross
-        if model.k_aq:
-            da = da + ((model.polarity > 0)[:, None, None] - self.polar) * self.da_dpolar
-        potentials = log((1 - u * self.shift) / (1 - u)) - da * (self.per_bRT * integral)
+        potentials = log((1 - u * self.shift) / (1 - u)) - self.partial_a * (self.per_bRT * integral)
         if self.bonds:
             bonds = self.bonds.at(u)
             by_size = by_size - _CONTACT * _contact(u) * bonds.count
@@ -212,8 +212,7 @@ class CPAIsotherm(Isotherm):
 
 def _contact(eta: Array) -> Array:
     """η g."""
-    contact: Array = eta / (1 - _CONTACT * eta)
-    return contact
+    return np.asarray(eta / (1 - _CONTACT * eta))
 
 
 def _by_point(array: Array, points: int) -> Array:

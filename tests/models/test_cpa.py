@@ -23,6 +23,7 @@ EXTENSIONS = {
     "kij_aq_T[water,methane]": 2e-3,
     "kij_aq_T2[water,methane]": -4e-6,
     "kij_mid[water,hydrogen sulfide]": 0.4,
+    "kij_mid[water,methanol]": -0.2,
     "lij[benzene,water]": 0.03,
     "c2[water]": -0.2,
     "c3[water]": 0.5,

@@ -1,0 +1,74 @@
+"""Making a whole parameter set from a folder of recipes and a folder of measurements."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from regress.content import FITS
+from regress.data.reading import SUFFIXES
+from regress.errors import InputError
+from regress.fitting.descent import Progress, silent
+from regress.fitting.result import INTERRUPTED, Fit
+from regress.parameters import ParameterSet
+from regress.workbench.base import Base
+from regress.workbench.data import DataMethods
+from regress.workbench.fits import FitMethods
+
+_RECIPES = "[0-9]*.toml"
+_DOUBTFUL = "doubtful"
+
+
+@dataclass(frozen=True)
+class Build:
+    parameters: ParameterSet
+    fits: tuple[Fit, ...]
+
+
+class _Site(DataMethods, FitMethods):
+    """The database of one build."""
+
+
+class BuildMethods(Base):
+    def build(
+        self, recipes: str | Path, data: str | Path, *, keep: str | Path | None = None, progress: Progress = silent
+    ) -> Build:
+        """Run a folder's numbered recipes in order, in a new database that holds the starter data and `data`.
+
+        `recipes` is a folder, or the name of a shipped one. The files of `data` get the tag `corpus`, or `doubtful` if
+        their names begin so, and the CSV files beside the recipes are imported too. The set that the last recipe makes
+        is named after the folder. The database is discarded, unless `keep` names a new file for it.
+        """
+        folder, data = _folder(recipes), Path(data)
+        files = sorted(file for file in data.glob("[!.]*") if file.name.lower().endswith(SUFFIXES))
+        if not files:
+            raise InputError(f"{data} is no folder of measurements. Name one that holds CSV files.")
+        if keep and Path(keep).exists():
+            raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
+        steps = sorted(folder.glob(_RECIPES), key=lambda path: (len(path.stem.split("-")[0]), path.name))
+        doubtful = [file for file in files if file.name.startswith(_DOUBTFUL)]
+        sound = [file for file in files if file not in doubtful]
+        with TemporaryDirectory() as scratch:
+            site = _Site(keep or Path(scratch, "build.db"))
+            progress("importing", 0.0)
+            for tags, batch in (("corpus", sound), (_DOUBTFUL, doubtful), ((), sorted(folder.glob("*.csv")))):
+                if batch:
+                    site.import_data(batch, tags=tags)
+            fits: list[Fit] = []
+
+            def report(message: str, share: float) -> None:
+                progress(f"{steps[len(fits)].name}: {message}", (len(fits) + share) / len(steps))
+
+            for step in steps:
+                fits.append(site.fit(step, progress=report))
+                if INTERRUPTED in fits[-1].warnings:
+                    raise KeyboardInterrupt
+        return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
+
+
+def _folder(recipes: str | Path) -> Path:
+    for folder in (Path(recipes), FITS / recipes):
+        if any(folder.glob(_RECIPES)):
+            return folder
+    raise InputError(
+        f"{recipes} has no numbered recipes, such as 1-pure.toml. Name a folder of them, or `recommended`."
+    )

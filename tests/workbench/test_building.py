@@ -1,0 +1,66 @@
+import pytest
+
+from regress import InputError
+from regress.content import DATASETS
+from regress.parameters import Name
+from regress.workbench.building import BuildMethods
+from regress.workbench.fits import FitMethods
+
+RECIPE = """name = "{name}"
+start = "{start}"
+[[data]]
+tag = "corpus"
+components = ["methane", "{other}"]
+match = ["P"]
+[vary]
+"kij[methane,{other}]" = {{}}
+"""
+
+
+@pytest.fixture
+def site(tmp_path):
+    """Two recipes, Pipkin's VLE, and a doubtful row that would spoil a fit."""
+    (recipes := tmp_path / "mine").mkdir()
+    (recipes / "2-first.toml").write_text(RECIPE.format(name="first", start="pr", other="propane"))
+    (recipes / "10-second.toml").write_text(RECIPE.format(name="second", start="first", other="benzene"))
+    (data := tmp_path / "data").mkdir()
+    (data / "lab.csv").write_bytes((DATASETS / "measured/pipkin-1961.csv").read_bytes())
+    (data / "doubtful_lab.csv").write_text("component_1,component_2,T_K,P_MPa,x1\nmethane,propane,300,60,0.1\n")
+    return BuildMethods(tmp_path / "user.db"), recipes, data
+
+
+def test_a_build_chains_its_recipes_in_numerical_order_and_leaves_the_users_database_alone(site, tmp_path):
+    bench, recipes, data = site
+    built = bench.build(recipes, data, keep=tmp_path / "build.db")
+    assert [fit.status for fit in built.fits] == ["converged"] * 2
+    assert built.parameters.name == "mine"
+    fitted = {name for block in built.parameters.support.covariances for name in block.names}
+    assert fitted == {Name.of("kij", "methane", other) for other in ("propane", "benzene")}
+    assert {point.dataset for fit in built.fits for point in fit.after.points} == {"lab"}
+    assert len(FitMethods(tmp_path / "build.db").fits()) == 2
+    assert not (tmp_path / "user.db").exists()
+
+
+def test_an_interrupted_fit_ends_the_build(site):
+    bench, recipes, data = site
+    seen = []
+
+    def progress(message, share):
+        seen.append(message)
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        bench.build(recipes, data, progress=progress)
+    assert seen[1].startswith("2-first")
+    assert not any("second" in message for message in seen)
+
+
+def test_a_build_refuses_folders_that_lack_recipes_or_data_and_a_database_that_exists(site, tmp_path):
+    bench, recipes, data = site
+    with pytest.raises(InputError, match="no numbered recipes"):
+        bench.build(data, data)
+    with pytest.raises(InputError, match="no folder of measurements"):
+        bench.build(recipes, tmp_path / "absent")
+    with pytest.raises(InputError, match="exists"):
+        bench.build(recipes, data, keep=data / "lab.csv")
