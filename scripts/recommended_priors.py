@@ -2,8 +2,8 @@
 
     python scripts/recommended_priors.py
 
-The recipes of `recommended` fit these rows like measurements. They are marked as computed, so they give the set no fitted
-range, and its answers for these systems stay flagged as predictions.
+The recipes of `recommended` fit these rows like measurements. They are marked as computed, so they give the set no
+fitted range, and its answers for these systems stay flagged as predictions.
 """
 
 from pathlib import Path
