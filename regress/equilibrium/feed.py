@@ -95,6 +95,9 @@ class Feed:
             # An absent phase need only be settled enough to stay absent.
             size = (np.abs(step) - np.where(present, 0, 0.01 * np.abs(np.log(total + TRACE)))).max((0, 1))
             status[rows[size < _TOLERANCE]] = Status.OK
+            # In a brine, water's activity falls far faster than its fraction. Beside a solid, full steps overshoot.
+            salt = x[AQUEOUS, ~self.volatile].sum(0)[rows]
+            step[AQUEOUS, 0] /= 1 + 200 * salt * present[ICE:, 0].any(0)
             relaxation[..., rows] = _relaxed(relaxation[..., rows], last[..., rows], step, present)
             new = old * np.exp(relaxation[..., rows] * step)
             # A liquid that is turning aqueous is no phase of its own.
@@ -206,7 +209,7 @@ def first_root(margin: Callable[[Array], Array], nodes: Array) -> float | Status
 
 
 def _relaxed(relaxation: Array, last: Array, step: Array, present: Array) -> Array:
-    """Aitken's share of a step: it damps the swings of a strong brine, and hastens a creep near a critical point."""
+    """Aitken's share of a step: it damps a swing, and hastens a creep near a critical point."""
 
     def product(a: Array, b: Array) -> Array:
         own = (a * b).sum(1, keepdims=True)

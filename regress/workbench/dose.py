@@ -158,11 +158,11 @@ def _saturation(feed: Feed, dry: Array, T_K: float, P_MPa: float) -> float:
 
 
 def _amounts(feed: Feed, injection: Injection, lean_wt_percent: float, rate: float) -> pd.DataFrame:
-    """The inhibitor in each phase that is present, in all, and with the water that is injected with it."""
+    """The inhibitor in each phase that holds any, in all, and with the water that is injected with it."""
     shares, names = injection.shares, phase_names(injection.shares)
     moles = shares.amounts[:, 0, None] * shares.x[..., 0]
     moles = moles[:, 1] / moles[:, feed.gases].sum()
-    present = [k for place in _PLACES for k, name in enumerate(names) if name == place and shares.amounts[k, 0] > 0]
+    present = [k for place in _PLACES for k, name in enumerate(names) if name == place and moles[k] > 0]
     rows = [*((names[k], shares.x[k, 1, 0], moles[k]) for k in present), ("total", nan, moles.sum())]
     table = pd.DataFrame(rows if injection.status == "ok" else [], columns=["where", "x", "mol_mol"])
     kg_mol = table["mol_mol"] * feed.molar_mass[1] / 1000
@@ -189,7 +189,7 @@ def _warnings(dose: Dose, feed: Feed, injection: Injection) -> list[str]:
     doubts = {
         f"No solution of up to {strongest(feed):.0%} by mass, nor of the lean strength if that is less, is enough. "
         "Dry or heat the gas, or lower the pressure.": dose.status == "impossible",
-        "The phases could not be found. The feed may be near a critical point, or outside the set's range.": (
+        "The phases could not be found. The feed may be near a critical point, or its brine may dry out.": (
             dose.status == "not_converged"
         ),
         "The gas is too dry for hydrate, but free water would form it here.": (

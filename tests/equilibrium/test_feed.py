@@ -50,6 +50,8 @@ def test_the_three_fluid_phases_are_those_of_the_gibbs_energy_flash(name):
         ("anderson-1986", {"propane": 1.0}, ["methanol"]),
         ("majeed-1983", SOUR, ["ethylene glycol"]),
         ("dharmawardhana-1980-pr", RICH, []),
+        ("recommended", SOUR, ["methanol", "CaCl2"]),
+        ("recommended", METHANE, ["NaCl"]),
     ],
 )
 def test_the_balance_closes_and_no_cage_overflows_over_a_wide_range(name, gas, inhibitors):

@@ -8,17 +8,6 @@ from regress import InputError
 GAS = {"methane": 95.01, "propane": 4.99}
 CONDENSATE = {"methane": 70, "ethane": 8, "propane": 10, "pentane": 12}
 EXAMPLE = "dose --gas methane=95.01,propane=4.99 --params anderson-1986"
-BRINE = """
-base = "majeed-1983"
-hydrate = { water = "brine" }
-[values]
-A_phi = 0.39
-A_phi_T = 0.0
-"charge[NaCl]" = 1.0
-"beta0[NaCl]" = 0.0765
-"beta1[NaCl]" = 0.2664
-"C_phi[NaCl]" = 0.00127
-"""
 
 
 def amounts(dose):
@@ -34,7 +23,7 @@ def test_andersons_worked_example_is_reproduced(bench):
     assert rows["computed"][1] == pytest.approx(dose.wt_percent)
 
 
-@pytest.mark.parametrize(("params", "inhibitor"), [("anderson-1986", "methanol"), ("majeed-1983", "MEG")])
+@pytest.mark.parametrize(("params", "inhibitor"), [("anderson-1986", "methanol"), ("recommended", "MEG")])
 def test_the_dosed_feed_forms_hydrate_just_at_the_margin(bench, params, inhibitor):
     conditions = {"T_K": 277, "P_MPa": 7, "margin_K": 3, "water_mol_mol": 0.01, "lean_wt_percent": 90}
     dose = bench.dose(CONDENSATE, params, inhibitor=inhibitor, **conditions)
@@ -48,15 +37,17 @@ def test_the_dosed_feed_forms_hydrate_just_at_the_margin(bench, params, inhibito
 
 
 def test_the_concentration_agrees_with_a_predicted_hydrate_point_in_brine(bench, tmp_path):
-    brine = tmp_path / "brine.toml"
-    brine.write_text(BRINE)
-    dose = bench.dose(GAS, brine, T_K=275, P_MPa=10, salts_wt_percent={"NaCl": 5})
+    dose = bench.dose(GAS, T_K=275, P_MPa=10, salts_wt_percent={"NaCl": 5})
     w = dose.wt_percent / 100
     row = tmp_path / "row.csv"
     row.write_text(f"P_MPa,z_methane,z_propane,w_methanol,w_NaCl\n10,0.9501,0.0499,{w},{0.05 * (1 - w)}\n")
-    assert bench.predict(row, brine, solve="T")["T_calc_K"].item() == pytest.approx(275, abs=0.05)
-    assert dose.wt_percent < bench.dose(GAS, brine, T_K=275, P_MPa=10).wt_percent - 2
+    assert bench.predict(row, solve="T")["T_calc_K"].item() == pytest.approx(275, abs=0.05)
+    assert dose.wt_percent < bench.dose(GAS, T_K=275, P_MPa=10).wt_percent - 2
     assert dose.rules.empty
+
+
+def test_no_brine_is_strong_enough_for_a_deep_subcooling(bench):
+    assert bench.dose({"methane": 1}, T_K=248, P_MPa=17, inhibitor="NaCl").status == "impossible"
 
 
 def test_without_the_water_only_the_losses_are_given(bench):
