@@ -33,7 +33,8 @@ def least_injection(feed: Feed, T: float, P: float, moles: Array, lean: float) -
         total = moles[:, None] + stream[:, None] * amounts
         return feed.share(T + 0 * amounts, P + 0 * amounts, total / total.sum(0), hydrates=False)
 
-    amounts = np.concatenate([[1e-15], np.geomspace(1e-6, 30, 36) * (moles[0] + 0.01 * moles.sum())])
+    # The first amount stands for none. With less, the brine beside ice would be lost in rounding.
+    amounts = np.geomspace(1e-7, 30, 41) * (moles[0] + 0.01 * moles.sum())
     bare = shares(amounts[:1])
     if not bare.margin[0] > 0:
         return Injection("not_needed", bare, 0.0, 0.0) if bare.margin[0] <= 0 else Injection("not_converged", bare)
