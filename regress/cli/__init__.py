@@ -7,14 +7,14 @@ from typing import Annotated
 import typer
 
 from regress import __version__
-from regress.cli import data, feeds, fits, flash, params, predictions, reports, reproduction, templates
+from regress.cli import building, data, feeds, fits, flash, params, predictions, reports, reproduction, templates
 from regress.cli.options import Db
 from regress.errors import InputError
 
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for commands in (reports, predictions, templates, fits, reproduction, flash, feeds):
+for commands in (reports, predictions, templates, fits, building, reproduction, flash, feeds):
     app.add_typer(commands.app)
 app.add_typer(data.app, name="data")
 app.add_typer(params.app, name="params")

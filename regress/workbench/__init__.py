@@ -1,5 +1,6 @@
 """The Python API. Everything that the command line does is a method of `Workbench`."""
 
+from regress.workbench.building import BuildMethods
 from regress.workbench.data import DataMethods
 from regress.workbench.dose import DoseMethods
 from regress.workbench.feeds import FeedMethods
@@ -13,6 +14,7 @@ from regress.workbench.templates import TemplateMethods
 
 
 class Workbench(
+    BuildMethods,
     ReportMethods,
     FlashMethods,
     DataMethods,
