@@ -1,11 +1,11 @@
 """The units in which gas and water are metered."""
 
-from regress.units import ATMOSPHERE, UNITS, R, Unit
+from regress.units import ATMOSPHERE, STANDARD_VOLUME, UNITS, R, Unit
 
 POUND = 0.45359237  # kg
 # Moles of ideal gas at 1 atm: in a cubic metre at 15 °C, and in a million cubic feet at 60 °F
 STANDARD_M3 = ATMOSPHERE / (R * UNITS["temperature"]["C"].to_si(15.0))
-MMSCF = 1e6 * 0.3048**3 * ATMOSPHERE / (R * UNITS["temperature"]["F"].to_si(60.0))
+MMSCF = 1e6 * 0.3048**3 / STANDARD_VOLUME
 
 _WATER = 0.0180153  # kg/mol
 _BARREL = 0.158987294928  # m³
