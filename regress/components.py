@@ -29,6 +29,11 @@ class Component:
         """A rank that tells which of two liquids is the polar one; 0 for a non-polar component."""
         return {"water": 3, "glycol": 2, "alcohol": 1}.get(self.family, 0)
 
+    @property
+    def is_dissolved(self) -> bool:
+        """Whether it belongs to the aqueous solution of a hydrate point, and not to its gas."""
+        return self.family in ("alcohol", "glycol", "salt")
+
 
 class Catalogue:
     """The built-in components and a user's own, found by name, synonym, formula or CAS number.

@@ -132,6 +132,30 @@ def export(
 
 @app.command()
 @with_selector
+def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Json = False) -> None:
+    """Flag doubtful points. It only advises: nothing is changed.
+
+    Example: regress data check --tag lab
+    """
+    table = workbench(db).check_data(**_named(names, selector))
+    points, flagged = table.attrs["points"], table["id"].nunique()
+    if json:
+        print_json({"points": points, "flagged_points": flagged, "findings": table})
+        return
+    for keys, findings in table.groupby(["dataset", "system", "source"], sort=False):
+        print(" | ".join(" ".join(str(key).split()) for key in keys if key))
+        for (name, message), alike in findings.groupby(["check", "message"], sort=False):
+            first = alike.iloc[0]
+            state = ", ".join(f"{first[key]:.6g} {key[2:]}" for key in ("T_K", "P_MPa") if first[key] > 0)
+            where = f"id {first['id']} ({state})" if len(alike) == 1 else f"ids {' '.join(map(str, alike['id']))}"
+            print(f"  {name}: {where}: {message}")
+        print()
+    advice = " Keep any out of fits with `regress data exclude ID... --reason TEXT`." if flagged else ""
+    print(f"{flagged} of {_count(points, 'point')} flagged.{advice}")
+
+
+@app.command()
+@with_selector
 def exclude(
     selector: dict[str, Any],
     ids: Annotated[

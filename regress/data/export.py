@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from regress.components import Catalogue
 from regress.data.points import Point
-from regress.data.readers.cells import guarded
 from regress.data.readers.compositions import tidy
 from regress.data.readers.headers import NOTE, Role, understand
+from regress.files import guarded
 
 Record = dict[str, str | float]
 

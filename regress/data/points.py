@@ -7,6 +7,7 @@ from math import isnan, nan
 from typing import Literal
 
 from regress.components import WATER
+from regress.data.kinds import MIXTURE_KINDS, PHASES
 
 Basis = Literal["experimental", "reference", "computed"]
 
@@ -58,13 +59,23 @@ class Point:
         return [x / sum(filled) for x in filled] if sum(filled) else [nan] * len(given)
 
     @property
+    def is_pure_end(self) -> bool:
+        """Whether a mixture's row has one component alone in every phase that it gives."""
+        phases = [x for pattern in PHASES if not any(map(isnan, x := self.fractions(pattern)))]
+        return self.kind in MIXTURE_KINDS and bool(phases) and all(x == phases[0] and max(x) == 1 for x in phases)
+
+    @property
     def identity(self) -> str:
         """The same for the same measurement, whatever its units, source or order of components."""
+        return self.rounded(7)
+
+    def rounded(self, digits: int) -> str:
         named = {key: value for key, value in self.values.items() if not (key[0] in "xy" and key[1:2].isdigit())}
-        for pattern in ("x{}", "y{}", "x{}_second") if len(named) < len(self.values) else ():
+        for pattern in PHASES if len(named) < len(self.values) else ():
             named |= dict(zip(map(pattern.format, self.components), self.fractions(pattern), strict=True))
-        numbers = sorted(f"{key}={value:.7g}" for key, value in named.items() if value and not isnan(value))
-        return "|".join((self.kind, *sorted(self.components), *numbers))
+        numbers = sorted(f"{key}={value:.{digits}g}" for key, value in named.items() if value and not isnan(value))
+        kind = "vle" if self.kind == "solubility" else self.kind  # the two differ only in what is compared
+        return "|".join((kind, *sorted(self.components), *numbers))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regress.components import Catalogue
+from regress.components import WATER, Catalogue
+from regress.data.export import canonical
 from regress.data.points import Point
 from regress.data.readers import limits, thermoml, xml_files
 from regress.data.readers.columns import Options
@@ -49,13 +50,20 @@ class Rows:
 
 @dataclass(frozen=True)
 class Filter:
-    """Which points to take: those whose substances are all among `components`, and include all of `containing`."""
+    """Which points to take: those with no component or solute beyond `components`, and all of `containing`."""
 
     components: frozenset[str] = frozenset()
     containing: frozenset[str] = frozenset()
 
-    def __call__(self, substances: set[str]) -> bool:
-        return self.containing <= substances and (not self.components or substances <= self.components)
+    def __call__(self, point: Point) -> bool:
+        return self.containing <= point.substances and self._allows({*point.components, *point.inhibitors})
+
+    def may_take(self, substances: set[str]) -> bool:
+        """Whether a system can have such points. Water need not be listed for hydrates."""
+        return self.containing <= substances and self._allows(substances - {WATER})
+
+    def _allows(self, names: set[str]) -> bool:
+        return not self.components or names <= self.components
 
     def __str__(self) -> str:
         return "+".join(sorted(self.components | self.containing))
@@ -72,9 +80,7 @@ def read_rows(
     options, path = Options(catalogue, set or {}, map or {}, sheet), Path(path)
     with located(path):
         if xml_files.is_xml(content := limits.read_bytes(path)):
-            from regress.data.export import canonical
-
-            reading = _thermoml(path.name, str(path), content, catalogue, Filter())
+            reading = _thermoml(path.name, str(path), content, options, Filter())
             if not reading.points:
                 raise InputError(f"has no point that can be used. {_reasons([reading])}")
             headers, cells = canonical(reading.points)
@@ -125,26 +131,23 @@ def _readings(path: Path, options: Options, wanted: Filter) -> Iterator[Reading]
         for name, content in xml_files.members(path):
             place = f"{path}: {name}"
             try:
-                yield _completed(_thermoml(name, place, content, options.catalogue, wanted), options)
+                yield _thermoml(name, place, content, options, wanted)
             except InputError as error:  # a user cannot mend one file among an archive's thousands
                 yield Reading(name, place, skipped=[Skipped(place, str(error))])
     elif xml_files.is_xml(content := limits.read_bytes(path)):
-        yield _completed(_thermoml(path.name, str(path), content, options.catalogue, wanted), options)
+        yield _thermoml(path.name, str(path), content, options, wanted)
     else:
         reading = tabulate(path, content, options).measurements()
-        points = [point for point in reading.points if wanted(point.substances)]
+        points = list(filter(wanted, reading.points))
         if others := len(reading.points) - len(points):
             reading.skipped.append(Skipped(f"{reading.place}, {others} rows", "they have other components"))
         yield replace(reading, points=points)
 
 
-def _thermoml(name: str, place: str, content: bytes, catalogue: Catalogue, wanted: Filter) -> Reading:
+def _thermoml(name: str, place: str, content: bytes, options: Options, wanted: Filter) -> Reading:
     reading = Reading(Path(name).stem, place)
-    thermoml.read(xml_files.parse(content), reading, catalogue, wanted)
-    return reading
-
-
-def _completed(reading: Reading, options: Options) -> Reading:
+    thermoml.read(xml_files.parse(content), reading, options.catalogue, wanted.may_take)
+    reading.points = list(filter(wanted, reading.points))
     if options.constants and reading.points:
         reading.remarks.append("--set is not used, as ThermoML lacks nothing.")
     return reading

@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -18,6 +18,7 @@ VERSION = 1  # of the schema: the revision of the newest migration
 APPLICATION_ID = int.from_bytes(b"RGRS")  # SQLite keeps it in the file's header
 PATIENCE = 120.0  # seconds to wait for another process's transaction
 
+_HEADER = 100  # bytes
 _NOT_OURS = "is not a regress database. Name another file with --db."
 _DAMAGED = "is damaged, and was left as it is. Restore a copy, or name another file with --db."
 _FAILURES = {
@@ -36,6 +37,7 @@ class Database:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser().absolute()
+        self._is_sound = False
 
     @property
     def exists(self) -> bool:
@@ -44,73 +46,89 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        """A consistent view. A database that did not exist is kept only if the block succeeds."""
+        """A consistent view. A database that did not exist is created only if the block succeeds."""
         with self._explaining():
-            if not self.exists:
-                with self._draft() as connection:
+            if self.exists:
+                self._prepare()
+                with _transaction(self.path, "DEFERRED") as connection:
                     yield connection
-                return
-            self._bring_up_to_date()
-            with _transaction(self.path, "DEFERRED") as connection:
-                yield connection
+            else:
+                with _transaction(self.path, "DEFERRED", mode="memory") as connection:
+                    _initialize(connection)
+                    yield connection
+                self._prepare()
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """One transaction, which has the file to itself: all of the block's changes are kept, or none."""
-        with self.reading() as connection:
-            if connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
-                raise self._refusal(_DAMAGED)
-        with self._explaining(), _transaction(self.path, "IMMEDIATE") as connection:
-            yield connection
-
-    @contextmanager
-    def _draft(self) -> Iterator[Connection]:
-        """Build a new database beside its place, and move it there whole."""
-        draft = self.path.with_name(f".{self.path.name}.{uuid4().hex}")
-        try:
-            with _transaction(draft, "IMMEDIATE", mode="rwc") as connection:
-                _initialize(connection)
+        with self._explaining():
+            self._prepare()
+            with _transaction(self.path, "IMMEDIATE") as connection:
                 yield connection
-            with suppress(FileExistsError):  # another process was quicker
-                os.link(draft, self.path)
-        finally:
-            draft.unlink(missing_ok=True)
 
-    def _bring_up_to_date(self) -> None:
-        with _transaction(self.path, "DEFERRED") as connection:
+    def _prepare(self) -> None:
+        """Refuse the file, or bring it to this release's schema. Another process may be doing the same."""
+        if self.exists and 0 < self.path.stat().st_size < _HEADER:  # SQLite would take one byte for an empty file
+            raise self._refusal(_NOT_OURS)
+        with _transaction(self.path, "DEFERRED", mode="rwc") as connection:
             if self._version(connection) == VERSION:
                 return
         from regress.store.migrations import upgrade
 
-        with _transaction(self.path, "IMMEDIATE") as connection:
-            if (version := self._version(connection)) < VERSION:
+        # A migration may rebuild a table, which must not delete the rows that refer to it.
+        with _transaction(self.path, "IMMEDIATE", foreign_keys=False) as connection:
+            if (version := self._version(connection)) == 0:
+                _initialize(connection)
+            elif version < VERSION:
                 self._back_up(version)
                 upgrade(connection)
 
     def _version(self, connection: Connection) -> int:
-        if connection.exec_driver_sql("PRAGMA application_id").scalar() != APPLICATION_ID:
-            raise self._refusal(_NOT_OURS)
-        version = str(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
+        """0 for an empty file."""
+
+        def ask(query: str) -> Any:
+            return connection.exec_driver_sql(query).scalar()
+
+        if (application := ask("PRAGMA application_id")) != APPLICATION_ID:
+            if application or ask("SELECT count(*) FROM sqlite_master"):
+                raise self._refusal(_NOT_OURS)
+            return 0
+        if not ask("SELECT count(*) FROM sqlite_master WHERE name = 'alembic_version'"):
+            raise self._refusal(_DAMAGED)
+        version = str(ask("SELECT version_num FROM alembic_version"))
         if not version.isdecimal() or int(version) > VERSION:
             raise self._refusal(
                 f"has schema version {version}, from a newer release; this one knows up to {VERSION}. Upgrade regress."
             )
+        if not self._is_sound:
+            if ask("PRAGMA quick_check(1)") != "ok":
+                raise self._refusal(_DAMAGED)
+            self._is_sound = True
         return int(version)
 
     def _back_up(self, version: int) -> None:
         backup = self.path.with_name(f"{self.path.name}.v{version}-{uuid4().hex[:6]}.backup")
-        with closing(_connect(self.path, "ro")) as source, closing(_connect(backup, "rwc")) as target:
-            source.backup(target)
+        try:
+            with closing(_connect(self.path, "ro")) as source, closing(_connect(backup, "rwc")) as target:
+                source.backup(target)
+        except BaseException:
+            backup.unlink(missing_ok=True)  # half a copy must not pass for a backup
+            raise
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
         try:
             yield
         except (DBAPIError, sqlite3.Error) as error:
-            code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0) & 0xFF
+            cause = getattr(error, "orig", error)
+            code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+            if str(cause).startswith(("no such table", "no such column", "Could not decode", "unsupported file")):
+                code = sqlite3.SQLITE_CORRUPT
             if code not in _FAILURES:
                 raise
             raise self._refusal(_FAILURES[code]) from None
+        except UnicodeEncodeError as error:
+            raise InputError(f"{error.object!a} is not valid text. Type it again, or set a UTF-8 locale.") from None
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.path} {reason}")
@@ -126,17 +144,16 @@ def _initialize(connection: Connection) -> None:
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=PATIENCE, isolation_level=None)
-    connection.execute("PRAGMA foreign_keys = ON")
-    return connection
+    return sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=PATIENCE, isolation_level=None)
 
 
 @contextmanager
-def _transaction(path: Path, locking: str, mode: str = "rw") -> Iterator[Connection]:
+def _transaction(path: Path, locking: str, mode: str = "rw", foreign_keys: bool = True) -> Iterator[Connection]:
     engine = create_engine(
         "sqlite://", creator=lambda: _connect(path, mode), poolclass=NullPool, json_deserializer=_decode
     )
     with engine.begin() as connection:
+        connection.exec_driver_sql(f"PRAGMA foreign_keys = {foreign_keys:d}")
         connection.exec_driver_sql(f"BEGIN {locking}")
         yield connection
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, select, update
@@ -50,13 +51,17 @@ def stored_datasets(connection: Connection, name: str | None = None) -> list[Dat
 
 
 def add_starter_data(connection: Connection) -> None:
+    for dataset in _starter_data():
+        add_dataset(connection, dataset)
+
+
+@cache
+def _starter_data() -> list[Dataset]:
     from regress.data.reading import read_rows
 
-    built_in = Catalogue()
-    for folder in ("measured", "reference"):
-        for path in sorted((DATASETS / folder).glob("*.csv")):
-            points = tuple(read_rows(path, built_in).points)
-            add_dataset(connection, Dataset(path.stem, points[0].kind, points, (STARTER,)))
+    paths = [path for folder in ("measured", "reference") for path in sorted((DATASETS / folder).glob("*.csv"))]
+    tables = {path.stem: tuple(read_rows(path, Catalogue()).points) for path in paths}
+    return [Dataset(name, points[0].kind, points, (STARTER,)) for name, points in tables.items()]
 
 
 def apply(connection: Connection, change: Change) -> Dataset:
@@ -115,9 +120,11 @@ def _dataset_id(connection: Connection, name: str) -> int:
 
 
 def _rows(connection: Connection, points: Sequence[Point]) -> list[dict[str, Any]]:
-    citations = [{"citation": citation} for citation in dict.fromkeys(point.source for point in points)]
-    connection.execute(insert(schema.sources).on_conflict_do_nothing(), citations)
-    sources = {citation: id for id, citation in connection.execute(select(schema.sources))}
+    citations = dict.fromkeys(point.source for point in points)
+    upsert = insert(schema.sources)
+    upsert = upsert.on_conflict_do_update(["citation"], set_={"citation": upsert.excluded.citation})
+    stored = connection.execute(upsert.returning(schema.sources), [{"citation": text} for text in citations])
+    sources = {row.citation: row.id for row in stored}
     return [
         {
             "source_id": sources[point.source],

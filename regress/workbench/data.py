@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from regress.components import FAMILIES, Catalogue, Component, built_in
-from regress.data import export
+from regress.data import checks, export
 from regress.data.points import Dataset, Point
 from regress.data.readers.columns import Options
 from regress.data.readers.results import Skipped, listing
@@ -64,7 +64,7 @@ class DataMethods(Base):
         """Store the measurements of files, folders and archives: all of them or, on any fault, none.
 
         `set` gives what the files lack, as {"T_K": 312.91}, and `map` names headers, as {"Pressure": "P_bar"}.
-        `components` and `containing` choose points, as in a selector.
+        `components` takes only the systems made of those, and `containing` only those that have each of these.
         """
         catalogue, labels = self._catalogue(), [tag.strip() for tag in _several(tags)]
         if "" in labels or store.STARTER in labels:
@@ -118,6 +118,22 @@ class DataMethods(Base):
         if file:
             write_file(Path(file), text)
         return text
+
+    def check_data(self, **selector: Any) -> pd.DataFrame:
+        """A row for each doubt about a point that a selector's keys choose. It only advises: nothing is changed.
+
+        `attrs["points"]` counts the points that were checked.
+        """
+        holdings = self._holdings()
+        points = validate(Selector, selector).select(holdings)
+        rows = [
+            (p.id, p.dataset, p.system, p.source, p.get("T"), p.get("P") / 1e6, finding.check, finding.message)
+            for finding in checks.check(points, holdings)
+            for p in [finding.point]
+        ]
+        table = pd.DataFrame(rows, columns=["id", "dataset", "system", "source", "T_K", "P_MPa", "check", "message"])
+        table.attrs["points"] = len(points)
+        return table
 
     def exclude(self, ids: int | Iterable[int] = (), *, reason: str, **selector: Any) -> Exclusion:
         """Keep points out of fits and evaluations. They are chosen by their ids, a selector's keys, or both."""

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them, and text that a spreadsheet must not run."""
+"""Numbers as people and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -33,7 +33,6 @@ _WRITTEN = re.compile(
     re.ASCII,
 )
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand and more, or little over one
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def plain(text: str) -> str:
@@ -90,15 +89,6 @@ def number(cell: str, marks: frozenset[str] = frozenset()) -> Number | None:
             raise InputError(f"in {cell!r} the % may belong to both numbers or to one. Give u in a column of its own.")
         u = float(f"{spread}e{_exponent(match['u_power']) + shared}")
     return _finite(cell, Number(value, u))
-
-
-def guarded(text: str) -> str:
-    """Text for an exported cell, with an apostrophe before what a spreadsheet would take for a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _PLAIN.fullmatch(text) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _is_doubtful(match: re.Match[str]) -> bool:

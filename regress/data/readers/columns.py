@@ -1,5 +1,6 @@
 """The columns of one table, as its headers and the user's --map and --set settle them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from shlex import quote
@@ -15,6 +16,7 @@ _EXAMPLES = (
     *("T_K", "P_MPa", "Psat_MPa", "x1", "y1", "x1_second", "component", "component_1", "component_2", "kind"),
     *("source", "basis", "phases", "structure", "solute", "rho_liquid_kg_m3", "decimal", "composition", "note"),
 )
+_COUNTER = re.compile(r"^$|#|\b(id|no|n|nr|number|index|row|run|point|sample|set|table|page|year)\b", re.I)
 _MARKS = {"point": ",.", ".": ",.", "comma": ".,", ",": ".,"}
 
 
@@ -63,7 +65,7 @@ class Options:
         column = understand(name, self.catalogue)
         if column.role is Role.QUANTITY and not column.unit and not column.spread:
             raise InputError(f"{flag}: {name} needs one of the units {', '.join(units_of(column.key))}, as in T_K.")
-        if column.role in (Role.NOTE, Role.SALINITY) and name != "note" and not name.startswith("note:"):
+        if column.role in (Role.NOTE, Role.UNCLEAR) and name != "note" and not name.startswith("note:"):
             hint = suggestion(name, _EXAMPLES) or f" Columns are named like {', '.join(_EXAMPLES[:8])} or note."
             raise InputError(f"{flag}: {name!r} is not a column.{hint}")
         return column
@@ -77,8 +79,12 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
         if mapped := options.mapped(header, header, name, str(n + 1)):
             chosen.add(n)
         column = mapped or options.meaning(header)
-        if column.role is Role.NOTE and header != name and not mapped:  # a unit under a column of text
-            column = text if not (text := options.meaning(name)).is_numeric else column
+        if header != name and not mapped and not (column.is_numeric and column.unit):
+            if (bare := options.meaning(name)).is_numeric:
+                raise InputError(
+                    f"column {name!r} has a unit below it that does not fit: {header!r}. Add {_flag(bare, 'COLUMN')}."
+                )
+            column = bare if bare.role in (Role.LABEL, Role.COMPONENT) else column
         if column.role is Role.AMOUNT and not column.unit:
             column = replace(column, unit=options.composition)
         columns.append(column)
@@ -92,7 +98,7 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
         column.header or f"column {n + 1}"
         for n, column in enumerate(columns)
         if column.role is Role.NOTE and n not in chosen and cells[n]
-        if all(map(is_number, cells[n][:20])) and not all(cell.isdigit() for cell in cells[n][:20])
+        if all(map(is_number, cells[n][:20])) and not _COUNTER.search(column.header)
     ]
     if unknown:
         remarks.append(f"kept as notes, not as measurements: {', '.join(unknown)}. Use --map if that is wrong.")
@@ -104,7 +110,7 @@ def _fold(header: str) -> str:
 
 
 def _emptied(column: Column) -> Column:
-    settled = column.role not in (Role.SALINITY, Role.UNCERTAINTY) and (column.unit or column.role is not Role.QUANTITY)
+    settled = column.role not in (Role.UNCLEAR, Role.UNCERTAINTY) and (column.unit or column.role is not Role.QUANTITY)
     return column if settled else Column(column.header)
 
 
@@ -123,21 +129,21 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
     if column.role is Role.QUANTITY and not column.unit:
         if any(other.key == column.key and other.unit and not other.spread for other in columns):
             return note
-        units = units_of(column.key)
         lacking = [one for one in columns if one.role is Role.QUANTITY and not one.unit and not one.spread]
-        flags = " ".join(_flag(one, f"{one.key}_{units_of(one.key)[0]}") for one in lacking)
+        flags = " ".join(_flag(one, f"{one.key}_UNIT") for one in lacking)
+        units = "; ".join(f"for {one.key}: {', '.join(units_of(one.key)[:9])}" for one in lacking)
         raise InputError(
             f"column {column.header!r} has no unit that is known, and a unit is never guessed. Add {flags}, with the "
-            f"right unit ({', '.join(units)}), or {_flag(column, 'note')} if it is no measurement."
+            f"right UNIT ({units}), or {_flag(column, 'note')} if it is no measurement."
         )
-    if column.role is Role.SALINITY or (column.key == "solute" and all(map(is_number, cells))):
+    if column.role is Role.UNCLEAR or (column.key == "solute" and all(map(is_number, cells))):
         if not any(is_number(cell) and (found := number(cell, frozenset([".,"]))) and found.value for cell in cells):
             return note
-        solute = column.subject or "NaCl"
+        name = column.subject.replace(" ", "_") or "NAME"
         raise InputError(
-            f"column {column.header!r} seems to give something dissolved, but not both what it is and its unit. Add "
-            f"{_flag(column, f'm_{solute}')} for mol/kg, or w_{solute} for a mass fraction, or "
-            f"w_{solute}_percent, or note to ignore it."
+            f"column {column.header!r} seems to be an amount, but does not settle of what, or in what unit. Add "
+            f"{_flag(column, f'm_{name}')} for mol/kg of a salt or another solute, or map it to w_{name} (a mass "
+            f"fraction), w_{name}_percent, x1 or y1; or to note, if it does not matter."
         )
     return column
 

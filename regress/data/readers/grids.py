@@ -21,6 +21,7 @@ _TOKENS = {
     # A unit, a power of ten or an uncertainty stays with what it follows.
     NARROW: re.compile(r'"[^"]*"|(?:10\^?\S (?=[xyw]))?\S+(?: (?:[/±×]|\+/-) ?\S+| [(\[][^)\]]*[)\]]| %)*'),
 }
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?|#{2,}$)|//|[%!] ")  # not a spreadsheet's errors
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -39,7 +40,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return bool(re.match(r"#(?![A-Z/]+[!?]?$)|//|[%!] ", self.filled[0]))  # but #N/A is a value
+        return bool(_COMMENT.match(self.filled[0]))
 
 
 def decode(content: bytes) -> str:
@@ -68,7 +69,11 @@ def decode(content: bytes) -> str:
 def split(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold anything. Rules, such as ------, are left out."""
     rows = _aligned(text, delimiter) if delimiter in _TOKENS else _delimited(text, delimiter)
-    return (row for row in rows if any(cell.strip("-=_+:|─—– ") for cell in row.cells))
+    return (row for row in rows if not _is_rule(row.cells))
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return not any(cell.strip("-=_+:|─—– ") for cell in cells)
 
 
 def _aligned(text: str, delimiter: str) -> Iterator[Row]:
@@ -125,7 +130,7 @@ def _sheet(rows: _Cells) -> Iterator[Row]:
             cells = [_text(value, style) for value, style in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells:
+            if not _is_rule(cells):
                 limits.at_most(line, limits.ROWS, "rows")
                 yield Row(line, cells)
     except InputError:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache, cached_property
+from itertools import pairwise
 from math import log10
 
 from regress.components import WATER, Catalogue
@@ -21,7 +22,7 @@ class Role(Enum):
     QUANTITY = auto()  # the key is T, P, rho_liquid ...
     AMOUNT = auto()  # the key is the phase: x, y, second, z or w; the subject is a component's number or name
     UNCERTAINTY = auto()  # of the column before it
-    SALINITY = auto()  # of a solute that the header does not name
+    UNCLEAR = auto()  # an amount, but of what or in what unit the header does not settle
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ _LABELS = {
     "structure": "(hydrate )?structure",
     "dataset": "dataset",
     "solute": "solute|inhibitor|salt",
+    "system": "system|mixture",
 }
 _LIQUID, _VAPOR = "(l|liq|liquid)", "(v|vap|vapou?r|g|gas)"
 _DENSITY = "(rho|ρ|density|dens)"
@@ -146,7 +148,9 @@ def understand(header: str, catalogue: Catalogue) -> Column:
             header, Role.COMPONENT, "component", "2" if match["solvent"] or match["alone"] else _number(match)
         )
     text = _MEASURED.sub("", text).strip()
-    return replace(_measured(text, catalogue) or _uncertainty(text, catalogue) or _other(text), header=header)
+    return replace(
+        _measured(text, catalogue) or _uncertainty(text, catalogue) or _other(text, catalogue), header=header
+    )
 
 
 def unit_named(text: str) -> str:
@@ -222,6 +226,12 @@ def _quantity(text: str) -> Column | None:
 
 
 def _amount(text: str, catalogue: Catalogue) -> Column | None:
+    if unit_named(text) in ("mass_percent", "mass_fraction", "mol_kg"):  # of the row's solute
+        return Column("", Role.AMOUNT, "w", unit=unit_named(text))
+    if (match := re.fullmatch(r"(.+?)[ _/,(\[]*(vol\.? ?%|% ?v(ol|/v))[)\]]?", text, re.I)) and (
+        gas := _amount_named(match[1], "percent", catalogue)
+    ):
+        return gas if gas.key in ("y", "z") else None  # only in a gas are volumes as moles
     # The unit follows the name, as in x1 (ppm), or leads it, as in wt% methanol.
     ways = [*_splits(text), *((re.sub(r"^[ _]+(of )?", "", rest), unit) for unit, rest in _splits(text) if rest)]
     found: list[Column] = []
@@ -239,9 +249,9 @@ def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
     if re.fullmatch("water[ _]content", name, re.I) and unit:
         letter, subject = "y", WATER
     elif (matches := catalogue.matches(name)) or (matches := catalogue.matches(name.strip("()[]"))):
-        dissolved = matches[0].name != WATER and (matches[0].polarity > 0 or matches[0].family == "salt")
+        dissolved = matches[0].is_dissolved
         if dissolved and unit in ("", *_SHARES):
-            return Column("", Role.SALINITY, subject=matches[0].name)
+            return Column("", Role.UNCLEAR, subject=matches[0].name)
         letter, subject = "w" if dissolved else "x" if unit == "mol_kg" else "z", name.strip("[]")
     elif match := _NUMBERED.fullmatch(name):
         letter, second, bare = match["letter"].lower(), bool(match["second"]), name.lower() in ("w", "m", "z")
@@ -286,11 +296,17 @@ def _is_expanded(match: re.Match[str], text: str) -> bool:
     return match["u"] in ("U", "Uc", "Ur", "U_r") and text[match.end("u") :].lstrip().startswith("(")
 
 
-def _other(text: str) -> Column:
+def _other(text: str, catalogue: Catalogue) -> Column:
     for name, rest in _splits(text):
         if _SPREAD.fullmatch(name) and (unit_named(rest) or not rest):
             return Column("", Role.UNCERTAINTY, unit=unit_named(rest))
-    dissolved = re.match(r"(sal|salinity|brine|molality|tds|salt|inhibitor)(?![a-z])", text, re.I)
-    if dissolved or any(unit_named(part) in ("mass_percent", "mol_kg") for parts in _splits(text) for part in parts):
-        return Column("", Role.SALINITY)
+    # An inhibitor that passed for a note would change what every row means.
+    words = re.findall(r"[a-z][a-z\d%]*", text, re.I)
+    names = (*words, *map(" ".join, pairwise(words)), *(word[1:] for word in words if word[0] in "cmwx"))
+    solutes = [one.name for name in names for one in catalogue.matches(name) if one.is_dissolved]
+    units = {unit_named(part) for parts in _splits(text) for part in parts}
+    vague = re.match(r"(sal|salinity|brine|molality|tds|salt|inhibitor)(?![a-z])", text, re.I)
+    fraction = re.match(r"[xy]_?\d\d?[ /(\[]", text, re.I)
+    if (solutes or vague or fraction or units & {"mass_percent", "mol_kg"}) and not _DERIVED.search(text):
+        return Column("", Role.UNCLEAR, subject=solutes[0] if solutes else "")
     return Column("")

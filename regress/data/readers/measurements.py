@@ -45,11 +45,6 @@ def kind_named(text: str) -> str:
     return kind
 
 
-def is_dissolved(component: Component) -> bool:
-    """Whether it belongs to the aqueous solution of a hydrate point, and not to its gas."""
-    return component.name != WATER and (component.polarity > 0 or component.family == "salt")
-
-
 def is_aqueous(components: Sequence[Component]) -> bool:
     """Whether they are water with a gas or a hydrocarbon."""
     nonpolar = any(not one.polarity and one.family not in ("salt", "other") for one in components)
@@ -115,11 +110,13 @@ def point(row: Measurement, kind: str, catalogue: Catalogue) -> Point:
     water = catalogue.find(WATER)
     if kind in ("saturation", "single_phase"):
         components = _pure(row, kind)
+    elif kind == "lle" and row.of("y") and not row.of("second"):
+        raise InputError("y is a vapor, which lle has not. If it is the second liquid, add --map y1=x1_second.")
     elif kind in MIXTURE_KINDS:
         components, fractions = _mixture(row, water, notes)
         numbers |= fractions
     else:
-        components, fractions = _aqueous(row, kind, water)
+        components, fractions = _aqueous(row, kind, water, notes)
         numbers |= fractions
     values = {key: number.value for key, number in numbers.items()}
     uncertainties = {key: number.u for key, number in numbers.items() if number.u}
@@ -205,7 +202,7 @@ def _has_four_phases(row: Measurement) -> bool:
 
 
 def _dissolved_gas(row: Measurement) -> bool:
-    return any(not is_dissolved(amount.component) and amount.number.value < 0.5 for amount in row.of("x"))
+    return any(not amount.component.is_dissolved and amount.number.value < 0.5 for amount in row.of("x"))
 
 
 def _pure(row: Measurement, kind: str) -> list[Component]:
@@ -278,7 +275,7 @@ def _without_salts(
 def _balance(others: Iterable[Number]) -> Number:
     numbers = list(others)
     spread = tidy(sum(number.u**2 for number in numbers) ** 0.5) if all(number.u for number in numbers) else 0.0
-    return Number(max(round(1 - sum(number.value for number in numbers), 15), 0.0), spread)
+    return Number(max(round(1.0 - sum(number.value for number in numbers), 15), 0.0), spread)
 
 
 def _numbered(pattern: str, fractions: dict[Component, Number], components: list[Component]) -> dict[str, Number]:
@@ -299,9 +296,11 @@ def _solution(amounts: Sequence[Amount], water: Component) -> dict[str, Number]:
     return {f"w_{one.name}": w for one, w in fractions.items() if one != water and w.value}
 
 
-def _aqueous(row: Measurement, kind: str, water: Component) -> tuple[list[Component], dict[str, Number]]:
+def _aqueous(
+    row: Measurement, kind: str, water: Component, notes: dict[str, str]
+) -> tuple[list[Component], dict[str, Number]]:
     """Hydrate points, water contents and freezing points."""
-    liquid = [one for one in row.of("x") if is_dissolved(one.component) or one.component == water]
+    liquid = [one for one in row.of("x") if one.component.is_dissolved or one.component == water]
     numbers = _solution([*row.of("w"), *liquid], water)
     if kind == "freezing_point":
         if not row.of("w") and not liquid:
@@ -315,15 +314,17 @@ def _aqueous(row: Measurement, kind: str, water: Component) -> tuple[list[Compon
     order = ("x", "z") if kind == "four_phase" else ("z", "y", "x")
     candidates = ([one for one in row.of(phase) if one not in wet and one not in liquid] for phase in order)
     fluid = next(filter(None, candidates), [])
-    gases = [one for one in row.components if one != water and not is_dissolved(one)]
+    used = (*fluid, *liquid, *row.of("w"), *(wet if kind == "water_content" else ()))
+    notes |= {f"{one.component.name} in {one.phase}": repr(one.number.value) for one in row.amounts if one not in used}
+    gases = [one for one in row.components if one != water and not one.is_dissolved]
     gases = list(dict.fromkeys([*gases, *(one.component for one in fluid if one.number.value)]))
     fluid = [amount for amount in fluid if amount.component in gases]
     if not gases or (len(gases) > len(fluid) + 1):
         raise InputError(f"a {kind} point needs its gas. Give columns such as z_methane, or add --set z_methane=1.")
-    if strays := [one.name for one in gases if one == water or is_dissolved(one)]:
+    if strays := [one.name for one in gases if one == water or one.is_dissolved]:
         raise InputError(f"{strays[0]} is no part of the dry gas. Give an inhibitor as w_NAME, and water as y_water.")
     for one in row.components:
-        if is_dissolved(one) and all(one not in (amount.component, *amount.among) for amount in row.amounts):
+        if one.is_dissolved and all(one not in (amount.component, *amount.among) for amount in row.amounts):
             raise InputError(f"the amount of {one.name} is not given. Add it as w_{one.name}.")
     fractions = mole_fractions(fluid, gases)
     fractions = {one: fractions.get(one) or _balance(fractions.values()) for one in gases}

@@ -5,12 +5,12 @@ import re
 from regress.components import WATER, Catalogue, Component
 from regress.data.readers.cells import Number, decimal_marks, number
 from regress.data.readers.compositions import Amount
-from regress.data.readers.measurements import Measurement, is_dissolved
+from regress.data.readers.measurements import Measurement
 from regress.data.readers.tables import Table
 from regress.errors import InputError, located
 
 # As in "CH4 + CO2 + H2O in Hydrate sI + Aqueous Liquid + Vapor".
-_SYSTEM = re.compile(r"(.+ \+ .+) in (.*(?:Hydrate|Aqueous Liquid|Ice).*)", re.I)
+_SYSTEM = re.compile(r"(?=.{,400}$)(.+ \+ .+) in (.*(?:Hydrate|Aqueous Liquid|Ice).*)", re.I)
 _PHASES = {"aqueous liquid": "Lw", "ice": "I", "hydrate": "H", "nonpolar liquid": "Lhc", "vapor": "V"}
 _AMOUNT = re.compile(r"(?P<letter>[xw])(?P<of>[A-Z]\w*)|n(?P<top>[A-Z]\w*) ?/ ?n(?P<bottom>[A-Z]\w*)", re.I)
 _CITATION = ("authors", "title", "source", "year")
@@ -82,7 +82,7 @@ class Export:
                 raise InputError(f"{value.value:g} is impossible here. Correct it.")
             component = self._component(match["top"] or match["of"])
             among = (self._component(match["bottom"]),) if match["top"] else ()
-        dissolved = is_dissolved(component)
+        dissolved = component.is_dissolved
         if not dissolved and among and among[0].name == WATER:
             raise InputError(f"{match[0]} describes the hydrate or the solution, not the gas. Remove the column.")
         phase = "w" if dissolved else "y" if component.name == WATER else "z"

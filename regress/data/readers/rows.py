@@ -8,13 +8,14 @@ from typing import cast, get_args
 
 from regress.components import Component
 from regress.data.points import Basis
-from regress.data.readers.cells import Number, decimal_marks, is_missing, number, plain, unguarded
+from regress.data.readers.cells import Number, decimal_marks, is_missing, number, plain
 from regress.data.readers.columns import Options
 from regress.data.readers.compositions import Amount, tidy
 from regress.data.readers.headers import Column, Role
 from regress.data.readers.measurements import Measurement, kind_named
 from regress.data.readers.tables import Table
 from regress.errors import InputError
+from regress.files import unguarded
 from regress.units import UNITS
 
 _NOT_EXCLUDED = ("no", "n", "false", "0")
@@ -55,6 +56,7 @@ class RowReader:
                 elif fresh := column.key not in labels and (column.key == "source" or not is_missing(cell)):
                     labels[column.key] = unguarded(cell)
                     _label(found, column, labels[column.key])
+                    numbered |= self._system(cell) if column.key == "system" else {}
             except InputError as error:
                 place = f"row {row.line}, column {column.header!r}" if position < width else f"{column.header}={cell}"
                 raise InputError(f"{place}: {error}") from None
@@ -71,6 +73,14 @@ class RowReader:
         for key, (column, value) in readings.items():
             _add(found, column, key[1], value, spreads.get(key))
         return found
+
+    def _system(self, cell: str) -> dict[int, Component]:
+        """The components of `methane + propane`, unless they are given one by one."""
+        given = (*self._columns, *(column for column, _ in self._options.constants))
+        if any(column.role is Role.COMPONENT or column.key == "z" for column in given) or "+" not in cell:
+            return {}
+        names = (re.sub(r" ?\(\d\)$", "", name.strip()) for name in plain(cell).split("+"))
+        return {n: self._options.catalogue.find(name) for n, name in enumerate(names, 1)}
 
     def _read(
         self,
@@ -116,7 +126,7 @@ class RowReader:
         if own and not isclose(earlier.value, value.value, rel_tol=3e-4 if column.key == "T" else 5e-3):
             raise InputError(
                 f"it disagrees with column {first.header!r}, which also gives {column.name}. "
-                "Keep one of them as a note, with --map NUMBER=note."
+                "Put tables that stand side by side below each other, or make one column a note with --map."
             )
         return False
 
@@ -179,6 +189,8 @@ def _label(found: Measurement, column: Column, text: str) -> None:
                 found.excluded = found.excluded or f"the file marks it {text!r}"
             if re.search("predicted|calculated|estimated", text, re.I):
                 found.basis = "computed"
+        case "system":
+            found.notes[column.header] = text
         case "phases" | "structure" | "dataset":
             found.notes[column.key] = text
 

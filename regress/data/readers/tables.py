@@ -67,7 +67,7 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str = "") -> Ta
         raise InputError("is empty. Give a file with a header and rows of measurements.")
     start, _ = _header(rows, meaning)
     head, body = _uncommented(rows[start]), list(rows[start + 1 :])
-    if head.numbers and not _is_header(head):
+    if head.numbers:
         width = max(len(row.cells) for row in rows[start:][:20] if row.numbers and not row.is_comment)
         head, body = Row(0, [str(n) for n in range(1, width + 1)]), list(rows[start:])
     table = Table(list(head.cells), list(head.cells), preamble=list(rows[:start]), delimiter=delimiter)
@@ -100,18 +100,14 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str = "") -> Ta
     return table
 
 
-def _is_header(row: Row) -> bool:
-    return row.numbers == 0
-
-
 def _header(rows: Sequence[Row], meaning: Meaning) -> tuple[int, tuple[int, int]]:
     """Where the table starts, with the count of the header's T and P columns and of all that are understood."""
-    best, score = -1, (0, 0)
+    best, score, budget = -1, (0, 0), 5 * limits.COLUMNS
     for n, row in enumerate(rows[:SEARCHED]):
         if row.numbers:
             if score[0] and score[1] > 1 and not row.is_comment:
                 break
-        elif len(row.cells) <= limits.COLUMNS and not (best == n - 1 >= 0 and _is_units(_uncommented(row))):
+        elif (budget := budget - len(row.cells)) >= 0 and not (best == n - 1 >= 0 and _is_units(_uncommented(row))):
             columns = [meaning(cell) for cell in _uncommented(row).filled]
             known = sum(column.role is not Role.NOTE for column in columns)
             this = (
@@ -142,17 +138,17 @@ def _uncommented(row: Row) -> Row:
 
 
 def _is_units(row: Row) -> bool:
-    units = [bool(unit_named(cell)) for cell in row.filled if not is_missing(cell.strip("()[]"))]
-    return (
-        not any(is_number(cell) and cell != "1" for cell in row.filled)
-        and 2 * sum(units) >= len(units) > 0
-        and (len(units) > row.numbers * 2 or not row.numbers)
-    )
+    cells = [cell for cell in row.filled if not is_missing(cell.strip("()[]")) and cell != "1"]
+    return not any(map(is_number, cells)) and 2 * sum(bool(unit_named(cell)) for cell in cells) >= len(cells) > 0
 
 
 def _with_unit(name: str, unit: str) -> str:
     unit = re.sub(r"^[(\[/ ]+|[)\]]$", "", unit) if unit[:1] in "([/" else unit
-    if is_missing(unit) or unit == "1" or re.search(rf"[\W_]{re.escape(unit)}\W*$", name, re.I):
+    if (
+        is_missing(unit)
+        or unit == "1"
+        or re.search(rf"{'[^a-z]' * unit[0].isalpha()}{re.escape(unit)}\W*$", name, re.I)
+    ):
         return name
     return f"{name} ({unit})" if name else unit
 

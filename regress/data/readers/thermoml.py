@@ -8,7 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from math import isfinite
+from math import isclose, isfinite
 from statistics import NormalDist
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -20,7 +20,6 @@ from regress.data.readers.measurements import (
     Measurement,
     check_sums,
     is_aqueous,
-    is_dissolved,
     lacking,
     point,
     with_liquids_in_order,
@@ -123,7 +122,7 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
             skip([n], why)
         system = _System(list(found.values()), phases)
         _join(systems.setdefault((frozenset(names), frozenset(phases.items())), system).rows, rows)
-    if root.find("ReactionData") is not None and wanted(set()):
+    if root.find("ReactionData") is not None and wanted({one.name for one in known.values() if one}):
         reading.skipped.append(Skipped(f"{reading.place}, reaction data", "reactions are not stored"))
 
     citation, title = _citation(root), _text(root, "Citation/sTitle")
@@ -294,11 +293,18 @@ def _join(rows: list[_Row], new: list[_Row]) -> None:
         for row in group:
             arrivals[tuple(row.numbers[item].value for item in given)].append(row)
         for key, arrived in arrivals.items():
-            for old, row in zip(candidates[key], arrived, strict=True) if len(candidates[key]) == len(arrived) else ():
+            certain = len(candidates[key]) == len(arrived) or (_agree(candidates[key]) and _agree(arrived))
+            for old, row in zip(candidates[key], arrived, strict=False) if certain else ():
                 old.numbers = row.numbers | old.numbers
                 old.sets += row.sets
                 joined.add(id(row))
     rows += [row for row in new if id(row) not in joined]
+
+
+def _agree(rows: list[_Row]) -> bool:
+    """Whether they are replicates, so that it does not matter which is taken."""
+    pairs = ((n, rows[0].numbers.get(item)) for row in rows for item, n in row.numbers.items())
+    return all(first and isclose(number.value, first.value, rel_tol=0.01) for number, first in pairs)
 
 
 def _overdetermined(row: _Row, items: set[_Item]) -> bool:
@@ -356,7 +362,7 @@ def _among(item: _Item, against: str, row: _Row, components: list[Component]) ->
 def _settle_solid(found: Measurement, fluids: set[str], solids: dict[str, Component | None], of_hydrates: bool) -> None:
     """Of equilibria with solids, those with ice and with hydrate are stored."""
     water = [one for one in found.components if one.name == WATER]
-    guests = [one for one in found.components if one not in water and not is_dissolved(one)]
+    guests = [one for one in found.components if one not in water and not one.is_dissolved]
     ice = [phase for phase, one in solids.items() if one in water]
     compounds = [
         phase
@@ -375,7 +381,7 @@ def _settle_solid(found: Measurement, fluids: set[str], solids: dict[str, Compon
         if found.kind == "hydrate" and len(fluids) + len(solids) < 3:
             raise InputError("a hydrate in only two phases fixes no dissociation point")
         solution = [one for one in found.of("x") if one.component not in guests]
-        fluid = [one for one in found.of("y") or found.of("second") if not is_dissolved(one.component)]
+        fluid = [one for one in found.of("y") or found.of("second") if not one.component.is_dissolved]
         found.amounts = [*(one._replace(phase="w") for one in solution), *(one._replace(phase="y") for one in fluid)]
     else:
         named = ", ".join(f"{phase} of {one.name}" if one else phase for phase, one in solids.items())

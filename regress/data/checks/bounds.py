@@ -1,0 +1,174 @@
+"""What a point cannot be, judged by the vapor pressures and the nature of its components."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import exp, isnan, log
+
+import numpy as np
+
+from regress.components import WATER, Catalogue
+from regress.data.checks.findings import Finding, off, paper
+from regress.data.checks.pure import (
+    Binary,
+    critical,
+    lowest_temperature,
+    rough_vapor_pressure,
+    saturated,
+    vapor_pressure,
+)
+from regress.data.kinds import MIXTURE_KINDS
+from regress.data.points import Point
+from regress.units import ICE_POINT, R
+
+VAPOR_PRESSURE = 0.05  # how far ln P may lie from the reference table
+DENSITIES = {"rho_liquid": 0.03, "rho_vapor": 0.1}  # likewise
+WATER_VOLUME = 1.8e-5  # m³/mol, for the effect of pressure on its fugacity
+_HYDROCARBONS = ("paraffin", "olefin", "naphthene", "aromatic")
+
+
+def findings(points: Sequence[Point], catalogue: Catalogue) -> Iterator[Finding]:
+    """The points are of one system."""
+    binaries = []
+    for point in points:
+        if found := _temperature(point):
+            yield found
+        elif point.kind == "saturation":
+            yield from _saturation(point)
+        elif point.kind not in MIXTURE_KINDS:
+            yield from _with_water(point)
+        elif len(point.components) == 2:
+            binaries.append(one := Binary.of(point))
+            yield from _liquids(one, catalogue)
+            yield from _vapor_and_liquid(one, catalogue) if point.kind != "lle" else ()
+    yield from _partial_pressures(binaries)
+
+
+def _temperature(point: Point) -> Finding | None:
+    T, names = point.get("T"), point.substances
+    criticals = np.array([critical(name).T for name in names])
+    if (140 if WATER in names else 0.22 * criticals.min()) > T:
+        return Finding(point, "unit", f"everything here is frozen at {T:g} K: is T in °C or °F?")
+    if point.kind != "single_phase" and (hottest := criticals.max()) * 1.005 + 1 < T:
+        return Finding(point, "impossible", f"T is above the critical temperature of every component, {hottest:.1f} K")
+    return None
+
+
+def _saturation(point: Point) -> Iterator[Finding]:
+    name, T = point.components[0], point.get("T")
+    if point.get("rho_liquid") < point.get("rho_vapor"):
+        yield Finding(point, "swapped", "the vapor is denser than the liquid")
+    ratio = point.get("P") / vapor_pressure(name, T)
+    if not isnan(ratio) and abs(log(ratio)) > _tolerance(name, T):
+        yield off(point, "reference", ratio, "the reference vapor pressure")
+    for key, tolerance in DENSITIES.items():
+        ratio = point.get(key) / exp(saturated(name, f"{key}_mol_m3", T))
+        if not isnan(ratio) and abs(log(ratio)) > tolerance:
+            yield Finding(
+                point, "unit" if abs(log(ratio)) > 1 else "reference", f"{key} is {ratio:.3g} times the reference"
+            )
+
+
+def _tolerance(name: str, T: float) -> float:
+    """It widens where the table is extrapolated."""
+    return VAPOR_PRESSURE + 2 * max(1 - T / lowest_temperature(name), 0.0)
+
+
+def _with_water(point: Point) -> Iterator[Finding]:
+    """Hydrate points, water contents and freezing points."""
+    T, P = point.get("T"), point.get("P")
+    phases = point.notes.get("phases", "").casefold().split("-")
+    ice = ICE_POINT - 1e-7 * np.nan_to_num(P)  # lower under pressure, generously
+
+    def impossible(message: str) -> Finding:
+        return Finding(point, "impossible", message)
+
+    if (point.kind == "freezing_point" or "i" in phases) and T > ICE_POINT + 0.3:
+        yield impossible("there is no ice above 273.16 K")
+    if "lw" in phases and not point.inhibitors and ice - 2.5 > T:
+        yield impossible("it is labelled liquid water, but is well below the ice point")
+    if point.kind in ("hydrate", "four_phase"):
+        if T > 308 + 1e-7 * P:
+            yield impossible("no hydrate of natural gas is stable at this temperature")
+        elif T > 272 and P < 0.08e6 and all(critical(name).T < 430 for name in point.components):
+            yield Finding(point, "unit", "no gas forms hydrate at so low a pressure: is P in another unit?")
+        elif len(point.components) == 1 and ("v" in phases) != ("lhc" in phases):
+            ratio = P / vapor_pressure(point.components[0], T)
+            if ratio > 1.05 if "v" in phases else ratio < 0.9:
+                label = "vapor" if "v" in phases else "liquid"
+                yield impossible(f"it is labelled {label}, but P is {ratio:.3g} times the gas's vapor pressure")
+    if point.kind == "water_content" and "h" not in phases and "lhc" not in phases and T > ICE_POINT + 20:
+        yield from _water_content(point, point.get("y_water"))
+
+
+def _water_content(point: Point, y: float) -> Iterator[Finding]:
+    """Raoult's law is a floor for the water in a gas over water, and nearly right at low pressure."""
+    T, P = point.get("T"), point.get("P")
+    ratio = y * P / vapor_pressure(WATER, T)
+    if ratio < 0.7 and not point.inhibitors:
+        yield Finding(point, "impossible", f"the vapor holds only {ratio:.2g} times the water of Raoult's law")
+    elif ratio > 2 * exp(WATER_VOLUME * P / (R * T)) and P < 2e6:
+        yield Finding(point, "impossible", f"the vapor holds {ratio:.2g} times the water of Raoult's law")
+
+
+def _liquids(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
+    components = [catalogue.find(name) for name in (one.light, one.heavy)]
+    oils = [component.name for component in components if component.family in _HYDROCARBONS]
+    like_water = all(it.name in (WATER, "methanol", "ethanol") or it.family == "glycol" for it in components)
+    like_oil = len(oils) == 2 and one.T > 250 and critical(one.light).T > 400
+    if one.point.kind in ("lle", "vlle") and (like_water or like_oil):
+        yield Finding(one.point, "impossible", "these liquids mix in all proportions")
+    if oils and WATER in one.point.components and one.T < 450:
+        in_water, in_oil = (one.x, 1 - one.second) if one.heavy == WATER else (1 - one.x, one.second)
+        # Of the liquid hydrocarbons, benzene mixes best with water, and these are several times its solubilities.
+        warmth = exp(max(one.T - 300, 0) / 50)
+        if in_water > 0.5:
+            yield Finding(one.point, "swapped", "the aqueous liquid is mostly hydrocarbon: are the components swapped?")
+        elif (in_water > 1.5e-3 * warmth and critical(oils[0]).T > 400) or in_oil > 0.015 * warmth:
+            yield Finding(one.point, "impossible", "water and a hydrocarbon do not dissolve so much of each other")
+
+
+def _vapor_and_liquid(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
+    point, x, y, P = one.point, one.x, one.y, one.P
+    light, heavy = (rough_vapor_pressure(name, one.T) for name in (one.light, one.heavy))
+    if point.is_pure_end:
+        name = one.light if np.nanmax([x, y]) == 1 else one.heavy
+        ratio = P / vapor_pressure(name, one.T)
+        if not isnan(ratio) and abs(log(ratio)) > _tolerance(name, one.T):
+            yield off(point, "end_point", ratio, f"the vapor pressure of pure {name}")
+        return
+    if light > 30 * heavy and (y < x - 0.05 or (y < 0.1 and 3 * heavy < P)):
+        yield Finding(point, "swapped", f"the vapor is poor in {one.light}: are the components, or x and y, swapped?")
+    elif (light > 30 * heavy and x > 0.5 and 0.25 * x * min(light, critical(one.light).P) > P) or (
+        x > 0.6 and one.T > 1.5 * critical(one.light).T and one.T < 0.65 * critical(one.heavy).T and P < 15e6
+    ):
+        yield Finding(point, "swapped", f"so much {one.light} cannot dissolve at this P: are the components swapped?")
+    elif 0.85 * (1 - x) * (known := vapor_pressure(one.heavy, one.T)) > P and x < 0.2:
+        yield off(
+            point, "impossible", P / known, f"the vapor pressure of {one.heavy}, as if it were a partial pressure"
+        )
+    elif point.kind == "vle" and 1.3 * (known := vapor_pressure(one.light, one.T) + heavy) < P:
+        if min(catalogue.find(name).polarity for name in point.components) == catalogue.find(one.heavy).polarity:
+            yield off(point, "impossible", P / known, "the sum of the two vapor pressures")
+    elif one.heavy == WATER and point.kind == "solubility" and not isnan(y) and one.T > ICE_POINT:
+        gaseous = not 0.9 * vapor_pressure(one.light, one.T) < P and (
+            critical(one.light).P > P or one.T > 1.25 * critical(one.light).T
+        )
+        yield from _water_content(point, 1 - y) if gaseous and not x > 0.1 else ()
+
+
+def _partial_pressures(binaries: Sequence[Binary]) -> Iterator[Finding]:
+    """An isotherm of gas solubility must run to the solvent's vapor pressure. A partial pressure runs to zero."""
+    isotherms = defaultdict(list)
+    for one in binaries:
+        if 0 < one.x < 0.1 and one.P > 0 and one.point.kind in ("vle", "solubility"):
+            isotherms[paper(one.point), round(one.T)].append(one)
+    for members in isotherms.values():
+        lowest = sorted(members, key=lambda one: one.x)[:4]
+        x, P = np.array([(one.x, one.P) for one in lowest]).T
+        solvent = vapor_pressure(lowest[0].heavy, lowest[0].T)
+        if len(set(x)) < 3 or not solvent > 0.2 * P[0] or not P[-1] > 1.5 * P[0]:
+            continue
+        line = np.polynomial.Polynomial.fit(x, P, 1)
+        if abs(line(0)) < 0.4 * solvent and np.abs(line(x) - P).max() < 0.15 * solvent:
+            message = f"the isotherm runs to P = 0, not to the vapor pressure of {lowest[0].heavy}: a partial pressure?"
+            yield from (Finding(one.point, "end_point", message) for one in members)

@@ -1,0 +1,42 @@
+"""What a check finds."""
+
+from dataclasses import dataclass
+from math import log
+from typing import Literal
+
+from regress.data.points import Point
+
+Check = Literal[
+    "impossible", "unit", "swapped", "reference", "end_point", "series", "others", "gibbs_duhem", "duplicate"
+]
+
+# How many times too high a pressure is when it is in the first unit and is read as the second.
+_SLIPS = {
+    10: "bar and MPa, or of the decimal point",
+    100: "kPa and bar",
+    1000: "kPa and MPa",
+    6.895: "kPa and psia",
+    14.5: "psia and bar",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    point: Point
+    check: Check
+    message: str
+
+
+def paper(point: Point) -> str:
+    """The points of a dataset that cite nothing are taken to be of one source."""
+    return point.source or point.dataset
+
+
+def off(point: Point, check: Check, ratio: float, expected: str) -> Finding:
+    """A pressure that is `ratio` times what was expected. Near a ratio of units, it is likely a slip."""
+    message = f"P is {ratio:.3g} times {expected}"
+    factor = min([*_SLIPS, 145.0, 1e6], key=lambda factor: abs(abs(log(ratio)) - log(factor)))
+    if abs(abs(log(ratio)) - log(factor)) > 0.18:
+        return Finding(point, check, message)
+    units = _SLIPS.get(factor, "psia and MPa" if factor == 145 else "Pa and MPa")
+    return Finding(point, "unit", f"{message}: a slip between {units}?")
