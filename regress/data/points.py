@@ -46,6 +46,11 @@ class Point:
     def system(self) -> str:
         return " + ".join((*sorted(self.components), *self.inhibitors))
 
+    @property
+    def paper(self) -> str:
+        """The points of a dataset that cite nothing are taken to be of one source."""
+        return self.source or self.dataset
+
     def get(self, key: str) -> float:
         return self.values.get(key, nan)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from regress.components import Catalogue
 from regress.data.checks import bounds, curves, gibbs_duhem
-from regress.data.checks.findings import Finding, paper
+from regress.data.checks.findings import Finding
 from regress.data.points import Point
 from regress.data.selector import Holdings
 
@@ -39,13 +39,13 @@ def _duplicates(points: list[Point]) -> Iterator[Finding]:
     copies = defaultdict(list)
     for point in points:
         original = first.setdefault(point.rounded(5), point)
-        cited = {_doi(paper(one)) for one in (original, point)}
+        cited = {_doi(one.paper) for one in (original, point)}
         if len(cited) > 1 and not point.is_pure_end and (point.dataset == original.dataset or point.source):
-            copies[paper(original), paper(point)].append((point, original))
+            copies[original.paper, point.paper].append((point, original))
     for pairs in copies.values():
         for point, original in pairs if len(pairs) >= 3 or pairs[0][0].kind != "saturation" else ():
             for one, other in ((point, original), (original, point)):
-                yield Finding(one, "duplicate", f"it has the numbers of point {other.id}, from {paper(other)}")
+                yield Finding(one, "duplicate", f"it has the numbers of point {other.id}, from {other.paper}")
 
 
 def _doi(citation: str) -> str:

@@ -7,7 +7,7 @@ from math import exp, isnan, log
 import numpy as np
 
 from regress.components import WATER, Catalogue
-from regress.data.checks.findings import Finding, off, paper
+from regress.data.checks.findings import Finding, off
 from regress.data.checks.pure import (
     Binary,
     critical,
@@ -38,8 +38,9 @@ def findings(points: Sequence[Point], catalogue: Catalogue) -> Iterator[Finding]
             yield from _with_water(point)
         elif len(point.components) == 2:
             binaries.append(one := Binary.of(point))
-            yield from _liquids(one, catalogue)
-            yield from _vapor_and_liquid(one, catalogue) if point.kind != "lle" else ()
+            yield from _liquids(one, catalogue) if not point.is_pure_end else ()
+            if point.kind != "lle":
+                yield from _end_point(one) if point.is_pure_end else (*_order(one), *_pressures(one, catalogue))
     yield from _partial_pressures(binaries)
 
 
@@ -127,33 +128,42 @@ def _liquids(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
             yield Finding(one.point, "impossible", "water and a hydrocarbon do not dissolve so much of each other")
 
 
-def _vapor_and_liquid(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
-    point, x, y, P = one.point, one.x, one.y, one.P
+def _end_point(one: Binary) -> Iterator[Finding]:
+    name = one.light if np.nanmax([one.x, one.y, one.second]) == 1 else one.heavy
+    ratio = one.P / vapor_pressure(name, one.T)
+    if abs(log(ratio)) > _tolerance(name, one.T):
+        yield off(one.point, "end_point", ratio, f"the vapor pressure of pure {name}")
+
+
+def _order(one: Binary) -> Iterator[Finding]:
+    """Where one component is far the more volatile, it is plain which is which."""
     light, heavy = (rough_vapor_pressure(name, one.T) for name in (one.light, one.heavy))
-    if point.is_pure_end:
-        name = one.light if np.nanmax([x, y]) == 1 else one.heavy
-        ratio = P / vapor_pressure(name, one.T)
-        if not isnan(ratio) and abs(log(ratio)) > _tolerance(name, one.T):
-            yield off(point, "end_point", ratio, f"the vapor pressure of pure {name}")
+    if not light > 30 * heavy:
         return
-    if light > 30 * heavy and (y < x - 0.05 or (y < 0.1 and 3 * heavy < P)):
-        yield Finding(point, "swapped", f"the vapor is poor in {one.light}: are the components, or x and y, swapped?")
-    elif (light > 30 * heavy and x > 0.5 and 0.25 * x * min(light, critical(one.light).P) > P) or (
-        x > 0.6 and one.T > 1.5 * critical(one.light).T and one.T < 0.65 * critical(one.heavy).T and P < 15e6
-    ):
-        yield Finding(point, "swapped", f"so much {one.light} cannot dissolve at this P: are the components swapped?")
-    elif 0.85 * (1 - x) * (known := vapor_pressure(one.heavy, one.T)) > P and x < 0.2:
-        yield off(
-            point, "impossible", P / known, f"the vapor pressure of {one.heavy}, as if it were a partial pressure"
-        )
-    elif point.kind == "vle" and 1.3 * (known := vapor_pressure(one.light, one.T) + heavy) < P:
-        if min(catalogue.find(name).polarity for name in point.components) == catalogue.find(one.heavy).polarity:
-            yield off(point, "impossible", P / known, "the sum of the two vapor pressures")
-    elif one.heavy == WATER and point.kind == "solubility" and not isnan(y) and one.T > ICE_POINT:
-        gaseous = not 0.9 * vapor_pressure(one.light, one.T) < P and (
-            critical(one.light).P > P or one.T > 1.25 * critical(one.light).T
-        )
-        yield from _water_content(point, 1 - y) if gaseous and not x > 0.1 else ()
+    Tc, Pc, _ = critical(one.light)
+    permanent = 1.5 * Tc < one.T < 0.65 * critical(one.heavy).T and one.P < 15e6
+    if one.y < one.x - 0.05 or (one.y < 0.1 and one.P / heavy > 3):
+        doubt = f"the vapor is poor in {one.light}"
+    elif one.x > 0.5 and (permanent or one.P / min(light, Pc) < 0.25 * one.x):
+        doubt = f"so much {one.light} cannot dissolve at this P"
+    else:
+        return
+    yield Finding(one.point, "swapped", f"{doubt}: are the components, or x and y, swapped?")
+
+
+def _pressures(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
+    point = one.point
+    light, heavy = (vapor_pressure(name, one.T) for name in (one.light, one.heavy))
+    if one.x < 0.2 and one.P / heavy < 0.85 * (1 - one.x) and not point.inhibitors:
+        yield off(point, "impossible", one.P / heavy, f"the vapor pressure of {one.heavy} (a partial pressure?)")
+    # Only a second liquid, which the solvent's polarity would bring about, lets P rise further.
+    ratio = one.P / (light + rough_vapor_pressure(one.heavy, one.T))
+    if ratio > 1.3 and catalogue.find(one.heavy).polarity <= catalogue.find(one.light).polarity and point.kind == "vle":
+        yield off(point, "impossible", ratio, "the sum of the two vapor pressures")
+    Tc, Pc, _ = critical(one.light)
+    dense = one.P / light > 0.9 or (one.P / Pc > 1 and one.T / Tc < 1.25)
+    if one.heavy == WATER and point.kind == "solubility" and one.T > ICE_POINT and not dense and not one.x > 0.1:
+        yield from _water_content(point, 1 - one.y)
 
 
 def _partial_pressures(binaries: Sequence[Binary]) -> Iterator[Finding]:
@@ -161,7 +171,7 @@ def _partial_pressures(binaries: Sequence[Binary]) -> Iterator[Finding]:
     isotherms = defaultdict(list)
     for one in binaries:
         if 0 < one.x < 0.1 and one.P > 0 and one.point.kind in ("vle", "solubility"):
-            isotherms[paper(one.point), round(one.T)].append(one)
+            isotherms[one.point.paper, round(one.T)].append(one)
     for members in isotherms.values():
         lowest = sorted(members, key=lambda one: one.x)[:4]
         x, P = np.array([(one.x, one.P) for one in lowest]).T

@@ -13,7 +13,7 @@ from math import exp, isfinite, isnan, log
 import numpy as np
 from numpy.typing import NDArray
 
-from regress.data.checks.findings import Check, Finding, off, paper
+from regress.data.checks.findings import Check, Finding, off
 from regress.data.checks.pure import Binary
 from regress.data.kinds import MIXTURE_KINDS
 from regress.data.points import Point
@@ -44,7 +44,7 @@ def findings(points: Sequence[Point], unsound: set[int | None]) -> Iterator[Find
     for surface in _surfaces(points):
         coordinates = np.array(surface.rows)
         sound = np.array([point.id not in unsound for point in surface.points])
-        papers = np.unique([paper(point) for point in surface.points], return_inverse=True)[1]
+        papers = np.unique([point.paper for point in surface.points], return_inverse=True)[1]
         judged = np.array([bool(name) for name in surface.names])
         alone = _verdict(_series(coordinates, papers), judged)
         apart = _verdict(_others(coordinates, papers, sound & np.isnan(alone).all(axis=1)), judged)

@@ -27,11 +27,6 @@ class Finding:
     message: str
 
 
-def paper(point: Point) -> str:
-    """The points of a dataset that cite nothing are taken to be of one source."""
-    return point.source or point.dataset
-
-
 def off(point: Point, check: Check, ratio: float, expected: str) -> Finding:
     """A pressure that is `ratio` times what was expected. Near a ratio of units, it is likely a slip."""
     message = f"P is {ratio:.3g} times {expected}"

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from regress.data.checks.findings import Finding, paper
+from regress.data.checks.findings import Finding
 from regress.data.checks.pure import Binary, critical, vapor_pressure
 from regress.data.points import Point
 from regress.units import R
@@ -33,8 +33,8 @@ def findings(points: Sequence[Point]) -> Iterator[Finding]:
             one = Binary.of(point)
             liquid = all(vapor_pressure(name, one.T) < HIGHEST_PRESSURE for name in point.components)
             if liquid and 0 < one.x < 1 and 0 < one.y < 1 and one.P < HIGHEST_PRESSURE:
-                sets[paper(point), f"isotherm at {one.T:.1f} K"].append(one)
-                sets[paper(point), f"isobar at {one.P / 1e6:.3g} MPa"].append(one)
+                sets[point.paper, f"isotherm at {one.T:.1f} K"].append(one)
+                sets[point.paper, f"isobar at {one.P / 1e6:.3g} MPa"].append(one)
     for (_, name), members in sets.items():
         if len({one.x for one in members}) >= FEWEST and (deviation := _deviation(members)) > MEAN_DEVIATION:
             message = f"on the {name}, y is on average {deviation:.2g} from what the Gibbs-Duhem equation asks"

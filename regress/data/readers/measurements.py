@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from math import isnan
+from math import hypot, isnan
 
 from regress.components import WATER, Catalogue, Component
 from regress.data.kinds import KINDS, MIXTURE_KINDS, PHASES
@@ -273,9 +273,10 @@ def _without_salts(
 
 
 def _balance(others: Iterable[Number]) -> Number:
+    """Some of the others' uncertainties understate its own, but do show when it is mere rounding."""
     numbers = list(others)
-    spread = tidy(sum(number.u**2 for number in numbers) ** 0.5) if all(number.u for number in numbers) else 0.0
-    return Number(max(round(1.0 - sum(number.value for number in numbers), 15), 0.0), spread)
+    value, spread = max(round(1.0 - sum(n.value for n in numbers), 15), 0.0), tidy(hypot(*(n.u for n in numbers)))
+    return Number(value, spread if spread > value or all(n.u for n in numbers) else 0.0)
 
 
 def _numbered(pattern: str, fractions: dict[Component, Number], components: list[Component]) -> dict[str, Number]:

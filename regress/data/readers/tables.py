@@ -1,8 +1,8 @@
 """Finding the table in a grid of cells: its header, its units, its rows, and what is written around it."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from regress.data.readers import grids, limits
@@ -32,6 +32,15 @@ class Table:
     @property
     def is_headless(self) -> bool:
         return self.names == [str(n) for n in range(1, len(self.names) + 1)]
+
+    def without(self, positions: Container[int]) -> "Table":
+        """The table with some columns blank."""
+
+        def blanked(cells: list[str]) -> list[str]:
+            return ["" if n in positions else cell for n, cell in enumerate(cells)]
+
+        rows = [Row(row.line, blanked(row.cells)) for row in self.rows]
+        return replace(self, headers=blanked(self.headers), names=blanked(self.names), rows=rows)
 
 
 def text_table(text: str, meaning: Meaning) -> Table:

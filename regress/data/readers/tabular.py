@@ -78,8 +78,7 @@ def tabulate(path: Path, content: bytes, options: Options) -> Tabulated:
         table = text_table(grids.decode(content), options.meaning)
     export = Export(table, options.catalogue)
     own = export.own_columns if export.is_recognized else {}
-    general = replace(table, headers=[f"note:{h}" if n in own else h for n, h in enumerate(table.headers)])
-    general.rows = [row._replace(cells=["" if n in own else c for n, c in enumerate(row.cells)]) for row in table.rows]
+    general = table.without(own) if own else table
     columns = columns_of(general, options, reading.remarks)
     _refuse_without_numbers(table, columns)
     reading.columns = [(table.headers[n], own.get(n) or column.meaning) for n, column in enumerate(columns)]

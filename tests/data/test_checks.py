@@ -1,0 +1,125 @@
+"""The checks, on made-up series of known shape and on spoiled copies of the starter data."""
+
+from dataclasses import replace
+from math import exp
+
+import numpy as np
+import pytest
+
+from regress.components import Catalogue
+from regress.data.checks import check
+from regress.data.points import Dataset, Point
+from regress.data.selector import Holdings
+
+# Vapor pressures in Pa at 323.15 K, as any handbook has them.
+METHANOL, WATER = 55680.0, 12352.0
+
+
+def flagged(*points):
+    """The checks that each point fails, by its position."""
+    points = tuple(replace(point, id=n, dataset="lab") for n, point in enumerate(points))
+    found = {}
+    for finding in check(points, Holdings([Dataset("lab", "vle", points)], Catalogue())):
+        found.setdefault(finding.point.id, set()).add(finding.check)
+    return found
+
+
+def point(kind, components, source="", phases="", **values):
+    return Point(kind, tuple(components.split("+")), values, notes={"phases": phases}, source=source)
+
+
+def changed(one, **values):
+    return replace(one, values=one.values | values)
+
+
+def margules():
+    """An isotherm that obeys the Gibbs-Duhem equation."""
+    points = []
+    for x in np.linspace(0.1, 0.9, 9):
+        light, heavy = x * exp(0.6 * (1 - x) ** 2) * METHANOL, (1 - x) * exp(0.6 * x**2) * WATER
+        points.append(point("vle", "methanol+water", T=323.15, P=light + heavy, x1=x, y1=light / (light + heavy)))
+    return points
+
+
+def henry(source="", solvent=0.0, T=300.0, constant=4e9, pressures=(1, 2, 3, 4, 5, 6)):
+    return [point("solubility", "methane+water", source, T=T, P=P * 1e6 + solvent, x1=P * 1e6 / constant) for P in pressures]
+
+
+def hydrates(source, start, shift=0.0):
+    steps = np.arange(start, 284, 1.5)
+    return [point("hydrate", "methane", source, T=T + shift, P=2.6e6 * exp((T - 273) / 10), z_methane=1.0) for T in steps]
+
+
+def test_sound_series_are_not_flagged():
+    assert flagged(*margules(), *henry(), *hydrates("A", 274), *hydrates("B", 274.4), *hydrates("C", 274.9)) == {}
+
+
+@pytest.mark.parametrize("series", [margules(), henry(), hydrates("A", 274)])
+@pytest.mark.parametrize("at", [0, 3, -1])
+def test_a_pressure_ten_times_too_high_is_flagged_alone_as_a_slip(series, at):
+    spoiled = list(series)
+    spoiled[at] = changed(series[at], P=10 * series[at].values["P"])
+    found = flagged(*spoiled)
+    assert list(found) == [at % len(series)]
+    assert "unit" in found[at % len(series)]
+
+
+def test_a_point_off_its_own_series_is_flagged():
+    series = hydrates("A", 274)
+    series[3] = changed(series[3], P=1.6 * series[3].values["P"])
+    assert flagged(*series) == {3: {"series"}}
+
+
+def test_a_smooth_series_far_from_other_laboratories_is_flagged():
+    odd = hydrates("D", 275.2, shift=3)[:3]
+    found = flagged(*odd, *(one for n, source in enumerate("ABCE") for one in hydrates(source, 273.5 + n / 3)))
+    assert found == dict.fromkeys(range(3), {"others"})
+
+
+def test_vapor_compositions_that_break_gibbs_duhem_are_flagged():
+    biased = [changed(one, y1=one.values["y1"] - 0.04) for one in margules()]
+    assert flagged(*biased) == dict.fromkeys(range(9), {"gibbs_duhem"})
+
+
+def test_a_partial_pressure_is_told_from_a_total_one():
+    hot = {"T": 373.15, "constant": 6.5e9, "pressures": (0.2, 0.4, 0.6, 0.8)}
+    assert flagged(*henry(solvent=101325, **hot)) == {}
+    assert flagged(*henry(**hot)) == dict.fromkeys(range(4), {"end_point"})
+
+
+def test_the_same_numbers_under_two_citations_are_duplicates():
+    assert flagged(henry("A")[0], henry("B")[0]) == {0: {"duplicate"}, 1: {"duplicate"}}
+    assert flagged(henry("doi:10.0/x")[0], henry("Doe (2001), doi:10.0/x")[0]) == {}
+
+
+@pytest.mark.parametrize(
+    ("one", "name"),
+    [
+        (point("saturation", "water", T=323.15, P=1.2 * WATER), "reference"),
+        (point("saturation", "water", T=323.15, P=1e3 * WATER), "unit"),
+        (point("saturation", "water", T=50.0, P=WATER), "unit"),
+        (point("saturation", "water", T=300.0, rho_liquid=997.0), "unit"),
+        (point("saturation", "methane", T=220.0, P=5e6), "impossible"),
+        (point("vle", "methanol+water", T=323.15, P=0.8 * METHANOL, x1=1.0, y1=1.0), "end_point"),
+        (point("vle", "decane+methane", T=320.0, P=5e6, x1=0.2, y1=0.999), "swapped"),
+        (point("solubility", "water+methane", T=300.0, P=5e6, x1=0.001), "swapped"),
+        (point("solubility", "methane+water", T=323.15, P=1e6, y1=0.999), "impossible"),
+        (point("lle", "hexane+toluene", T=300.0, x1=0.2), "impossible"),
+        (point("hydrate", "methane", phases="Lw-H-V", T=260.0, P=1.7e6, z_methane=1.0), "impossible"),
+        (point("hydrate", "propane", phases="Lw-H-V", T=278.0, P=2e6, z_propane=1.0), "impossible"),
+        (point("hydrate", "methane", T=280.0, P=5.2e3, z_methane=1.0), "unit"),
+        (Point("freezing_point", (), {"T": 278.0, "w_NaCl": 0.05}), "impossible"),
+    ],
+)
+def test_a_lone_point_is_judged_by_its_components(one, name):
+    assert name in flagged(one)[0]
+
+
+def test_checking_advises_and_changes_nothing(run, tmp_path):
+    (tmp_path / "lab.csv").write_text("component,T_K,Psat_kPa\nwater,323.15,12.35\nwater,373.15,1013\n")
+    run("data import lab.csv --tag lab")
+    before = (tmp_path / "regress.db").read_bytes()
+    result = run("data check --tag lab")
+    assert (result.returncode, (tmp_path / "regress.db").read_bytes()) == (0, before)
+    assert "P is 9.99 times the reference vapor pressure" in result.stdout
+    assert "1 of 2 points flagged" in result.stdout
