@@ -42,12 +42,16 @@ def margules():
 
 
 def henry(source="", solvent=0.0, T=300.0, constant=4e9, pressures=(1, 2, 3, 4, 5, 6)):
-    return [point("solubility", "methane+water", source, T=T, P=P * 1e6 + solvent, x1=P * 1e6 / constant) for P in pressures]
+    return [
+        point("solubility", "methane+water", source, T=T, P=P * 1e6 + solvent, x1=P * 1e6 / constant) for P in pressures
+    ]
 
 
 def hydrates(source, start, shift=0.0):
     steps = np.arange(start, 284, 1.5)
-    return [point("hydrate", "methane", source, T=T + shift, P=2.6e6 * exp((T - 273) / 10), z_methane=1.0) for T in steps]
+    return [
+        point("hydrate", "methane", source, T=T + shift, P=2.6e6 * exp((T - 273) / 10), z_methane=1.0) for T in steps
+    ]
 
 
 def test_sound_series_are_not_flagged():
@@ -73,18 +77,18 @@ def test_a_point_off_its_own_series_is_flagged():
 def test_a_smooth_series_far_from_other_laboratories_is_flagged():
     odd = hydrates("D", 275.2, shift=3)[:3]
     found = flagged(*odd, *(one for n, source in enumerate("ABCE") for one in hydrates(source, 273.5 + n / 3)))
-    assert found == dict.fromkeys(range(3), {"others"})
+    assert found == {n: {"others"} for n in range(3)}
 
 
 def test_vapor_compositions_that_break_gibbs_duhem_are_flagged():
     biased = [changed(one, y1=one.values["y1"] - 0.04) for one in margules()]
-    assert flagged(*biased) == dict.fromkeys(range(9), {"gibbs_duhem"})
+    assert flagged(*biased) == {n: {"gibbs_duhem"} for n in range(9)}
 
 
 def test_a_partial_pressure_is_told_from_a_total_one():
     hot = {"T": 373.15, "constant": 6.5e9, "pressures": (0.2, 0.4, 0.6, 0.8)}
     assert flagged(*henry(solvent=101325, **hot)) == {}
-    assert flagged(*henry(**hot)) == dict.fromkeys(range(4), {"end_point"})
+    assert flagged(*henry(**hot)) == {n: {"end_point"} for n in range(4)}
 
 
 def test_the_same_numbers_under_two_citations_are_duplicates():

@@ -30,7 +30,12 @@ def test_an_ambiguous_name_is_refused_with_the_choices(text):
 
 @pytest.mark.parametrize(
     ("name", "molar_mass", "family"),
-    [("xenon", 131.29, "other"), ("docosane", 310.6, "paraffin"), ("sodium bromide", 102.89, "salt"), ("glycerol", 92.09, "glycol")],
+    [
+        ("xenon", 131.29, "other"),
+        ("docosane", 310.6, "paraffin"),
+        ("sodium bromide", 102.89, "salt"),
+        ("glycerol", 92.09, "glycol"),
+    ],
 )
 def test_other_components_come_from_chemicals(name, molar_mass, family):
     found = Catalogue().find(name)

@@ -40,7 +40,8 @@ def one_set(components, phases, variables, measured, rows, method="<sMethodName>
             xml += f"<VariableValue><nVarNumber>{n}</nVarNumber><nVarValue>{entry}</nVarValue></VariableValue>"
         xml += (
             f"<PropertyValue><nPropNumber>1</nPropNumber><nPropValue>{value}</nPropValue><CombinedUncertainty>"
-            f"<nCombExpandUncertValue>{value / 50}</nCombExpandUncertValue></CombinedUncertainty></PropertyValue></NumValues>"
+            f"<nCombExpandUncertValue>{value / 50}</nCombExpandUncertValue></CombinedUncertainty>"
+            "</PropertyValue></NumValues>"
         )
     return f"<PureOrMixtureData>{xml}</PureOrMixtureData>"
 
@@ -78,17 +79,29 @@ def test_rows_are_not_joined_when_it_is_unknown_which_belong_together(read):
 @pytest.mark.parametrize(
     ("left_out", "why"),
     [
-        (one_set(COMPOUNDS[:2], FLUID, [AT[0], ("Partial pressure, kPa", "methane", "Gas")], (X, "methane", "Liquid"), [(300, 100, 2e-5)]), "partial pressure"),
+        (
+            one_set(
+                COMPOUNDS[:2],
+                FLUID,
+                [AT[0], ("Partial pressure, kPa", "methane", "Gas")],
+                (X, "methane", "Liquid"),
+                [(300, 100, 2e-5)],
+            ),
+            "partial pressure",
+        ),
         (BUBBLE.replace("Static", "Calculated from Henry's constant"), "calculated"),
         (BUBBLE.replace("<sMethodName>Static</sMethodName>", "<Prediction/>"), "calculated"),
-        (BUBBLE.replace("</Property>", "<ePresentation>Ratio with the reference state</ePresentation></Property>"), "Ratio"),
+        (
+            BUBBLE.replace("</Property>", "<ePresentation>Ratio with the reference state</ePresentation></Property>"),
+            "Ratio",
+        ),
         (BUBBLE.replace(VAPOR_PRESSURE, "Viscosity, Pa*s"), "Viscosity"),
         (BUBBLE.replace("<nOrgNum>3<", "<nOrgNum>6<"), "'unobtainium' is unknown"),
         (BUBBLE.replace("<ePhase>Gas", "<ePhase>Crystal"), "Crystal"),
         (BUBBLE.replace("nPropValue", "PropLimit"), "limit"),
     ],
     ids=lambda entry: entry[:20],
-)  # fmt: skip
+)
 def test_what_is_no_measurement_of_ours_is_listed_with_the_reason(read, left_out, why):
     reading = read(document(PURE, left_out))
     assert [point.kind for point in reading.points] == ["saturation"]
@@ -147,9 +160,13 @@ def test_entities_are_never_followed(read, tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("<?xml version='1.0'?>" + "<a>" * 99, "nests more than 50"), (document(PURE)[:-40], "not well-formed"), ("<?xml version='1.0'?><html/>", "not ThermoML")],
+    [
+        ("<?xml version='1.0'?>" + "<a>" * 99, "nests more than 50"),
+        (document(PURE)[:-40], "not well-formed"),
+        ("<?xml version='1.0'?><html/>", "not ThermoML"),
+    ],
     ids=["deep", "cut", "other"],
-)  # fmt: skip
+)
 def test_other_xml_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)

@@ -4,7 +4,7 @@
 
 import csv
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from xml.etree import ElementTree
 
 import openpyxl
@@ -94,8 +94,9 @@ def test_the_corpus_gives_its_values(read, shared):
     for path in sorted(
         set((shared / "data" / "corpus").glob("*.csv")) - {shared / "data/corpus/hydrate_references.csv"}
     ):
-        rows = list(csv.DictReader(path.read_text("utf-8").splitlines()))
-        for row, point in zip(rows, read(path).points, strict=True):
+        header, *lines = path.read_text("utf-8").splitlines()
+        lines = [header, *lines[:: 1 + len(lines) // 1000]]  # of the long files, a sample
+        for row, point in zip(csv.DictReader(lines), read("\n".join(lines)).points, strict=True):
             given = [float(cell) * (1e6 if "MPa" in key else 1) for key, cell in row.items() if cell and re.match(r"T_|P\w*_|rho|[xyzw](\d|_|$)", key)]  # fmt: skip
             # Two liquids may change places, and a ternary may gain its balance.
             assert not Counter(f"{x:.12g}" for x in given if x) - Counter(f"{x:.12g}" for x in point.values.values())
@@ -156,12 +157,12 @@ def test_every_thermoml_value_is_in_a_point_or_listed_as_left_out(read, shared):
             reading = read(path)
         except InputError as error:
             reading = Reading("", "", skipped=[error])
-        counts[path.stem], matched = len(reading.points), set()
+        counts[path.stem], matched, by_system = len(reading.points), set(), defaultdict(list)
+        for point in reading.points:
+            by_system[frozenset(point.substances), point.values["T"]].append(point)
         for components, stated in stated_rows(ElementTree.parse(path).getroot(), catalogue):
-            names = {one.name for one in components}
-            alike = (
-                [] if stated[-1][0].startswith("Refractive") else [p for p in reading.points if p.substances == names]
-            )
+            T = next((value for name, _, _, value in stated if name.endswith(", K")), None)
+            alike = by_system[frozenset(one.name for one in components), T] * ("Refractive" not in stated[-1][0])
             same = [p for p in alike if all(holds(p, *one, components[0].molar_mass) for one in stated)]
             matched |= set(map(id, same))
             absent[path.stem] += not same

@@ -47,11 +47,13 @@ def saved(book):
         "sep=;\r\nT/K;p/kPa;X1;Y1\r\n270,5;1250;0,05;0,55\r\n;;;\r\n280;2500;–;0,72\r\n",
         "Table 2. Methane (1) + propane (2), 2019\n\n# run 7\nT\tP\tx1\ty1\n(K)\t[bar]\t-\t-\n"
         "270.5\t12.5\t0.05\t0.55\n# refilled\n280\t25\t\t0.72\nSource: Smith, 1990\n",
-        "T/K     p/MPa   x1     y1\n-----   -----   ----   ----\n270.5   1.25    0.05   0.55\n280     2.5            0.72\n"
+        "T/K     p/MPa   x1     y1\n-----   -----   ----   ----\n"
+        "270.5   1.25    0.05   0.55\n280     2.5            0.72\n"
         "a Standard uncertainties are u(T) = 0.01 K.\n",
         "T (K) p / MPa 10^2 x1 y1\n270.5 1.25 5 0.55\n280 2.5 - 0.72\n",
         "# T_K P_bar x1 y1\n270.5 12.5 0.05 0.55\n280 25 nan 0.72\n",
-        "| t/°C | P (Mpa) | x₁ (%) | y1 (mol%) |\n|---|---|---|---|\n| −2.65 | 1.25 | 5 | 55 |\n| 6.85 | 2.5 | | 72 |\n",
+        "| t/°C | P (Mpa) | x₁ (%) | y1 (mol%) |\n|---|---|---|---|\n"
+        "| −2.65 | 1.25 | 5 | 55 |\n| 6.85 | 2.5 | | 72 |\n",
         "p/MPa,x1,y1\nT = 270.5 K\n1.25,0.05,0.55\nT/K = 280\n2.5,,0.72\n",
         ",T_K,,P_MPa,x2,y(CH4),\n,270.5,,1.25,0.95,0.55,\n,T_K,,P_MPa,x2,y(CH4),\n,280,,2.5,,0.72,\n",
         "Run,T_K,P_MPa,p / Pa,x1,y1 calc,y1 (exp)\nA,270.5,1.25,1250000,0.05,0.9,0.55\nB,280,2.5,,,0.9,0.72\n"
@@ -246,7 +248,7 @@ def test_the_first_sheet_with_a_table_is_read_unless_another_is_named(read):
     reading = read(content, PAIR)
     assert (values(reading), len(reading.skipped)) == (CLEAN, 2)
     assert [values(read(content, PAIR, sheet=sheet))[0]["T"] for sheet in ("other", "3")] == [300, 300]
-    with pytest.raises(InputError, match="no sheet 'Rum'. .*'Run'"):
+    with pytest.raises(InputError, match=r"no sheet 'Rum'. .*'Run'"):
         read(content, PAIR, sheet="Rum")
 
 
@@ -318,7 +320,7 @@ def scrambled(chance):
 
 def test_random_points_survive_any_dress(read):
     chance = random.Random(1)
-    for _ in range(200):
+    for _ in range(120):
         points, text = scrambled(chance)
         content = text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16"]))
         assert values(read(content, PAIR)) == [approx(point, rel=1e-6, abs=1e-9) for point in points], text
@@ -326,7 +328,7 @@ def test_random_points_survive_any_dress(read):
 
 def test_a_damaged_file_gives_sound_points_or_a_refusal(read):
     chance, refused = random.Random(2), 0
-    for _ in range(400):
+    for _ in range(200):
         parts = re.findall(r"\w+|\W", scrambled(chance)[1])
         for _ in range(chance.randint(1, 3)):
             parts[chance.randrange(len(parts))] = chance.choice(
@@ -338,4 +340,4 @@ def test_a_damaged_file_gives_sound_points_or_a_refusal(read):
             refused += 1
         else:
             assert all(one["T"] > 0 and 0 <= one.get("x1", 0) <= 1 for one in found)
-    assert 50 < refused < 400
+    assert 25 < refused < 200

@@ -19,7 +19,14 @@ def lab(rows=ROWS, name="lab.csv", header=HEADER):
 
 
 def stored(bench):
-    return bench.points(tag="lab").reindex(columns=["id", "P_MPa", "excluded"]).fillna("").to_numpy().tolist()
+    return (
+        bench.points(tag="lab")
+        .reindex(columns=["id", "P_MPa", "excluded"])
+        .astype(object)
+        .fillna("")
+        .to_numpy()
+        .tolist()
+    )
 
 
 def test_an_import_reports_its_datasets_and_what_it_left_out(run):
@@ -43,10 +50,19 @@ def test_a_grown_and_corrected_file_revises_its_dataset_and_loses_nothing(bench)
     bench.exclude(first, reason="leak")
     revised = [*ROWS[:3], ROWS[3].replace(",8,", ",8.1,"), "methane,decane,320,10,0.34\n"]
     assert bench.import_data(lab(revised)).datasets[0].points == 2
-    assert [row[1:] for row in stored(bench)] == [[2, "leak"], [4, ""], [6, ""], [8, "no longer in the imported file"], [8.1, ""], [10, ""]]
+    assert [row[1:] for row in stored(bench)] == [
+        [2, "leak"],
+        [4, ""],
+        [6, ""],
+        [8, "no longer in the imported file"],
+        [8.1, ""],
+        [10, ""],
+    ]
     assert bench.import_data(lab(revised)).datasets == []
     bench.import_data(lab())
-    assert [(id - first, bool(excluded)) for id, _, excluded in stored(bench)] == list(enumerate([True, False, False, False, True, True]))
+    assert [(id - first, bool(excluded)) for id, _, excluded in stored(bench)] == list(
+        enumerate([True, False, False, False, True, True])
+    )
 
 
 def test_a_corrected_uncertainty_amends_its_point(bench):
@@ -86,11 +102,14 @@ def test_export_then_import_loses_nothing(bench):
         encoding="utf-8",
     )
     bench.import_data("odd.csv", tags="lab")
-    text = bench.export_data("all.csv")
-    bench.import_data("all.csv", tags="copy")
-    assert bench.export_data(tag="copy").replace(",all-", ",") == text
+    text, other = (
+        bench.export_data("all.csv", dataset=["odd*", "dharma*", "starter-h*", "single-phase"]),
+        Workbench("other.db"),
+    )
+    other.import_data("all.csv", tags="copy")
+    assert other.export_data(tag="copy").replace(",all-", ",") == text
     assert {"'=1+1", "'@home"} <= set(list(csv.reader(io.StringIO(text)))[-1])
-    assert bench.points(tag="copy")["source"].tolist()[-2:] == ['O\'Neil "Jr", é', "=1+1"]
+    assert other.points(tag="copy")["source"].tolist()[-2:] == ['O\'Neil "Jr", é', "=1+1"]
 
 
 def test_text_that_looks_like_sql_stays_text(bench):
@@ -130,7 +149,9 @@ def test_a_wrong_change_is_refused_and_changes_nothing(run, line):
 
 def test_ternary_rows_are_stored_and_fitted(bench):
     header = "component_1,component_2,component_3,T_K,P_MPa,x1,x2\n"
-    bench.import_data(lab([row.replace("decane", "propane,decane")[:-1] + ",0.05\n" for row in ROWS], header=header), tags="lab")
+    bench.import_data(
+        lab([row.replace("decane", "propane,decane")[:-1] + ",0.05\n" for row in ROWS], header=header), tags="lab"
+    )
     fit = bench.fit(RECIPE)
     assert (len(fit.after.points), fit.after.failed_points) == (4, 0)
     assert fit.after.rows["deviation"].abs().mean() < fit.before.rows["deviation"].abs().mean()

@@ -122,7 +122,7 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
     column, note = columns[n], Column(columns[n].header)
     everything = [*columns, *(constant for constant, _ in options.constants)]
     of_mixture = any(other.role is Role.AMOUNT or other.subject == "2" for other in everything)
-    if column.role is Role.QUANTITY and column.key[0] in "rh" and of_mixture:
+    if column.role is Role.QUANTITY and column.key[0] in "rh" and of_mixture and not column.unit:
         return note
     if column.role is Role.UNCERTAINTY or column.spread:
         return _uncertainty(n, columns, everything, remarks) if any(map(is_number, cells)) else note
@@ -180,12 +180,8 @@ def _keep_one_of_each_label(columns: list[Column], chosen: set[int]) -> None:
     """Of `Source` and `DOI` only one is the source: the mapped one, else the one of that very name, else the first."""
     taken = set()
     for n in sorted(range(len(columns)), key=lambda n: (n not in chosen, _fold(columns[n].header) != columns[n].name)):
-        if columns[n].role in (Role.LABEL, Role.COMPONENT):
+        if columns[n].role is Role.LABEL:
             if columns[n].name in taken:
-                if columns[n].role is Role.COMPONENT:
-                    raise InputError(
-                        f"two columns give {columns[n].name}. Add {_flag(columns[n], 'component_2')}, or the like."
-                    )
                 columns[n] = Column(columns[n].header)
             taken.add(columns[n].name)
 

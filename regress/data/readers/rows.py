@@ -44,15 +44,15 @@ class RowReader:
             if not cell:
                 continue
             try:
-                if column.is_numeric:
+                # Densities and enthalpies are those of pure fluids.
+                if column.role is Role.NOTE or (column.key.startswith(("rho", "h")) and len(numbered) != 1):
+                    found.notes[column.header], fresh = unguarded(cell), True
+                elif column.is_numeric:
                     marks = self._marks[min(position, width)]
                     into = spreads if column.spread else readings
                     fresh = self._read(column, cell, marks, numbered, labels, into, position < width)
-                elif column.role is Role.NOTE:
-                    fresh = found.notes.setdefault(column.header, unguarded(cell)) is not None
                 elif column.role is Role.COMPONENT:
-                    if fresh := int(column.subject) not in numbered and not is_missing(cell):
-                        numbered[int(column.subject)] = self._options.catalogue.find(plain(cell))
+                    fresh = not is_missing(cell) and self._name(int(column.subject), cell, numbered, position < width)
                 elif fresh := column.key not in labels and (column.key == "source" or not is_missing(cell)):
                     labels[column.key] = unguarded(cell)
                     _label(found, column, labels[column.key])
@@ -73,6 +73,12 @@ class RowReader:
         for key, (column, value) in readings.items():
             _add(found, column, key[1], value, spreads.get(key))
         return found
+
+    def _name(self, index: int, cell: str, numbered: dict[int, Component], own: bool) -> bool:
+        component, fresh = self._options.catalogue.find(plain(cell)), index not in numbered
+        if numbered.setdefault(index, component) != component and own:
+            raise InputError(f"another column gives component_{index} too. Say which is which with --map.")
+        return fresh
 
     def _system(self, cell: str) -> dict[int, Component]:
         """The components of `methane + propane`, unless they are given one by one."""
@@ -109,8 +115,6 @@ class RowReader:
                 raise InputError(f"{cell!r} is a percentage, but the column is not. Correct it.")
             factor = 1.0
         elif column.unit in UNITS["mass density"] and column.spread != "relative":
-            if len(numbered) != 1:
-                raise InputError("a density by mass needs its component. Add --set component=NAME.")
             factor /= numbered[1].molar_mass / 1e3
         value = (
             written
