@@ -13,7 +13,7 @@ from regress.data.points import data_hash
 from regress.data.selector import Holdings
 from regress.fitting.analyses import matrix_of
 from regress.fitting.conditions import effective_sigma
-from regress.fitting.covariance import Linearisation
+from regress.fitting.covariance import Groups, Linearisation
 from regress.fitting.descent import Descent, Progress
 from regress.fitting.estimates import UNUSED, estimates
 from regress.fitting.evaluation import Evaluation
@@ -137,6 +137,7 @@ class _Run:
         shares = objective.losses.shares(linear.z)
         if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
             warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
+        sources = len(Groups.of(objective, "source").names) if self.recipe.covariance == "sources" else 0
         outcome = Outcome(
             status=status,
             estimates=found,
@@ -146,7 +147,7 @@ class _Run:
             iterations=self.iterations,
             seconds=perf_counter() - began,
             warnings=(*warnings, *after.warnings),
-            freedom=linear.freedom,
+            freedom=min(linear.freedom, sources - 1) if sources > 1 else linear.freedom,
             membership=self.problem.membership,
             resumed_after=self.resumed_after,
             stages=tuple(self.stages),

@@ -113,7 +113,7 @@ class Outcome:
     iterations: int
     seconds: float
     warnings: tuple[str, ...]
-    freedom: float  # the degrees of freedom of the residuals
+    freedom: float  # the degrees of freedom of the standard errors
     membership: Membership
     resumed_after: int | None  # the stages that were passed over, if the fit went on from another
     stages: tuple[StageOutcome, ...]
