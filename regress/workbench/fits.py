@@ -1,7 +1,8 @@
 """Running recipes, the runs that are stored, and what they are worth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +18,7 @@ from regress.fitting.bootstrap import bootstrap
 from regress.fitting.comparison import Comparison
 from regress.fitting.descent import Progress, silent
 from regress.fitting.fit import fit
+from regress.fitting.interrupts import stoppable
 from regress.fitting.plan import Plan, select
 from regress.fitting.problem import objective_of
 from regress.fitting.profile import profile
@@ -38,16 +40,15 @@ class FitMethods(Base):
 
     def fit(self, recipe: str | Path | Mapping[str, Any], *, workers: Where = None, progress: Progress = silent) -> Fit:
         """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set."""
-        pool = Workers(workers, progress)
-        with located("recipe" if isinstance(recipe, Mapping) else recipe):
+        place = "recipe" if isinstance(recipe, Mapping) else recipe
+        with located(place):
             table, folder = (
                 (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
             )
             parsed = _unless_built_in(validate(Recipe, table))
             with located("start"):
                 start = self._find_set(parsed.start, folder)
-            result = fit(parsed, start, self._holdings(), pool)
-        return self._store(result)
+        return self._run(place, partial(fit, parsed, start, self._holdings()), workers, progress)
 
     def refit(self, fit: FitReference, *, progress: Progress = silent) -> Fit:
         """Run a stored recipe on today's data from its optimum, or go on with a fit that stopped. See its `change`.
@@ -55,9 +56,7 @@ class FitMethods(Base):
         If the fit converged and nothing is new, it is returned with a warning that says so, and nothing is stored.
         """
         earlier = self.stored_fit(fit)
-        with located(f"fit {earlier.id}"):
-            result = refit(earlier, self._holdings(), Workers(1, progress))
-        return result if result.id else self._store(result)
+        return self._run(f"fit {earlier.id}", partial(refit, earlier, self._holdings()), 1, progress)
 
     def fits(self) -> pd.DataFrame:
         """The stored runs, oldest first."""
@@ -82,12 +81,10 @@ class FitMethods(Base):
 
     def repeat_fit(self, file: str | Path, *, workers: Where = None, progress: Progress = silent) -> Fit:
         """Run an exported fit on its own points, and store it. `outcome.repeats` says whether the numbers agree."""
-        pool = Workers(workers, progress)
         with located(file):
             content = read_archive(read_bytes(Path(file)))
             _unless_built_in(content.recipe)
-            result = repeat(content, pool)
-        return self._store(result)
+        return self._run(file, partial(repeat, content), workers, progress)
 
     def validate(
         self,
@@ -135,9 +132,15 @@ class FitMethods(Base):
         holdings = self._holdings()
         return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
 
-    def _store(self, result: Fit) -> Fit:
-        with self._database.writing() as connection:
-            return add_fit(connection, result)
+    def _run(self, place: object, work: Callable[[Workers], Fit], workers: Where, progress: Progress) -> Fit:
+        with stoppable(progress) as watched:
+            pool = Workers(workers, watched)
+            with located(place):
+                result = work(pool)
+            if result.id:
+                return result
+            with self._database.writing() as connection:
+                return add_fit(connection, result)
 
     def _keep(self, fit: Fit, analysis: Analysis) -> Analysis:
         with self._database.writing() as connection:

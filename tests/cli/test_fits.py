@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,24 @@ def test_a_fit_that_stops_exits_with_3_and_a_refit_goes_on(first, run):
     assert run("fit lab.toml").returncode == 3
     run("refit lab")  # two more iterations
     assert run("refit lab").returncode == 0
+
+
+def test_the_signal_of_ctrl_c_stores_the_fit_as_stopped(first, bench):
+    reports = []
+
+    def press(message, share):
+        reports.append(message)
+        if len(reports) == 2:
+            signal.raise_signal(signal.SIGINT)
+
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
+    try:
+        stopped = bench.fit("lab.toml", progress=press)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert (len(reports), bench.stored_fit("lab").status) == (2, "stopped")
+    assert bench.refit(stopped).outcome.objective_end == pytest.approx(first.outcome.objective_end)
 
 
 def test_bad_requests_are_refused(first, run):
