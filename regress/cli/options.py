@@ -14,6 +14,20 @@ from regress.errors import InputError
 if TYPE_CHECKING:
     from regress.workbench import Workbench
 
+
+# These two are checked while parsing, so that no fit is stored before a slip in them is found.
+def _pdf(file: Path | None) -> Path | None:
+    if file and file.suffix.lower() not in (".pdf", ""):
+        raise InputError(f"{file}: a report is a PDF. End the name in .pdf.")
+    return file
+
+
+def _units(name: str) -> str:
+    if name not in ("si", "field"):
+        raise InputError(f"there are no units {name!r}. Choose si (K and MPa) or field (°F and psia).")
+    return name
+
+
 Db = Annotated[
     Path | None, typer.Option("--db", metavar="PATH", help="The database; else $REGRESS_DB, else ./regress.db.")
 ]
@@ -28,8 +42,12 @@ Headers = Annotated[
     list[str] | None, typer.Option("--map", metavar="HEADER=COLUMN", help="What a header means, as Pressure=P_bar.")
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
-Report = Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="Also write a PDF report.")]
-Units = Annotated[str, typer.Option(metavar="si|field", help="Of a report or plot: K and MPa, or °F and psia.")]
+Report = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", callback=_pdf, help="Also write a PDF report.")
+]
+Units = Annotated[
+    str, typer.Option(metavar="si|field", callback=_units, help="Of a report or plot: K and MPa, or °F and psia.")
+]
 
 _WORDS = {
     "tag": (["--tag"], "Datasets with this tag."),
