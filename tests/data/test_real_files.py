@@ -159,7 +159,8 @@ def test_every_thermoml_value_is_in_a_point_or_listed_as_left_out(read, shared):
             reading = Reading("", "", skipped=[error])
         counts[path.stem], matched, by_system = len(reading.points), set(), defaultdict(list)
         for point in reading.points:
-            by_system[frozenset(point.substances), point.values["T"]].append(point)
+            for T in (point.values["T"], None):
+                by_system[frozenset(point.substances), T].append(point)
         for components, stated in stated_rows(ElementTree.parse(path).getroot(), catalogue):
             T = next((value for name, _, _, value in stated if name.endswith(", K")), None)
             alike = by_system[frozenset(one.name for one in components), T] * ("Refractive" not in stated[-1][0])
