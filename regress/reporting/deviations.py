@@ -70,7 +70,7 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
             own.sort(key=lambda pair: order.get(getattr(pair[0], by), 0))
         rows.append(Band(title))
         for line, figures in own:
-            name = _system(study, line) if by == "system" else _short(line.source) or "not stated"
+            name = _system(study, line) if by == "system" else (_short if most else str)(line.source) or "not stated"
             rows.append(
                 [name, *_ranges(line, study.units), fixed(line.points), *figures, fill(study.cite(line.sources), room)]
             )

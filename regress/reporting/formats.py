@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import groupby
 
+from regress.files import guarded
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.text import MISSING, Number, Text, plain
 
@@ -53,8 +54,7 @@ def as_csv(table: Table) -> str:
     def cell(text: Text) -> str:
         if isinstance(text, Number):
             return "" if text.value is None else f"{text.value:.12g}"
-        words = "" if text == MISSING else " ".join(plain(text).splitlines())
-        return "'" + words if words.startswith(("=", "+", "-", "@")) else words  # or a spreadsheet would run it
+        return "" if text == MISSING else guarded(" ".join(plain(text).splitlines()))
 
     file, band = StringIO(), list[str]()
     writer = csv.writer(file, lineterminator="\n")

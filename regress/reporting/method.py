@@ -160,7 +160,7 @@ def estimates(fit: Fit) -> Table:
     )
     note = (
         f"The errors come from the linearized model, are scaled by the scatter of the residuals, {basis}"
-        " Values are rounded to their errors here: calculate with all the digits, which the last section gives."
+        " Values are rounded to their errors here: calculate with the parameter set, which has all the digits."
     )
     return without_empty(Table(columns, rows, "The fitted parameters.", note))
 
@@ -185,14 +185,10 @@ def defaults(study: Study) -> Table:
     rows: list[Sequence[Text] | Band] = []
     for side in study.subjects:
         rows += [Band(side.parameter_set)] if side.defaults and study.comparison else []
-        by_value = (
-            pd.Series(list(side.defaults), dtype=object).groupby(list(side.defaults.values())) if side.defaults else ()
-        )
-        for value, names in by_value:
-            chunks = [names[first : first + 40] for first in range(0, len(names), 40)]  # a row cannot break over pages
-            rows += [
-                [exact(float(str(value))), "default", joined([parameter(n) for n in chunk], "; ")] for chunk in chunks
-            ]
+        for value in sorted(set(side.defaults.values())):
+            names = [parameter(name) for name, taken in side.defaults.items() if taken == value]
+            for first in range(0, len(names), 40):  # a row cannot break over pages
+                rows.append([exact(value), "default", joined(names[first : first + 40], "; ")])
     columns = [Column("Value"), Column("Origin", "left"), Column("Parameters", "left", True)]
     return Table(columns, rows, "Parameters that the set lacks. These points need them, so they take their defaults.")
 

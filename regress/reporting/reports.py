@@ -23,7 +23,7 @@ from regress.reporting.text import Text, code, counted, series
 
 _MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
 _MOST_SOURCES = 25  # for each quantity
-_MOST_SYSTEMS = 150
+_MOST_SYSTEMS = 400  # lines of a table, shared among its quantities
 
 
 def report(study: Study) -> Document:
@@ -125,10 +125,8 @@ def _body(study: Study) -> Iterator[Block]:
         yield from _section("Checks of the fit", [*checks.tables(study, fit).values(), *profiles])
     else:
         yield from _section("Parameters that take defaults", [method.defaults(study)])
-    roles = study.roles or [""]
-    yield from _section(
-        "Deviations by system", (deviations.breakdown(study, "system", r, _MOST_SYSTEMS) for r in roles)
-    )
+    roles, systems = study.roles or [""], max(_MOST_SOURCES, _MOST_SYSTEMS // len(study.quantities))
+    yield from _section("Deviations by system", (deviations.breakdown(study, "system", r, systems) for r in roles))
     yield from _section(
         "Deviations by source", (deviations.breakdown(study, "source", r, _MOST_SOURCES) for r in roles)
     )

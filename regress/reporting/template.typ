@@ -59,6 +59,18 @@
   }))
 }
 
+// A few rows as wide as the whole table. To measure all of a long one would take hundreds of megabytes.
+#let widest-rows(it) = {
+  let letters(part) = {
+    if type(part) == str { calc.max(..part.split("\n").map(line => line.clusters().len())) }
+    else if type(part) == array { part.map(letters).sum(default: 0) }
+    else { letters(part.text) }
+  }
+  let rows = it.rows.filter(row => type(row) == array)
+  let columns = range(it.columns.len()).map(at => rows.map(row => row.at(at)).sorted(key: letters).rev())
+  range(calc.min(rows.len(), 4)).map(rank => columns.map(cells => cells.at(rank)))
+}
+
 #let set-table(it) = {
   let count = it.columns.len()
   let grouped = it.columns.any(column => column.group != "")
@@ -69,7 +81,7 @@
   set text(8.5pt, number-width: "tabular")
   set par(leading: 0.42em)
   set table.cell(breakable: false)
-  let body(widths, gap, above: none) = table(
+  let body(rows, widths, gap, above: none) = table(
     columns: widths,
     align: it.columns.map(column => sides.at(column.align)),
     stroke: none,
@@ -84,21 +96,21 @@
       )),
       table.hline(stroke: 0.4pt),
     ),
-    ..it.rows.map(row => if type(row) == array { row.map(rich) } else {
+    ..rows.map(row => if type(row) == array { row.map(rich) } else {
       table.header(level: 2, table.cell(colspan: count, align: left, fill: luma(240), emph(rich(row.text))))
     }).flatten(),
     table.footer(table.cell(colspan: count, inset: 1pt, none), table.hline(stroke: 0.7pt)),
   )
   // Width to spare goes between the columns. If there is none, the widest columns wrap.
   let fitted = context {
-    let spare = (text-width - measure(body(count, least-gap)).width) / (2 * count)
+    let spare = (text-width - measure(body(widest-rows(it), count, least-gap)).width) / (2 * count)
     let stretched = it.columns.position(column => column.wraps)
     let widths = range(count).map(at => if at == stretched and spare > 0pt { 1fr } else { auto })
     let (first-page, number) = (here().page(), counter("Table").display())
     let continued = context if it.caption != "" and here().page() > first-page {
       place(left + bottom, dy: -5pt, text(9pt)[*Table #number,* continued])
     }
-    body(widths, least-gap + calc.min(calc.max(spare - 0.1pt, 0pt), 14pt), above: continued)
+    body(it.rows, widths, least-gap + calc.min(calc.max(spare - 0.1pt, 0pt), 14pt), above: continued)
   }
   block(fitted, breakable: not short, sticky: short and it.note != "", below: if it.note == "" { 1.6em } else { 0.5em })
   if it.note != "" { block(text(8pt, rich(it.note)), above: 0.5em, below: 1.6em) }

@@ -30,6 +30,8 @@ class ReportMethods(FitMethods):
         """Write the PDF report."""
         from regress.reporting.reports import report
 
+        if Path(file).suffix.lower() not in (".pdf", ""):
+            raise InputError(f"{file}: a report is a PDF. End the name in .pdf.")
         return write_file(file, report(self._study(result, units)).pdf())
 
     def write_tables(self, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si") -> list[Path]:
