@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from math import ceil
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -109,17 +110,19 @@ def _vapor_pressures(model: Model, branches: Sequence[Branch]) -> Iterator[Diagr
     def solve(some: Sequence[Branch]) -> list[pd.DataFrame]:
         return [curves.vapor_pressure(model, one.component, one.points["T"].to_numpy()) for one in some]
 
-    for places in np.array_split(np.arange(len(branches)), -(-len(branches) // MOST_BRANCHES)) if branches else ():
-        some = [branches[place] for place in places]
+    count = ceil(len(branches) / MOST_BRANCHES)
+    for some in (branches[first::count] for first in range(count)):  # neighbors would lie on top of each other
         yield Diagram("vapor-pressure", tuple(one.component for one in some), some, partial(solve, some))
 
 
 def _binaries(model: Model, kind: str, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
-    """Isotherms or isobars, whichever hold more of the points; then the others, of the points that are left."""
+    """Isotherms, unless isobars hold far more of the points; then the others, of the points that are left."""
     if kind == "solubility":
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
     count = len(table := table.dropna(subset=["T", "P"]))
-    for held, free in sorted([("T", "P"), ("P", "T")], key=lambda way: -sum(map(len, _series(table, *way)))):
+    ways = [("T", "P"), ("P", "T")]
+    on_isotherms, on_isobars = (sum(map(len, _series(table, *way))) for way in ways)
+    for held, free in ways[:: -1 if on_isobars > 1.5 * on_isotherms else 1]:
         series = list(_series(table, held, free))
         if sum(map(len, series)) < 0.2 * count:  # a few points that line up by chance
             continue

@@ -271,7 +271,7 @@ def _graduate(axis: Axis, scale: Scale, low: float, high: float) -> None:
         power = -magnitude(largest) if largest < 0.01 or largest >= 1e5 else 0
         label = ("10", sup(fixed(power)), " × ", label) if power else label
         words = [f"{tick:z.6g}".replace("-", "−") for tick in np.round(ticks * 10.0**power, 9)]
-    if along_x and sum(len(word) + 1 for word in words if "$" not in word) > 28:
+    if along_x and sum(len(word) + 1 for word in words if "$" not in word) > 25:
         words[1::2] = [""] * len(words[1::2])
     axis.set_label_text(lettering(label))
     axis.set_minor_locator(NullLocator())

@@ -6,6 +6,8 @@ from math import nan
 from textwrap import fill
 from typing import Any, Literal
 
+import numpy as np
+
 from regress.fitting.comparison import Comparison, side_by_side
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.notation import P, T, Units, quantity_title
@@ -54,7 +56,7 @@ def ranking(comparison: Comparison) -> Table:
 
 
 def breakdown(study: Study, by: Literal["system", "source"], role: str = "", most: int | None = None) -> Table:
-    """As in the literature. Beyond `most` lines of a quantity, only those with the most failures and AAD are kept."""
+    """As in the literature. Beyond `most` lines of a quantity, only those with the largest AAD are kept."""
     rows: list[Sequence[Text] | Band] = []
     lines = list(_lines(study, role, [by]))
     room = max(12, 40 - max(map(len, study.systems.values())))  # for references, before they crowd the names
@@ -63,8 +65,8 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
             continue
         title = f"{quantity_title(quantity)}, deviations in {study.units.deviation_name(quantity)}"
         if most and len(own) > most:
-            title += f": the {most} worst of {len(own)}"
-            own = sorted(own, key=lambda pair: (-pair[0].failures, -pair[0].mean_absolute))[:most]
+            title += f": the {most} of {len(own)} with the largest AAD"
+            own = sorted(own, key=lambda pair: -np.nan_to_num(pair[0].mean_absolute))[:most]
         else:
             order = study.system_order if by == "system" else study.references
             own.sort(key=lambda pair: order.get(getattr(pair[0], by), 0))
@@ -140,7 +142,8 @@ def _short(citation: str) -> str:
     """Enough to know it by, as its number leads to the rest."""
     if len(citation) <= _LONGEST:
         return citation
-    lead, year = re.split(r",| \(", citation)[0][: _LONGEST - 4], re.search(r"\b(1[89]|20)\d\d\b", citation)
+    lead = re.split(r",| \(", citation)[0][: _LONGEST - 6]
+    year = re.search(r"(?<=\()\d{4}(?=\))", citation) or re.search(r"\b(19|20)\d\d\b", citation)
     return f"{lead} …" + (f" {year[0]}" if year and year[0] not in lead else "")
 
 

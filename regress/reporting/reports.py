@@ -23,7 +23,7 @@ from regress.reporting.text import Text, code, counted, series
 
 _MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
 _MOST_SOURCES = 25  # for each quantity
-_MOST_SYSTEMS = 400  # lines of a table, shared among its quantities
+_MOST_SYSTEMS = 600  # lines of a table, shared among its quantities
 
 
 def report(study: Study) -> Document:

@@ -20,9 +20,8 @@ TABLE = Table(
 
 
 def pages(*blocks):
-    return [
-        page.extract_text().replace("  ", " ") for page in PdfReader(BytesIO(Document("Title", "", blocks).pdf())).pages
-    ]
+    reader = PdfReader(BytesIO(Document("Title", "", blocks).pdf()))
+    return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
 def test_text_that_looks_like_markup_is_set_as_it_stands():
