@@ -15,7 +15,7 @@ from regress.equilibrium.phases import from_logit, ln_fugacity
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Root
-from regress.models.step import Array, dot
+from regress.models.step import Array, dot, exp
 
 DISTINCT = 1e-4  # the least difference in t between the ends of a tie line
 
@@ -91,8 +91,10 @@ def find_tie_lines(fluid: Fluid, T: Array, P: Array) -> TieLines:
 
 
 def fugacity_gaps(fluid: Fluid, T: Array, P: Array, ends: Array, roots: tuple[Root, Root]) -> Array:
-    first, second = (ln_fugacity(fluid, T, P, from_logit(ends[end]), roots[end]) for end in (0, 1))
-    gaps: Array = first - second
+    ln_x = from_logit(ends[:2]).swapaxes(0, 1)
+    x = exp(ln_x)
+    first, second = fluid.pair(T, P, (x[0], x[1]), roots)
+    gaps: Array = ln_x[0] + first.ln_phi - ln_x[1] - second.ln_phi
     return gaps
 
 

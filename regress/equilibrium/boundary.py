@@ -69,7 +69,7 @@ class Boundary(Calculation):
         ln_total = log(dot(z, exp(ln_K)))
         ln_K = ln_K - ln_total
         w = z * exp(ln_K)
-        feed, other = fluid.phase(T, P, z, choices[0]), fluid.phase(T, P, w, choices[1])
+        feed, other = fluid.pair(T, P, (z, w), (choices[0], choices[1]))
         gaps = ln_K + other.ln_phi - feed.ln_phi
         # As the phases draw together the gaps vanish with their separation, and the mean gap with its cube.
         # Dividing those out removes the trivial solution, and leaves equations that are smooth at a critical point.
@@ -97,7 +97,7 @@ class Boundary(Calculation):
     def is_sound(self, model: Model, state: State) -> Array:
         """Beyond a critical point, a bubble point turns into a dew point."""
         fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
-        feed, other = fluid.phase(T, P, z, state.choices[0]), fluid.phase(T, P, w, state.choices[1])
+        feed, other = fluid.pair(T, P, (z, w), (state.choices[0], state.choices[1]))
         return self._is_right_way(fluid, z, w, feed.packing / other.packing)
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
@@ -127,7 +127,8 @@ class Boundary(Calculation):
         free, rising = np.where(guided, near, free), -self._usual_side
         for _ in range(2 if self.solve_for == "P" else 4):
             T, P = conditions(self.solve_for, free[None] + 1j * STEP, fixed[None])
-            ln_K = fluid.phase(T, P, z[:, None], own).ln_phi - fluid.phase(T, P, w[:, None], other).ln_phi
+            feed, incipient = fluid.pair(T, P, (z[:, None], w[:, None]), (own, other))
+            ln_K = feed.ln_phi - incipient.ln_phi
             ln_total = log(dot(z[:, None], exp(ln_K)))[0]
             gap, slope = ln_total.real, derivative(ln_total)
             w = z * np.exp(value(ln_K) - gap)
@@ -141,7 +142,7 @@ class Boundary(Calculation):
         """Which roots are the kind of point that is wanted, and whether the feed is stable above (1) or below (−1)."""
         T, P, z, w = self._unpack(state)
         stepped = conditions(self.solve_for, state.unknowns[-1:] + 1j * STEP, self.given[self.fixed][None])
-        feed, other = (fluid.phase(*stepped, x[:, None], root) for x, root in zip((z, w), state.choices, strict=True))
+        feed, other = fluid.pair(*stepped, (z[:, None], w[:, None]), (state.choices[0], state.choices[1]))
         wanted = self._is_right_way(fluid, z, w, feed.packing / other.packing) & (P <= HIGHEST_P)
         looser = other if self.is_bubble else feed
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):

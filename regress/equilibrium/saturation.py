@@ -64,8 +64,7 @@ class Saturation(Calculation):
         return np.ones(len(rows))
 
     def _phases(self, model: Model, T: Array, P: Array) -> tuple[Phase, Phase]:
-        fluid = model.fluid([self.component])
-        return fluid.phase(T, P, _pure(T), LIQUID), fluid.phase(T, P, _pure(T), VAPOR)
+        return model.fluid([self.component]).pair(T, P, (_pure(T), _pure(T)), (LIQUID, VAPOR))
 
 
 def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array, tolerance: float = 1e-8) -> Array:
@@ -81,7 +80,7 @@ def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array, tolerance: float = 1e-8)
         if not len(rows):
             break
         at, P = ln_P[rows], np.exp(ln_P[rows])
-        liquid, vapor = (fluid.phase(T[rows], P, x[:, rows], root) for root in (LIQUID, VAPOR))
+        liquid, vapor = fluid.pair(T[rows], P, (x[:, rows], x[:, rows]), (LIQUID, VAPOR))
         gap = (x[:, rows] * (liquid.ln_phi - vapor.ln_phi)).sum(0)
         both = liquid.dense & ~vapor.dense
         step = np.where(both, gap * R * T[rows] / (P * (vapor.volume - liquid.volume)), np.nan)

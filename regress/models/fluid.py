@@ -14,6 +14,8 @@ from regress.parameters import Symbol
 VAPOR, STABLE, LIQUID = -1, 0, 1
 Root = int | Array
 
+_SMALL_BATCH = 200
+
 
 class Phase(NamedTuple):
     ln_phi: Array  # (component, ...)
@@ -40,6 +42,17 @@ class Fluid(ABC):
             return self._phase(T, P, x, root)
         ln_phi, volume, *labels = self._phase(T[None], P[None], x[:, None], root)
         return Phase(ln_phi[:, 0], volume[0], *labels)
+
+    def pair(self, T: Array, P: Array, x: tuple[Array, Array], roots: tuple[Root, Root]) -> tuple[Phase, Phase]:
+        """Two phases at the same T and P. In a small batch, one call for both halves NumPy's overhead."""
+        count = T.shape[-1]
+        if count > _SMALL_BATCH:
+            return self.phase(T, P, x[0], roots[0]), self.phase(T, P, x[1], roots[1])
+        both = np.empty((*np.broadcast(*x).shape[:-1], 2 * count), np.result_type(*x))
+        root = np.empty(2 * count, np.int64)
+        both[..., :count], both[..., count:], root[:count], root[count:] = *x, *roots
+        phases = self.phase(np.concatenate([T, T], -1), np.concatenate([P, P], -1), both, root)
+        return Phase(*(field[..., :count] for field in phases)), Phase(*(field[..., count:] for field in phases))
 
     def crossover(self, T: Array, x: Array) -> Array:
         """A pressure between the gas-like and the liquid-like states of x, from which solvers start."""

@@ -74,6 +74,8 @@ class Helmholtz(Fluid):
         if not self.has_aqueous_terms or not (polar := value(x)[self.polarity > 0].sum(0) > 0.5).any():
             return _solve(self.isotherm(T, x), T, P, root, with_enthalpy)
         wet = _solve(self.isotherm(T, x, aqueous=True), T, P, LIQUID, with_enthalpy)
+        if (polar & wet.phase.dense & (root == LIQUID)).all():
+            return wet
         dry = _solve(self.isotherm(T, x), T, P, np.where(polar, VAPOR, root), with_enthalpy)
         lower = dot(value(x), value(wet.phase.ln_phi) - value(dry.phase.ln_phi)) < 0
         aqueous = polar & wet.phase.dense & (dry.phase.dense | (root == LIQUID) | ((root == STABLE) & lower))
