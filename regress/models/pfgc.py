@@ -10,6 +10,10 @@ With m_ik groups k in molecule i:
 
 Everything else is derived from a_res. The thesis's printed fugacity (3-54), enthalpy (Figure 2) and density
 equations (3-58 to 3-60) have lost terms.
+
+Some extensions have no effect unless a set names them. l_kn is added to k_kn alone, so that τ_kn may differ from
+τ_nk, as in Wilson's equation. The slopes of k and l may count from an origin other than 0 K. E gains E_T (T/283.2 − 1).
+And a molecule may have its own b and s, beyond the sum of its groups.
 """
 
 import math
@@ -25,11 +29,12 @@ from regress.models.interactions import Interaction, has_aqueous_terms, interact
 from regress.models.kernel import kernel
 from regress.models.step import Array, dot, exp, expm1, log, value
 from regress.models.values import Values
-from regress.parameters import Symbol
+from regress.parameters import Name, Symbol
 from regress.units import FT3_PER_LBMOL, RANKINE_PER_KELVIN
 
 LATTICE = 12.0  # c/b_H, in lbmol/ft³
 REFERENCE_T = 283.2  # K
+_PAIR = ("group", "group")
 
 
 class PFGC(Helmholtz):
@@ -41,6 +46,13 @@ class PFGC(Helmholtz):
         "E1": Symbol("group energy, term in 1/T", "°R", ("group",), -5e4, 5e4, scale=30.0),
         "E2": Symbol("group energy, term in 1/T²", "°R", ("group",), -5e4, 5e4, scale=10.0),
         **interaction_symbols("group", 1.0, ("", "1/(1000 °R)", "1/(1000 °R)²"), span=1.0),
+        "lij": Symbol("added to k around the first group", "", _PAIR, -100.0, 100.0, 0.1, 0.0, ordered=True),
+        "lij_T": Symbol("its slope in T", "1/(1000 °R)", _PAIR, -100.0, 100.0, 0.1, 0.0, ordered=True),
+        "lij_T2": Symbol("its curvature in T", "1/(1000 °R)²", _PAIR, -100.0, 100.0, 0.1, 0.0, ordered=True),
+        "E_T": Symbol("group energy, term in T", "°R", ("group",), -5e4, 5e4, scale=30.0, default=0.0),
+        "T_origin": Symbol("temperature at which the slopes of k add nothing", "K", (), 0.0, 1000.0, 10.0, 0.0),
+        "b_own": Symbol("a molecule's relative excess over its groups' b", "", ("component",), -0.9, 9.0, 0.01, 0.0),
+        "s_own": Symbol("a molecule's excess over its groups' s", "", ("component",), -50.0, 50.0, 0.1, 0.0),
     }
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
@@ -50,12 +62,23 @@ class PFGC(Helmholtz):
             raise Unsupported(f"{values.parameters.name} assigns no groups to {missing[0]}")
         groups = sorted({group for name in components for group in assigned[name]})
         m = np.array([[assigned[name].get(group, 0.0) for name in components] for group in groups])
-        self.b_ki = m[:, :, None, None] * values.vector("b", groups)[:, None]
+
+        def optional(names: Sequence[Name]) -> Array:
+            return values.gather([name if name in values else None for name in names], 0.0)
+
+        b_own, s_own = (optional([Name(symbol, (name,)) for name in components]) for symbol in ("b_own", "s_own"))
+        self.b_ki = m[:, :, None, None] * values.vector("b", groups)[:, None] * (1 + b_own)
         self.b_i = self.b_ki.sum(0)
-        self.s_i = dot(m[:, :, None, None], values.vector("s", groups)[:, None])
+        self.s_i = dot(m[:, :, None, None], values.vector("s", groups)[:, None]) + s_own
         self.E0, self.E1, self.E2 = (values.vector(symbol, groups) for symbol in ("E0", "E1", "E2"))
         self.has_aqueous_terms = has_aqueous_terms(values, groups)
         self.k = {wet: Interaction(values, groups, 1.0, wet) for wet in {False, self.has_aqueous_terms}}
+        self.origin = optional([Name("T_origin", ())])[0]
+        self.E_T = optional([Name("E_T", (group,)) for group in groups])
+        self.l = [  # each power of θ, like τ, as (neighbour n, group k)
+            optional([Name(symbol, (k, n)) for n in groups for k in groups]).reshape(len(groups), len(groups), -1, 1)
+            for symbol in ("lij", "lij_T", "lij_T2")
+        ]
 
     def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> "PFGCIsotherm":
         return PFGCIsotherm(self, T, x, self.k[aqueous])
@@ -69,8 +92,11 @@ class PFGCIsotherm(Isotherm):
         self.rankine = RANKINE_PER_KELVIN * T
         self.ratio = REFERENCE_T / T
         E = model.E0 + model.E1 * (self.ratio - 1) + model.E2 * (self.ratio * self.ratio - 1)
+        E = E + model.E_T * (1 / self.ratio - 1)
         self.reduced_E = _pair_mean(E / self.rankine)
-        self.tau = exp(-k.at(self.rankine / 1000) * self.reduced_E)
+        self.theta = RANKINE_PER_KELVIN * (T - model.origin) / 1000
+        self.k_kn = k.at(self.theta) + model.l[0] + self.theta * (model.l[1] + self.theta * model.l[2])
+        self.tau = exp(-self.k_kn * self.reduced_E)
         volumes = (model.b_ki * x).sum(1)
         self.size = volumes.sum(0)  # b, in ft³/lbmol
         self.b = self.size * FT3_PER_LBMOL
@@ -111,16 +137,17 @@ class PFGCIsotherm(Isotherm):
         D = 1 + eta * self.c
         excess = u / eta - 1
         holes = self.model.s_i * (u - excess) + self.model.b_i * (self.s * excess / self.size)
-        by_group = log(D) + eta * dot((self.psi / D)[:, None], self.tau - 1)
+        by_group = log(D) + eta * dot((self.psi / D)[:, None], self.tau.swapaxes(0, 1) - 1)
         potentials: Array = holes - LATTICE * dot(self.model.b_ki, by_group[:, None])
         return potentials
 
     def energy(self, u: Array) -> Array:
-        eta, theta, model = self.packing(u), self.rankine / 1000, self.model
-        T_dE_dT = -(model.E1 + 2 * model.E2 * self.ratio) * self.ratio
+        eta, model = self.packing(u), self.model
+        T_dE_dT = model.E_T / self.ratio - (model.E1 + 2 * model.E2 * self.ratio) * self.ratio
+        dk_dtheta = self.k.slope(self.theta) + model.l[1] + 2 * self.theta * model.l[2]
         T_dlntau_dT = (
-            self.k.at(theta) * (self.reduced_E - _pair_mean(T_dE_dT / self.rankine))
-            - theta * self.k.slope(theta) * self.reduced_E
+            self.k_kn * (self.reduced_E - _pair_mean(T_dE_dT / self.rankine))
+            - self.rankine / 1000 * dk_dtheta * self.reduced_E
         )
         T_dc_dT = dot(self.psi[:, None], self.tau * T_dlntau_dT)
         energy: Array = eta * dot(self.w, T_dc_dT / (1 + eta * self.c))

@@ -17,10 +17,21 @@ P = np.array([1e6, 3e7, 5e6, 2e7])
 X = np.array([[0.9, 0.07, 0.03], [0.85, 0.14, 0.01], [0.2, 0.79, 0.01], [0.003, 0.002, 0.995]]).T
 AQUEOUS = np.array([False, False, False, True])
 TERMS = {"kij": 0.4, "kij_T": 3e-4, "kij_T2": 2e-6, "kij_aq": -0.2, "kij_aq_T": 1e-3, "kij_aq_T2": -1e-6}
+EXTENSIONS = {
+    Name("lij", ("H2O", "CH3")): 0.1,
+    Name("lij_T", ("CH4", "CH2")): -0.4,
+    Name("lij_T2", ("H2O", "CH3")): 0.8,
+    Name("T_origin", ()): 300.0,
+    Name("E_T", ("CH2",)): 40.0,
+    Name("b_own", ("hexane",)): 0.03,
+    Name("s_own", ("hexane",)): -0.2,
+}
 
 
-@pytest.fixture(scope="module", params=["pr", "srk", "rk", "majeed-1983"])
+@pytest.fixture(scope="module", params=["pr", "srk", "rk", "majeed-1983", "extended PFGC"])
 def fluid(request):
+    if request.param == "extended PFGC":
+        return Model(built_in_set("majeed-1983"), EXTENSIONS | {Name.of("kij_T", "CH4", "H2O"): 0.3}).fluid(COMPONENTS)
     pair, scale = (("CH4", "H2O"), 100) if request.param == "majeed-1983" else (("methane", "water"), 1)
     trial = {Name.of(symbol, *pair): k * (scale if "_T" in symbol else 1) for symbol, k in TERMS.items()}
     return Model(built_in_set(request.param), trial).fluid(COMPONENTS)
