@@ -1,11 +1,12 @@
-"""Writes fits/recommended/priors-*.csv: the answers of published models, for systems that have no measurements.
+"""Writes fits/SET/priors-*.csv: the answers of published models, for systems that have no measurements.
 
-    python scripts/recommended_priors.py
+    python scripts/recommended_priors.py recommended pfgc-refit
 
-The recipes of `recommended` fit these rows like measurements. They are marked as computed, so they give the set no
+The recipes of those sets fit these rows like measurements. They are marked as computed, so they give the set no
 fitted range, and its answers for these systems stay flagged as predictions.
 """
 
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -31,10 +32,10 @@ SOLUBILITIES = [
     ("CPA with NeqSim's k_ij", "methane", "triethylene glycol", (300, 325, 350), 5.0),
     ("CPA with NeqSim's k_ij", "ethane", "triethylene glycol", (300, 325, 350), 2.0),
 ]
-HYDRATES = {"ethylene": (0.8, 1.2, 2.0, 3.0), "propylene": (0.5, 0.55, 0.6)}  # pressures in MPa, for majeed-1983
+HYDRATES = {"ethylene": (0.8, 1.2, 2.0, 3.0, 10.0, 30.0, 60.0), "propylene": (0.5, 0.55, 0.6)}  # pressures in MPa, for majeed-1983
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, sets: list[str]) -> None:
     bench, (rows, neqsim) = Workbench(folder / "unused.db"), (folder / "rows.csv", folder / "neqsim.toml")
     neqsim.write_text(NEQSIM)
 
@@ -49,16 +50,17 @@ def main(folder: Path) -> None:
         pair = {"kind": "solubility", "component_1": gas, "component_2": solvent}
         given = [pair | {"T_K": T, "P_MPa": P} for T in temperatures]
         tables.append(solved(given, model, "composition", "x1_calc", "x1"))
-    pd.concat(tables).to_csv(FITS / "recommended/priors-solubility.csv", index=False, float_format="%.5g")
     given = [
         {"kind": "hydrate", "P_MPa": P} | {f"z_{name}": int(name == gas) for name in HYDRATES}
         for gas in HYDRATES
         for P in HYDRATES[gas]
     ]
-    table = solved(given, "majeed-1983", "T", "T_calc_K", "T_K")
-    table.to_csv(FITS / "recommended/priors-hydrate.csv", index=False, float_format="%.5g")
+    results = {"solubility": pd.concat(tables), "hydrate": solved(given, "majeed-1983", "T", "T_calc_K", "T_K")}
+    for kind, table in results.items():
+        for name in sets:
+            table.to_csv(FITS / name / f"priors-{kind}.csv", index=False, float_format="%.5g")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        main(Path(scratch), sys.argv[1:])
