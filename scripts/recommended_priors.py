@@ -32,7 +32,8 @@ SOLUBILITIES = [
     ("CPA with NeqSim's k_ij", "methane", "triethylene glycol", (300, 325, 350), 5.0),
     ("CPA with NeqSim's k_ij", "ethane", "triethylene glycol", (300, 325, 350), 2.0),
 ]
-HYDRATES = {"ethylene": (0.8, 1.2, 2.0, 3.0, 10.0, 30.0, 60.0), "propylene": (0.5, 0.55, 0.6)}  # pressures in MPa, for majeed-1983
+# pressures in MPa, for majeed-1983
+HYDRATES = {"ethylene": (0.8, 1.2, 2.0, 3.0, 10.0, 30.0, 60.0), "propylene": (0.5, 0.55, 0.6)}
 
 
 def main(folder: Path, sets: list[str]) -> None:
