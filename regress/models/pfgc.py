@@ -75,10 +75,13 @@ class PFGC(Helmholtz):
         self.k = {wet: Interaction(values, groups, 1.0, wet) for wet in {False, self.has_aqueous_terms}}
         self.origin = optional([Name("T_origin", ())])[0]
         self.E_T = optional([Name("E_T", (group,)) for group in groups])
-        self.l = [  # each power of θ, like τ, as (neighbour n, group k)
-            optional([Name(symbol, (k, n)) for n in groups for k in groups]).reshape(len(groups), len(groups), -1, 1)
-            for symbol in ("lij", "lij_T", "lij_T2")
-        ]
+        # Each power of θ, like τ, as (neighbour n, group k).
+        names = [[Name(symbol, (k, n)) for n in groups for k in groups] for symbol in ("lij", "lij_T", "lij_T2")]
+        self.l = {
+            power: optional(terms).reshape(len(groups), len(groups), -1, 1)
+            for power, terms in enumerate(names)
+            if any(name in values for name in terms)
+        }
 
     def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> "PFGCIsotherm":
         return PFGCIsotherm(self, T, x, self.k[aqueous])
@@ -92,10 +95,11 @@ class PFGCIsotherm(Isotherm):
         self.rankine = RANKINE_PER_KELVIN * T
         self.ratio = REFERENCE_T / T
         E = model.E0 + model.E1 * (self.ratio - 1) + model.E2 * (self.ratio * self.ratio - 1)
-        E = E + model.E_T * (1 / self.ratio - 1)
+        if model.E_T.any():
+            E = E + model.E_T * (1 / self.ratio - 1)
         self.reduced_E = _pair_mean(E / self.rankine)
         self.theta = RANKINE_PER_KELVIN * (T - model.origin) / 1000
-        self.k_kn = k.at(self.theta) + model.l[0] + self.theta * (model.l[1] + self.theta * model.l[2])
+        self.k_kn = sum((term * self.theta**power for power, term in model.l.items()), k.at(self.theta))
         self.tau = exp(-self.k_kn * self.reduced_E)
         volumes = (model.b_ki * x).sum(1)
         self.size = volumes.sum(0)  # b, in ft³/lbmol
@@ -144,7 +148,9 @@ class PFGCIsotherm(Isotherm):
     def energy(self, u: Array) -> Array:
         eta, model = self.packing(u), self.model
         T_dE_dT = model.E_T / self.ratio - (model.E1 + 2 * model.E2 * self.ratio) * self.ratio
-        dk_dtheta = self.k.slope(self.theta) + model.l[1] + 2 * self.theta * model.l[2]
+        dk_dtheta = self.k.slope(self.theta)
+        for power in model.l.keys() - {0}:
+            dk_dtheta = dk_dtheta + power * model.l[power] * self.theta ** (power - 1)
         T_dlntau_dT = (
             self.k_kn * (self.reduced_E - _pair_mean(T_dE_dT / self.rankine))
             - self.rankine / 1000 * dk_dtheta * self.reduced_E

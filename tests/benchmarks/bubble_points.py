@@ -13,7 +13,7 @@ from thermopack.cubic import cubic
 from regress.equilibrium.boundary import Boundary
 from regress.models.model import Model
 from regress.parameters import Name
-from tests.benchmarks.timing import computed, fitter, timed
+from tests.benchmarks.timing import computed, timed, timed_fit
 from tests.bubble_reference import PARAMETERS, SYSTEMS
 
 WRONG = 1e-3  # loose enough for a peer that rounds Ωa and Ωb
@@ -88,11 +88,14 @@ def bubble_points():
     return figures
 
 
+def fit_with_regress(T, P, x, repeats):
+    return timed_fit(computed("vle", FITTED, T=T, P=P, x1=x), PARAMETERS, {KIJ: {"start": 0.0}}, ["P"], repeats)
+
+
 def kij_fit():
     rows = SYSTEMS[FITTED].query("fraction_of_critical_x1 < 0.8")
     T, x, P = rows.T_K.to_numpy(), rows.x1.to_numpy(), rows.P_noisy_MPa.to_numpy() * 1e6
-    seconds, fit = timed(fitter(computed("vle", FITTED, T=T, P=P, x1=x), PARAMETERS, {KIJ: {"start": 0.0}}, ["P"]), 9)
-    fit = fit.as_json()
+    seconds, fit = fit_with_regress(T, P, x, repeats=15)
     figures = {"regress": {"seconds": seconds, "kij": fit["parameters"][0]["value"], "failed": fit["failed_points"]}}
     for name in ("thermopack", "feos"):
         pressures = LIBRARIES[name](FITTED)
@@ -112,12 +115,11 @@ def scaling():
     for count in (2000, 20000):
         T, x = random.uniform(320, 500, count), random.uniform(0.05, 0.7, count)
         P = with_regress(FITTED)(0.1141, T, x) * random.normal(1, 0.01, count)
-        work = fitter(computed("vle", FITTED, T=T, P=P, x1=x), PARAMETERS, {KIJ: {"start": 0.0}}, ["P"])
-        seconds, fit = timed(work, repeats=3)
+        seconds, fit = fit_with_regress(T, P, x, repeats=3)
         tracemalloc.start()
-        work()
+        fit_with_regress(T, P, x, repeats=1)
         figures.append(
-            {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1], "failed": fit.as_json()["failed_points"]}
+            {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1], "failed": fit["failed_points"]}
         )
         tracemalloc.stop()
     return figures

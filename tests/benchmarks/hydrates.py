@@ -11,7 +11,7 @@ from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
 from regress.models.model import Model
 from regress.parameters import Name, Value
-from tests.benchmarks.timing import computed, fitter, timed
+from tests.benchmarks.timing import computed, timed, timed_fit
 
 PARAMETERS = built_in_set("dharmawardhana-1980-pr")
 OFFSETS = np.array([1.02, 0.98])  # of σ and ε at the start of a fit
@@ -54,8 +54,7 @@ def kihara_fit():
     vary = {str(name): {"start": PARAMETERS.numbers[name] * off} for name, off in zip(names, OFFSETS, strict=True)}
     T = with_regress(P) + noise
     points = computed("hydrate", ["methane"], T=T, P=P, z_methane=np.ones(60))
-    seconds, fit = timed(fitter(points, PARAMETERS, vary, ["T"]), repeats=15)
-    fit = fit.as_json()
+    seconds, fit = timed_fit(points, PARAMETERS, vary, ["T"], repeats=15)
     values = {entry["name"]: entry["value"] for entry in fit["parameters"]}
     fitted = {name: Value(values[str(name)], "fitted") for name in names}
     ours = with_regress(P, PARAMETERS.changed("fitted", fitted)) - T

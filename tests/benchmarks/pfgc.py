@@ -16,7 +16,7 @@ from regress.equilibrium.water import Aqueous
 from regress.fitting.methods import Method, batches, tie_line
 from regress.models.model import Model
 from regress.parameters import Name
-from tests.benchmarks.timing import computed, fitter, timed
+from tests.benchmarks.timing import computed, timed, timed_fit
 
 PARAMETERS = built_in_set("majeed-1983")
 
@@ -79,9 +79,8 @@ def large_fit():
     pairs = sorted(name for name in used if name.symbol in ("kij", "kij_aq") and name in PARAMETERS.numbers)
     names = [name for name in (*groups, *kihara, *pairs) if name in used and PARAMETERS.numbers[name]][:100]
     vary = {str(name): {"start": PARAMETERS.numbers[name] * random.normal(1, 0.01)} for name in names}
-    seconds, fit = timed(fitter(points, PARAMETERS, vary), repeats=1)
+    seconds, fit = timed_fit(points, PARAMETERS, vary)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    fit = fit.as_json()
     true = {str(name): PARAMETERS.numbers[name] for name in names}
     found = [entry for entry in fit["parameters"] if entry["stderr"]]
     return {

@@ -1,5 +1,7 @@
 """What the benchmarks share."""
 
+from dataclasses import replace
+from functools import partial
 from time import process_time
 
 from regress.components import Catalogue
@@ -26,11 +28,15 @@ def computed(kind, components, **columns):
     return [Point(kind, tuple(components), row, basis="computed", dataset=kind) for row in rows]
 
 
-def fitter(points, start, vary, match=()):
-    """A function that runs the code behind `regress fit`, from selecting the points to the standard errors."""
+def timed_fit(points, start, vary, match=(), repeats=1):
+    """The least CPU time of the code behind `regress fit`, from selecting the points to the standard errors."""
     kinds = sorted({point.kind for point in points})
-    datasets = [Dataset(kind, kind, tuple(point for point in points if point.kind == kind)) for kind in kinds]
     data = [{"dataset": kinds, "basis": "computed", "match": match}]
     recipe = validate(Recipe, {"name": "benchmark", "start": start.name, "data": data, "vary": vary})
-    holdings = Holdings(datasets, Catalogue())
-    return lambda: fit(recipe, start, holdings)
+    times = []
+    for _ in range(repeats):
+        # New points each time, so that no run profits by what an earlier one has cached.
+        datasets = [Dataset(kind, kind, tuple(replace(p) for p in points if p.kind == kind)) for kind in kinds]
+        seconds, result = timed(partial(fit, recipe, start, Holdings(datasets, Catalogue())), repeats=1)
+        times.append(seconds)
+    return min(times), result.as_json()
