@@ -1,5 +1,6 @@
 """The command line: parse, call the workbench, print."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -42,6 +43,8 @@ def regress(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe may have an encoding that lacks Å
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="regress")
     except InputError as error:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def print_json(result: Mapping[str, Any]) -> None:
     """A DataFrame within becomes a list of records, and NaN becomes null."""
-    print(json.dumps(_plain(result), ensure_ascii=False, allow_nan=False))
+    print(json.dumps(_plain(result), allow_nan=False))
 
 
 def print_table(table: "pd.DataFrame", digits: int = 6) -> None:
