@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.fitting.problem import Problem
+from regress.fitting.problem import Problem, Sample
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.recipe import Recipe
 from regress.fitting.residuals import RESIDUALS
@@ -58,8 +58,8 @@ def test_the_jacobian_of_everything_that_a_kind_can_match_agrees_with_difference
     match = RESIDUALS[case.split()[-1]].matches
     data = [{"tag": "own", "match": match}, *[{"tag": "own", "match": ["x", "y"]}] * case.endswith("vle")]
     recipe = Recipe(name="j", start="majeed-1983", data=data, vary={name: {} for name in names})
-    holdings = bench._holdings()
-    objective = Problem.of(recipe, bench.parameter_set("majeed-1983"), holdings).objective
+    parameters = bench.parameter_set("majeed-1983")
+    objective = Problem.of(recipe, parameters, Sample.chosen(recipe, parameters, bench._holdings())).objective
     start, scale = objective.start, objective.variables.box.scale
     assert start.survey.ok.all()
 
