@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.fitting.covariance import linked
+from regress.fitting.covariance import Linearisation, linked
 from regress.fitting.levenberg import Box, Joined, minimise
 from regress.fitting.losses import CORNERS, soft_l1
 from regress.fitting.objective import Mismatch, Objective, Position
@@ -18,6 +18,7 @@ Progress = Callable[[str, float], None]  # what is being done, and the share of 
 
 _ROUNDS = 20
 _BISECTIONS = 6
+_WORTH = 0.02  # what lost points must cost, as a share of the systems affected, for a search back to them
 _POOR_START = 0.1  # the share of rows without an answer
 
 
@@ -42,7 +43,7 @@ class Descent:
         try:
             self._find_answers()
             for _ in range(_ROUNDS):
-                if self._round() or self.iterations >= self.allowed:
+                if (self._round() and not self._recover()) or self.iterations >= self.allowed:
                     break
         except KeyboardInterrupt:
             self.converged, self.interrupted, self.tracker = False, True, None
@@ -95,9 +96,7 @@ class Descent:
         if not culprits.any():  # an answer jumped to another branch
             jumps = np.abs(beyond.survey.differences - tracked) / objective.sigma * (objective.weight > 0)
             culprits = jumps >= 0.5 * np.nanmax(jumps, initial=0)
-        links = np.zeros((len(self.held),) * 2, bool)
-        for part in objective.parts:
-            links[np.ix_(part.columns, part.columns)] |= culprits[part.block.rows].any()
+        links = self._links(culprits)
         blamed = links.any(0) & ~self.held
         apart = self._move_to(np.where(blamed, origin.x, beyond.x), beyond) is self.best
         groups = [group for group in linked(links) if blamed[group].any()] if apart else [np.arange(len(blamed))]
@@ -111,6 +110,43 @@ class Descent:
         # After good progress the edge may lie elsewhere, so the next round is left free to find out.
         if objective.value(self.best) > 0.9 * objective.value(origin):
             self.held |= edged
+
+    def _recover(self) -> bool:
+        """Points lost in a long stride may cost more than a short step back to them. Whether any was won back."""
+        objective, origin, tracker = self.objective, self.best, self.tracker
+        lost = objective.answered(objective.start.survey) & ~origin.survey.ok
+        if not (tracker and self.converged and lost.any()):
+            return False
+        charged = np.where(objective.failed(origin.survey), objective.charges(origin.survey), origin.survey.differences)
+        costs = np.square(objective.weighted(charged)[0])
+        curvature, links = Linearisation(objective, origin, tracker).curvature, self._links(lost)
+        for group in (group for group in linked(links) if links[group].any()):
+            reached, way = np.zeros_like(lost), np.zeros(len(links))
+            way[group] = (objective.start.x - origin.x)[group]
+            for part in objective.parts:
+                reached[part.block.rows] = way[part.columns].any()
+            if (cost := costs[reached & lost].sum()) > _WORTH * costs[reached].sum():
+                share = np.sqrt(cost / max(np.square(curvature @ way).sum(), cost))  # beyond it, nothing can be gained
+                self._approach(self.best.x + share * way, reached & lost)
+        if self.best is not origin:
+            self.held |= self._links(lost & self.best.survey.ok).any(0)
+            self.converged = False
+        return self.best is not origin
+
+    def _approach(self, far: Array, lost: Array) -> None:
+        """Find the nearest point on the way to `far` at which one of the lost rows has an answer."""
+        near = self.best.x
+        if (self._move_to(far).survey.ok & lost).any():
+            for _ in range(_BISECTIONS):
+                middle = self._move_to((near + far) / 2)
+                near, far = (near, middle.x) if (middle.survey.ok & lost).any() else (middle.x, far)
+
+    def _links(self, rows: Array) -> Array:
+        """Which pairs of variables act together on a system that has one of these rows."""
+        links = np.zeros((len(self.held),) * 2, bool)
+        for part in self.objective.parts:
+            links[np.ix_(part.columns, part.columns)] |= rows[part.block.rows].any()
+        return links
 
     def _bisect(self, far: Array) -> None:
         for _ in range(_BISECTIONS):

@@ -68,15 +68,25 @@ def test_a_fit_in_which_no_point_has_an_answer_fails(points):
     assert fit.parameters["stderr"].isna().all()
 
 
-def test_a_point_is_not_given_up_for_less_than_it_costs():
+def too_volatile():
     """Vapor pressures that ask weakly for a Tc below the temperature of the last of them."""
     states = [Point("saturation", ("propane",), {"T": T}, dataset="lab") for T in (300.0, 320.0, 340.0, 368.0)]
     P = predict(states, changed({}), "P").answers["P_calc_MPa"] * 1.06e6
-    points = [replace(point, values={**point.values, "P": one}) for point, one in zip(states, P, strict=True)]
-    fit = fitted(points, vary={"Tc[propane]": {}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
+    return [replace(point, values={**point.values, "P": one}) for point, one in zip(states, P, strict=True)]
+
+
+def test_a_point_is_not_given_up_for_less_than_it_costs():
+    fit = fitted(too_volatile(), vary={"Tc[propane]": {}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
     assert (fit.status, fit.after.failed_points) == ("converged", 0)
     assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.05)
     assert fit.parameters["note"].iloc[0] == "held at an edge"
+
+
+def test_a_point_lost_in_a_long_stride_is_won_back_if_that_costs_less():
+    """As before, but from so far above that the whole gain outweighs the point."""
+    fit = fitted(too_volatile(), vary={"Tc[propane]": {"start": 420.0}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
+    assert (fit.status, fit.after.failed_points) == ("converged", 0)
+    assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.3)
 
 
 def test_a_parameter_that_no_point_depends_on_keeps_its_start(points, best):
