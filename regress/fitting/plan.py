@@ -126,13 +126,8 @@ class Plan:
         """Each row's quantity or point, or its point's source, dataset, system or kind."""
         if key in ("quantity", "point"):
             return self.rows[key].to_numpy()
-        labels = [paper(point) if key == "source" else getattr(point, key) for point in self.points]
+        labels = [getattr(point, "paper" if key == "source" else key) for point in self.points]
         return np.array(labels, object)[self.rows["point"].to_numpy()]
-
-
-def paper(point: Point) -> str:
-    """The points of a dataset that cite nothing are taken to be of one source."""
-    return point.source or point.dataset
 
 
 def select(selectors: Sequence[Data], holdings: Holdings) -> Selection:
@@ -150,7 +145,7 @@ def thinned(points: Sequence[Point], most: int) -> list[Point]:
     """Of each system from each source, points spread evenly in the order of T and then P."""
     series = defaultdict(list)
     for point in points:
-        series[point.kind, point.system, paper(point)].append(point)
+        series[point.kind, point.system, point.paper].append(point)
     kept = set()
     for members in series.values():
         members.sort(key=lambda point: (point.values.get("T", 0), point.values.get("P", 0), point.identity))
