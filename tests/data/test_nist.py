@@ -3,6 +3,7 @@
 import io
 import random
 import tarfile
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -217,6 +218,13 @@ def test_a_hydrate_export_gives_its_gas_by_fractions_or_ratios(read, headers, ce
     [point] = read(export(system, headers, cells)).points
     assert point.values == approx({"T": 280, "P": 2e6, "z_methane": 0.8, "z_isobutane": 0.1, "z_nitrogen": 0.1})
     assert (point.notes["phases"], point.notes["structure"]) == ("Lw-H-V", "sII")
+    assert point.source == "Doe, J., A title, Tests 3, 7, 2001"
+
+
+def test_the_hydrate_database_s_workbook_names_its_butane(read):
+    """An .xls file in the layout of the database's own."""
+    [point] = read(Path(__file__).with_name("hydrate_export.xls")).points
+    assert point.values == {"T": 280.5, "P": 2e6, "z_butane": 0.025, "z_methane": 0.975}
     assert point.source == "Doe, J., A title, Tests 3, 7, 2001"
 
 

@@ -26,7 +26,7 @@ KELVIN = {"hydrate": 1.0, "other": 4.0}  # of T, at 300 K
 NEIGHBOURS = 12
 RADIUS = 5.0  # within which they must lie
 GROSS = 4.0  # the deviation needed where only one coordinate, or only one other source, can tell
-WILD = 11.0  # a deviation, a factor of five in P, that stands whatever the other coordinate says
+WILD = 11.0  # a deviation in the first coordinate, a factor of five in P, that stands whatever the second says
 SCATTER = 4.0  # how many times their own scatter a point must lie from them
 
 
@@ -64,8 +64,8 @@ def _verdict(gaps: Floats, judged: NDArray[np.bool_]) -> Floats:
     """
     sizes = np.abs(gaps)
     odd = ((sizes > 1).all(axis=1) | (sizes[:, judged] > GROSS).any(axis=1)) & ~(gaps == 0).any(axis=1)
-    odd |= (sizes[:, judged] > WILD).any(axis=1)
-    return np.where(odd[:, None] & judged, gaps, np.nan)
+    odd |= judged[0] & (sizes[:, 0] > WILD)
+    return np.where(odd[:, None] & judged & (sizes > 0), gaps, np.nan)
 
 
 def _finding(point: Point, check: Check, gaps: dict[str, float], whose: str) -> Finding:
