@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import isnan, nan
 from typing import Literal
 
@@ -31,7 +32,7 @@ class Point:
     dataset: str = ""
     id: int | None = None  # in the database
 
-    @property
+    @cached_property
     def inhibitors(self) -> tuple[str, ...]:
         """What is dissolved in the water: inhibitors and salts."""
         return tuple(sorted(key[2:] for key, w in self.values.items() if key.startswith("w_") and w > 0))
@@ -56,6 +57,15 @@ class Point:
 
     def fractions(self, pattern: str) -> list[float]:
         """A phase's mole fractions, such as `x{}_second`. A lone missing one is the balance; several are NaN."""
+        if (known := self._phases.get(pattern)) is None:
+            known = self._phases[pattern] = self._fractions(pattern)
+        return known.copy()
+
+    @cached_property
+    def _phases(self) -> dict[str, list[float]]:
+        return {}
+
+    def _fractions(self, pattern: str) -> list[float]:
         given = [self.get(pattern.format(i)) for i in range(1, len(self.components) + 1)]
         missing, total = sum(map(isnan, given)), sum(x for x in given if not isnan(x))
         if missing > 1:
@@ -69,7 +79,7 @@ class Point:
         phases = [x for pattern in PHASES if not any(map(isnan, x := self.fractions(pattern)))]
         return self.kind in MIXTURE_KINDS and bool(phases) and all(x == phases[0] and max(x) == 1 for x in phases)
 
-    @property
+    @cached_property
     def identity(self) -> str:
         """The same for the same measurement, whatever its units, source or order of components."""
         return self.rounded(7)
