@@ -91,14 +91,16 @@ def hydrate_lines(
 
     curves = _traced(solve, [_over(P, 1.0)] * len(mixtures), rounds=2)
     for curve in curves:
-        # Where one phase gives way to another, or one structure to the other, four phases coexist.
-        regime, following = curve["regime"], curve["regime"].shift(-1, fill_value="")
+        # Where one phase gives way to another, or one structure to the other, four phases coexist. But a mixture
+        # that turns from vapor to liquid with no two-phase stretch has only passed above its critical point.
+        regime = curve["regime"].str.replace("-Lhc ", "-V ") if len(gases) > 1 else curve["regime"]
+        following = regime.shift(-1, fill_value="")
         curve.loc[(regime != following) & (regime != "") & (following != ""), "mark"] = "quadruple"
     return curves
 
 
 def _over(values: Array, factor: float) -> Array:
-    return np.geomspace(values.min() / factor, values.max() * factor, 33)
+    return np.geomspace(values.min() / factor, values.max() * factor, 21)
 
 
 def _states(model: Model, calculation: Calculation, *outputs: str) -> pd.DataFrame:
@@ -114,16 +116,24 @@ def _states(model: Model, calculation: Calculation, *outputs: str) -> pd.DataFra
 
 
 def _traced(solve: Solve, grids: Sequence[Array], rounds: int) -> list[pd.DataFrame]:
-    """Solve on each grid, then close in on every change of regime, sixfold in each round."""
+    """Solve on each grid, then close in on every change of regime, sixfold in each round.
+
+    The first round also halves each cell that has answers, as only the states that have none are slow.
+    """
     owner, along = np.repeat(np.arange(len(grids)), list(map(len, grids))), np.concatenate(grids)
     parts = []
-    for _ in range(1 + rounds):
+    for done in range(1 + rounds):
         parts.append(solve(owner, along).assign(owner=owner, along=along))
         table = pd.concat(parts).sort_values(["owner", "along"], ignore_index=True)
         owner, along, regime = (table[name].to_numpy() for name in ("owner", "along", "regime"))
-        if not len(edges := np.flatnonzero((owner[1:] == owner[:-1]) & (regime[1:] != regime[:-1]))):
+        within, changes = owner[1:] == owner[:-1], regime[1:] != regime[:-1]
+        edges = np.flatnonzero(within & changes)
+        halved = np.flatnonzero(within & ~changes & (regime[1:] != "") & (done == 0))
+        cells = np.concatenate([np.tile(edges, 5), halved])
+        shares = np.concatenate([np.repeat(np.arange(1, 6) / 6, len(edges)), np.full(len(halved), 0.5)])
+        if not len(cells):
             break
-        owner, along = np.tile(owner[edges], 5), np.linspace(along[edges], along[edges + 1], 7)[1:-1].ravel()
+        owner, along = owner[cells], along[cells] + shares * np.diff(along)[cells]
     return [curve.reset_index(drop=True) for _, curve in table.groupby("owner")]
 
 

@@ -7,10 +7,9 @@ from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Change, Fit
 from regress.reporting import deviations
 from regress.reporting.document import Band, Block, Column, Heading, Paragraph, Table
-from regress.reporting.method import to_error, without_empty
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
-from regress.reporting.text import Text, alert, counted, fixed
+from regress.reporting.text import Text, alert, counted, fixed, to_error
 
 _MOST = 6  # rows of a table on the first page
 
@@ -79,4 +78,4 @@ def systems(study: Study, change: Change, most: int | None = None) -> Table:
     shown = f": {most} of {len(change.effects)}" * (len(effects) < len(change.effects))
     caption = f"The stored systems that these parameters bear on, with any that got worse first{shown}."
     note = "Each AAD is of the points that have an answer both before and after."
-    return without_empty(Table([*columns, Column("Remark", "left")], rows, caption, note))
+    return Table([*columns, Column("Remark", "left")], rows, caption, note).pruned()

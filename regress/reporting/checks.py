@@ -10,23 +10,21 @@ from regress.fitting.result import Fit
 from regress.reporting import deviations
 from regress.reporting.canvas import Panel, Scale, Series, draw
 from regress.reporting.document import Column, Plot, Table
-from regress.reporting.method import to_error, without_empty
 from regress.reporting.notation import parameter, per
 from regress.reporting.study import Study
-from regress.reporting.text import Text, alert, fixed, significant
+from regress.reporting.text import Text, alert, fixed, significant, to_error
 
-_MOST_GROUPS = 15
 _MOST_PROFILES = 12
 
 
-def tables(study: Study, fit: Fit) -> dict[str, Table]:
+def tables(study: Study, fit: Fit, most: int | None = None) -> dict[str, Table]:
     found, made = {}, fit.analyses
     if made.validation:
         found["validation"] = _validation(study, made.validation)
     if made.bootstrap or made.profile:
         found["intervals"] = _intervals(fit)
     if made.influence:
-        found["influence"] = _influence(study, made.influence)
+        found["influence"] = _influence(study, made.influence, most)
     if fit.outcome.minima:
         found["minima"] = _minima(fit)
     return found
@@ -66,13 +64,13 @@ def _intervals(fit: Fit) -> Table:
     ends = [Column(end, group=method) for method in ("Linear", *others) for end in ("from", "to")]
     columns = [Column("Parameter", "left"), Column("Value"), *ends, Column("Remark", "left", True)]
     note = f"The bootstrap made {len(bootstrap.values)} refits, with seed {bootstrap.seed}." if bootstrap else ""
-    return without_empty(Table(columns, rows, "The 95 % intervals, by each method.", note))
+    return Table(columns, rows, "The 95 % intervals, by each method.", note).pruned()
 
 
-def _influence(study: Study, influence: Influence) -> Table:
+def _influence(study: Study, influence: Influence, most: int | None) -> Table:
     shifts = influence.table.fillna(0.0)
     rows: list[Sequence[Text]] = []
-    for group in shifts.abs().max(axis=1).sort_values(ascending=False, kind="stable").index[:_MOST_GROUPS]:
+    for group in shifts.abs().max(axis=1).sort_values(ascending=False, kind="stable").index[:most]:
         name = str(shifts.loc[group].abs().idxmax())
         shift = float(shifts[name][group])
         shown = fixed(shift, 1) if np.isfinite(shift) else alert("not determined")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ import typst
 from matplotlib.figure import Figure
 
 from regress.reporting.canvas import image
-from regress.reporting.text import Number, Text
+from regress.reporting.text import Number, Text, fixed
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _FIGURE_FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -80,6 +80,13 @@ class Table:
     rows: Sequence[Sequence[Text] | Band]
     caption: Text = ""
     note: Text = ""
+
+    def pruned(self) -> "Table":
+        """The table less its columns that say nothing."""
+        lines, blank = [row for row in self.rows if not isinstance(row, Band)], ("", fixed(None))
+        kept = [at for at in range(len(self.columns)) if not lines or any(line[at] not in blank for line in lines)]
+        rows = [row if isinstance(row, Band) else [row[at] for at in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[at] for at in kept], rows=rows)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from regress.fitting.diagrams import Diagram
 from regress.reporting import phase_plots
 from regress.reporting.canvas import Panel, draw
 from regress.reporting.document import Plot
-from regress.reporting.method import correlations
+from regress.reporting.estimates import correlations
 from regress.reporting.notation import quantity_title
 from regress.reporting.plots import parity_panel, residual_panels
 from regress.reporting.study import Study
 
 KINDS = ("parity", "residuals", "correlation", *phase_plots.KINDS)
+_MOST_PANELS = 24  # in one figure
 
 
 def parity_plots(study: Study) -> Iterator[Plot]:
@@ -73,7 +74,7 @@ def single(study: Study, kind: str, components: Sequence[str] = (), quantity: st
         panels = []
         for name in [quantity] if quantity else study.quantities:
             if ((own := rows[rows["quantity"] == name])["status"] == "ok").any():
-                some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, own)
+                some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, rows)
                 panels += [replace(panel, title=quantity_title(name)) for panel in some]
     else:
         panels = _phase_panels(study, [one for one in study.diagrams if wanted <= one.substances], kind)
@@ -81,9 +82,10 @@ def single(study: Study, kind: str, components: Sequence[str] = (), quantity: st
         drawable = dict.fromkeys(name for diagram in study.diagrams for name in phase_plots.kinds_of(diagram))
         of = f" of {' with '.join(components)}" * bool(components)
         raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*KINDS[:2], *drawable])}.")
-    return draw(
-        panels, 3 if kind == "residuals" and len(panels) > 2 else 2, shared_legend=kind in KINDS[:2] and len(panels) > 1
-    )
+    if len(panels) > _MOST_PANELS:
+        raise InputError(f"that would be {len(panels)} panels. Pick systems with --containing, or one --quantity.")
+    columns = 3 if kind == "residuals" and len(panels) > 2 else 2
+    return draw(panels, columns, shared_legend=kind in ("parity", "residuals"))
 
 
 def _answered(study: Study) -> list[str]:

@@ -9,7 +9,6 @@ from regress.fitting.evaluation import Evaluation
 from regress.fitting.quantities import QUANTITIES
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Band, Column, Table
-from regress.reporting.method import without_empty
 from regress.reporting.notation import P, T, quantity_title
 from regress.reporting.study import ROLES, Study
 from regress.reporting.text import Text, fixed, significant
@@ -43,7 +42,7 @@ def excluded(study: Study, most: int | None = None) -> Table:
         for p in points[:most]
     ]
     caption = f"Points that the selectors match, but that are excluded in the database{_share(lines, len(points))}."
-    return without_empty(Table([*_place_columns(study), Column("Reason", "left", True)], lines, caption))
+    return Table([*_place_columns(study), Column("Reason", "left", True)], lines, caption).pruned()
 
 
 def down_weighted(study: Study, most: int | None = None) -> Table:
@@ -75,7 +74,7 @@ def _noted(study: Study, rows: pd.DataFrame, caption: str, most: int | None) -> 
     chosen = rows.loc[rows.groupby("system").cumcount().sort_values(kind="stable").index[:most]]
     lines = [[*_where(study, row), row.note] for row in _records(chosen.sort_values(["order", "T_K", "P_MPa"]))]
     columns = [*_place_columns(study), Column("Reason", "left", True)]
-    return without_empty(Table(columns, lines, f"{caption}{_share(lines, len(rows))}."))
+    return Table(columns, lines, f"{caption}{_share(lines, len(rows))}.").pruned()
 
 
 def _values(study: Study, rows: pd.DataFrame, caption: str, more: dict[str, list[Text]]) -> Table:
@@ -91,7 +90,7 @@ def _values(study: Study, rows: pd.DataFrame, caption: str, more: dict[str, list
                 figures = [*pair, deviation(units, quantity, row.deviation), *(cells[place] for cells in more.values())]
                 lines.append([*_where(study, row), row.component, *figures])
     titles = ["Measured", "Calculated", "Deviation", *more]
-    return without_empty(Table([*_place_columns(study), Column("Of", "left"), *map(Column, titles)], lines, caption))
+    return Table([*_place_columns(study), Column("Of", "left"), *map(Column, titles)], lines, caption).pruned()
 
 
 def _records(rows: pd.DataFrame) -> list[Any]:

@@ -1,7 +1,6 @@
 """Phase diagrams: measurements as markers, and the model as lines."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from regress.units import RANKINE_PER_KELVIN
 
 _DIMENSIONS = {"T": "temperature", "P": "pressure"}
 _SYMBOLS = {"T": T, "P": P}
+_STRUCTURES: dict[str, Mark] = {"sI": "line", "sII": "dashed"}
 KINDS = ("vapor-pressure", "pxy", "k", "txy", "solubility", "liquids", "hydrate")
 
 
@@ -90,19 +90,16 @@ def _measured(points: pd.DataFrame, x: Any, y: Any, mark: Mark, style: int, labe
     return [Series(x, y, mark, style, label), Series(x[failed], y[failed], "failed")]
 
 
-def _model(curve: pd.DataFrame, x: Any, y: Any, style: int, mark: Mark = "line") -> list[Series]:
+def _model(curve: pd.DataFrame, x: Any, y: Any, style: int) -> list[Series]:
     marked = curve["mark"] != ""
-    return [Series(x, y, mark, style), Series(x[marked], y[marked], "star", style)]
+    return [Series(x, y, "line", style), Series(x[marked], y[marked], "star", style)]
 
 
 def _reach(diagram: Diagram, key: str, units: Units, log: bool) -> tuple[float, float]:
-    """The measured range, widened to hold the curves that stay near it, and every critical point that does."""
+    """The measured range, widened to hold the curves that stay near it."""
     measured = pd.concat([branch.points[key] for branch in diagram.branches])
-    low, high = (
-        (measured.min() / 30 * log, REACH * 0.9 * measured.max())
-        if key == "P"
-        else (measured.min() - 120, measured.max() + 120)
-    )
+    low, high = measured.min(), measured.max()
+    low, high = (low / 30 if log else 0, 0.9 * REACH * high) if key == "P" else (low - 120, high + 120)
     values = [measured]
     for curve in diagram.curves:
         line = curve[key].dropna()
@@ -191,22 +188,16 @@ def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
         lean = not known.median() > 0.5
         minor, main = diagram.components[:: 1 if lean else -1]
         measured, line = (table[key] if lean else 1 - table[key] for table in (points, curve))
-        drawn, *rest = _measured(points, points["T"], measured, "filled" if style else "points", style)
-        line_series = Series(curve["T"], line, "line", style)
         label = f"{minor} in {main}"
-        pair = (
-            (replace(drawn, label=label), line_series)
-            if measured.notna().any()
-            else (replace(line_series, label=label),)
-        )
-        series += [*pair, *rest]
+        series.append(Series(curve["T"], line, "line", style, "" if measured.notna().any() else label))
+        series += _measured(points, points["T"], measured, "filled" if style else "points", style, label)
     yield Panel(_title(diagram), Scale(units.axis(T, "temperature")), Scale("mole fraction", log=True), series)
 
 
 def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
     series = []
     for style, label, points, curve in _branches(diagram, units):
-        for structure, mark in _STRUCTURES:
+        for structure, mark in _STRUCTURES.items():
             on = curve["structure"] == structure
             T_on = curve["T"].where(on | on.shift(1, fill_value=False))
             series.append(Series(T_on, curve["P"], mark, style, "" if len(points) else label))
@@ -215,6 +206,3 @@ def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
     across = Scale(units.axis(T, "temperature"))
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
     yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series)
-
-
-_STRUCTURES: tuple[tuple[str, Mark], ...] = (("sI", "line"), ("sII", "dashed"))

@@ -47,7 +47,7 @@ def parity_panel(study: Study, quantity: str, rows: pd.DataFrame) -> Panel:
 
 def residual_panels(study: Study, quantity: str, rows: pd.DataFrame) -> list[Panel]:
     """Against each of T, P and composition that varies. A few systems are told apart, and else the roles."""
-    units, layers = study.units, list(_layers(study, rows))
+    units, layers = study.units, list(_layers(study, quantity, rows))
     sizes = units.deviation(quantity, pd.concat([deviation for deviation, *_ in layers])).dropna()
     largest, usual = sizes.abs().max(), _FAR * sizes.abs().quantile(0.95, "higher")
     reach = usual if largest > 1.5 * usual > 0 else largest
@@ -62,9 +62,11 @@ def residual_panels(study: Study, quantity: str, rows: pd.DataFrame) -> list[Pan
     return panels
 
 
-def _layers(study: Study, rows: pd.DataFrame) -> Iterator[tuple["pd.Series[float]", Mark, int, Text]]:
-    """The deviations that share a marker. There may be none."""
-    systems, held = sorted(rows["system"].unique(), key=study.system_order.__getitem__), rows["role"] == "held_out"
+def _layers(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tuple["pd.Series[float]", Mark, int, Text]]:
+    """The deviations that share a marker. There may be none. A system has one marker in all quantities of `rows`."""
+    systems = sorted(rows["system"].unique(), key=study.system_order.__getitem__)
+    rows = rows[rows["quantity"] == quantity]
+    held = rows["role"] == "held_out"
     if study.comparison:
         for style, (name, side) in enumerate(study.sides.items()):
             yield side.rows["deviation"][rows.index], "points", style, name
@@ -89,10 +91,7 @@ def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tupl
             [100 * sum(p.get(f"w_{one}") for one in p.inhibitors) for p in points],
         )
     else:
-        name, amounts = (
-            "mole fraction of the lightest",
-            [_lightest(p, rank) for p in points],
-        )
+        name, amounts = ("mole fraction of the lightest", [_lightest(p, rank) for p in points])
     fraction = pd.Series(amounts, rows.index, float)
     candidates = (
         (Scale(units.axis(T, "temperature")), units.value("temperature", rows["T_K"])),

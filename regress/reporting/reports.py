@@ -6,7 +6,7 @@ from dataclasses import replace
 from regress import __version__
 from regress.fitting.diagrams import MOST_BRANCHES
 from regress.fitting.result import Fit
-from regress.reporting import changes, checks, deviations, figures, listings, method, summary
+from regress.reporting import changes, checks, deviations, estimates, figures, listings, method, summary
 from regress.reporting.document import (
     Block,
     Contents,
@@ -28,15 +28,10 @@ _MOST_SYSTEMS = 600  # lines of a table, shared among its quantities
 
 def report(study: Study) -> Document:
     """Of a fit, or of parameter sets against data."""
-    if study.fit:
-        title, subtitle, opening = (
-            f"Fit of {study.fit.parameter_set}",
-            _about(study.fit),
-            _fit_opening(study, study.fit),
-        )
+    if fit := study.fit:
+        title, subtitle, opening = f"Fit of {fit.parameter_set}", _about(fit), _fit_opening(study, fit)
     else:
-        names = [side.parameter_set for side in study.sides.values()]
-        title = f"Evaluation of {names[0]}" if len(names) == 1 else f"Comparison of {series(names)}"
+        title = f"{'Comparison' if study.comparison else 'Evaluation'} of {series(list(study.sides))}"
         subtitle, opening = f"regress {__version__}", _opening(study)
     return Document(title, subtitle, [*opening, Contents(1), PageBreak(), *_body(study)])
 
@@ -60,7 +55,7 @@ def tables(study: Study) -> dict[str, Table]:
     """By the names of their files, with no row left out."""
     found = {"summary": deviations.summary(study)}
     if study.fit:
-        found |= {"parameters": method.estimates(study.fit), "weights": method.weights(study)}
+        found |= {"parameters": estimates.fitted(study.fit), "weights": method.weights(study)}
         found |= checks.tables(study, study.fit)
         if change := study.fit.change:
             found |= {"shifts": changes.shifts(change), "changes": changes.systems(study, change)}
@@ -71,7 +66,7 @@ def tables(study: Study) -> dict[str, Table]:
     for number, side in enumerate(study.subjects, 1):
         found["failed" + f"-{number}" * bool(study.comparison)] = listings.failed(study, side)
     found |= {
-        "defaults": method.defaults(study),
+        "defaults": estimates.defaults(study),
         "excluded": listings.excluded(study),
         "down-weighted": listings.down_weighted(study),
         "points": listings.points(study),
@@ -80,12 +75,8 @@ def tables(study: Study) -> dict[str, Table]:
     return {name: table for name, table in found.items() if table.rows}
 
 
-def _about(fit: Fit) -> Text:
-    run = f"Fit {fit.id}" if fit.id else "A fit"
-    return (
-        f"{fit.recipe.description.rstrip('.')}. " * bool(fit.recipe.description)
-        + f"{run}, from {fit.start.name}, {fit.created[:10]}."
-    )
+def _about(fit: Fit) -> str:
+    return f"{fit.recipe.description}\nFit {fit.id}, from {fit.start.name}, {fit.created[:10]}".strip()
 
 
 def _fit_opening(study: Study, fit: Fit) -> list[Block]:
@@ -119,12 +110,13 @@ def _body(study: Study) -> Iterator[Block]:
         yield from _section("The changes in detail", effects)
     if fit:
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
-        mapped = [found] if (found := method.correlations(fit)) else []
-        yield from _section("Parameters", [method.estimates(fit), method.defaults(study), *mapped])
+        yield from _section(
+            "Parameters", [estimates.fitted(fit), estimates.defaults(study), *estimates.correlation_blocks(fit)]
+        )
         profiles = checks.profiles(fit, fit.analyses.profile) if fit.analyses.profile else ()
-        yield from _section("Checks of the fit", [*checks.tables(study, fit).values(), *profiles])
+        yield from _section("Checks of the fit", [*checks.tables(study, fit, _MOST_SOURCES).values(), *profiles])
     else:
-        yield from _section("Parameters that take defaults", [method.defaults(study)])
+        yield from _section("Parameters that take defaults", [estimates.defaults(study)])
     roles, systems = study.roles or [""], max(_MOST_SOURCES, _MOST_SYSTEMS // len(study.quantities))
     yield from _section("Deviations by system", (deviations.breakdown(study, "system", r, systems) for r in roles))
     yield from _section(

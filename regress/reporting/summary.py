@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from regress.equilibrium.status import Status
 from regress.fitting.comparison import Comparison
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
@@ -19,10 +20,8 @@ _OUTLYING = 3.0  # a system's mean deviation over that of the other systems
 
 
 def answers(study: Study, fit: Fit) -> list[Block]:
-    return [
-        *(Heading("Did it converge?", 2, False), Paragraph(convergence(fit))),
-        *(Heading("Is it better?", 2, False), Paragraph(improvement(study, fit))),
-    ]
+    converged: list[Block] = [Heading("Did it converge?", 2, False), Paragraph(convergence(fit))]
+    return [*converged, Heading("Is it better?", 2, False), Paragraph(improvement(study, fit))]
 
 
 def convergence(fit: Fit) -> Text:
@@ -31,8 +30,7 @@ def convergence(fit: Fit) -> Text:
     size = f"{counted(len(outcome.estimates), 'parameter')} and {counted(fitted, 'fitted point')}"
     if fit.status == "converged":
         return (strong("Yes"), f", in {steps}, with {size}.")
-    ending = "stopped" if fit.status == "stopped" else "failed"
-    return (alert("No."), f" It {ending} after {steps}, with {size}. The values in this report are not an optimum.")
+    return (alert("No."), f" It {fit.status} after {steps}, with {size}. These values are not an optimum.")
 
 
 def improvement(study: Study, fit: Fit) -> Text:
@@ -41,12 +39,11 @@ def improvement(study: Study, fit: Fit) -> Text:
     grown = after["mean_absolute"] > (1 + _NOTICEABLE) * before["mean_absolute"]
     lost = after["failures"] > before["failures"]
     better = alert("In part.") if (grown | lost).any() else strong("Yes.")
-    verdict = better if end < (1 - 1e-4) * start else alert("No.")
-    change = "fell" if end < start else "went"
-    words: list[Text] = [
-        verdict,
-        (f" The objective {change} from ", significant(start, 4), " to ", significant(end, 4), "."),
-    ]
+    ends = (" from ", significant(start, 4), " to ", significant(end, 4), ".")
+    if end < (1 - 1e-4) * start:
+        words: list[Text] = [better, " The objective fell", ends]
+    else:
+        words = [alert("No."), " The objective went", ends]
     fell = (after["mean_absolute"] < 0.995 * before["mean_absolute"])[after["role"] == "fitted"]
     words.append(f" The mean deviation fell in {fell.sum()} of {len(fell)} fitted quantities." * (len(fell) > 1))
     if (were := fit.before.failed_points) != fit.after.failed_points:
@@ -64,12 +61,12 @@ def closest(comparison: Comparison) -> Text:
     table = comparison.summary.set_index("parameter_set")
     if table["aic"].isna().all():
         return (alert("That cannot be told:"), " there is no point that every set answers.")
-    best, safest = str(table["aic"].idxmin()), str(table["failed_points"].idxmin())
     failures = table["failed_points"]
-    but = f" But it fails at {failures[best]} points, and {safest} at {failures[safest]}." * bool(
-        failures[best] > failures[safest]
-    )
-    return (strong(best), f", by Akaike’s criterion on the points that every set answers.{but}")
+    best, safest = str(table["aic"].idxmin()), str(failures.idxmin())
+    words = ", by Akaike’s criterion on the points that every set answers."
+    if failures[best] > failures[safest]:
+        words += f" But it fails at {counted(failures[best], 'point')}, and {safest} at {failures[safest]}."
+    return (strong(best), words)
 
 
 def doubts(study: Study) -> Bullets:
@@ -77,22 +74,20 @@ def doubts(study: Study) -> Bullets:
     warnings = [*(study.fit or study.comparison or study.last).warnings]
     if study.fit:
         made = study.fit.analyses
-        for name, one in (
-            ("Cross-validation", made.validation),
-            ("Bootstrap", made.bootstrap),
-            ("Profiles", made.profile),
-        ):
+        checks = {"Cross-validation": made.validation, "Bootstrap": made.bootstrap, "Profiles": made.profile}
+        for name, one in checks.items():
             warnings += [f"{name}: {warning}" for warning in (one.warnings if one else ())]
     return Bullets([*map(prose, warnings), *([] if study.comparison else _outlying(study)), *_coverage(study)])
 
 
 def prose(warning: str) -> Text:
     """A message written for the terminal, with its parameters and commands set as such."""
+    for status in Status:
+        warning = warning.replace(f" {status.label}", f" {status.label.replace('_', ' ')}")
     parts = re.split(r"(`[^`]+`|\b\w+\[[^\]]+\])", warning)
-    plainly = (re.sub(r"\b(no|not|too)_(\w+)", lambda m: m[0].replace("_", " "), part) for part in parts)
     return tuple(
-        said if place % 2 == 0 else code(part[1:-1]) if part[0] == "`" else parameter(part)
-        for place, (part, said) in enumerate(zip(parts, plainly, strict=True))
+        part if place % 2 == 0 else code(part[1:-1]) if part[0] == "`" else parameter(part)
+        for place, part in enumerate(parts)
     )
 
 
@@ -120,14 +115,8 @@ def _outlying(study: Study, most: int = 3) -> Iterator[Text]:
     for _, quantity, system, worst, rest, count in sorted(found, reverse=True)[:most]:
         unit = f" {study.units.deviation_name(quantity)}"
         own, other = ((deviation(study.units, quantity, size), unit) for size in (worst, rest))
-        label = QUANTITIES[quantity].label
-        yield (
-            f"For {study.systems[system]} ({counted(count, 'value')}), the AAD in {label} is ",
-            own,
-            ", against ",
-            other,
-            " for the rest.",
-        )
+        subject = f"For {study.systems[system]} ({counted(count, 'value')}), the AAD in {QUANTITIES[quantity].label}"
+        yield (subject, " is ", own, ", against ", other, " for the rest.")
 
 
 def _coverage(study: Study) -> Iterator[Text]:
@@ -136,11 +125,9 @@ def _coverage(study: Study) -> Iterator[Text]:
         if count := bases.get(basis, 0):
             yield f"{count:,} of the {counted(len(study.last.points), 'point')} are {origin}, not measured."
     if study.last.excluded:
-        yield f"The figures leave out {counted(len(study.last.excluded), 'excluded point')}."
-    if study.fit:
-        tested = (
-            "held_out" in study.roles or study.fit.analyses.validation or (study.fit.change and study.fit.change.new)
-        )
+        yield f"All of this leaves out {counted(len(study.last.excluded), 'excluded point')}."
+    if fit := study.fit:
+        tested = "held_out" in study.roles or fit.analyses.validation or (fit.change and fit.change.new)
         untested = "" if tested else " No point was held out, so nothing here tests a prediction."
         fitted = extent(study, study.rows[study.rows["role"] == "fitted"])
         yield ("The fitted points span ", fitted, f". Beyond that the model extrapolates.{untested}")

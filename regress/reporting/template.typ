@@ -40,8 +40,8 @@
 
 // Begin a new page unless this much of the present one is left.
 #let need(height) = {
-  block(height: height, breakable: false, below: 0pt)
-  v(-height - 1.1em)
+  block(height: height, breakable: false, sticky: height == 0mm, above: 1.2em, below: 0pt)
+  v(-height)
 }
 
 // The titles over groups of columns, as cells that span them.
@@ -76,8 +76,8 @@
   let grouped = it.columns.any(column => column.group != "")
   let sides = (left: left, right: right, center: center)
   let short = it.rows.len() <= 12
-  if not short { need(27mm) }
-  if it.caption != "" { block(caption("Table", it.caption), sticky: true, above: 1.4em, below: 0.6em) }
+  need(if short { 0mm } else { 27mm })
+  if it.caption != "" { block(caption("Table", it.caption), sticky: true, above: 0pt, below: 0.6em) }
   set text(8.5pt, number-width: "tabular")
   set par(leading: 0.42em)
   set table.cell(breakable: false)
@@ -104,7 +104,7 @@
   // Width to spare goes between the columns. If there is none, the widest columns wrap.
   let fitted = context {
     let spare = (text-width - measure(body(widest-rows(it), count, least-gap)).width) / (2 * count)
-    let stretched = it.columns.position(column => column.wraps)
+    let stretched = (it.columns.position(column => column.wraps), 0).find(at => at != none)
     let widths = range(count).map(at => if at == stretched and spare > 0pt { 1fr } else { auto })
     let (first-page, number) = (here().page(), counter("Table").display())
     let continued = context if it.caption != "" and here().page() > first-page {
@@ -112,7 +112,7 @@
     }
     body(it.rows, widths, least-gap + calc.min(calc.max(spare - 0.1pt, 0pt), 14pt), above: continued)
   }
-  block(fitted, breakable: not short, sticky: short and it.note != "", below: if it.note == "" { 1.6em } else { 0.5em })
+  block(fitted, above: 0pt, breakable: not short, sticky: short and it.note != "", below: if it.note == "" { 1.6em } else { 0.5em })
   if it.note != "" { block(text(8pt, rich(it.note)), above: 0.5em, below: 1.6em) }
 }
 
@@ -127,6 +127,7 @@
     let entry((number, source)) = ([[#number]], if source.starts-with(regex("doi:10\.\S+$")) {
       link("https://doi.org/" + source.slice(4), source)
     } else { source })
+    show: block.with(breakable: it.items.len() > 12)
     grid(
       columns: (auto, 1fr) * if it.items.len() > 20 { 2 } else { 1 }, align: (right, left), gutter: 0.65em,
       ..it.items.enumerate(start: 1).map(entry).flatten(),

@@ -1,5 +1,6 @@
 """Text for documents. A string is always set as it stands: style is structure, never markup within a string."""
 
+import re
 from dataclasses import dataclass
 from math import floor, isfinite, log10
 from typing import Literal, TypeAlias
@@ -49,6 +50,13 @@ def alert(*text: Text) -> Styled:
     return Styled("alert", text)
 
 
+def marked(words: str) -> Text:
+    """The program's own words, with *italics*, ^superscripts^ and `code`. Never a user's text."""
+    parts = re.split(r"([*^`])(.+?)\1", words)
+    styles = {"*": emph, "^": sup, "`": code}
+    return (parts[0], *((styles[parts[at]](parts[at + 1]), parts[at + 2]) for at in range(1, len(parts), 3)))
+
+
 def plain(text: Text) -> str:
     if isinstance(text, str):
         return text
@@ -84,6 +92,20 @@ def significant(value: float | None, digits: int = 3) -> Number:
     if -4 <= int(exponent) < 6:
         return fixed(value, digits - 1 - int(exponent))
     return Number(value, (f"{mantissa.replace('-', '−')}×10", sup(fixed(int(exponent)).text)))
+
+
+def to_error(value: float | None, error: float | None) -> Number:
+    """Rounded to the second digit of the standard error."""
+    if not error or value is None or not isfinite(value):
+        return significant(value, 5)
+    if magnitude(error) < -5:
+        return significant(value, max(2, min(8, magnitude(value) - magnitude(error) + 2)))
+    return fixed(value, 1 - magnitude(error))
+
+
+def exact(value: float) -> Number:
+    """With the digits that it was given with, up to six."""
+    return significant(value, next((n for n in range(1, 6) if float(f"{value:.{n}g}") == value), 6))
 
 
 def magnitude(value: float) -> int:

@@ -72,7 +72,9 @@ class ReportMethods(FitMethods):
         from regress.reporting.notation import units_named
         from regress.reporting.reports import collection
 
-        units_named(units)
+        units_named(units)  # bad input must be refused before a fit is stored
+        if any(path.is_file() for path in (Path(folder), *Path(folder).parents)):
+            raise InputError(f"{folder} cannot be a folder, as a file is in its way. Name another.")
         recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
         steps = len(recipes) + 1
 

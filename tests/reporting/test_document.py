@@ -39,6 +39,19 @@ def test_a_long_table_repeats_its_header_and_pages_are_numbered_and_listed():
     assert re.search(r"The end[ .]+2 ", first)
 
 
+@pytest.mark.parametrize("caption", ["", "Caption"])
+@pytest.mark.parametrize("rows", [2, 30])
+def test_a_table_begins_below_the_text_before_it(caption, rows):
+    document = Document("Title", "", [Paragraph("Above"), Table([Column("Head")], [["cell"]] * rows, caption)])
+    heights = {}
+
+    def visit(text, matrix, text_matrix, *_):
+        heights[text.strip()] = matrix[5] + matrix[3] * text_matrix[5]
+
+    PdfReader(BytesIO(document.pdf())).pages[0].extract_text(visitor_text=visit)
+    assert 15 < heights["Above"] - heights[caption or "Head"] < 30
+
+
 def test_figures_are_vectors_and_the_same_document_gives_the_same_bytes():
     def pdf():
         return Document("Title", "", [Plot(draw([parity("", "x", "y", [Series([1, 2], [1, 2])])]))]).pdf()

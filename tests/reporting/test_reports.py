@@ -160,6 +160,15 @@ def test_a_plot_shows_the_measurements_and_is_written_as_its_name_says(bench, ru
     assert (Path("a.svg").read_bytes()[:5], Path("a.png").read_bytes()[1:4]) == (b"<?xml", b"PNG")
 
 
+def test_a_legend_that_several_quantities_share_gives_no_marker_two_meanings(bench):
+    evaluation = bench.evaluate(
+        "dharmawardhana-1980-pr", dataset="dharmawardhana*", components=["methane", "ethane", "propane"]
+    )
+    [legend] = bench.plot(evaluation, "residuals").legends
+    markers = [(line.get_marker(), line.get_color()) for line in legend.legend_handles]
+    assert len(set(markers)) == len(markers) > 4
+
+
 def test_bad_input_gets_its_remedy_and_writes_nothing(bench, run, measured):
     bench.fit(recipe())
     before = set(Path().iterdir())
@@ -175,6 +184,7 @@ def test_bad_input_gets_its_remedy_and_writes_nothing(bench, run, measured):
         "plot hydrate --fit lab -o a.svg": "They give parity, residuals, pxy, k",
         "plot parity --fit lab --containing water -o a.svg": "of water",
         "plot correlation --fit lab -o a.svg": "two parameters",
+        "demo -o regress.db": "Name another",
         "demo --units metric": "si (K and MPa)",
     }.items():
         ended = run(line)
