@@ -43,12 +43,10 @@ def tie_lines(fluid, T, P):
     inner = np.abs(GRID[1:]) < 12
     chords = np.where(inner, np.diff(gibbs) / width, (slope[1:] + slope[:-1]) / 2)
     hull = isotonic_regression(chords, weights=width).blocks
-    lines = []
-    for k in np.flatnonzero(np.diff(hull) > 1):
-        i, j = hull[k], hull[k + 1]
-        if not (fluid.has_aqueous_terms and abs(slope[i] - slope[j]) > 0.02 and max(abs(GRID[[i, j]])) < 9):
-            lines.append((GRID[i], GRID[j]))
-    return lines
+    jumps = np.pad(np.abs(np.diff(gibbs) - width * (slope[1:] + slope[:-1]) / 2) > 1e-4, 1) & fluid.has_aqueous_terms
+    gaps = np.flatnonzero(np.diff(hull) > 1)
+    ends = zip(hull[gaps], hull[gaps + 1], strict=True)
+    return [(GRID[i], GRID[j]) for i, j in ends if not jumps[[i, i + 1, j, j + 1]].any()]
 
 
 def edges(fluid, T, P, t):
