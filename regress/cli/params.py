@@ -76,4 +76,4 @@ def export(
     """
     format = format or ("json" if json else None)
     text = workbench(db).export_parameters(params, output, format=format, components=listed(components), T_K=T_K)
-    print("" if output else text, end="")
+    print(f"Wrote {output}.\n" if output else text, end="")

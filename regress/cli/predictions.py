@@ -104,8 +104,9 @@ def evaluate(
         print_json({"parameter_set": evaluation.parameter_set, **counts, **tables})
     else:
         print_deviations(table)
-        print()
-        print_deviations(totals)
+        if len(totals) < len(table):
+            print()
+            print_deviations(totals)
 
 
 def print_deviations(table: "pd.DataFrame") -> None:
