@@ -17,6 +17,7 @@ from regress.models.step import Array
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 
 _ROUNDS = 20
+_LONGEST = 25  # iterations in a round: points may have gained or lost their answers meanwhile
 _BISECTIONS = 6
 _WORTH = 0.02  # what lost points must cost, as a share of the systems affected, for a search back to them
 _POOR_START = 0.1  # the share of rows without an answer
@@ -42,7 +43,7 @@ class Descent:
     def run(self) -> Self:
         try:
             self._find_answers()
-            for _ in range(_ROUNDS):
+            for _ in range(_ROUNDS + self.allowed // _LONGEST):
                 if (self._round() and not self._recover()) or self.iterations >= self.allowed:
                     break
         except KeyboardInterrupt:
@@ -66,7 +67,9 @@ class Descent:
         for corner in CORNERS if objective.losses.has_corner and not before else CORNERS[-1:]:
             if objective.losses.has_corner:
                 tracker.objective = replace(objective, losses=replace(objective.losses, corner=corner))
-            minimum = minimise(problem, x, self._box(), self.allowed - self.iterations, self.tolerance, self._watch)
+            minimum = minimise(
+                problem, x, self._box(), min(self.allowed - self.iterations, _LONGEST), self.tolerance, self._watch
+            )
             x, self.iterations = minimum.x, self.iterations + minimum.iterations
         reached = self._move_to(minimum.x)
         if reached is not self.best:

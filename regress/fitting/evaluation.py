@@ -119,14 +119,15 @@ def as_html(heading: str, warnings: Sequence[str], *tables: pd.DataFrame) -> str
 
 def _warnings(results: pd.DataFrame, defaults: Mapping[str, float]) -> list[str]:
     warnings = []
-    failed = results[results["status"] != "ok"].drop_duplicates("point")
-    if len(failed):
+    if (failing := results["status"].to_numpy() != "ok").any():
+        failed = results[failing].drop_duplicates("point")
         reasons = ", ".join(f"{count} {status}" for status, count in failed["status"].value_counts().items())
         warnings.append(f"{len(failed)} of {results['point'].nunique()} points have no answer ({reasons}).")
         warnings += (
             [f"Unsupported: {listing(refusals)}."] if (refusals := list(filter(None, failed["note"].unique()))) else []
         )
-    if count := results["point"][results["note"].str.contains("where the data say")].nunique():
+    notes = zip(results["point"].tolist(), results["note"].tolist(), strict=True)
+    if count := len({point for point, note in notes if "where the data say" in note}):
         warnings.append(f"At {count} points the model has other phases, or another structure, than the data state.")
     return warnings + lacking(defaults)
 

@@ -19,6 +19,7 @@ from regress.fitting.estimates import UNUSED, estimates
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.multistart import multistart
 from regress.fitting.objective import Objective, Position
+from regress.fitting.plan import Plan
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
@@ -128,7 +129,8 @@ class _Run:
         support = support_of([objective.plan.points[at] for at in np.unique(points[linear.rows])], names, covariance)
         description = self.recipe.description or f"Fitted from {started.name}"
         fitted = replace(fitted, description=description, support=fitted.support.joined(support))
-        before, after = _evaluation(objective, started, origin), _evaluation(objective, fitted, best)
+        plan = _in_force(objective)
+        before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
 
         status, warnings = self._verdict()
         warnings += [*self.problem.warnings, *doubts]
@@ -172,12 +174,12 @@ def _under(name: str, progress: Progress) -> Progress:
     return lambda message, share: progress(f"{name}: {message}", share)
 
 
-def _evaluation(objective: Objective, parameters: ParameterSet, position: Position) -> Evaluation:
-    """With the weights and the standard deviations in force."""
-    rows = objective.plan.rows
-    role = np.where((objective.weight == 0) & (objective.asked > 0), "compared", rows["role"])
-    plan = replace(objective.plan, rows=rows.assign(weight=objective.weight, sigma=objective.sigma, role=role))
-    return Evaluation.of(parameters, plan, position.survey)
+def _in_force(objective: Objective) -> Plan:
+    """The plan, with the weights and the standard deviations that the fit used."""
+    rows, idle = objective.plan.rows, (objective.weight == 0) & (objective.asked > 0)
+    if idle.any():
+        rows = rows.assign(weight=objective.weight, role=np.where(idle, "compared", rows["role"]))
+    return replace(objective.plan, rows=rows.assign(sigma=objective.sigma))
 
 
 def _verdict(descent: Descent) -> tuple[Verdict, list[str]]:

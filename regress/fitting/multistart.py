@@ -54,7 +54,8 @@ def _starts(objective: Objective, recipe: Recipe) -> Array:
     high = np.where(box.high < most, box.high, np.fmin(x + _REACH * box.scale, box.high))
     random = np.random.default_rng(recipe.seed)
     cells = random.permuted(np.tile(np.arange(count)[:, None], len(x)), axis=0)
-    return np.vstack([x, low + (high - low) * (cells + random.random(cells.shape)) / count])
+    drawn = low + (high - low) * (cells + random.random(cells.shape)) / count
+    return np.vstack([x, np.where(objective.in_data, drawn, x)])
 
 
 def _descend(shared: tuple[Objective, Recipe], start: Array) -> _End:

@@ -89,9 +89,10 @@ def test_a_point_lost_in_a_long_stride_is_won_back_if_that_costs_less():
     assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.3)
 
 
-def test_a_parameter_that_no_point_depends_on_keeps_its_start(points, best):
-    fit = fitted(points, vary={KIJ: {}, "kij[methane,ethane]": {"start": 0.02}})
-    assert list(fit.parameters["value"]) == pytest.approx([best, 0.02])
+@pytest.mark.parametrize("starts", [1, 4])
+def test_a_parameter_that_no_point_depends_on_keeps_its_start(points, best, starts):
+    fit = fitted(points, vary={KIJ: {}, "kij[methane,ethane]": {"start": 0.02}}, starts=starts)
+    assert list(fit.parameters["value"]) == pytest.approx([best, 0.02], abs=1e-5)
     assert fit.parameters["note"].iloc[1] == "not in the data"
 
 
