@@ -132,7 +132,7 @@ def print_fit(fit: "Fit", json: bool) -> None:
     print(f"Fit {fit.id}, {fit.status}: {fit.parameter_set}, from {fit.before.parameter_set}")
     print(f"{len(fit.after.points)} points, {fit.after.failed_points} failed;", end=" ")
     print(f"objective {outcome.objective_start:.6g} to {outcome.objective_end:.6g};", end=" ")
-    print(f"{outcome.iterations} iterations in {outcome.seconds:.2f} s\n")
+    print(f"{outcome.iterations} iteration{'s' * (outcome.iterations != 1)} in {outcome.seconds:.2f} s\n")
     print_table(fit.parameters.reset_index())
     print()
     print_table(fit.deviations, digits=4)
@@ -160,7 +160,7 @@ def _print_change(fit: "Fit", change: "Change") -> None:
     if len(worse):
         _section("Systems that got worse, by mean absolute deviation", worse)
     else:
-        print(f"\nNone of {change.systems['system'].nunique()} systems got worse.")
+        print("\nNo system got worse.")
 
 
 def _section(title: str, table: "pd.DataFrame", digits: int = 4) -> None:

@@ -19,7 +19,7 @@ Progress = Callable[[str, float], None]  # what is being done, and the share of 
 _ROUNDS = 20
 _LONGEST = 25  # iterations in a round: points may have gained or lost their answers meanwhile
 _BISECTIONS = 6
-_WORTH = 0.02  # what lost points must cost, as a share of the systems affected, for a search back to them
+_WORTH = 0.01  # what a lost point must cost, as a share of the systems affected, for a search back to it
 _POOR_START = 0.1  # the share of rows without an answer
 
 
@@ -35,6 +35,7 @@ class Descent:
         self.allowed, self.tolerance = recipe.iterations, recipe.tolerance
         self.best = objective.start
         self.held = np.zeros(len(self.best.x), bool)  # variables that cannot go on without losing points
+        self.edge = np.zeros(len(objective.sigma), bool)  # the rows that hold them
         self.converged = self.interrupted = False
         self.iterations = 0
         self.tracker: Tracker | None = None  # linearised at `best`, if the last round ended there
@@ -113,6 +114,7 @@ class Descent:
         # After good progress the edge may lie elsewhere, so the next round is left free to find out.
         if objective.value(self.best) > 0.9 * objective.value(origin):
             self.held |= edged
+            self.edge |= culprits & self.best.survey.ok
 
     def _recover(self) -> bool:
         """Points lost in a long stride may cost more than a short step back to them. Whether any was won back."""
@@ -128,11 +130,13 @@ class Descent:
             way[group] = (objective.start.x - origin.x)[group]
             for part in objective.parts:
                 reached[part.block.rows] = way[part.columns].any()
-            if (cost := costs[reached & lost].sum()) > _WORTH * costs[reached].sum():
+            cost = costs[reached & lost].sum()
+            if costs[reached & lost].max(initial=0) > _WORTH * costs[reached].sum():
                 share = np.sqrt(cost / max(np.square(curvature @ way).sum(), cost))  # beyond it, nothing can be gained
                 self._approach(self.best.x + share * way, reached & lost)
         if self.best is not origin:
             self.held |= self._links(lost & self.best.survey.ok).any(0)
+            self.edge |= lost & self.best.survey.ok
             self.converged = False
         return self.best is not origin
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from regress.fitting.covariance import Linearisation, linked
+from regress.fitting.descent import Descent
 from regress.fitting.evaluation import listing
 from regress.fitting.result import Estimate
 from regress.models.names import symbols
@@ -21,7 +22,9 @@ _MEANINGS = {
 _COLLINEAR = 0.99  # the multiple correlation of one variable with the others
 
 
-def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tuple[Estimate, ...], Array, list[str]]:
+def estimates(
+    linear: Linearisation, descent: Descent, independent: str
+) -> tuple[tuple[Estimate, ...], Array, list[str]]:
     """The varied and the tied parameters, their covariance, and the warnings about them."""
     objective, x = linear.objective, linear.position.x
     variables, matrix = objective.variables, objective.variables.matrix
@@ -38,7 +41,7 @@ def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tup
         BOUND: ~linear.free,
         UNDETERMINED: linear.undetermined,
         _PRIOR: ~in_data,
-        _EDGE: held,
+        _EDGE: descent.held,
         _POOR: errors[: len(x)] > variables.box.scale,
         _COMBINED: collinear | np.isin(np.arange(len(x)), lone),
     }
@@ -60,9 +63,16 @@ def estimates(linear: Linearisation, held: Array, independent: str) -> tuple[tup
         for note, meaning in _MEANINGS.items()
         if (names := [estimate.name for estimate in found if estimate.note == note])
     ]
+    if descent.held.any() and descent.edge.any():
+        points = [objective.plan.points[at] for at in objective.plan.rows["point"][descent.edge].unique()]
+        named = [f"id {point.id} ({point.system}, {point.get('T'):g} K)" for point in points]
+        warnings.append(
+            f"The points at that edge are {listing(named)}. If the model need not reach them, as near a critical "
+            "point, exclude them or narrow the range. A robust loss also gives them up sooner."
+        )
     if linear.rows.any() and linear.freedom < 0.5:
         warnings.append("There are no more measured values than parameters, so no standard error can be given.")
-    elif linear.rows.any() and not held.any() and not linear.is_quadratic():
+    elif descent.converged and linear.rows.any() and not descent.held.any() and not linear.is_quadratic():
         warnings.append("The objective is far from quadratic, so the standard errors are rough. See `regress profile`.")
     if pairs := [variables.labels[at] for at in lone]:
         warnings.append(
@@ -95,7 +105,7 @@ def _combinations(linear: Linearisation, collinear: Array, most: int = 5) -> lis
     groups.sort(key=lambda group: -linear.inflation[group].max())
     sentences = [
         f"The data determine these only in combination, not one by one: {listing([labels[at] for at in group])}. "
-        f"Their correlation is {min(np.sqrt(1 - 1 / linear.inflation[group].max()), 0.99999):.5f}. "
+        f"Their multiple correlation is {min(np.sqrt(1 - 1 / linear.inflation[group].max()), 0.99999):.5f}. "
         "Use them together, or fix one, or add data of another kind."
         for group in groups[:most]
     ]

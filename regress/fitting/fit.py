@@ -112,7 +112,7 @@ class _Run:
     def result(self, began: float) -> Fit:
         objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
         linear = Linearisation(objective, best, self.last.tracker)
-        found, covariance, doubts = estimates(linear, self.last.held, self.recipe.covariance)
+        found, covariance, doubts = estimates(linear, self.last, self.recipe.covariance)
         names = objective.variables.names
         trial = objective.variables.trial(origin.x)
         initial = {
@@ -188,5 +188,5 @@ def _verdict(descent: Descent) -> tuple[Verdict, list[str]]:
     if descent.converged:
         return "converged", []
     if descent.iterations >= descent.allowed:
-        return "stopped", [f"The fit had not converged after {descent.iterations} iterations. `regress refit` goes on."]
+        return "stopped", [f"The fit reached its limit, iterations = {descent.allowed}. `regress refit` goes on."]
     return "stopped", ["No step lowers the objective, though its gradient is not zero. Try other starts."]

@@ -50,7 +50,7 @@ def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
     warnings = []
     if far := [shift.name for shift in change.moves if abs(shift.in_errors or 0) > _FAR and not same]:
         warnings.append(f"These moved by more than {_FAR:g} standard errors: {listing(far)}.")
-    if worse := list(dict.fromkeys(system.system for system in systems if system.worse)):
+    if worse := list(dict.fromkeys(system.system for system in systems if system.worse and not same)):
         warnings.append(f"These systems got worse: {listing(worse)}.")
     return replace(new, outcome=replace(new.outcome, change=change, warnings=(*warnings, *new.warnings)))
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from regress.data.parameter_files import built_in_names
 from regress.data.toml import read_bytes, read_toml, validate
-from regress.errors import InputError, located
+from regress.errors import InputError, located, suggestion
 from regress.files import write_file
 from regress.fitting.analyses import Bootstrap, Influence, Profile, Validation
 from regress.fitting.archive import archive, read_archive, repeat
@@ -70,7 +70,10 @@ class FitMethods(Base):
         with self._database.reading() as connection:
             if found := find_fit(connection, reference):
                 return found
-            raise InputError(f"there is no fit {reference!r}. See `regress fits list`.")
+            names = {name.partition("@")[0] for name in list_fits(connection)["parameter_set"]}
+            raise InputError(
+                f"there is no fit {reference!r}.{suggestion(str(reference), names)} See `regress fits list`."
+            )
 
     def export_fit(self, fit: FitReference, path: str | Path | None = None) -> str:
         """The recipe, start, points and result as one JSON text, which is also written to `path` if that is given."""

@@ -148,7 +148,7 @@ def test_the_signal_of_ctrl_c_stores_the_fit_as_stopped(first, bench):
 
 def test_bad_requests_are_refused(first, run):
     refusals = {
-        "refit nothing": "there is no fit",
+        "refit labb": "Did you mean 'lab'",
         "bootstrap lab --samples 1": "two samples",
         "bootstrap lab --by paper": "Choose from source",
         "bootstrap lab --workers 0": "1 or more",

@@ -80,6 +80,7 @@ def test_a_point_is_not_given_up_for_less_than_it_costs():
     assert (fit.status, fit.after.failed_points) == ("converged", 0)
     assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.05)
     assert fit.parameters["note"].iloc[0] == "held at an edge"
+    assert any("(propane, 368 K)" in warning for warning in fit.warnings)
 
 
 def test_a_point_lost_in_a_long_stride_is_won_back_if_that_costs_less():
