@@ -54,7 +54,7 @@ def kihara_fit():
     vary = {str(name): {"start": PARAMETERS.numbers[name] * off} for name, off in zip(names, OFFSETS, strict=True)}
     T = with_regress(P) + noise
     points = computed("hydrate", ["methane"], T=T, P=P, z_methane=np.ones(60))
-    seconds, fit = timed_fit(points, PARAMETERS, vary, ["T"], repeats=15)
+    seconds, fit = timed_fit(points, PARAMETERS, vary, ["T"], repeats=31)
     values = {entry["name"]: entry["value"] for entry in fit["parameters"]}
     fitted = {name: Value(values[str(name)], "fitted") for name in names}
     ours = with_regress(P, PARAMETERS.changed("fitted", fitted)) - T

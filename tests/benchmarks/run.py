@@ -12,14 +12,16 @@ import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 
 ROOT = Path(__file__).parents[2]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")}
 
 
-def python(*arguments):
-    ended = subprocess.run([sys.executable, *arguments], cwd=ROOT, env=os.environ | ONE_THREAD, capture_output=True)
+def python(*arguments, **settings):
+    environment = os.environ | ONE_THREAD | settings
+    ended = subprocess.run([sys.executable, *arguments], cwd=ROOT, env=environment, capture_output=True)
     if ended.returncode:
         sys.exit(ended.stderr.decode())
     return ended.stdout.decode()
@@ -127,10 +129,11 @@ def scaling():
 
 def start():
     times = []
-    for _ in range(7):
-        began = perf_counter()
-        python("-m", "regress", "--help")
-        times.append(perf_counter() - began)
+    with TemporaryDirectory() as bytecode:  # which an installation has, and a checkout may not
+        for _ in range(8):
+            began = perf_counter()
+            python("-m", "regress", "--help", PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=bytecode)
+            times.append(perf_counter() - began)
     yield "`regress --help`", time(min(times)), "", "under 0.3 s", verdict(min(times) < 0.3, time(min(times)))
 
 
