@@ -47,7 +47,7 @@ def report(
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="The PDF.")] = None,
     units: Units = "si",
     tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table to a file there.")] = None,
-    format: Annotated[str, typer.Option(metavar="csv|markdown|latex", help="That of the tables.")] = "csv",
+    format: Annotated[str | None, typer.Option(metavar="csv|markdown|latex", help="Of the tables; else csv.")] = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
@@ -57,9 +57,11 @@ def report(
     """
     if not output and not tables:
         raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
+    if format and not tables:
+        raise InputError("--format is that of the tables. Add --tables DIR.")
     bench = workbench(db)
     found = bench.stored_fit(fit)
-    files = bench.write_tables(found, tables, format=format, units=units) if tables else []
+    files = bench.write_tables(found, tables, format=format or "csv", units=units) if tables else []
     _print_written([*files, *([bench.report(found, output, units=units)] if output else [])], json)
 
 
@@ -94,9 +96,8 @@ def plot(
             raise InputError("a fit has its own points. Pick among its systems with --containing, or use --params.")
         bench.plot(fit, what, components=components, quantity=quantity, units=units, file=output)
     elif params and not fit:
-        bench.plot(
-            bench.evaluate(params, match=listed(match), **selector), what, quantity=quantity, units=units, file=output
-        )
+        evaluation = bench.evaluate(params, match=listed(match), **selector)
+        bench.plot(evaluation, what, quantity=quantity, units=units, file=output)
     else:
         raise InputError("give either --fit FIT or --params SET.")
     _print_written([output], json)

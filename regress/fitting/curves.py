@@ -2,7 +2,8 @@
 
 A curve is a table of states in SI. Its `regime` names what is discrete about a state, and is empty where the model has
 no answer. Its `mark` names a special state: "critical" or "quadruple". Every state is solved and verified afresh, so a
-curve has a gap where the model has no stable answer.
+curve has a gap where the model has no stable answer. Each output has a column `u_`: its standard error from the set's
+covariance, or NaN.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -17,6 +18,7 @@ from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import TieLine, TwoLiquids
 from regress.fitting import methods
+from regress.fitting.propagation import standard_errors
 from regress.fitting.survey import Solved
 from regress.models.model import Model
 from regress.models.step import Array
@@ -107,6 +109,8 @@ def _states(model: Model, calculation: Calculation, *outputs: str) -> pd.DataFra
     solved = Solved.of(calculation, model)
     labels = solved.labels(calculation)
     table = pd.DataFrame({name: solved.outputs.get(name, np.nan) for name in outputs}, index=range(len(calculation)))
+    errors = standard_errors(calculation, solved)
+    table = table.assign(**{f"u_{name}": errors.get(name, np.nan) for name in outputs})
     table["status"] = [Status(status).label for status in solved.state.status]
     table["regime"] = "ok"
     for name in ("other_phase", "phases", "structure"):

@@ -17,7 +17,7 @@ from matplotlib.markers import TICKRIGHT, TICKUP
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from regress.reporting.text import Number, Text, fixed, magnitude, plain, sup
+from regress.reporting.text import Datum, Text, fixed, magnitude, plain, sup
 
 WIDTH = 6.69  # inches, that of the page's text
 # Okabe and Ito's colors, in an order that alternates dark and light. Markers tell the series apart in gray.
@@ -63,6 +63,21 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Shade:
+    """The area between two edges, which run `along` one axis."""
+
+    along: Literal["x", "y"]
+    places: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+    style: int
+
+    @property
+    def known(self) -> bool:
+        return bool(np.isfinite(self.low).any())
+
+
+@dataclass(frozen=True)
 class Scale:
     label: Text
     log: bool = False
@@ -76,6 +91,7 @@ class Panel:
     y: Scale
     series: Sequence[Series]
     guide: Literal["", "diagonal", "zero", "one"] = ""
+    shades: Sequence[Shade] = ()  # they have no say in the limits
 
 
 class _Figure(Figure):
@@ -143,10 +159,11 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
     cell = min(0.3, (WIDTH - margin - 0.6) / (count - 1))
     side, letters = cell * (count - 1), min(8.0, 62 * cell)
     size = margin + side + 0.6, 0.72 * margin + side + 0.1
+    colors: dict[str, Any] = {"cmap": "RdBu", "vmin": -1.15, "vmax": 1.15}
     with matplotlib.rc_context(_STYLE):
         figure = _Figure(size)
         axes = figure.add_axes((margin / size[0], 0.72 * margin / size[1], side / size[0], side / size[1]))
-        axes.pcolormesh(lower, cmap="RdBu", vmin=-1.15, vmax=1.15, edgecolors="white", linewidth=0.4)
+        axes.pcolormesh(lower, edgecolors="white", linewidth=0.4, **colors)
         places = np.arange(count - 1) + 0.5
         axes.set_xticks(places, names[:-1], rotation=45, ha="right", rotation_mode="anchor", fontsize=letters)
         axes.set_yticks(places, names[1:], fontsize=letters)
@@ -161,14 +178,7 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
             axes.text(column + 0.5, row + 0.5, words, ha="center", va="center", fontsize=min(7, letters), color=color)
         if cell <= 0.24:
             key = figure.add_axes(((margin + side + 0.1) / size[0], 0.6, 0.12 / size[0], 0.35))
-            key.pcolormesh(
-                [0, 1],
-                np.linspace(-1, 1, 21),
-                np.linspace(-0.95, 0.95, 20)[:, None],
-                cmap="RdBu",
-                vmin=-1.15,
-                vmax=1.15,
-            )
+            key.pcolormesh([0, 1], np.linspace(-1, 1, 21), np.linspace(-0.95, 0.95, 20)[:, None], **colors)
             key.set(xticks=[], yticks=[-1, 0, 1])
             key.yaxis.tick_right()
     return figure
@@ -190,7 +200,7 @@ def lettering(text: Text) -> str:
         return "".join(map(lettering, text))
     forms = {"emph": "${}$", "sub": r"$_\mathrm{{{}}}$", "super": r"$^\mathrm{{{}}}$"}
     inner = lettering(text.text)
-    if isinstance(text, Number) or not re.fullmatch(r"[^\W_]+|[−,a-zA-Z0-9α-ω]+", inner):
+    if isinstance(text, Datum) or not re.fullmatch(r"[^\W_]+|[−,a-zA-Z0-9α-ω]+", inner):
         return inner
     return forms.get(text.style, "{}").format(inner)
 
@@ -216,6 +226,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
         ends.append(scale.limits or span(np.concatenate([[], *values]), scale.log))
         _graduate(axis, scale, *ends[-1])
     axes.set(xlim=ends[0], ylim=ends[1])
+    for shade in (shade for shade in panel.shades if shade.known):
+        fill = axes.fill_between if shade.along == "x" else axes.fill_betweenx
+        fill(shade.places, shade.low, shade.high, color=COLORS[shade.style % len(COLORS)], alpha=0.22, linewidth=0)
     labelled = {}
     for one in panel.series:
         look: dict[str, Any] = {"color": COLORS[one.style % len(COLORS)], "marker": MARKERS[one.style % len(MARKERS)]}

@@ -9,17 +9,16 @@ from regress.reporting import deviations
 from regress.reporting.document import Band, Block, Column, Heading, Paragraph, Table
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
-from regress.reporting.text import Text, alert, counted, fixed, to_error
+from regress.reporting.text import Text, alert, counted, fixed, series, to_error
 
 _MOST = 6  # rows of a table on the first page
 
 
-def opening(study: Study, fit: Fit, change: Change) -> list[Block]:
-    words: list[Text] = [
-        f"This repeats fit {fit.parent} with {counted(len(change.new), 'new point')}",
-        f", and without {counted(change.removed, 'former one')}. " if change.removed else ". ",
-        "“Before” means that fit’s values, on today’s points.",
-    ]
+def opening(fit: Fit, change: Change) -> list[Block]:
+    news = [f"with {counted(len(change.new), 'new point')}"] * bool(change.new)
+    news += [f"without {change.removed:,} of its points"] * bool(change.removed)
+    what = f"repeats fit {fit.parent} {series(news)}" if news else f"goes on from fit {fit.parent}, with no new point"
+    words: list[Text] = [f"This {what}. “Before” means that fit’s values, on today’s points."]
     moved = [shift for shift in change.moves if shift.in_errors is not None]
     if moved:
         far = max(moved, key=lambda shift: abs(shift.in_errors or 0))
@@ -27,9 +26,8 @@ def opening(study: Study, fit: Fit, change: Change) -> list[Block]:
             (" The largest shift is that of ", parameter(far.name), f": {abs(far.in_errors or 0):.1f} standard errors.")
         )
     worse, every = ({one.system for one in change.effects if one.worse or not only} for only in (True, False))
-    words.append(
-        (" ", alert(f"{len(worse)} of {counted(len(every), 'system')} got worse.") if worse else "No system got worse.")
-    )
+    verdict = f" {len(worse)} of {counted(len(every), 'system')} got worse in some quantity."
+    words.append(alert(verdict) if worse else " No system got markedly worse.")
     return [Heading("What changed?", 2, False), Paragraph(tuple(words)), shifts(change, _MOST)]
 
 
@@ -44,10 +42,8 @@ def shifts(change: Change, most: int | None = None) -> Table:
         for one in moves
     ]
     titles = ("Before", "After", "Std. error before", "Shift, in errors")
-    caption = "How the parameters moved" + f": the {most} largest shifts of {len(change.moves)}" * (
-        len(moves) < len(change.moves)
-    )
-    return Table([Column("Parameter", "left", True), *map(Column, titles)], rows, caption + ".")
+    some = f": the {most} largest shifts of {len(change.moves)}" * (len(moves) < len(change.moves))
+    return Table([Column("Parameter", "left", True), *map(Column, titles)], rows, f"How the parameters moved{some}.")
 
 
 def new_points(study: Study, change: Change) -> Table:
@@ -71,11 +67,12 @@ def systems(study: Study, change: Change, most: int | None = None) -> Table:
         rows.append([*about, unit, "yes" if one.in_fit else "no", *figures, remark])
     columns = [
         Column("System", "left", True),
-        *(Column(title, "left") for title in ("Quantity", "Unit", "In the fit")),
+        *(Column(title, "left") for title in ("Quantity", "Unit", "Selected")),
         Column("Points"),
     ]
     columns += [Column(title, group=side) for side in ("Before", "After") for title in ("Failed", "AAD")]
     shown = f": {most} of {len(change.effects)}" * (len(effects) < len(change.effects))
     caption = f"The stored systems that these parameters bear on, with any that got worse first{shown}."
     note = "Each AAD is of the points that have an answer both before and after."
+    note += " Those that the recipe selects, be they fitted or held out, are apart from the rest."
     return Table([*columns, Column("Remark", "left")], rows, caption, note).pruned()

@@ -36,9 +36,9 @@ def profiles(fit: Fit, profile: Profile) -> Iterator[Plot]:
         value, rise = curve.sort_values("value")[["value", "rise"]].to_numpy().T
         series = [Series(value, rise, "line", 0), Series(value, rise, "points", 0)]
         across = Scale(per(parameter(str(name)), units[str(name)]))
-        panels.append(Panel("", across, Scale("rise of the objective", limits=(-0.1, 2.0)), series, "one"))
+        panels.append(Panel("", across, Scale("rise / rise at the limits", limits=(-0.1, 2.0)), series, "one"))
     if panels:
-        caption = "Profiles of the objective, with the other parameters refitted. The line marks the 95 % interval."
+        caption = "The rise of the objective, with the other parameters refitted. It is 1 at the 95 % limits."
         yield Plot(draw(panels, 3, aspect=0.7), caption)
 
 

@@ -12,7 +12,7 @@ from regress.fitting.comparison import Comparison, side_by_side
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.notation import P, T, Units, quantity_title
 from regress.reporting.study import ROLES, Study
-from regress.reporting.text import Number, Text, alert, emph, fixed, significant
+from regress.reporting.text import Datum, Text, alert, emph, fixed, significant
 
 _TITLES = {"failures": "Failed", "mean_absolute": "AAD", "bias": "Bias", "largest": "Max."}
 _LONGEST = 34  # letters of a citation in a table
@@ -88,17 +88,17 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
     return Table(columns, rows, f"Ranges and deviations by {by}{which}.")
 
 
-def deviation(units: Units, quantity: str, value: float | None) -> Number:
+def deviation(units: Units, quantity: str, value: float | None) -> Datum:
     """With the same decimals down a column, but no more digits than a large deviation deserves."""
     shown = units.deviation(quantity, nan if value is None else value)
     return significant(shown) if abs(shown) >= 100 else fixed(shown, _DECIMALS[units.deviation_name(quantity)])
 
 
-def temperature(units: Units, T_K: float, decimals: int = 0) -> Number:
+def temperature(units: Units, T_K: float, decimals: int = 0) -> Datum:
     return fixed(units.value("temperature", T_K), decimals)
 
 
-def pressure(units: Units, P_MPa: float, digits: int = 3) -> Number:
+def pressure(units: Units, P_MPa: float, digits: int = 3) -> Datum:
     shown = units.value("pressure", 1e6 * P_MPa)
     return significant(shown, digits - (shown < 0.1))
 
@@ -127,7 +127,7 @@ def _lines(study: Study, role: str, by: list[str]) -> Iterator[tuple[Any, list[T
         for side, figure in _figures(study):
             value = getattr(tables.get(side, last)[place], figure)
             if figure == "failures":
-                cells.append(Number(value, alert(str(value)) if value else "0"))
+                cells.append(Datum(value, alert(str(value)) if value else "0"))
             else:
                 cells.append(deviation(study.units, str(line.quantity), value))
         yield line, cells

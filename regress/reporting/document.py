@@ -11,7 +11,7 @@ import typst
 from matplotlib.figure import Figure
 
 from regress.reporting.canvas import image
-from regress.reporting.text import Number, Text, fixed
+from regress.reporting.text import Datum, Text, fixed
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
 _FIGURE_FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -51,7 +51,12 @@ class Facts:
 
 @dataclass(frozen=True)
 class Listing:
-    """A file's text. The file is also attached to the PDF, as copying from a page would break its long lines."""
+    text: str
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file within the PDF, as copying from a page would break its long lines."""
 
     file: str
     text: str
@@ -105,7 +110,7 @@ class PageBreak:
     pass
 
 
-Block = Heading | Paragraph | Bullets | References | Facts | Listing | Table | Plot | Contents | PageBreak
+Block = Heading | Paragraph | Bullets | References | Facts | Listing | Attachment | Table | Plot | Contents | PageBreak
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,7 @@ class Document:
 def _as_json(part: object) -> Any:
     if isinstance(part, Figure):
         return image(part, "svg", live_text=True).decode()
-    if isinstance(part, Number):
+    if isinstance(part, Datum):
         return part.text
     if is_dataclass(part):
         return {"type": type(part).__name__} | {field.name: getattr(part, field.name) for field in fields(part)}

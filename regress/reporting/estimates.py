@@ -12,7 +12,7 @@ from regress.reporting.canvas import draw_correlations
 from regress.reporting.document import Band, Block, Column, Paragraph, Plot, Table
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
-from regress.reporting.text import Text, exact, joined, to_error
+from regress.reporting.text import Text, exact, fixed, joined, to_error
 
 _MOST_CORRELATED = 28  # parameters on the map
 
@@ -21,7 +21,7 @@ def fitted(fit: Fit) -> Table:
     rows: list[Sequence[Text]] = []
     for one, (low, high) in zip(fit.outcome.estimates, fit.intervals.to_numpy(), strict=True):
         figures = [to_error(value, one.stderr) for value in (one.value, one.stderr, low, high)]
-        rows.append([parameter(one.name), one.unit, exact(one.start), _origin(fit, one), *figures, one.note])
+        rows.append([parameter(one.name), one.unit, exact(one.start), origin(fit, one), *figures, one.note])
     columns = [
         *(Column("Parameter", "left"), Column("Unit", "left")),
         *(Column("value", group="Start"), Column("origin", "left", group="Start")),
@@ -36,14 +36,21 @@ def fitted(fit: Fit) -> Table:
     )
     note = (
         f"The errors come from the linearized model, are scaled by the scatter of the residuals, {basis}"
+        f" Intervals are Student’s, with {fit.outcome.freedom:.0f} as the degrees of freedom."
         " Values are rounded to their errors here: calculate with the parameter set, which has all the digits."
     )
-    return Table(columns, rows, "The fitted parameters.", note).pruned()
+    caption = "The fitted parameters."
+    if fit.status != "converged":
+        caption = "The parameters where the fit ended. It had not converged, so the intervals do not hold."
+    return Table(columns, rows, caption, note).pruned()
 
 
 def correlation_blocks(fit: Fit) -> list[Block]:
-    """A sentence, where the map would be blank."""
-    matrix = _correlation(fit).to_numpy()
+    """A sentence, where the map would be blank or have one square."""
+    matrix = _correlation(fit)
+    if len(matrix) == 2:
+        pair = joined([parameter(name) for name in matrix.index], " and ")
+        return [Paragraph(("The correlation of ", pair, " is ", fixed(matrix.to_numpy()[0, 1], 3), "."))]
     if len(matrix) > 1 and np.abs(np.triu(matrix, 1)).max() < 0.005:
         return [Paragraph("The varied parameters are not correlated with one another.")]
     return [plot] if (plot := correlations(fit)) else []
@@ -81,7 +88,7 @@ def _correlation(fit: Fit) -> pd.DataFrame:
     return fit.correlation.loc[own, own]
 
 
-def _origin(fit: Fit, estimate: Estimate) -> str:
+def origin(fit: Fit, estimate: Estimate) -> str:
     """Where its start came from."""
     if fit.parent and fit.change:
         return f"fit {fit.parent}"

@@ -23,7 +23,7 @@ def parity_plots(study: Study) -> Iterator[Plot]:
     panels = [parity_panel(study, name, study.rows[study.rows["quantity"] == name]) for name in _answered(study)]
     for some in _batched(panels, 9):
         figure = draw(some, 2 if len(panels) in (1, 2, 4) else 3, aspect=0.9, shared_legend=True)
-        yield Plot(figure, "Calculated against measured values. Points with no answer cannot be shown.")
+        yield Plot(figure, "Calculated values against the data. Points with no answer cannot be shown.")
 
 
 def residual_plots(study: Study) -> Iterator[Plot]:
@@ -62,7 +62,8 @@ def single(study: Study, kind: str, components: Sequence[str] = (), quantity: st
     if kind not in KINDS:
         raise InputError(f"there is no plot {kind!r}.{suggestion(kind, KINDS)} Choose from {', '.join(KINDS)}.")
     if quantity and quantity not in study.quantities:
-        raise InputError(f"no point is compared in {quantity!r}. Choose from {', '.join(study.quantities)}.")
+        choices = f"{suggestion(quantity, study.quantities)} Choose from {', '.join(study.quantities)}."
+        raise InputError(f"no point is compared in {quantity!r}.{choices}")
     if kind == "correlation":
         if not (found := correlations(study.fit) if study.fit else None):
             raise InputError("a correlation map needs a fit of two parameters or more that have standard errors.")

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from regress.files import guarded
 from regress.reporting.document import Band, Column, Table
-from regress.reporting.text import MISSING, Number, Text, plain
+from regress.reporting.text import MISSING, Datum, Text, plain
 
 
 @dataclass(frozen=True)
@@ -22,20 +22,25 @@ class _Markup:
             return self.escape(" ".join(text.splitlines()))
         if isinstance(text, tuple):
             return "".join(map(self, text))
-        return self(text.text) if isinstance(text, Number) else self.styles[text.style].format(self(text.text))
+        return self(text.text) if isinstance(text, Datum) else self.styles[text.style].format(self(text.text))
 
 
 _TAGS = {"strong": "b", "emph": "i", "sub": "sub", "super": "sup", "code": "code", "alert": "b"}
 _COMMANDS = {"strong": "bf", "emph": "it", "sub": "subscript", "super": "superscript", "code": "tt", "alert": "bf"}
 # The signs that pdfLaTeX does not take as they stand.
-_LETTERS = "α alpha β beta γ gamma δ delta ε varepsilon ρ rho σ sigma φ varphi χ chi ω omega μ mu Δ Delta Σ Sigma"
+_SYMBOLS = (
+    "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η eta θ theta κ kappa λ lambda μ mu ν nu ξ xi π pi ρ rho"
+    " σ sigma τ tau φ varphi χ chi ψ psi ω omega Γ Gamma Δ Delta Θ Theta Λ Lambda Π Pi Σ Sigma Φ Phi Ψ Psi Ω Omega"
+    " × times √ surd ∞ infty ≤ leq ≥ geq ≈ approx ≠ neq"
+)
 _TEX = (
     {sign: "\\" + sign for sign in "&%$#_{}"}
-    | {letter: f"$\\{name}$" for letter, name in re.findall(r"(\S) (\w+)", _LETTERS)}
+    | {sign: f"$\\{name}$" for sign, name in re.findall(r"(\S) (\w+)", _SYMBOLS)}
+    | {sign: f"\\textsubscript{{{digit}}}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")}
     | {sign: f"\\textsuperscript{{{digit}}}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
     | {sign: f"{{{sign}}}" for sign in "[]*"}  # or the end of the row before would take them for its options
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": "$<$", ">": "$>$", "−": "$-$", "×": r"$\times$", "–": "--", "√": r"$\surd$", "∞": r"$\infty$"}
+    | {"<": "$<$", ">": "$>$", "−": "$-$", "–": "--"}
 )
 
 _markdown_text = _Markup(
@@ -52,8 +57,9 @@ def as_csv(table: Table) -> str:
     """Numbers have all of their digits, and a band becomes the first column of its rows."""
 
     def cell(text: Text) -> str:
-        if isinstance(text, Number):
-            return "" if text.value is None else f"{text.value:.12g}"
+        if isinstance(text, Datum):
+            value = text.value
+            return guarded(value) if isinstance(value, str) else "" if value is None else f"{value:.12g}"
         return "" if text == MISSING else guarded(" ".join(plain(text).splitlines()))
 
     file, band = StringIO(), list[str]()

@@ -47,12 +47,9 @@ def excluded(study: Study, most: int | None = None) -> Table:
 
 def down_weighted(study: Study, most: int | None = None) -> Table:
     rows = study.fit.down_weighted if study.fit else study.rows[:0].assign(share=0.0)
-    caption = (
-        f"Values to which the loss leaves less than half their weight{_share(range(len(rows))[:most], len(rows))}."
-    )
-    return _values(
-        study, rows[:most], caption, {"Share of weight": [fixed(share, 2) for share in rows["share"][:most]]}
-    )
+    shares: list[Text] = [fixed(share, 2) for share in rows["share"][:most]]
+    caption = f"Values to which the loss leaves less than half their weight{_share(shares, len(rows))}."
+    return _values(study, rows[:most], caption, {"Share of weight": shares})
 
 
 def largest(study: Study) -> Table:
@@ -60,12 +57,13 @@ def largest(study: Study) -> Table:
     return _values(study, rows.groupby("quantity").head(_LARGEST), "The largest deviations of each quantity.", {})
 
 
-def points(study: Study) -> Table:
-    rows = study.rows
+def points(study: Study, side: Evaluation) -> Table:
+    rows = side.rows
     more: dict[str, list[Text]] = {"Status": rows["status"].tolist(), "Note": rows["note"].tolist()}
+    more["Basis"] = [side.points[place].basis for place in rows["point"]]
     if study.fit:
         more |= {"Role": [ROLES[role] for role in rows["role"]], "Weight": list(map(significant, rows["weight"]))}
-    return _values(study, rows, f"Every value, with {study.last.parameter_set}.", more)
+    return _values(study, rows, f"Every value, with {side.parameter_set}.", more)
 
 
 def _noted(study: Study, rows: pd.DataFrame, caption: str, most: int | None) -> Table:
@@ -89,7 +87,7 @@ def _values(study: Study, rows: pd.DataFrame, caption: str, more: dict[str, list
                 pair = [significant(units.value(dimension, value), digits) for value in (row.measured, row.calculated)]
                 figures = [*pair, deviation(units, quantity, row.deviation), *(cells[place] for cells in more.values())]
                 lines.append([*_where(study, row), row.component, *figures])
-    titles = ["Measured", "Calculated", "Deviation", *more]
+    titles = ["Data", "Calculated", "Deviation", *more]
     return Table([*_place_columns(study), Column("Of", "left"), *map(Column, titles)], lines, caption).pruned()
 
 

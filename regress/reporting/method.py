@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
+from regress.data.parameter_files import as_table
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
-from regress.reporting.document import Block, Column, Facts, Listing, Paragraph, Table
+from regress.reporting.document import Attachment, Block, Column, Facts, Listing, Paragraph, Table
 from regress.reporting.notation import quantity_title
 from regress.reporting.study import Study
 from regress.reporting.text import Text, code, counted, exact, fixed, marked, series, significant
 
 _LOSSES = {
     "linear": "least squares, *ρ* = *r*^2^",
-    "absolute": "the absolute deviation, *ρ* = |*r*|",
+    "absolute": "the absolute deviation, *ρ* = |*r*|, with the relative deviation in place of a logarithm",
     "huber": "Huber’s, *ρ* = *r*^2^ up to |*r*| = {c:g} and linear beyond",
     "soft_l1": "soft L1, *ρ* = 2*c*^2^[(1 + *r*^2^/*c*^2^)^1/2^ − 1] with *c* = {c:g}",
     "cauchy": "Cauchy’s, *ρ* = *c*^2^ ln(1 + *r*^2^/*c*^2^) with *c* = {c:g}",
@@ -52,19 +53,16 @@ def weights(study: Study) -> Table:
     for quantity in study.quantities:
         if len(rows := counting[counting["quantity"] == quantity]):
             about, sigma = QUANTITIES[quantity], rows["sigma"]
-            differences = about.transform(rows["calculated"].to_numpy()) - about.transform(rows["measured"].to_numpy())
-            scatter = np.sqrt(((differences / sigma) ** 2).mean())
+            scatter = np.sqrt((study.residuals[rows.index] ** 2).mean())
             scale = "logarithm" if about.scale == "log" else f"logit, floor {about.floor:g}"
             if about.scale == "linear":
-                scale, sigma = (
-                    f"linear, in {study.units.deviation_name(quantity)}",
-                    study.units.deviation(quantity, sigma),
-                )
+                scale = f"linear, in {study.units.deviation_name(quantity)}"
+                sigma = study.units.deviation(quantity, sigma)
             figures = [fixed(len(rows)), _extent(sigma), _extent(rows["weight"]), significant(scatter)]
             lines.append([quantity_title(quantity), scale, *figures])
     columns = [Column("Quantity", "left", True), Column("Scale", "left")]
     columns += [Column(marked(title)) for title in ("Values", "*σ*", "Weight *w*", "RMS of *r*")]
-    note = "An RMS well above 1 means that the model misses the points by more than *σ*."
+    note = "The RMS is of the values that have an answer. Well above 1, the model misses them by more than *σ*."
     if any(QUANTITIES[quantity].scale == "logit" for quantity in study.quantities):
         note += " The logit is ln[(*x* + floor)/(1 − *x* + floor)]."
     return Table(columns, lines, "The standard deviations and weights in force.", marked(note))
@@ -89,18 +87,21 @@ def repetition(fit: Fit) -> list[Block]:
         ("Data", ", ".join(f"{name} ({counted(count, 'point')})" for name, count in datasets.items())),
         ("SHA-256 of the data", code(fit.data_hash)),
     ]
-    recipe = fit.recipe.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    recipe = _toml(fit.recipe.model_dump(mode="json", exclude_unset=True, exclude_none=True))
     values = {str(name): entry.value for name, entry in fit.fitted.values.items() if start.values.get(name) != entry}
-    how = (
-        "With the same data, `regress fit` repeats the fit from this recipe, which is attached to this PDF."
-        " To send it with its start and its points, use `regress fits export`."
-    )
+    how = "With the same data and starting set, `regress fit` repeats the fit from this recipe"
+    if fit.parent:
+        how = f"This run began at the values of fit {fit.parent}, so `regress fit` may end elsewhere from its recipe"
+    how += ", which is attached to this PDF. To send the run with its start and its points, use `regress fits export`."
+    whole = "These are the new values. The whole set, with its covariance, is attached too, and loads with `--params`."
     return [
         Facts(facts),
         Paragraph(marked(how), leads=True),
-        Listing(f"{fit.recipe.name}.toml", _toml(recipe)),
-        Paragraph(marked("This is the fitted set, for `--params`. It too is attached."), leads=True),
-        Listing(f"{fit.recipe.name}-set.toml", tomli_w.dumps({"base": start.name, "values": values}).strip()),
+        Listing(recipe),
+        Attachment(f"{fit.recipe.name}.toml", recipe + "\n"),
+        Paragraph(marked(whole), leads=True),
+        Listing(tomli_w.dumps(values).strip()),
+        Attachment(f"{fit.recipe.name}-set.toml", tomli_w.dumps(as_table(fit.fitted))),
     ]
 
 

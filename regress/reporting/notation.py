@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from regress.errors import InputError
 from regress.fitting.quantities import QUANTITIES
 from regress.parameters import split_name
-from regress.reporting.text import Text, emph, joined, sub, sup
+from regress.reporting.text import Datum, Text, emph, joined, sub, sup
 from regress.units import FT3_PER_LBMOL, UNITS, Unit
 
 _BTU_PER_LBMOL = 2.326  # J/mol
@@ -29,10 +29,13 @@ class Units:
     def value(self, dimension: str, si: Any) -> Any:
         return self._of(dimension).unit.from_si(si)
 
+    def difference(self, dimension: str, si: Any) -> Any:
+        return si / self._of(dimension).unit.factor
+
     def deviation(self, quantity: str, deviation: Any) -> Any:
         """A deviation as an evaluation gives it, in the unit of `deviation_name`."""
         about = QUANTITIES[quantity]
-        return deviation if about.relative else deviation / self._of(about.dimension).unit.factor
+        return deviation if about.relative else self.difference(about.dimension, deviation)
 
     def deviation_name(self, quantity: str) -> str:
         about = QUANTITIES[quantity]
@@ -79,12 +82,9 @@ def per(symbol: Text, unit: str) -> Text:
     return (symbol, f" / ({unit})" if "/" in unit else f" / {unit}") if unit else symbol
 
 
-def sentence(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
 def quantity_title(quantity: str) -> str:
-    return sentence(QUANTITIES[quantity].label)
+    label = QUANTITIES[quantity].label
+    return label[0].upper() + label[1:]
 
 
 def parameter(name: str) -> Text:
@@ -94,7 +94,7 @@ def parameter(name: str) -> Text:
     except InputError:
         return name
     inside = joined([_formula(subject) for subject in subjects])
-    return (_symbol(symbol), *(("[", inside, "]") if subjects else ()))
+    return Datum(name, (_symbol(symbol), *(("[", inside, "]") if subjects else ())))
 
 
 def _symbol(symbol: str) -> Text:

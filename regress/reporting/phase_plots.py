@@ -1,13 +1,13 @@
 """Phase diagrams: measurements as markers, and the model as lines."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from regress.fitting.diagrams import REACH, Branch, Diagram
-from regress.reporting.canvas import Mark, Panel, Scale, Series, span
+from regress.reporting.canvas import Mark, Panel, Scale, Series, Shade, span
 from regress.reporting.notation import P, T, Units
 from regress.reporting.text import Text, emph, fixed, joined, significant
 from regress.units import RANKINE_PER_KELVIN
@@ -42,6 +42,8 @@ def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
     """It explains only the marks that are there."""
     marks = {one.mark for panel in shown for one in panel.series if np.isfinite(np.add(one.x, one.y)).any()}
     phases = "Open markers are the liquid, and filled ones the vapor"
+    if not {"points", "filled"} <= marks:
+        phases = f"Markers are the {'liquid' if 'points' in marks else 'vapor'}"
     words: dict[str, Text] = {
         "vapor-pressure": "Vapor pressures.",
         "pxy": f"Isotherms. {phases}.",
@@ -53,14 +55,19 @@ def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
     }
     stars = f", and stars its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
     crosses = " Crosses mark points with no answer." * ("failed" in marks)
-    return (words[kind], f" Lines are {parameter_set}{stars}.{crosses}")
+    line = "bubble line" if kind in ("pxy", "k", "txy") else "line"
+    band = f" Shading, where wider than the {line}, is ±2 standard errors of it from the fitted parameters alone."
+    shaded = any(shade.known for panel in shown for shade in panel.shades)
+    return (words[kind], f" Lines are {parameter_set}{stars}.{band * shaded}{crosses}")
 
 
 def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:
     """Each branch's style, label, points and curve, with T and P in the units shown."""
 
     def shown(table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(**{key: units.value(_DIMENSIONS[key], table[key]) for key in _DIMENSIONS if key in table})
+        values = {key: units.value(name, table[key]) for key, name in _DIMENSIONS.items() if key in table}
+        errors = {f"u_{key}": name for key, name in _DIMENSIONS.items() if f"u_{key}" in table}
+        return table.assign(**values, **{key: units.difference(name, table[key]) for key, name in errors.items()})
 
     for style, (branch, curve) in enumerate(zip(diagram.branches, diagram.curves, strict=True)):
         yield style, _label(branch, diagram.branches, units), shown(branch.points), shown(curve)
@@ -73,13 +80,14 @@ def _label(branch: Branch, branches: Sequence[Branch], units: Units) -> Text:
         if key in _DIMENSIONS:
             shown = units.value(_DIMENSIONS[key], value)
             parts.append((fixed(shown, 1) if key == "T" else significant(shown), " ", units.name(_DIMENSIONS[key])))
+    inhibited = any(key.startswith("w_") for one in branches for key in one.fixed)
     if len(gases := [key for key in branch.fixed if key.startswith("z_")]) > 1:
         spread = {key: round(np.ptp([one.fixed[key] for one in branches]), 3) for key in gases}
-        # The gas that varies most: of a binary, the scarcer; where none varies, the main one.
-        varied = max(gases, key=lambda key: (spread[key], branch.fixed[key] * (-1 if spread[key] else 1)))
-        parts.append(f"{100 * branch.fixed[varied]:.3g} mol% {varied[2:]}")
+        # Those that vary most, as far as there is room, with the main one as the balance; or else the main one.
+        main = max(gases, key=branches[0].fixed.__getitem__)
+        varied = sorted((key for key in gases if key != main and spread[key]), key=lambda key: -spread[key])
+        parts += [f"{100 * branch.fixed[key]:.3g} mol% {key[2:]}" for key in varied[: 2 - inhibited] or [main]]
     inhibitors: list[Text] = [f"{100 * w:.3g} wt% {key[2:]}" for key, w in branch.fixed.items() if key[:2] == "w_"]
-    inhibited = any(key.startswith("w_") for one in branches for key in one.fixed)
     return joined(parts + (inhibitors or ["no inhibitor"] * inhibited)) or ""
 
 
@@ -93,6 +101,11 @@ def _measured(points: pd.DataFrame, x: Any, y: Any, mark: Mark, style: int, labe
 def _model(curve: pd.DataFrame, x: Any, y: Any, style: int) -> list[Series]:
     marked = curve["mark"] != ""
     return [Series(x, y, "line", style), Series(x[marked], y[marked], "star", style)]
+
+
+def _band(along: Literal["x", "y"], places: Any, line: Any, error: Any, style: int) -> Shade:
+    """Two standard errors each way."""
+    return Shade(along, places, line - 2 * error, line + 2 * error, style)
 
 
 def _reach(diagram: Diagram, key: str, units: Units, log: bool) -> tuple[float, float]:
@@ -113,19 +126,20 @@ def _title(diagram: Diagram) -> str:
 
 def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
     degree, per_kelvin = ("K", 1.0) if units.name("temperature") == "K" else ("°R", RANKINE_PER_KELVIN)
-    series = []
-    for (style, label, points, curve), branch, raw in zip(
-        _branches(diagram, units), diagram.branches, diagram.curves, strict=True
-    ):
-        series += _model(curve, (1000 / per_kelvin / raw["T"]).where(curve["P"] > 0), curve["P"], style)
-        series += _measured(points, 1000 / per_kelvin / branch.points["T"], points["P"], "points", style, label)
-    yield Panel("", Scale((f"1000 {degree} / ", T)), Scale(units.axis(P, "pressure"), log=True), series)
+    series, bands = [], []
+    for style, label, points, curve in _branches(diagram, units):
+        measured, line = (1000 / per_kelvin / si["T"] for si in (diagram.branches[style].points, diagram.curves[style]))
+        series += _model(curve, line.where(curve["P"] > 0), curve["P"], style)
+        series += _measured(points, measured, points["P"], "points", style, label)
+        bands.append(_band("x", line, curve["P"], curve["u_P"], style))
+    yield Panel("", Scale((f"1000 {degree} / ", T)), Scale(units.axis(P, "pressure"), log=True), series, shades=bands)
 
 
 def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    free, series = "P" if diagram.kind == "pxy" else "T", []
+    free, series, bands = "P" if diagram.kind == "pxy" else "T", [], []
     for style, label, points, curve in _branches(diagram, units):
         series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
+        bands.append(_band("x", curve["x1"], curve[free], curve[f"u_{free}"], style))
         liquid = bool(points["x1"].notna().any())
         series += _measured(points, points["x1"], points[free], "points", style, label)
         series += _measured(points, points["y1"], points[free], "filled", style, "" if liquid else label)
@@ -134,7 +148,7 @@ def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
     low, high = _reach(diagram, free, units, log)
     across = Scale((emph("x"), ", ", emph("y"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
     up = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), log, (max(low, 0) if free == "P" else low, high))
-    yield Panel(_title(diagram), across, up, series)
+    yield Panel(_title(diagram), across, up, series, shades=bands)
 
 
 def _ratios(diagram: Diagram, units: Units) -> Iterator[Panel]:
@@ -165,23 +179,22 @@ def _solubilities(diagram: Diagram, units: Units) -> Iterator[Panel]:
         ("y1", "filled", (emph("y"), f" of {solvent}")),
     )
     for key, mark, name in sides:
-        series, values = [], []
+        series, bands, values = [], [], []
         for style, label, points, curve in _branches(diagram, units):
             if points[key].notna().any():
                 measured, line = (table[key] if key == "x1" else 1 - table[key] for table in (points, curve))
-                series += [
-                    Series(curve[free], line, "line", style),
-                    *_measured(points, points[free], measured, mark, style, label),
-                ]
+                series.append(Series(curve[free], line, "line", style))
+                series += _measured(points, points[free], measured, mark, style, label)
+                bands.append(_band("x", curve[free], line, curve[f"u_{key}"], style))
                 values.append(points[free])
         if series:
             along = pd.concat(values)
             across = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), free == "P" and along.max() > 8 * along.min())
-            yield Panel(_title(diagram), across, Scale(name, log=True), series)
+            yield Panel(_title(diagram), across, Scale(name, log=True), series, shades=bands)
 
 
 def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    [(_, _, points, curve)], series = _branches(diagram, units), []
+    [(_, _, points, curve)], series, bands = _branches(diagram, units), [], []
     for style, key in enumerate(("x1", "x1_second")):
         # Each liquid is shown by the component that it has less of.
         known = points[key].dropna() if points[key].notna().any() else curve[key].dropna()
@@ -191,12 +204,15 @@ def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
         label = f"{minor} in {main}"
         series.append(Series(curve["T"], line, "line", style, "" if measured.notna().any() else label))
         series += _measured(points, points["T"], measured, "filled" if style else "points", style, label)
-    yield Panel(_title(diagram), Scale(units.axis(T, "temperature")), Scale("mole fraction", log=True), series)
+        bands.append(_band("x", curve["T"], line, curve[f"u_{key}"], style))
+    across = Scale(units.axis(T, "temperature"))
+    yield Panel(_title(diagram), across, Scale("mole fraction", log=True), series, shades=bands)
 
 
 def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    series = []
+    series, bands = [], []
     for style, label, points, curve in _branches(diagram, units):
+        bands.append(_band("y", curve["P"], curve["T"], curve["u_T"], style))
         for structure, mark in _STRUCTURES.items():
             on = curve["structure"] == structure
             T_on = curve["T"].where(on | on.shift(1, fill_value=False))
@@ -205,4 +221,4 @@ def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
         series += _measured(points, points["T"], points["P"], "points", style, label)
     across = Scale(units.axis(T, "temperature"))
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
-    yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series)
+    yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series, shades=bands)

@@ -1,4 +1,4 @@
-"""Plots of any quantity: parity, residuals, and the correlations of a fit."""
+"""Plots of any quantity: parity and residuals."""
 
 from collections.abc import Callable, Iterator
 from math import nan
@@ -84,12 +84,10 @@ def _abscissas(study: Study, quantity: str, rows: pd.DataFrame) -> Iterator[tupl
     units, points = study.units, [study.last.points[place] for place in rows["point"]]
     pressure, rank = units.value("pressure", 1e6 * rows["P_MPa"]), volatility(study.last.parameters)
     if QUANTITIES[quantity].relative and QUANTITIES[quantity].dimension == "fraction":
-        name, amounts = "measured mole fraction", rows["measured"].tolist()
+        name, amounts = "mole fraction in the data", rows["measured"].tolist()
     elif any(point.inhibitors for point in points):
-        name, amounts = (
-            "solutes in the water / wt%",
-            [100 * sum(p.get(f"w_{one}") for one in p.inhibitors) for p in points],
-        )
+        name = "solutes in the water / wt%"
+        amounts = [100 * sum(p.get(f"w_{one}") for one in p.inhibitors) for p in points]
     else:
         name, amounts = ("mole fraction of the lightest", [_lightest(p, rank) for p in points])
     fraction = pd.Series(amounts, rows.index, float)

@@ -56,33 +56,39 @@ def tables(study: Study) -> dict[str, Table]:
     found = {"summary": deviations.summary(study)}
     if study.fit:
         found |= {"parameters": estimates.fitted(study.fit), "weights": method.weights(study)}
-        found |= checks.tables(study, study.fit)
+        found |= {"stages": method.stages(study.fit), **checks.tables(study, study.fit)}
         if change := study.fit.change:
             found |= {"shifts": changes.shifts(change), "changes": changes.systems(study, change)}
+            found["new-points"] = changes.new_points(study, change)
+    if study.comparison:
+        found["ranking"] = deviations.ranking(study.comparison)
     for role in study.roles or [""]:
         suffix = f"-{role.replace('_', '-')}" if role not in ("", "fitted") else ""
         found |= {f"systems{suffix}": deviations.breakdown(study, "system", role)}
         found |= {f"sources{suffix}": deviations.breakdown(study, "source", role)}
     for number, side in enumerate(study.subjects, 1):
-        found["failed" + f"-{number}" * bool(study.comparison)] = listings.failed(study, side)
+        suffix = f"-{number}" * bool(study.comparison)
+        found |= {f"failed{suffix}": listings.failed(study, side), f"points{suffix}": listings.points(study, side)}
+    if not study.comparison:
+        found["disputed"] = listings.disputed(study)
     found |= {
         "defaults": estimates.defaults(study),
         "excluded": listings.excluded(study),
         "down-weighted": listings.down_weighted(study),
-        "points": listings.points(study),
         "references": listings.references(study),
     }
     return {name: table for name, table in found.items() if table.rows}
 
 
 def _about(fit: Fit) -> str:
-    return f"{fit.recipe.description}\nFit {fit.id}, from {fit.start.name}, {fit.created[:10]}".strip()
+    start = f"fit {fit.parent}" if fit.parent else fit.start.name
+    return f"{fit.recipe.description}\nFit {fit.id}, from {start}, {fit.created[:10]}".strip()
 
 
 def _fit_opening(study: Study, fit: Fit) -> list[Block]:
     distrust = Heading("What should I distrust?", 2, False), summary.doubts(study)
     table = deviations.summary(study)
-    changed = changes.opening(study, fit, fit.change) if fit.change else []
+    changed = changes.opening(fit, fit.change) if fit.change else []
     # A long table must not push the last answer off the first page.
     rest = (*distrust, table) if changed or len(table.rows) > 12 else (table, *distrust)
     return [*changed, *summary.answers(study, fit), *rest]
@@ -98,7 +104,7 @@ def _opening(study: Study) -> list[Block]:
     doubts = summary.doubts(study)
     distrust: list[Block] = [Heading("What should I distrust?", 2, False), doubts] if doubts.items else []
     if comparison := study.comparison:
-        answer: list[Block] = [Heading("Which is closer?", 2, False), Paragraph(summary.closest(comparison))]
+        answer: list[Block] = [Heading("Which is best?", 2, False), Paragraph(summary.closest(comparison))]
         return [facts, *answer, deviations.summary(study), deviations.ranking(comparison), *distrust]
     return [facts, Heading("How close is it?", 2, False), deviations.summary(study), *distrust]
 

@@ -51,6 +51,15 @@ class Study:
         return self.last.rows
 
     @cached_property
+    def residuals(self) -> "pd.Series[float]":
+        """Of each row: calculated less measured on the quantity's scale, in standard deviations."""
+        gaps = pd.Series(index=self.rows.index, dtype=float)
+        for quantity, rows in self.rows.groupby("quantity"):
+            scaled = QUANTITIES[str(quantity)].transform
+            gaps[rows.index] = scaled(rows["calculated"].to_numpy()) - scaled(rows["measured"].to_numpy())
+        return gaps / self.rows["sigma"]
+
+    @cached_property
     def quantities(self) -> list[str]:
         present = set(self.rows["quantity"])
         return [name for name in QUANTITIES if name in present]

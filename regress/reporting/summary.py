@@ -6,17 +6,21 @@ from collections.abc import Iterator
 import pandas as pd
 
 from regress.equilibrium.status import Status
-from regress.fitting.comparison import Comparison
+from regress.fitting.comparison import Comparison, side_by_side
+from regress.fitting.estimates import TIED
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Block, Bullets, Heading, Paragraph
+from regress.reporting.estimates import origin
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
 from regress.reporting.text import Text, alert, code, counted, joined, series, significant, strong
 
 _NOTICEABLE = 0.02  # a relative change of a mean deviation
 _OUTLYING = 3.0  # a system's mean deviation over that of the other systems
+_DOMINANT = 5.0  # a residual over the root mean square of the others
+_INDISTINCT = 2.0  # a difference of AIC
 
 
 def answers(study: Study, fit: Fit) -> list[Block]:
@@ -27,7 +31,9 @@ def answers(study: Study, fit: Fit) -> list[Block]:
 def convergence(fit: Fit) -> Text:
     outcome, steps = fit.outcome, counted(fit.outcome.iterations, "iteration")
     fitted = fit.after.results.query("role == 'fitted'")["point"].nunique()
-    size = f"{counted(len(outcome.estimates), 'parameter')} and {counted(fitted, 'fitted point')}"
+    tied = sum(one.note == TIED for one in outcome.estimates)
+    varied = counted(len(outcome.estimates) - tied, "parameter") + f" (and {tied} tied)" * bool(tied)
+    size = f"{varied} and {counted(fitted, 'fitted point')}"
     if fit.status == "converged":
         return (strong("Yes"), f", in {steps}, with {size}.")
     return (alert("No."), f" It {fit.status} after {steps}, with {size}. These values are not an optimum.")
@@ -35,15 +41,18 @@ def convergence(fit: Fit) -> Text:
 
 def improvement(study: Study, fit: Fit) -> Text:
     start, end = fit.outcome.objective_start, fit.outcome.objective_end
-    before, after = (side.table(["role"]).query("role != 'compared'") for side in (fit.before, fit.after))
+    # On common points, or winning back a hard one would count against the fit.
+    before, after = (side.query("role != 'compared'") for side in side_by_side([fit.before, fit.after], ["role"]))
     grown = after["mean_absolute"] > (1 + _NOTICEABLE) * before["mean_absolute"]
     lost = after["failures"] > before["failures"]
     better = alert("In part.") if (grown | lost).any() else strong("Yes.")
     ends = (" from ", significant(start, 4), " to ", significant(end, 4), ".")
     if end < (1 - 1e-4) * start:
         words: list[Text] = [better, " The objective fell", ends]
+    elif end > (1 + 1e-4) * start:
+        words = [alert("No."), " The objective rose", ends]
     else:
-        words = [alert("No."), " The objective went", ends]
+        words = [alert("No."), " The objective stayed at ", significant(end, 4), "."]
     fell = (after["mean_absolute"] < 0.995 * before["mean_absolute"])[after["role"] == "fitted"]
     words.append(f" The mean deviation fell in {fell.sum()} of {len(fell)} fitted quantities." * (len(fell) > 1))
     if (were := fit.before.failed_points) != fit.after.failed_points:
@@ -52,8 +61,11 @@ def improvement(study: Study, fit: Fit) -> Text:
         for how, which in (("lie further off", grown), ("fail more often", lost & ~grown)):
             if names := [QUANTITIES[name].label for name in after["quantity"][which & (after["role"] == role)]]:
                 words.append(f" In {series(names)}, the {points} points {how} than before.")
-    if "held_out" in study.roles and not (grown | lost)[after["role"] == "held_out"].any():
+    no_worse = (after["mean_absolute"] <= before["mean_absolute"]) & ~lost
+    if "held_out" in study.roles and no_worse[after["role"] == "held_out"].all():
         words.append(" The held-out points are no worse in any quantity.")
+    if any(origin(fit, one) == "recipe" and one.note != TIED for one in fit.outcome.estimates):
+        words.append(f" “Before” has the recipe’s own starts, and is not {fit.start.name} as it stands.")
     return tuple(words)
 
 
@@ -64,8 +76,10 @@ def closest(comparison: Comparison) -> Text:
     failures = table["failed_points"]
     best, safest = str(table["aic"].idxmin()), str(failures.idxmin())
     words = ", by Akaike’s criterion on the points that every set answers."
+    if rivals := [str(name) for name in table.index[table["delta_aic"] < _INDISTINCT] if name != best]:
+        words += f" But its lead over {series(rivals)} is under {_INDISTINCT:g}, which is too small to choose by."
     if failures[best] > failures[safest]:
-        words += f" But it fails at {counted(failures[best], 'point')}, and {safest} at {failures[safest]}."
+        words += f" However, it fails at {counted(failures[best], 'point')}, and {safest} at {failures[safest]}."
     return (strong(best), words)
 
 
@@ -77,7 +91,8 @@ def doubts(study: Study) -> Bullets:
         checks = {"Cross-validation": made.validation, "Bootstrap": made.bootstrap, "Profiles": made.profile}
         for name, one in checks.items():
             warnings += [f"{name}: {warning}" for warning in (one.warnings if one else ())]
-    return Bullets([*map(prose, warnings), *([] if study.comparison else _outlying(study)), *_coverage(study)])
+    outliers = [] if study.comparison else [*_outlying(study), *_dominant(study)]
+    return Bullets([*map(prose, warnings), *outliers, *_coverage(study)])
 
 
 def prose(warning: str) -> Text:
@@ -119,11 +134,26 @@ def _outlying(study: Study, most: int = 3) -> Iterator[Text]:
         yield (subject, " is ", own, ", against ", other, " for the rest.")
 
 
+def _dominant(study: Study, most: int = 2) -> Iterator[Text]:
+    """Single points that least squares follows at the cost of the rest. A robust loss lists its own."""
+    if not study.fit or any((data.loss or study.fit.recipe.loss) != "linear" for data in study.fit.recipe.data):
+        return
+    squares = (study.rows["weight"] * study.residuals**2)[lambda square: square > 0]
+    for row in squares.nlargest(most).index:
+        others, share = squares[squares < squares[row]], squares[row] / squares.sum()
+        if len(others) > 5 and share > 0.25 and squares[row] > _DOMINANT**2 * others.mean():
+            point = study.last.points[study.rows["point"][row]]
+            place = study.systems[point.system], ", ", extent(study, study.rows.loc[[row]])
+            remedy = "so it draws the fit toward itself. Check it, or choose a robust loss."
+            yield (f"Point {point.id} (", place, f") alone makes {100 * share:.0f} % of the sum of squares, {remedy}")
+
+
 def _coverage(study: Study) -> Iterator[Text]:
     bases = pd.Series([point.basis for point in study.last.points]).value_counts()
-    for basis, origin in (("reference", "from reference equations or correlations"), ("computed", "computed")):
+    for basis, source in (("reference", "from reference equations or correlations"), ("computed", "computed")):
         if count := bases.get(basis, 0):
-            yield f"{count:,} of the {counted(len(study.last.points), 'point')} are {origin}, not measured."
+            some = "The points" if count == bases.sum() else f"{count:,} of the {bases.sum():,} points"
+            yield f"{some} {'is' if 1 == count < bases.sum() else 'are'} {source}, not measured."
     if study.last.excluded:
         yield f"All of this leaves out {counted(len(study.last.excluded), 'excluded point')}."
     if fit := study.fit:

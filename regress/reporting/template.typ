@@ -133,15 +133,18 @@
       ..it.items.enumerate(start: 1).map(entry).flatten(),
     )
   },
-  Facts: it => grid(
-    columns: (auto, 1fr), column-gutter: 1.2em, row-gutter: 0.75em,
-    ..it.items.map(((label, body)) => (strong(rich(label)), rich(body))).flatten(),
-  ),
+  Facts: it => context {
+    let facts = grid(
+      columns: (auto, 1fr), column-gutter: 1.2em, row-gutter: 0.75em,
+      ..it.items.map(((label, body)) => (strong(rich(label)), rich(body))).flatten(),
+    )
+    block(facts, breakable: measure(facts, width: text-width).height > 60mm)
+  },
   Listing: it => {
-    pdf.attach(it.file, bytes(it.text + "\n"), mime-type: "text/plain", description: it.file)
     let short = it.text.split("\n").len() <= 25
     block(fill: luma(246), inset: 7pt, width: 100%, breakable: not short, text(9pt, raw(it.text, block: true)))
   },
+  Attachment: it => pdf.attach(it.file, bytes(it.text), mime-type: "text/plain", description: it.file),
   Table: set-table,
   Plot: it => block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, {
     align(center, image(bytes(it.figure), format: "svg"))

@@ -15,14 +15,14 @@ class Styled:
 
 
 @dataclass(frozen=True)
-class Number:
-    """A number as it is shown, with the full value for a CSV file."""
+class Datum:
+    """A number or a name as it is shown, with the `value` that a CSV file takes."""
 
-    value: float | None
+    value: float | str | None
     text: "Text"
 
 
-Text: TypeAlias = "str | Styled | Number | tuple[Text, ...]"  # a tuple is its parts in a row
+Text: TypeAlias = "str | Styled | Datum | tuple[Text, ...]"  # a tuple is its parts in a row
 
 
 def strong(*text: Text) -> Styled:
@@ -75,26 +75,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def fixed(value: float | None, decimals: int = 0) -> Number:
+def fixed(value: float | None, decimals: int = 0) -> Datum:
     """So many decimals, with a true minus sign."""
     if value is None or not isfinite(value):
-        return Number(None, MISSING)
+        return Datum(None, MISSING)
     if abs(value) >= 1e7:
         return significant(value)
-    return Number(value, f"{value:z.{max(decimals, 0)}f}".replace("-", "−"))
+    return Datum(value, f"{value:z.{max(decimals, 0)}f}".replace("-", "−"))
 
 
-def significant(value: float | None, digits: int = 3) -> Number:
+def significant(value: float | None, digits: int = 3) -> Datum:
     """At least so many digits, with a power of ten if the number is very large or very small."""
     if value is None or not isfinite(value) or value == 0:
         return fixed(value)
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     if -4 <= int(exponent) < 6:
         return fixed(value, digits - 1 - int(exponent))
-    return Number(value, (f"{mantissa.replace('-', '−')}×10", sup(fixed(int(exponent)).text)))
+    return Datum(value, (f"{mantissa.replace('-', '−')}×10", sup(fixed(int(exponent)).text)))
 
 
-def to_error(value: float | None, error: float | None) -> Number:
+def to_error(value: float | None, error: float | None) -> Datum:
     """Rounded to the second digit of the standard error."""
     if not error or value is None or not isfinite(value):
         return significant(value, 5)
@@ -103,7 +103,7 @@ def to_error(value: float | None, error: float | None) -> Number:
     return fixed(value, 1 - magnitude(error))
 
 
-def exact(value: float) -> Number:
+def exact(value: float) -> Datum:
     """With the digits that it was given with, up to six."""
     return significant(value, next((n for n in range(1, 6) if float(f"{value:.{n}g}") == value), 6))
 

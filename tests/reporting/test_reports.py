@@ -1,13 +1,18 @@
 import json
 import re
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
 
 from regress import InputError
+from regress.reporting import summary
+from regress.reporting.study import Study
+from regress.reporting.text import plain
 from tests.bubble_reference import SET_FILE, SYSTEMS
 
 KIJ, TRUE_KIJ = "kij[carbon dioxide,decane]", 0.1141
@@ -54,6 +59,7 @@ def test_the_report_of_a_fit_answers_on_its_first_page_and_holds_what_repeats_it
     assert re.search(
         r"converge\? Yes.*better\? Yes\..*Held out.*distrust\?.*1 of 18 points have no answer.*Contents", first
     )
+    assert f"is not {SET_FILE.name} as it stands" in first
     assert "16 of the 18 points are computed, not measured" in first
     text = " ".join(rest)
     assert float(re.search(r"decane\] 0.05 recipe (\S+)", text)[1]) == pytest.approx(TRUE_KIJ, abs=0.005)
@@ -72,18 +78,49 @@ def test_the_report_of_a_fit_answers_on_its_first_page_and_holds_what_repeats_it
     assert [words for words in expected if words not in text] == []
 
     files = {name: tomllib.loads(data.decode()) for name, [data] in PdfReader("lab.pdf").attachments.items()}
-    assert files["lab-set.toml"]["values"] == {KIJ: fit.parameters["value"][KIJ]}
+    Path("sent.toml").write_bytes(PdfReader("lab.pdf").attachments["lab-set.toml"][0])
+    sent = bench.parameter_set("sent.toml")
+    assert "base" not in files["lab-set.toml"]
+    assert (sent.numbers, sent.support) == (fit.fitted.numbers, fit.fitted.support)
     assert bench.fit(files["lab.toml"]).parameters["value"][KIJ] == fit.parameters["value"][KIJ]
 
 
 def test_a_fit_that_stopped_says_so_and_its_refit_leads_with_what_changed(bench, run, measured):
     stopped = bench.fit(recipe(iterations=1, vary={KIJ: {"start": -0.1}}))
-    assert re.search(r"converge\? No\. It stopped after 1 iteration,", pages(bench.report(stopped, "stopped.pdf"))[0])
+    text = " ".join(pages(bench.report(stopped, "stopped.pdf")))
+    assert re.search(r"converge\? No\. It stopped after 1 iteration,.*the intervals do not hold", text)
     store(bench, 3, "Baker 2002")
     run("refit lab -o refit.pdf")
     first, *rest = pages("refit.pdf")
-    assert re.search(r"What changed\? This repeats fit 1 with 8 new points.*Did it converge", first)
+    assert re.search(r"Fit 2, from fit 1.*What changed\? This repeats fit 1 with 8 new points.*Did it converge", first)
     assert "true prediction" in rest[0]
+    assert "began at the values of fit 1" in " ".join(rest)
+
+
+def test_a_point_that_makes_most_of_the_sum_of_squares_is_named_and_a_tie_is_no_parameter(bench, measured):
+    tie = {"kij_T[carbon dioxide,decane]": {KIJ: 1e-6}}
+    fit = bench.fit(recipe(data=[{"tag": "lab", "match": ["P"]}], tie=tie))
+    assert "1 parameter (and 1 tied)" in plain(summary.convergence(fit))
+    assert "alone makes" not in plain(tuple(summary.doubts(Study.of(fit)).items))
+    slip = measured[2:3].assign(P_MPa=1.5 * measured["P_MPa"])
+    slip[["component_1", "component_2", "T_K", "P_MPa", "x1"]].to_csv("slip.csv", index=False)
+    bench.import_data("slip.csv", tags="lab")
+    fit = bench.refit(fit)
+    rows = fit.after.rows.set_index("dataset")
+    squares = np.log(rows["calculated"] / rows["measured"]) ** 2
+    share = 100 * squares["slip"] / squares.sum()
+    doubts = plain(tuple(summary.doubts(Study.of(fit)).items))
+    assert re.search(rf"Point {rows['id']['slip']} \(.*\) alone makes {share:.0f} %", doubts)
+
+
+def test_winning_back_a_hard_point_does_not_count_against_a_fit(bench, measured):
+    fit = bench.fit(recipe(data=[{"tag": "lab", "match": ["P"]}]))
+    exact = fit.after.results
+    before = exact.assign(calculated=1.1 * exact["measured"])
+    before.loc[0, ["status", "calculated"]] = "no_bubble_point", np.nan
+    after = exact.assign(calculated=exact["measured"] * np.where(exact.index == 0, 3.0, 1.01))
+    fit = replace(fit, before=replace(fit.before, results=before), after=replace(fit.after, results=after))
+    assert plain(summary.improvement(Study.of(fit), fit)).startswith("Yes.")
 
 
 def test_an_evaluation_in_field_units_marks_the_interaction_that_took_its_default(run, measured):
@@ -97,7 +134,20 @@ def test_an_evaluation_in_field_units_marks_the_interaction_that_took_its_defaul
 
 def test_a_comparison_names_the_set_that_made_the_data(run, measured):
     assert run(f"compare srk {SET_FILE} --tag lab -o both.pdf").returncode == 0
-    assert f"Which is closer? {SET_FILE.name}, by" in pages("both.pdf")[0]
+    first = pages("both.pdf")[0]
+    assert f"Which is best? {SET_FILE.name}, by" in first
+    assert "too small to choose by" not in first
+
+
+def test_a_comparison_of_near_twins_chooses_neither_and_its_files_have_both(bench, measured):
+    Path("twin.toml").write_text(f'base = "{SET_FILE}"\n[values]\n"{KIJ}" = {TRUE_KIJ + 1e-5}')
+    comparison = bench.compare(SET_FILE, "twin.toml", tag="lab", match="P")
+    assert "too small to choose by" in plain(summary.closest(comparison))
+    bench.write_tables(comparison, "out")
+    first, second = (pd.read_csv(f"out/points-{number}.csv") for number in (1, 2))
+    assert (second["Calculated"] > first["Calculated"]).all()
+    assert set(first["Basis"]) == {"computed"}
+    assert list(pd.read_csv("out/ranking.csv")["Set"]) == [SET_FILE.name, "twin.toml"]
 
 
 def test_a_set_that_answers_no_point_still_gets_a_report(bench):
@@ -114,7 +164,9 @@ def test_tables_in_files_have_the_deviations_of_the_noise(bench, run, measured):
     [line], points = pd.read_csv("out/systems.csv").to_dict("records"), pd.read_csv("out/points.csv")
     assert (line["Points"], line["AAD"], line["Bias"]) == pytest.approx((8, noise.abs().mean(), noise.mean()), abs=1e-4)
     assert list(points["Calculated"]) == pytest.approx(list(exact * 145.0377), rel=1e-5)
-    bench.fit(recipe())
+    fit = bench.fit(recipe(vary={KIJ: {}, "omega[decane]": {}}))
+    bench.write_tables(fit, "out")
+    assert list(pd.read_csv("out/parameters.csv")["Parameter"]) == [KIJ, "omega[decane]"]
     files = json.loads(run("report lab --tables tex --format latex --json").stdout)["files"]
     assert r"\begin{longtable}" in Path(files[files.index("tex/parameters.tex")]).read_text()
 
@@ -123,8 +175,8 @@ def test_a_deviation_in_temperature_is_a_difference_of_degrees(bench):
     evaluation = bench.evaluate("dharmawardhana-1980-pr", dataset="starter-hydrate", inhibitor="none")
     bench.write_tables(evaluation, "out", units="field")
     points = pd.read_csv("out/points.csv")
-    assert list(points["Deviation"]) == pytest.approx(list(points["Calculated"] - points["Measured"]))
-    assert points["Measured"].between(32, 70).all()
+    assert list(points["Deviation"]) == pytest.approx(list(points["Calculated"] - points["Data"]))
+    assert points["Data"].between(32, 70).all()
 
 
 @pytest.mark.parametrize(
@@ -160,6 +212,40 @@ def test_a_plot_shows_the_measurements_and_is_written_as_its_name_says(bench, ru
     assert (Path("a.svg").read_bytes()[:5], Path("a.png").read_bytes()[1:4]) == (b"<?xml", b"PNG")
 
 
+def edges(axes):
+    """The places along the first band, with its two edges at each."""
+    outline = pd.DataFrame(np.concatenate([path.vertices for path in axes.collections[0].get_paths()]))
+    return outline.groupby(0)[1].agg(["min", "max"]), outline.groupby(1)[0].agg(["min", "max"])
+
+
+def test_a_band_is_what_two_standard_errors_of_the_parameter_do_to_the_line(bench, measured):
+    fit = bench.fit(recipe())
+    band = edges(bench.plot(fit, "pxy", units="field").axes[0])[0].loc[0.1:0.6]
+    for edge, sign in (("min", -2), ("max", 2)):
+        value = fit.parameters["value"][KIJ] + sign * fit.parameters["stderr"][KIJ]
+        Path("edge.toml").write_text(f'base = "{SET_FILE}"\n[values]\n"{KIJ}" = {value}')
+        state = {"component_1": "CO2", "component_2": "decane", "T_K": measured["T_K"].max(), "x1": band.index}
+        pd.DataFrame(state).to_csv("edge.csv", index=False)
+        psia = 145.0377 * bench.predict("edge.csv", "edge.toml", solve="P")["P_calc_MPa"].to_numpy()
+        assert (abs(band[edge] - psia) < 0.01 * (band["max"] - band["min"])).all()
+    assert not bench.plot(bench.evaluate("pr", tag="lab"), "pxy").axes[0].collections
+
+
+def test_a_hydrate_band_is_a_difference_of_temperatures(bench):
+    data = [{"dataset": "starter-hydrate", "components": "methane", "inhibitor": "none"}]
+    fit = bench.fit(recipe(start="dharmawardhana-1980-pr", data=data, vary={"epsilon[methane]": {}}))
+    kelvin, fahrenheit = (edges(bench.plot(fit, "hydrate", units=units).axes[0])[1] for units in ("si", "field"))
+    assert (kelvin["max"] - kelvin["min"]).between(0.001, 2).all()
+    assert fahrenheit.to_numpy() == pytest.approx(1.8 * kelvin.to_numpy() - 459.67)
+
+
+def test_the_legend_of_a_ternary_gas_gives_its_composition(bench):
+    gases = ["methane", "carbon dioxide", "hydrogen sulfide"]
+    evaluation = bench.evaluate("dharmawardhana-1980-pr", dataset="dharma*", kind="hydrate", containing=gases)
+    labels = [text.get_text() for text in bench.plot(evaluation, "hydrate").axes[0].get_legend().get_texts()]
+    assert [("carbon dioxide" in label, "hydrogen sulfide" in label) for label in labels] == [(True, True)] * 5
+
+
 def test_a_legend_that_several_quantities_share_gives_no_marker_two_meanings(bench):
     evaluation = bench.evaluate(
         "dharmawardhana-1980-pr", dataset="dharmawardhana*", components=["methane", "ethane", "propane"]
@@ -177,6 +263,8 @@ def test_bad_input_gets_its_remedy_and_writes_nothing(bench, run, measured):
         "report lab": "-o FILE.pdf",
         "report lab -o a.pdf --units metric": "si (K and MPa)",
         "report lab --tables out --format xls": "csv, markdown, latex",
+        "report lab -o a.pdf --format latex": "--tables DIR",
+        "plot parity --fit lab --quantity buble_pressure -o a.svg": "Did you mean 'bubble_pressure'",
         "report lab -o Ames.csv": ".pdf",
         "plot pxy -o a.svg": "--fit FIT or --params SET",
         "plot pxy --fit lab -o a.gif": ".svg, .png or .pdf",
