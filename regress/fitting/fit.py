@@ -1,5 +1,6 @@
 """A recipe run on its points."""
 
+import gc
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -24,12 +25,15 @@ from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
 from regress.fitting.support import support_of
+from regress.fitting.survey import Solved
 from regress.fitting.workers import Workers
+from regress.models.model import Model
 from regress.models.names import current_value
 from regress.parameters import Name, ParameterSet, Value
 
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
 _REWEIGHINGS = 10
+_WARM: set[tuple[str, type]] = set()  # the models and calculations that have run in this process
 _SETTLED = 0.01  # the relative change of an effective standard deviation
 
 
@@ -47,9 +51,20 @@ def fit(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Worker
 def fit_sample(
     recipe: Recipe, start: ParameterSet, sample: Sample, workers: Workers, resume: Resume | None = None
 ) -> Fit:
+    _warm_up(sample.plan, start)
     began = perf_counter()
     problem = Problem.of(recipe, start, sample, resume.values if resume else None)
     return _Run(problem, workers, resume.stages if resume else None).result(began)
+
+
+def _warm_up(plan: Plan, start: ParameterSet) -> None:
+    """Compiling or loading the kernels, and collecting the garbage of that, is a process's start and no fit's time."""
+    cold = {(start.model, type(block.calculation)): block.calculation for block in plan.blocks}
+    if keys := cold.keys() - _WARM:
+        for key in keys:
+            Solved.of(cold[key].take(np.arange(1)), Model(start))
+        _WARM.update(keys)
+        gc.collect()
 
 
 class _Run:
@@ -90,6 +105,7 @@ class _Run:
     def _try_starts(self) -> None:
         self.minima = multistart(self.objective, self.recipe, self.workers)
         if self.minima:
+            self.iterations += self.minima[0].iterations
             self.objective = self.objective.moved(np.array(self.minima[0].values))
         if sum(minimum.starts for minimum in self.minima) < self.recipe.starts:
             raise KeyboardInterrupt

@@ -19,6 +19,7 @@ class _End(NamedTuple):
     objective: float
     x: Array
     converged: bool
+    iterations: int
     residuals: Array  # NaN where a point failed
 
 
@@ -41,6 +42,7 @@ def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[
             any(end.converged for end in group),
             len(set(points[np.isnan(group[0].residuals)])),
             tuple(group[0].x.tolist()),
+            group[0].iterations,
         )
         for group in groups
     )
@@ -63,7 +65,7 @@ def _descend(shared: tuple[Objective, Recipe], start: Array) -> _End:
     descent = descend(objective.moved(start), recipe)
     x, survey = descent.best
     residuals = np.where(objective.failed(survey), np.nan, objective.weighted(survey.differences)[0])
-    return _End(objective.value(descent.best), x, descent.converged, residuals)
+    return _End(objective.value(descent.best), x, descent.converged, descent.iterations, residuals)
 
 
 def _alike(one: _End, other: _End) -> bool:

@@ -43,6 +43,7 @@ class LocalMinimum:
     converged: bool
     failed_points: int
     values: tuple[float, ...]
+    iterations: int = 0  # of the start that ended lowest
 
 
 @dataclass(frozen=True)

@@ -133,5 +133,6 @@ def test_many_starts_find_the_lower_of_two_minima():
     fit = fitted(points, starts=6, **keys)
     assert list(fit.minima[KIJ]) == pytest.approx([0.13, 0.0], abs=0.003)
     assert fit.minima["starts"].sum() == 6
+    assert fit.outcome.iterations > 0
     assert fit.parameters["value"][KIJ] == pytest.approx(0.13, abs=0.003)
     assert any("2 distinct minima" in warning for warning in fit.warnings)
