@@ -80,11 +80,8 @@ def find_tie_lines(fluid: Fluid, T: Array, P: Array) -> TieLines:
 
     doubtful, feeds = _narrow_gaps(fluid, T, P, scan, owner, ends)
     if len(doubtful):
-        split = flash(fluid, T[doubtful], P[doubtful], np.exp(from_logit(feeds)))
-        found = (split.status == Status.OK) & (split.phases == 2)
-        more = (split.ln_x[:2, 0] - split.ln_x[:2, 1])[:, found]
-        owner, ends = _distinct(np.concatenate([owner, doubtful[found]]), np.hstack([ends, np.sort(more, axis=0)]))
-        doubtful = doubtful[(split.status == Status.NOT_CONVERGED) | ((split.status == Status.OK) & (split.phases > 2))]
+        more, more_ends, doubtful = _part(fluid, T, P, doubtful, feeds)
+        owner, ends = _distinct(np.concatenate([owner, more]), np.hstack([ends, more_ends]))
 
     packing = fluid.phase(np.tile(T[owner], 2), np.tile(P[owner], 2), np.exp(from_logit(ends.ravel()))).packing
     return TieLines(owner, np.where(np.less(*packing.reshape(ends.shape)), ends, ends[::-1]), doubtful)
@@ -183,6 +180,22 @@ def _narrow_gaps(fluid: Fluid, T: Array, P: Array, scan: _Scan, owner: Array, en
     high = scan.t[np.where(is_dip & open_cells[after, point], after, cell) + 1, point]
     feeds = _close_in(fluid, T[point], P[point], low, high, slope[cell, point])
     return point[~np.isnan(feeds)], feeds[~np.isnan(feeds)]
+
+
+def _part(fluid: Fluid, T: Array, P: Array, point: Array, feeds: Array) -> tuple[Array, Array, Array]:
+    """The points and the ends of the tie lines through unstable feeds, and the points at which that failed."""
+    split = flash(fluid, T[point], P[point], np.exp(from_logit(feeds)))
+    solved = split.status == Status.OK
+    found, faint = solved & (split.phases == 2), solved & (split.phases == 1)
+    ends = np.sort((split.ln_x[:2, 0] - split.ln_x[:2, 1])[:, found], axis=0)
+    # Next to a critical point, parting gains less than the flash's tolerance. Newton's method can still do it.
+    start = feeds[faint] + np.array([-1, 1])[:, None, None] * np.geomspace(3e-4, 0.03, 5)[:, None]
+    owner = np.tile(point[faint], start.shape[1])
+    owner, more = _solve(fluid, T, P, owner, start.reshape(2, -1), np.full((2, len(owner)), STABLE))
+    failed = (split.status == Status.NOT_CONVERGED) | (solved & (split.phases > 2))
+    if not fluid.has_aqueous_terms:  # whose jumps look like unstable feeds
+        failed |= faint & ~np.isin(point, owner)
+    return np.concatenate([point[found], owner]), np.hstack([ends, more]), point[failed]
 
 
 def _close_in(fluid: Fluid, T: Array, P: Array, low: Array, high: Array, least: Array) -> Array:

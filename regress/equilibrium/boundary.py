@@ -94,6 +94,20 @@ class Boundary(Calculation):
             w = f / exp(fluid.phase(T, P, w / w.sum(0), other).ln_phi)
         return log(w.sum(0))[None]
 
+    @quiet
+    def labels(self, model: Model, state: State) -> Arrays:
+        """Where no measurement chose between the answers, a note of the others."""
+        notes = np.full(len(self), "", object)
+        if self._is_twofold and len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
+            owner, found, _ = self.take(rows)._answers(model)
+            owner, free = rows[owner], found.unknowns[-1]
+            others = found.ok & (np.abs(free - state.unknowns[-1, owner]) > 1e-5)
+            size, unit = (1.0, "K") if self.solve_for == "T" else (1e6, "MPa")
+            for row in np.unique(owner[others]):
+                texts = dict.fromkeys(f"{x:.5g} {unit}" for x in np.sort(np.exp(free[others & (owner == row)]) / size))
+                notes[row] = f"also a {'bubble' if self.is_bubble else 'dew'} point at {' and '.join(texts)}"
+        return {"note": notes}
+
     def is_sound(self, model: Model, state: State) -> Array:
         """Beyond a critical point, a bubble point turns into a dew point."""
         fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
@@ -174,24 +188,27 @@ class Boundary(Calculation):
         return stable
 
     def _search(self, model: Model) -> State:
-        """The slow, sure way: find every edge of the feed's stable range, solve for each, and choose."""
-        fluid = model.fluid(self.components)
+        """The slow, sure way: find every answer, and choose."""
         refusal = Status.NO_BUBBLE_POINT if self.is_bubble else Status.NO_DEW_POINT
         result = State.failed(len(self.components) + 1, 2, len(self), refusal)
-        crossings = find_crossings(
-            fluid, self.solve_for, self.given[self.fixed], self.given["z"], np.log(self.given["near"])
-        )
+        owner, state, side = self._answers(model)
+        # Among ordinary answers, the first that a feed meets as it comes from its usual side.
+        free, near = state.unknowns[-1], np.log(self.given["near"][owner])
+        rank = np.where(np.isnan(near), -self._usual_side * (free + 100 * side), np.abs(free - near))
+        order = np.argsort(rank, kind="stable")
+        owners, firsts = np.unique(owner[order], return_index=True)
+        result.put(owners, state.take(order[firsts]))
+        return result
+
+    def _answers(self, model: Model) -> tuple[Array, State, Array]:
+        """Every edge of a stable range that is of the kind wanted: its feed, its state and its stable side."""
+        fluid, hint = model.fluid(self.components), np.log(self.given["near"])
+        crossings = find_crossings(fluid, self.solve_for, self.given[self.fixed], self.given["z"], hint)
         edges = self.take(crossings.owner)
         state = edges._solve_crossings(model, crossings)
         wanted, side = edges._classify(fluid, state)
-        # Among ordinary answers, the first that a feed meets as it comes from its usual side.
-        free, near = state.unknowns[-1], np.log(edges.given["near"])
-        rank = np.where(np.isnan(near), -self._usual_side * (free + 100 * side), np.abs(free - near))
-        order = np.flatnonzero(wanted & (state.status != Status.AT_AQUEOUS_LIMIT))
-        order = order[np.argsort(rank[order], kind="stable")]
-        owners, firsts = np.unique(crossings.owner[order], return_index=True)
-        result.put(owners, state.take(order[firsts]))
-        return result
+        wanted &= state.status != Status.AT_AQUEOUS_LIMIT
+        return crossings.owner[wanted], state.take(wanted), side[wanted]
 
     def _solve_crossings(self, model: Model, crossings: Crossings) -> State:
         """One state for each crossing. Where Newton's method fails, it is the last estimate."""

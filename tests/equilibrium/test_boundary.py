@@ -135,3 +135,16 @@ def test_a_bubble_point_is_not_followed_through_the_critical_point():
     bubble.given["T"] = bubble.given["T"] + 2
     assert state.ok
     assert not bubble.follow(REFERENCE, state).ok
+
+
+def test_the_bubble_temperature_that_was_not_taken_is_noted():
+    rows = bubble_reference.SYSTEMS["methane", "decane"][::4]
+    bubble = Boundary(
+        ("methane", "decane"), "bubble", "T", rows.P_MPa.to_numpy() * 1e6, np.array([rows.x1, 1 - rows.x1])
+    )
+    state = bubble.solve(REFERENCE)
+    other = np.abs(bubble.results(REFERENCE, state)["T"] - rows.T_K) > 0.01
+    assert other.sum() > 5
+    for T, note in zip(rows.T_K[other], bubble.labels(REFERENCE, state)["note"][other], strict=True):
+        assert note.startswith("also a bubble point at")
+        assert f"{T:.5g} K" in note

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from regress.equilibrium.binary import find_tie_lines
+from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids
 from regress.models.model import Model
@@ -109,3 +110,11 @@ def test_liquids_without_a_pressure_are_at_one_atmosphere_unless_they_would_boil
     assert cool["status"].tolist() == [Status.OK, Status.NO_TIE_LINE]
     assert found["x1_second"] == pytest.approx([cool["x1_second"][0], hot["x1_second"][1]], rel=1e-10)
     assert found["note"].tolist() == ["", "taken at the model's three-phase pressure"]
+
+
+@pytest.mark.parametrize("components", bubble_reference.SYSTEMS, ids="+".join)
+def test_a_tie_line_is_found_a_thousandth_short_of_the_critical_composition(components):
+    rows = bubble_reference.SYSTEMS[components].query("fraction_of_critical_x1 == 0.995")
+    model, T, x1 = Model(bubble_reference.PARAMETERS), rows.T_K.to_numpy(), rows.x1.to_numpy() * 0.999 / 0.995
+    P = solved(Boundary(components, "bubble", "P", T, np.array([x1, 1 - x1])), model)["P"]
+    assert solved(TieLine(components, T, P, "vapor-liquid"), model)["x1"] == pytest.approx(x1, abs=1e-5)
