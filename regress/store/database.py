@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -63,8 +63,16 @@ class Database:
         """One transaction, which has the file to itself: all of the block's changes are kept, or none."""
         with self._explaining():
             self._prepare()
-            with _transaction(self.path, "IMMEDIATE") as connection:
-                yield connection
+            try:
+                with _transaction(self.path, "IMMEDIATE") as connection:
+                    yield connection
+            except DBAPIError:
+                # On a full disk SQLite leaves the file half written, for its next reader to roll back. A copy that
+                # was made meanwhile would be damaged.
+                with suppress(sqlite3.Error), closing(_connect(self.path, "rw")) as reader:
+                    reader.execute("PRAGMA busy_timeout = 0")
+                    reader.execute("PRAGMA schema_version")
+                raise
 
     def _prepare(self) -> None:
         """Refuse the file, or bring it to this release's schema. Another process may be doing the same."""

@@ -138,6 +138,24 @@ def test_a_disk_that_takes_no_more_gives_a_message_and_changes_nothing(bench):
     assert (in_processes(cramped), contents()) == ([0], before)
 
 
+@with_processes
+def test_a_write_that_fails_midway_leaves_the_file_fit_to_be_copied(bench):
+    import resource
+
+    before = Path("regress.db").read_bytes()
+
+    def cramped():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 8192,) * 2)
+        with pytest.raises(InputError, match="Nothing was changed"), Database("regress.db").writing() as connection:
+            connection.exec_driver_sql("PRAGMA cache_size = 5")  # as in a large import, pages go out before the commit
+            datasets.add_points(connection, "saturation", datasets.holdings(connection).datasets[0].points * 9)
+
+    assert in_processes(cramped) == [0]
+    assert not Path("regress.db-journal").exists()
+    assert Path("regress.db").read_bytes() == before
+
+
 def test_sqlite_s_own_report_of_a_full_disk_is_explained(bench):
     before = contents()
     with pytest.raises(InputError, match="the disk is full"), Database("regress.db").writing() as connection:
