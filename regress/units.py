@@ -57,6 +57,8 @@ UNITS: dict[str, dict[str, Unit]] = {
         "GPa": Unit(1e9),
         "kPag": Unit(1e3, ATMOSPHERE),
         "MPag": Unit(1e6, ATMOSPHERE),
+        "kgf_cm2": Unit(98066.5),
+        "inHg": Unit(25.4 * 133.322387415),
     },
     "density": {"mol_m3": Unit(1.0), "mol_L": Unit(1e3), "mol_cm3": Unit(1e6)},
     "mass density": {"kg_m3": Unit(1.0), "g_cm3": Unit(1e3), "lb_ft3": Unit(0.45359237 / 0.3048**3)},

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from regress.components import Catalogue
 from regress.data.points import Point
+from regress.data.readers.asides import telling_notes
 from regress.data.readers.compositions import tidy
 from regress.data.readers.headers import NOTE, Role, understand
 from regress.files import guarded
@@ -25,7 +26,8 @@ def records(points: Sequence[Point]) -> tuple[list[str], list[Record]]:
     """The headers, and each point's cells. A note that could be taken for a measurement is marked as a note."""
     catalogue, several = Catalogue(), len({point.dataset for point in points}) > 1
     names = dict.fromkeys(name for point in points for name in point.notes if name not in _LABELS)
-    notes = {name: NOTE + name if _could_mislead(name, catalogue) else name for name in names}
+    telling = {name for point in points for name, _ in telling_notes(point, catalogue)}
+    notes = {name: NOTE + name if name in telling or _could_mislead(name, catalogue) else name for name in names}
     rows = [
         _record(point, several) | {notes.get(name, name): text for name, text in point.notes.items()}
         for point in points

@@ -81,6 +81,11 @@ def test_encodings_are_recognized(read, encoding):
         ("PSIA", 14.69595, 101325),
         ("p/10⁵ Pa", 2, 2e5),
         ("10^-3 p/kPa", 2, 2e6),
+        ("p×10^-5/Pa", 2, 2e5),
+        ("P (kg/cm²)", 2, 196133),
+        ("P (kPa gauge)", 2, 103325),
+        ("P (inHg)", 29.92125, 101325),
+        ("Dissociation pressure (MN/m2)", 2, 2e6),
     ],
 )
 def test_pressure_units_are_read_in_their_usual_spellings(read, header, cell, pascals):
@@ -94,6 +99,7 @@ def test_pressure_units_are_read_in_their_usual_spellings(read, header, cell, pa
         ("104 x1", 53, 0.0053),
         ("x1 × 1000", 5.3, 0.0053),
         ("x1 (×10^-3)", 5.3, 0.0053),
+        ("X1 [-]", "0.005 30", 0.0053),
         ("x_CO2 (ppm)", 5300, 0.0053),
         ("m1 / mol·kg-1", 0.5, 0.5 / (0.5 + 1000 / 18.0153)),
         ("w1", 0.02, 0.02 / 44.0095 / (0.02 / 44.0095 + 0.98 / 18.0153)),
@@ -109,6 +115,13 @@ def test_an_uncertainty_is_converted_with_its_value(read):
     [point] = read("T_F,u(T),p/MPa,ur(p),m1,y1,U(y1)\n41,0.9,2,0.01,0.5(1),0.99,0.004", SODA).points
     water = 1000 / 18.0153
     assert point.uncertainties == approx({"T": 0.5, "P": 2e4, "x1": 0.1 * water / (0.5 + water) ** 2, "y1": 0.002})
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"), [("x1 (ppm),u(x1)", "5000,100"), ("x1,u(x1)/%", "0.005,2"), ("x1/%,u(x1)/%", "0.5,0.01")]
+)
+def test_the_uncertainty_of_a_fraction_is_read_in_the_light_of_its_column(read, headers, cells):
+    assert read(f"T_K,P_MPa,{headers}\n300,1,{cells}", SODA).points[0].uncertainties == approx({"x1": 1e-4})
 
 
 def test_a_density_by_mass_becomes_a_molar_one(read):
@@ -153,6 +166,10 @@ def test_seven_pounds_of_water_in_a_million_cubic_feet_are_147_ppm(read):
 
 def test_a_lone_liquid_composition_is_read_with_a_remark(read):
     assert "read as solubility" in read("T_K,P_MPa,x1\n300,1,0.005", SODA).remarks[0]
+
+
+def test_a_lone_gas_composition_is_read_with_a_remark(read):
+    assert "--set kind=hydrate" in read("T_K,P_MPa,yCH4,yCO2\n280,3,0.9,0.1").remarks[0]
 
 
 def test_swapping_the_columns_of_two_liquids_changes_nothing(read):

@@ -24,7 +24,7 @@ _LOOKALIKES = str.maketrans(dict.fromkeys("−–—‐‒―", "-") | dict.from
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _MISSING = re.compile(r"-*|\.+|#?n[./]?[ad]\.?|nan|none|null", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
-_DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d*)*"
+_DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+|\d+|(?=[.,]\d))(?:[.,]\d{3}(?: \d{3})* \d{1,3}|(?:[.,]\d*)*)"
 _POWER = r"(?:[eEdD][+-]?\d{1,3}| ?[×xX*] ?10(?:\^[+-]?\d{1,2}| ?[+-]\d{1,2}|[1-9]\d?))"
 _WRITTEN = re.compile(
     rf"(?P<open>\()?(?P<sign>[+-]?) ?(?P<digits>{_DIGITS})(?: ?\((?P<last>{_DIGITS})\))?(?P<power>{_POWER})?"
@@ -114,6 +114,7 @@ def _settled_mark(digits: str, marks: frozenset[str]) -> str:
 
 def _ungrouped(digits: str, mark: str) -> str:
     whole, _, decimals = digits.partition(mark)
+    decimals = decimals.replace(" ", "")  # some journals print 0.123 45
     if not re.fullmatch(r"\d*|[1-9]\d{0,2}(\D\d{3})+", whole) or not re.fullmatch(r"\d*", decimals):
         raise InputError(f"{digits!r} is not a number. Correct it, or leave the cell empty.")
     return re.sub(r"\D", "", whole) + "." + decimals

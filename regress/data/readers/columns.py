@@ -45,11 +45,11 @@ class Options:
 
     def meaning(self, header: str) -> Column:
         if header not in self._understood:
-            self._understood[header] = self.mapped(header, header) or understand(header, self.catalogue)
+            self._understood[header] = self.mapped(header) or understand(header, self.catalogue)
         return self._understood[header]
 
     def mapped(self, header: str, *aliases: str) -> Column | None:
-        found = (self._mapped[key] for key in map(_fold, aliases) if key in self._mapped)
+        found = (self._mapped[key] for key in map(_fold, (header, *aliases)) if key in self._mapped)
         return next((replace(column, header=header) for column in found), None)
 
     def saw(self, headers: Sequence[str]) -> None:
@@ -64,7 +64,8 @@ class Options:
     def _named(self, name: str, flag: str) -> Column:
         column = understand(name, self.catalogue)
         if column.role is Role.QUANTITY and not column.unit and not column.spread:
-            raise InputError(f"{flag}: {name} needs one of the units {', '.join(units_of(column.key))}, as in T_K.")
+            units = units_of(column.key)
+            raise InputError(f"{flag}: {name} needs one of the units {', '.join(units)}, as in {name}_{units[0]}.")
         if column.role in (Role.NOTE, Role.UNCLEAR) and name != "note" and not name.startswith("note:"):
             hint = suggestion(name, _EXAMPLES) or f" Columns are named like {', '.join(_EXAMPLES[:8])} or note."
             raise InputError(f"{flag}: {name!r} is not a column.{hint}")
@@ -76,7 +77,7 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
     options.saw([*table.names, *table.headers, *(str(n + 1) for n in range(len(table.names)))])
     columns, chosen = [], set()
     for n, (header, name) in enumerate(zip(table.headers, table.names, strict=True)):
-        if mapped := options.mapped(header, header, name, str(n + 1)):
+        if mapped := options.mapped(*table.aliases(n)):
             chosen.add(n)
         column = mapped or options.meaning(header)
         if header != name and not mapped and not (column.is_numeric and column.unit):
@@ -93,6 +94,8 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
     cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(columns))]
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
         columns[n] = _settled(n, columns, cells[n], options, remarks) if cells[n] else _emptied(columns[n])
+        if n not in chosen and columns[n].role is Role.QUANTITY and "dew" in _fold(columns[n].header):
+            _refuse_dew_without_vapor(columns[n], columns)
     _keep_one_of_each_label(columns, chosen)
     unknown = [
         column.header or f"column {n + 1}"
@@ -136,6 +139,13 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
             f"column {column.header!r} has no unit that is known, and a unit is never guessed. Add {flags}, with the "
             f"right UNIT ({units}), or {_flag(column, 'note')} if it is no measurement."
         )
+    if column.role is Role.UNCLEAR and column.key == "P":
+        if any(one.key in ("P", "Psat") and one.is_numeric and not one.spread for one in everything):
+            return note
+        raise InputError(
+            f"column {column.header!r} is a pressure, but perhaps not the total, absolute one. If it is, add "
+            f"{_flag(column, f'P_{column.unit}')}; else name its true unit there, or map it to note."
+        )
     if column.role is Role.UNCLEAR or (column.key == "solute" and all(map(is_number, cells))):
         if not any(is_number(cell) and (found := number(cell, frozenset([".,"]))) and found.value for cell in cells):
             return note
@@ -143,9 +153,19 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
         raise InputError(
             f"column {column.header!r} seems to be an amount, but does not settle of what, or in what unit. Add "
             f"{_flag(column, f'm_{name}')} for mol/kg of a salt or another solute, or map it to w_{name} (a mass "
-            f"fraction), w_{name}_percent, x1 or y1; or to note, if it does not matter."
+            f"fraction), w_{name}_percent, z_NAME, y_water, x1 or y1; or to note, if it does not matter."
         )
     return column
+
+
+def _refuse_dew_without_vapor(column: Column, columns: list[Column]) -> None:
+    """Tables of dew points often call the cell's charge x, though it is the vapor."""
+    amounts = [one for one in columns if one.role is Role.AMOUNT and not one.spread]
+    if amounts and all(one.key == "x" for one in amounts):
+        raise InputError(
+            f"column {column.header!r} gives dew points, but {amounts[0].header!r} is a liquid. If it is the vapor, "
+            f"add {_flag(amounts[0], 'y' + amounts[0].name[1:])}; else {_flag(column, f'P_{column.unit}')}."
+        )
 
 
 def _uncertainty(n: int, columns: list[Column], everything: list[Column], remarks: list[str]) -> Column:
@@ -165,7 +185,15 @@ def _uncertainty(n: int, columns: list[Column], everything: list[Column], remark
     if column.spread == "expanded":
         remarks.append(f"column {column.header!r} is taken as an expanded uncertainty, and halved.")
     if column.role is Role.AMOUNT:
-        return column
+        owner = next((one for one in everything if one.name == column.name and not one.spread), column)
+        if column.spread == "relative" or column.scale != 1:
+            return column
+        if re.search(r"%\W*$", column.header) and not re.search("mol|wt|mass", column.header):
+            if not owner.unit.endswith("percent") and owner.scale != 0.01:
+                remarks.append(f"column {column.header!r} is taken as a percentage of {owner.header!r}.")
+                return replace(column, spread="relative", scale=0.005 if column.spread == "expanded" else 0.01)
+            return replace(column, unit=owner.unit, scale=owner.scale)
+        return replace(column, unit=owner.unit) if column.unit in ("", "mass_fraction") else column
     measured = [one for one in everything if one.role is Role.QUANTITY and not one.spread and one.unit]
     # u(p) belongs to Psat, and u(rho) to rho_liquid, if there is nothing else that it could belong to.
     owners = [one for one in measured if one.key == column.key] or [o for o in measured if o.key.startswith(column.key)]

@@ -22,7 +22,7 @@ class Role(Enum):
     QUANTITY = auto()  # the key is T, P, rho_liquid ...
     AMOUNT = auto()  # the key is the phase: x, y, second, z or w; the subject is a component's number or name
     UNCERTAINTY = auto()  # of the column before it
-    UNCLEAR = auto()  # an amount, but of what or in what unit the header does not settle
+    UNCLEAR = auto()  # an amount or, with the key P, a pressure; but of what, or in what unit, is not settled
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,17 @@ _LIQUID, _VAPOR = "(l|liq|liquid)", "(v|vap|vapou?r|g|gas)"
 _DENSITY = "(rho|ρ|density|dens)"
 # By key: the dimensions of its units, and its spellings, in which a space stands for any joint or none.
 _QUANTITIES = {
-    "T": (["temperature"], "t|temp|temperature|t (sat|eq|f|b)|(boiling|freezing) (point|temperature)"),
+    "T": (
+        ["temperature"],
+        "t|temp|temperature|t (sat|eq|f|b|diss)|(boiling|freezing) (point|temperature)|"
+        "(equilibrium|dissociation) temperature",
+    ),
     "Psat": (["pressure"], "p (sat|vap|s|v)|(vapou?r|saturation) pressure"),
-    "P": (["pressure"], "p|pres|press|pressure|p (tot|total|eq|abs|bub|dew)|(total|absolute) pressure"),
+    "P": (
+        ["pressure"],
+        "p|pres|press|pressure|p (tot|total|eq|abs|bub|bubble|dew|diss)|"
+        "(total|absolute|equilibrium|dissociation|(bubble|dew)( point)?) pressure",
+    ),
     "rho_liquid": (["density", "mass density"], f"{_DENSITY} ({_LIQUID}|')|(saturated )?liquid density"),
     "rho_vapor": (["density", "mass density"], f"{_DENSITY} ({_VAPOR}|'')|(saturated )?vapou?r density"),
     "rho": (["density", "mass density"], f"{_DENSITY}|(mass|molar) density"),
@@ -98,8 +106,12 @@ _SPELLINGS = {
     "F": "of|fahrenheit|¡f",
     "R": "rankine",
     "bar": "bara|bars|barabs",
-    "kPa": "kpaa|kpaabs",
-    "MPa": "mpaa|mpaabs",
+    "Pa": "nm2",
+    "kPa": "kpaa|kpaabs|knm2",
+    "MPa": "mpaa|mpaabs|mnm2",
+    "psia": "psiabs",
+    "kgf_cm2": "kgcm2",
+    **{unit: f"{unit.casefold()}auge" for unit in ("barg", "psig", "kPag", "MPag")},
     "mmHg": "mmofhg",
     "mol_L": "moldm3|kmolm3",
     "kg_m3": "gl|gdm3",
@@ -131,7 +143,13 @@ _MEASURED = re.compile(
     r"[ _,^]*\(?(?<![a-z]{2})(exptl|expt|exp|experimental|measured|meas|obs)\b\.?\)?|[_,]exp(?=_)", re.I
 )
 _SPREAD = re.compile(r"u|±|\+/-|σ|sd|std|unc|uncertainty|(standard|std)[ _.]*(uncertainty|dev(iation)?)", re.I)
-_DERIVED = re.compile(r"calc|model|pred|dev|err|diff|corr|fit", re.I)
+_DERIVED = re.compile(r"calc|\Bcal\b|model|pred|dev|err|diff|corr|fit", re.I)
+_VAGUE = re.compile(
+    r"(?<![a-z])(sal|salinity|brine|sea ?water|molality|tds|salt|inhibitor|additive|promoter|thi|thf|glycol|alcohol"
+    r"|conc|concentration|water[ _]content|moisture)(?![a-z])"
+    r"|^[xy]_?(\d\d?[ /(\[]|0$)|^(ln|log|1 ?-) ?\(?[xy]_?\d|^([xyz]_?)?n?c\d+ ?(\+|plus)",
+    re.I,
+)
 
 
 def understand(header: str, catalogue: Catalogue) -> Column:
@@ -147,7 +165,7 @@ def understand(header: str, catalogue: Catalogue) -> Column:
         return Column(
             header, Role.COMPONENT, "component", "2" if match["solvent"] or match["alone"] else _number(match)
         )
-    text = _MEASURED.sub("", text).strip()
+    text = re.sub(r" ?(\[-\]|\(-\)|/ ?-)$", "", _MEASURED.sub("", text).strip())  # a dash stands for no unit
     return replace(
         _measured(text, catalogue) or _uncertainty(text, catalogue) or _other(text, catalogue), header=header
     )
@@ -163,6 +181,11 @@ def unit_named(text: str) -> str:
 def _unit_pattern() -> re.Pattern[str]:
     names = filter(None, (*_BY_NAME, *_SHARES))
     return re.compile("|".join(f"(?P<{name}>{_squeezed(name)}|{_SPELLINGS.get(name, '(?!)')})" for name in names))
+
+
+def is_factor(text: str) -> bool:
+    """Whether a text is a power of ten and no more, as in (×10^3)."""
+    return bool(re.fullmatch(rf"[(\[]? ?[×x*]? ?{_FACTOR} ?[×x*]? ?[)\]]?", plain(text), re.I))
 
 
 def units_of(key: str) -> list[str]:
@@ -200,6 +223,8 @@ def _measured(text: str, catalogue: Catalogue) -> Column | None:
     match = re.fullmatch(rf"(.+?) ?[(\[]? ?[×x*/(\[ ] ?{_FACTOR}[)\]]?", text, re.I)
     if match and (column := _amount(match[1], catalogue)):
         return replace(column, scale=10.0 ** -abs(_power(match[2])))
+    if match := re.fullmatch(rf"([^/(\[]+?) ?[×*] ?{_FACTOR}( ?[/(\[].+)", text):  # p × 10^-5 / Pa
+        return _measured(f"{match[2]} {match[1]}{match[3]}", catalogue)
     return _quantity(text) or _amount(text, catalogue)
 
 
@@ -305,8 +330,9 @@ def _other(text: str, catalogue: Catalogue) -> Column:
     names = (*words, *map(" ".join, pairwise(words)), *(word[1:] for word in words if word[0] in "cmwx"))
     solutes = [one.name for name in names for one in catalogue.matches(name) if one.is_dissolved]
     units = {unit_named(part) for parts in _splits(text) for part in parts}
-    vague = re.match(r"(sal|salinity|brine|molality|tds|salt|inhibitor)(?![a-z])", text, re.I)
-    fraction = re.match(r"[xy]_?\d\d?[ /(\[]", text, re.I)
-    if (solutes or vague or fraction or units & {"mass_percent", "mol_kg"}) and not _DERIVED.search(text):
+    if _DERIVED.search(text) or text.startswith(("Δ", "δ")):
+        return Column("")
+    if solutes or _VAGUE.search(text) or units & {"mass_percent", "mol_kg"}:
         return Column("", Role.UNCLEAR, subject=solutes[0] if solutes else "")
-    return Column("")
+    pressures = [unit for _, rest in _splits(text) if (unit := unit_named(rest)) in UNITS["pressure"]]
+    return Column("", Role.UNCLEAR, "P", unit=pressures[0]) if pressures else Column("")

@@ -89,6 +89,8 @@ def inferred_kinds(rows: Sequence[Measurement]) -> tuple[list[str], set[str]]:
         kind = "solubility" if aqueous else "vle"
         if row.of("x", "w") and not seconds and not vapors:
             choices.add(f"a lone liquid composition is read as {kind} (for two liquids, add --set kind=lle)")
+        if len(named) > 1 and not row.components and not aqueous and not row.of("x"):
+            choices.add("a lone vapor composition is read as a dew point (for hydrates, add --set kind=hydrate)")
         return kind
 
     return [row.kind or infer(row) for row in rows], choices

@@ -14,7 +14,10 @@ from regress.errors import InputError
 Meaning = Callable[[str], Column]
 
 SEARCHED = 200  # rows in which the header is looked for
-_CONDITION = re.compile(r"(?:at )?([^=:]+?) ?[=:] ?([-+]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([^\d=]*)")
+_NUMBER = r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?"
+_CONDITION = re.compile(
+    rf"(?:at )?(?P<name>[^=:]+?) ?(?P<sign>[=:]) ?\(?(?P<cell>{_NUMBER}(?: ?± ?{_NUMBER})?)\)? ?(?P<unit>[^\d=]*)"
+)
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg|count|min|max|aad)\b[ .:%]*", re.I)
 
 
@@ -26,12 +29,17 @@ class Table:
     conditions: list[dict[str, str]] = field(default_factory=list)  # for each row, from lines such as T = 300 K
     preamble: list[Row] = field(default_factory=list)
     ignored: list[Row] = field(default_factory=list)  # rows that could be taken for data
+    asides: list[Row] = field(default_factory=list)  # titles, comments and footnotes that state no condition
     short: list[int] = field(default_factory=list)  # lines with fewer cells than most
     delimiter: str = ""  # none in a workbook
 
     @property
     def is_headless(self) -> bool:
         return self.names == [str(n) for n in range(1, len(self.names) + 1)]
+
+    def aliases(self, n: int) -> tuple[str, str, str]:
+        """What --map may call a column."""
+        return self.headers[n], self.names[n], str(n + 1)
 
     def without(self, positions: Container[int]) -> "Table":
         """The table with some columns blank."""
@@ -88,15 +96,17 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str = "") -> Ta
         repeated.append(body.pop(0).filled)
     conditions: dict[str, dict[str, str]] = {}
     for row in table.preamble:
-        conditions |= _conditions(row, meaning)
+        conditions |= (stated := _conditions(row, meaning))
+        table.asides += [] if stated else [row]
     last = max((n for n, row in enumerate(body) if _is_data(row, head)), default=-1)
     for n, row in enumerate(body):
         if stated := _conditions(row, meaning):
             conditions |= stated
-        elif row.filled in repeated or (row.is_comment and not row.numbers):
+        elif row.filled in repeated:
             continue
         elif n > last or row.is_comment or _SUMMARY.fullmatch(row.filled[0]):
-            table.ignored.append(row)
+            table.asides += [row] if row.numbers < 2 else []
+            table.ignored += [row] if row.numbers or not row.is_comment else []
         elif (len(row.filled) == 1 or row.spans) and not row.numbers:
             raise InputError(
                 f"row {row.line}: {' '.join(row.filled)!r} interrupts the table, and may change what the rows below "
@@ -172,16 +182,19 @@ def _is_data(row: Row, head: Row) -> bool:
 
 
 def _conditions(row: Row, meaning: Meaning) -> dict[str, dict[str, str]]:
-    """What a line such as `T = 298.15 K` states, as a header and a cell for each quantity."""
+    """What a line such as `T = 298.15 K` states, as headers and cells for each quantity or phase."""
     if len(row.filled) > 8 or not any("=" in cell or ":" in cell for cell in row.cells):
         return {}
-    stated = {}
+    stated: dict[str, dict[str, str]] = {}
     for part in re.split("[,;] ", plain(" ".join(row.filled)).lstrip("# ")):
         match = _CONDITION.fullmatch(part)
-        column = meaning(header := f"{match[1]} {match[3]}".strip()) if match else Column("")
-        if not match or column.key not in ("T", "P") or not column.unit or column.spread:
+        if not match or (column := meaning(header := f"{match['name']} {match['unit']}".strip())).spread:
             return {}
-        stated[column.key] = {header: match[2]}
+        # `methane = 99.9 %` and `methanol: 99.8 wt%` are purities.
+        amount = column.role is Role.AMOUNT and match["sign"] == "=" and (column.key == "w" or header[0] in "xyz")
+        if not amount and not (column.key in ("T", "P") and column.unit):
+            return {}
+        stated.setdefault(column.key, {})[header] = match["cell"]
     return stated
 
 

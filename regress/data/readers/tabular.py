@@ -7,6 +7,7 @@ from pathlib import Path
 
 from regress.data.points import Point
 from regress.data.readers import grids
+from regress.data.readers.asides import refuse_lost_facts
 from regress.data.readers.columns import Options, columns_of
 from regress.data.readers.compositions import SumError
 from regress.data.readers.headers import Column, Role
@@ -88,6 +89,10 @@ def tabulate(path: Path, content: bytes, options: Options) -> Tabulated:
         with located(f"row {table.rows[n].line}"):
             export.complete(n, row)
     unbalanced = _add_points(table, rows, options, reading)
+    stated = reader.supplied - {column for column, _ in options.constants}
+    if not export.is_recognized:  # whose title is the paper's, and not the table's
+        refuse_lost_facts(table, columns, reading.points, options, {column.key for column in stated})
+    reading.remarks += sorted({f"{one.name} is taken from the line that gives it above each row." for one in stated})
     _add_remarks(table, reader, options, reading)
     return Tabulated(table, reading, unbalanced)
 
@@ -155,8 +160,6 @@ def _add_remarks(table: Table, reader: RowReader, options: Options, reading: Rea
     reading.columns += [(f"--set {column.header}", column.meaning) for column in constants if column in reader.supplied]
     for column in (column for column in constants if column not in reader.supplied and column.role is not Role.NOTE):
         reading.remarks.append(f"--set {column.header} is not used, as the file gives that in every row.")
-    for key in sorted({column.key for column in reader.supplied if column not in constants}):
-        reading.remarks.append(f"{key} is taken from the line `{key} = ...` above each row.")
     if table.short:
         reading.remarks.append(f"{listing(table.short)}: the last cells are missing, and are taken as empty.")
     for row in table.ignored:
