@@ -3,21 +3,24 @@
     python scripts/check_rates.py FOLDER
 
 FOLDER holds canonical CSV files. The rows of those named doubtful_*.csv are doubtful, and give their `reason`.
-Duplicates are counted apart, as they are no fault of a measurement.
+Duplicates are counted apart, as they are no fault of a measurement. Then one sound row of each source, system and kind,
+and of the starter's four-phase points, gets ten times its pressure.
 """
 
+import random
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from regress import Workbench
+from regress.data.checks import check
+from regress.data.selector import Holdings
 
 
-def rates(folder: Path, database: Path) -> pd.DataFrame:
-    bench = Workbench(database)
-    bench.import_data(folder, tags="rated")
+def rates(bench: Workbench) -> pd.DataFrame:
     points, findings = bench.points(tag="rated"), bench.check_data(tag="rated")
     duplicate = findings["check"] == "duplicate"
     points["doubtful"] = points["dataset"].str.startswith("doubtful")
@@ -26,10 +29,29 @@ def rates(folder: Path, database: Path) -> pd.DataFrame:
     return points
 
 
+def planted(holdings: Holdings) -> pd.DataFrame:
+    sound = [
+        dataset
+        for dataset in holdings.datasets
+        if ("rated" in dataset.tags and not dataset.name.startswith("doubtful")) or dataset.kind == "four_phase"
+    ]
+    candidates = [point for dataset in sound for point in dataset.points if "P" in point.values and not point.excluded]
+    random.Random(1).shuffle(candidates)
+    chosen = {(point.paper, point.system, point.kind): point for point in candidates}.values()
+    slips = {point.id: replace(point, values={**point.values, "P": 10 * point.get("P")}) for point in chosen}
+    spoiled = [replace(dataset, points=tuple(slips.get(one.id, one) for one in dataset.points)) for dataset in sound]
+    findings = check(list(slips.values()), Holdings(spoiled, holdings.catalogue))
+    found = {finding.point.id for finding in findings if finding.check != "duplicate"}
+    return pd.DataFrame({"kind": point.kind, "found": point.id in found} for point in slips.values())
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        points = rates(Path(sys.argv[1]), Path(scratch) / "rates.db")
+        bench = Workbench(Path(scratch) / "rates.db")
+        bench.import_data(Path(sys.argv[1]), tags="rated")
+        points, slips = rates(bench), planted(bench._holdings())
     counts = {"rows": ("id", "size"), "flagged": ("flagged", "sum"), "duplicate": ("duplicate", "sum")}
     file, reason = points["dataset"].str.split("-").str[0], points["reason"].str[:60]
     for keys in (reason, file, "doubtful"):
         print(points.groupby(keys).agg(**counts).to_string(), end="\n\n")
+    print(slips.groupby("kind")["found"].agg(["size", "sum"]).to_string())

@@ -91,6 +91,32 @@ def test_a_partial_pressure_is_told_from_a_total_one():
     assert flagged(*henry(**hot)) == {n: {"end_point"} for n in range(4)}
 
 
+def test_partial_pressures_in_one_isotherm_cast_doubt_on_their_whole_source():
+    hot = {"T": 373.15, "constant": 6.5e9, "pressures": (0.2, 0.4, 0.6, 0.8)}
+    assert list(flagged(*henry("A"), *henry("A", **hot), *henry("B", T=310.0))) == list(range(10))
+
+
+def scattered():
+    """Methane in propane and benzene, at no two like conditions, as Henry's law would have it."""
+    rows = [(270, 0.05, 0.5), (280, 0.1, 0.3), (290, 0.2, 0.6), (300, 0.15, 0.2), (310, 0.08, 0.7)]
+    return [point("vle", "methane+propane+benzene", T=T, P=2e7 * x + 3e5, x1=x, x2=x2) for T, x, x2 in rows]
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        scattered(),
+        [point("lle", "hexane+methanol", T=T, P=1e5, x1=0.1 + (T - 270) / 200) for T in (270, 280, 290, 300)],
+        [point("lle", "hexane+methanol+water", T=300, P=1e5, x1=0.01, x2=x) for x in (0.1, 0.3, 0.5)],
+        [point("vlle", "benzene+water", T=342.4, P=101325.0)],
+        [point("four_phase", "methane+propane", T=283.0, P=1.5e6, x_methane=0.05, x_propane=0.95)],
+    ],
+)
+def test_a_tenfold_pressure_is_flagged_where_the_rows_form_no_curve(series):
+    assert flagged(*series) == {}
+    assert list(flagged(changed(series[0], P=10 * series[0].values["P"]), *series[1:])) == [0]
+
+
 def test_the_same_numbers_under_two_citations_are_duplicates():
     assert flagged(henry("A")[0], henry("B")[0]) == {0: {"duplicate"}, 1: {"duplicate"}}
     assert flagged(henry("doi:10.0/x")[0], henry("Doe (2001), doi:10.0/x")[0]) == {}
@@ -108,6 +134,7 @@ def test_the_same_numbers_under_two_citations_are_duplicates():
         (point("vle", "decane+methane", T=320.0, P=5e6, x1=0.2, y1=0.999), "swapped"),
         (point("solubility", "water+methane", T=300.0, P=5e6, x1=0.001), "swapped"),
         (point("solubility", "methane+water", T=323.15, P=1e6, y1=0.999), "impossible"),
+        (point("lle", "hexane+water", T=420.0, P=1.2e5, x1=2e-5), "impossible"),
         (point("lle", "hexane+toluene", T=300.0, x1=0.2), "impossible"),
         (point("hydrate", "methane", phases="Lw-H-V", T=260.0, P=1.7e6, z_methane=1.0), "impossible"),
         (point("hydrate", "propane", phases="Lw-H-V", T=278.0, P=2e6, z_propane=1.0), "impossible"),

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from regress.components import Catalogue
-from regress.data.checks import bounds, curves, gibbs_duhem
+from regress.data.checks import bounds, curves, gibbs_duhem, scale
 from regress.data.checks.findings import Finding
 from regress.data.points import Point
 from regress.data.selector import Holdings
@@ -29,6 +29,7 @@ def _of_system(points: list[Point], catalogue: Catalogue) -> Iterator[Finding]:
     wrong = list(bounds.findings(points, catalogue))
     yield from wrong
     yield from curves.findings(points, {finding.point.id for finding in wrong})
+    yield from scale.findings(points, catalogue)
     yield from gibbs_duhem.findings(points)
     yield from _duplicates(points)
 

@@ -167,18 +167,37 @@ def _pressures(one: Binary, catalogue: Catalogue) -> Iterator[Finding]:
 
 
 def _partial_pressures(binaries: Sequence[Binary]) -> Iterator[Finding]:
-    """An isotherm of gas solubility must run to the solvent's vapor pressure. A partial pressure runs to zero."""
-    isotherms = defaultdict(list)
+    """An isotherm of gas solubility must run to the solvent's vapor pressure. A partial pressure runs to zero.
+
+    That shows only where the solvent is volatile, but a source gives the same kind of pressure throughout.
+    """
+    sources: dict[str, dict[int, list[Binary]]] = defaultdict(lambda: defaultdict(list))
     for one in binaries:
-        if 0 < one.x < 0.1 and one.P > 0 and one.point.kind in ("vle", "solubility"):
-            isotherms[one.point.paper, round(one.T)].append(one)
-    for members in isotherms.values():
-        lowest = sorted(members, key=lambda one: one.x)[:4]
-        x, P = np.array([(one.x, one.P) for one in lowest]).T
-        solvent = vapor_pressure(lowest[0].heavy, lowest[0].T)
-        if len(set(x)) < 3 or not solvent > 0.2 * P[0] or not P[-1] > 1.5 * P[0]:
+        if one.x > 0 and one.P > 0 and one.point.kind in ("vle", "solubility"):
+            sources[one.point.paper][round(one.T)].append(one)
+    for isotherms in sources.values():
+        verdicts = {T: _runs_to_zero(members) for T, members in isotherms.items()}
+        if not (partial := [T for T, verdict in verdicts.items() if verdict]):
             continue
-        line = np.polynomial.Polynomial.fit(x, P, 1)
-        if abs(line(0)) < 0.4 * solvent and np.abs(line(x) - P).max() < 0.15 * solvent:
-            message = f"the isotherm runs to P = 0, not to the vapor pressure of {lowest[0].heavy}: a partial pressure?"
-            yield from (Finding(one.point, "end_point", message) for one in members)
+        for T in partial if False in verdicts.values() else isotherms:
+            message = (
+                f"the source's isotherm at {T if T in partial else partial[0]} K runs to P = 0, not to the vapor "
+                f"pressure of {isotherms[T][0].heavy}: a partial pressure?"
+            )
+            yield from (Finding(one.point, "end_point", message) for one in isotherms[T])
+
+
+def _runs_to_zero(isotherm: Sequence[Binary]) -> bool | None:
+    """None if it cannot be told. A straight line and a parabola must agree, lest a bend be taken for an offset."""
+    lowest = sorted((one for one in isotherm if one.x < 0.1), key=lambda one: one.x)[:5]
+    if len({one.x for one in lowest}) < 3:
+        return None
+    x, P = np.array([(one.x, one.P / vapor_pressure(one.heavy, one.T)) for one in lowest]).T
+    if not P[0] < 20 or not P[-1] > 1.5 * P[0]:
+        return None
+    curves = [np.polynomial.Polynomial.fit(x, P, degree) for degree in (1, 2)[: len(set(x)) - 2]]
+    # The scatter grows as the curve is followed beyond its points.
+    if np.abs(curves[-1](x) - P).max() * x[-1] / (x[-1] - x[0]) > 0.15:
+        return None
+    ends = np.array([curve(0) for curve in curves])
+    return True if (abs(ends) < 0.4).all() else False if (ends > 0.6).all() else None

@@ -1,0 +1,85 @@
+"""Pressures of the wrong order of magnitude, in mixtures of any number of components.
+
+A pressure is measured against an ideal one, that of Raoult's law. That may be far off, but by much the same factor for
+like rows of one source, even where they form no isotherm or isobar.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import exp, isfinite, isnan, log
+
+import numpy as np
+
+from regress.components import Catalogue
+from regress.data.checks.findings import Finding, off
+from regress.data.checks.pure import rough_vapor_pressure, vapor_pressure
+from regress.data.kinds import MIXTURE_KINDS
+from regress.data.points import Point
+from regress.units import ATMOSPHERE
+
+NEIGHBOURS = 4
+APART = 4.5  # the factor by which a row must differ from every neighbour
+ABOVE_IDEAL = 4.0  # the factor over Raoult's law that no liquid of paraffins, or of natural gas beside hydrate, reaches
+_TWO_LIQUIDS = ("lle", "vlle")
+
+
+def findings(points: Sequence[Point], catalogue: Catalogue) -> Iterator[Finding]:
+    """The points are of one system."""
+    series = defaultdict(list)
+    for point in points:
+        if point.kind not in (*MIXTURE_KINDS, "four_phase") or "P" not in point.values:
+            continue
+        if point.kind in _TWO_LIQUIDS:
+            yield from _two_liquids(point)
+        phase, fractions = _known_phase(point)
+        if not isfinite(ratio := point.get("P") / _ideal(point, phase, fractions)):
+            continue
+        paraffins = all(catalogue.find(name).family == "paraffin" for name in point.components)
+        if phase == "x" and ratio > ABOVE_IDEAL and (paraffins or point.kind == "four_phase"):
+            yield off(point, "impossible", ratio, "that of Raoult's law")
+        series[point.paper, point.kind, phase].append((point, log(ratio), fractions))
+    for members in (members for members in series.values() if len(members) > 2):
+        yield from _strays(*zip(*members, strict=True))
+
+
+def _two_liquids(point: Point) -> Iterator[Finding]:
+    """They boil between the greatest of the vapor pressures and their sum."""
+    pressures = np.array([vapor_pressure(name, point.get("T")) for name in point.components])
+    if len(pressures) == 2 and (ratio := point.get("P") / pressures.max()) < 0.3:
+        yield off(point, "impossible", ratio, "the pressure at which the liquids boil")
+    elif point.kind == "vlle" and (ratio := point.get("P") / pressures.sum()) > 1.3:
+        yield off(point, "impossible", ratio, "the sum of the vapor pressures")
+
+
+def _known_phase(point: Point) -> tuple[str, list[float]]:
+    """The liquid, else the vapor, with its fractions in the order of the components' names. Two liquids need none."""
+    if point.kind in _TWO_LIQUIDS:
+        return "", []
+    if point.kind == "four_phase":
+        return "x", [point.get(f"x_{name}") for name in sorted(point.components)]
+    phase = "y" if any(map(isnan, point.fractions("x{}"))) else "x"
+    return phase, [x for _, x in sorted(zip(point.components, point.fractions(phase + "{}"), strict=True))]
+
+
+def _ideal(point: Point, phase: str, fractions: list[float]) -> float:
+    """Two liquids are measured at 1 atm, or else at or above the pressure at which they boil."""
+    pressures = np.array([rough_vapor_pressure(name, point.get("T")) for name in sorted(point.components)])
+    if not (pressures > 0).all():
+        return np.nan
+    if not phase:
+        return float(max(pressures.sum(), ATMOSPHERE * (point.kind == "lle")))
+    return float(fractions @ pressures if phase == "x" else 1 / (fractions @ (1 / pressures))) or np.nan
+
+
+def _strays(points: Sequence[Point], logs: Sequence[float], fractions: Sequence[list[float]]) -> Iterator[Finding]:
+    from scipy.spatial import KDTree
+
+    # 10 % of T counts as much as a factor of e in a mole fraction.
+    places = np.column_stack([10 * np.log([one.get("T") for one in points]), np.log(np.add(fractions, 1e-6))])
+    for n, near in enumerate(KDTree(places).query(places, min(NEIGHBOURS + 1, len(points)))[1].tolist()):
+        others = [m for m in near if m != n]
+        if points[n].kind == "lle":  # its P is the experimenter's choice, so only one that stands alone is odd
+            others = [m for m in range(len(points)) if m != n] if logs[n] == max(logs) else []
+        gaps = [logs[n] - logs[m] for m in others]
+        if gaps and max(min(gaps), -max(gaps)) > max(log(APART), max(gaps) - min(gaps)):
+            yield off(points[n], "series", exp(np.median(gaps)), "what the nearest rows of its source suggest")
