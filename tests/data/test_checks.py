@@ -134,7 +134,7 @@ def test_the_same_numbers_under_two_citations_are_duplicates():
         (point("vle", "decane+methane", T=320.0, P=5e6, x1=0.2, y1=0.999), "swapped"),
         (point("solubility", "water+methane", T=300.0, P=5e6, x1=0.001), "swapped"),
         (point("solubility", "methane+water", T=323.15, P=1e6, y1=0.999), "impossible"),
-        (point("lle", "hexane+water", T=420.0, P=1.2e5, x1=2e-5), "impossible"),
+        (point("lle", "hexane+water", T=400.0, P=1e5, x1=2e-5), "impossible"),
         (point("lle", "hexane+toluene", T=300.0, x1=0.2), "impossible"),
         (point("hydrate", "methane", phases="Lw-H-V", T=260.0, P=1.7e6, z_methane=1.0), "impossible"),
         (point("hydrate", "propane", phases="Lw-H-V", T=278.0, P=2e6, z_propane=1.0), "impossible"),
