@@ -1,0 +1,73 @@
+"""The shipped set against measurements, and against what physics demands where there are none."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from regress.data.parameter_files import built_in_set
+from regress.parameters import Name
+
+LISTED = [
+    *("methane", "ethane", "propane", "isobutane", "butane", "isopentane", "pentane", "hexane", "heptane", "octane"),
+    *("nonane", "decane", "undecane", "dodecane", "ethylene", "propylene", "cyclohexane", "methylcyclohexane"),
+    *("benzene", "toluene", "nitrogen", "carbon dioxide", "hydrogen sulfide", "water", "methanol"),
+    *("ethylene glycol", "diethylene glycol", "triethylene glycol"),
+]
+ORGANICS = LISTED[-4:]
+METHANE = {"z_methane": 1.0}
+SOUR = {"z_methane": 0.75, "z_hydrogen sulfide": 0.12, "z_carbon dioxide": 0.1, "z_propane": 0.03}
+
+
+@pytest.fixture
+def hydrates(bench):
+    def solve(rows):
+        pd.DataFrame(rows).fillna(0).assign(kind="hydrate").to_csv("rows.csv", index=False)
+        table = bench.predict("rows.csv", solve="T")
+        assert set(table["status"]) == {"ok"}
+        return table
+
+    return solve
+
+
+def test_every_pair_of_the_listed_components_has_an_interaction():
+    values = built_in_set("recommended").values
+    assert [pair for pair in combinations(LISTED, 2) if Name.of("kij", *pair) not in values] == []
+
+
+@pytest.mark.parametrize(
+    ("dataset", "quantity", "average", "limit"),
+    [
+        ("starter-hydrate", "hydrate_temperature", "mean_absolute", 0.3),
+        ("starter-vapor-pressure", "vapor_pressure", "median_absolute", 1.0),
+        ("starter-solubility", "solubility", "median_absolute", 5.0),
+    ],
+)
+def test_the_starter_measurements_are_reproduced(bench, dataset, quantity, average, limit):
+    line = bench.evaluate("recommended", dataset=dataset).table([]).set_index("quantity").loc[quantity]
+    assert line[average] < limit
+    assert line["failures"] <= 0.01 * line["points"]
+
+
+def test_each_guest_forms_its_known_structure(hydrates):
+    known = {"methane": "sI", "ethane": "sI", "ethylene": "sI", "carbon dioxide": "sI", "hydrogen sulfide": "sI"}
+    known |= dict.fromkeys(("propane", "propylene", "isobutane", "nitrogen"), "sII")
+    table = hydrates([{f"z_{guest}": 1, "P_MPa": P} for guest in known for P in (1.0, 5.0, 30.0)])
+    assert list(table["structure_calc"]) == [structure for structure in known.values() for _ in range(3)]
+
+
+@pytest.mark.parametrize("gas", [METHANE, SOUR])
+def test_more_inhibitor_and_a_lighter_inhibitor_lower_the_hydrate_temperature_more(hydrates, gas):
+    rows = [gas | {"P_MPa": 10.0, f"w_{name}": w} for name in ORGANICS for w in (0.1, 0.3, 0.5)]
+    T = hydrates(rows)["T_calc_K"].to_numpy().reshape(len(ORGANICS), -1)
+    assert (np.diff(T, axis=1) < 0).all()
+    assert (np.diff(T, axis=0) > 0).all()
+
+
+def test_what_rests_on_no_data_is_marked(hydrates):
+    fitted = [METHANE | {"w_methanol": 0.2}, METHANE | {"w_NaCl": 0.1}, METHANE]
+    predicted = [METHANE | {f"w_{name}": 0.1} for name in ("diethylene glycol", "triethylene glycol", "MgCl2")]
+    predicted += [METHANE | {"w_NaCl": 0.05, "w_methanol": 0.1}, {"z_ethylene": 1.0}, {"z_propylene": 1.0}]
+    marks = hydrates([row | {"P_MPa": 5.0} for row in fitted + predicted])["outside_fit"]
+    assert [bool(mark) for mark in marks] == [False] * len(fitted) + [True] * len(predicted)
