@@ -84,7 +84,8 @@ def show(columns: dict[str, pd.DataFrame]) -> None:
 
 def main(database: str, *published: str) -> None:
     bench = Workbench(database)
-    fits = [bench.stored_fit(int(number)) for number in bench.fits()["id"]][::-1]
+    runs = [bench.stored_fit(int(number)) for number in bench.fits()["id"]]
+    fits = list({fit.recipe.name: fit for fit in runs}.values())[::-1]  # the last run of each recipe
     checks = [
         fit.analyses.validation
         or bench.validate(fit, linear=all(point.kind != "hydrate" for point in fit.after.points), workers=1)
