@@ -31,14 +31,17 @@ def summary(study: Study) -> Table:
     return Table(columns, rows, "Deviations of each quantity.", meaning(study))
 
 
-def meaning(study: Study) -> str:
-    largest = ", max. its largest size" * (len(study.sides) == 1)
-    fractions = {"liquid_fraction", "vapor_fraction"} & {*study.quantities}
+def meaning(*studies: Study) -> str:
+    largest = ", max. its largest size" * any(len(study.sides) == 1 for study in studies)
+    fractions = any({"liquid_fraction", "vapor_fraction"} & {*study.quantities} for study in studies)
+    compared = any("compared" in study.roles for study in studies)
     return (
         f"A deviation is calculated less measured. AAD is the mean of its size{largest}, and bias its mean."
         " Points include the failed ones, which have no answer and enter no average."
-        + " A point that fails with any set is left out of the averages of all." * bool(study.comparison)
-        + " The mole fractions of a phase are those of all but its most plentiful component." * bool(fractions)
+        + " A point that fails with any set is left out of the averages of all."
+        * any(one.comparison for one in studies)
+        + " Points that are compared only have no weight, or no varied parameter bears on them." * compared
+        + " The mole fractions of a phase are those of all but its most plentiful component." * fractions
     )
 
 

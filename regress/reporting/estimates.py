@@ -12,7 +12,7 @@ from regress.reporting.canvas import draw_correlations
 from regress.reporting.document import Band, Block, Column, Paragraph, Plot, Table
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
-from regress.reporting.text import Text, exact, fixed, joined, to_error
+from regress.reporting.text import Text, counted, exact, fixed, joined, to_error
 
 _MOST_CORRELATED = 28  # parameters on the map
 
@@ -36,13 +36,13 @@ def fitted(fit: Fit) -> Table:
     )
     note = (
         f"The errors come from the linearized model, are scaled by the scatter of the residuals, {basis}"
-        f" Intervals are Student’s, with {fit.outcome.freedom:.0f} as the degrees of freedom."
+        f" Intervals are Student’s, with {counted(round(fit.outcome.freedom), 'degree')} of freedom."
         " Values are rounded to their errors here: calculate with the parameter set, which has all the digits."
     )
     caption = "The fitted parameters."
     if fit.status != "converged":
-        caption = "The parameters where the fit ended. It had not converged, so the intervals do not hold."
-    return Table(columns, rows, caption, note).pruned()
+        caption = "The parameters where the fit ended. It had not converged, so no interval holds."
+    return Table(columns, rows, caption, note if fit.parameters["stderr"].notna().any() else "").pruned()
 
 
 def correlation_blocks(fit: Fit) -> list[Block]:

@@ -30,7 +30,7 @@ def residual_plots(study: Study) -> Iterator[Plot]:
     for name in _answered(study):
         panels = residual_panels(study, name, study.rows[study.rows["quantity"] == name])
         figure = draw(panels, max(len(panels), 2), aspect=0.75 if len(panels) == 3 else 0.48, shared_legend=True)
-        whose = "each set" if study.comparison else study.last.parameter_set
+        whose = "each set" if study.comparison else f"the set {study.last.parameter_set}"
         yield Plot(figure, f"{quantity_title(name)}: the deviations of {whose}.")
 
 

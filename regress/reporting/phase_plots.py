@@ -15,6 +15,13 @@ from regress.units import RANKINE_PER_KELVIN
 _DIMENSIONS = {"T": "temperature", "P": "pressure"}
 _SYMBOLS = {"T": T, "P": P}
 _STRUCTURES: dict[str, Mark] = {"sI": "line", "sII": "dashed"}
+_MEANINGS = {
+    "solubility": {
+        "points": "open markers are the solute in the polar liquid",
+        "filled": "filled markers are the solvent in the fluid",
+    },
+    "hydrate": {"line": "solid lines are structure I", "dashed": "dashed lines are structure II"},
+}
 KINDS = ("vapor-pressure", "pxy", "k", "txy", "solubility", "liquids", "hydrate")
 
 
@@ -44,21 +51,22 @@ def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
     phases = "Open markers are the liquid, and filled ones the vapor"
     if not {"points", "filled"} <= marks:
         phases = f"Markers are the {'liquid' if 'points' in marks else 'vapor'}"
+    meanings = "; ".join(words for mark, words in _MEANINGS.get(kind, {}).items() if mark in marks)
     words: dict[str, Text] = {
         "vapor-pressure": "Vapor pressures.",
         "pxy": f"Isotherms. {phases}.",
         "k": (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
         "txy": f"Isobars. {phases}.",
-        "solubility": "Solubility in the polar liquid (open markers), and the solvent’s share of the fluid (filled).",
+        "solubility": f"Solubilities: {meanings}.",
         "liquids": "Mutual solubilities up to 10 atm. The model is at 1 atm, or at its three-phase pressure.",
-        "hydrate": "Hydrate formation: solid lines are structure I, and dashed ones structure II.",
+        "hydrate": f"Hydrate formation: {meanings}." if meanings else "Hydrate formation.",
     }
-    stars = f", and stars its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
+    stars = f", and stars are its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
     crosses = " Crosses mark points with no answer." * ("failed" in marks)
-    line = "bubble line" if kind in ("pxy", "k", "txy") else "line"
-    band = f" Shading, where wider than the {line}, is ±2 standard errors of it from the fitted parameters alone."
+    of = " of the bubble line" * (kind in ("pxy", "k", "txy"))
+    band = f" Shading, where it shows, is ±2 standard errors{of}, from the fitted parameters alone."
     shaded = any(shade.known for panel in shown for shade in panel.shades)
-    return (words[kind], f" Lines are {parameter_set}{stars}.{band * shaded}{crosses}")
+    return (words[kind], f" Lines are from the set {parameter_set}{stars}.{band * shaded}{crosses}")
 
 
 def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:

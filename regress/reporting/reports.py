@@ -47,7 +47,7 @@ def collection(title: str, studies: Sequence[Study]) -> Document:
         chapters += [PageBreak(), Heading(f"Fit of {fit.parameter_set}"), Paragraph(_about(fit))]
         chapters += [*_fit_opening(study, fit), *map(_demoted, _body(study))]
     return Document(
-        title, f"regress {__version__}", [*opening, Paragraph(deviations.meaning(studies[-1])), Contents(1), *chapters]
+        title, f"regress {__version__}", [*opening, Paragraph(deviations.meaning(*studies)), Contents(1), *chapters]
     )
 
 
@@ -147,7 +147,7 @@ def _left_out(study: Study) -> Iterator[Block]:
         words: list[Text] = [f"A diagram shows up to {MOST_BRANCHES} components, isotherms, isobars or mixtures. "]
         words.append("Points that lie on none of those are in the plots and tables above.")
         if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
-            words.append(f" Of {len(study.diagrams)} diagrams, these are the {shown} with the most points; ")
+            words.append(f" Of {len(study.diagrams)} diagrams, these {shown} have the most points of their kinds; ")
             words.append((code("regress plot"), " draws any other."))
         yield Paragraph(tuple(words), leads=True)
 

@@ -10,7 +10,8 @@ import pytest
 from pypdf import PdfReader
 
 from regress import InputError
-from regress.reporting import summary
+from regress.fitting.diagrams import diagrams
+from regress.reporting import figures, summary
 from regress.reporting.study import Study
 from regress.reporting.text import plain
 from tests.bubble_reference import SET_FILE, SYSTEMS
@@ -71,7 +72,7 @@ def test_the_report_of_a_fit_answers_on_its_first_page_and_holds_what_repeats_it
         "that are fitted",
         "that are held out",
         "Profile",
-        "stars its critical points",
+        "stars are its critical points",
         "] Ames 2001",
         fit.data_hash,
     )
@@ -88,7 +89,7 @@ def test_the_report_of_a_fit_answers_on_its_first_page_and_holds_what_repeats_it
 def test_a_fit_that_stopped_says_so_and_its_refit_leads_with_what_changed(bench, run, measured):
     stopped = bench.fit(recipe(iterations=1, vary={KIJ: {"start": -0.1}}))
     text = " ".join(pages(bench.report(stopped, "stopped.pdf")))
-    assert re.search(r"converge\? No\. It stopped after 1 iteration,.*the intervals do not hold", text)
+    assert re.search(r"converge\? No\. It stopped after 1 iteration,.*no interval holds", text)
     store(bench, 3, "Baker 2002")
     run("refit lab -o refit.pdf")
     first, *rest = pages("refit.pdf")
@@ -237,6 +238,15 @@ def test_a_hydrate_band_is_a_difference_of_temperatures(bench):
     kelvin, fahrenheit = (edges(bench.plot(fit, "hydrate", units=units).axes[0])[1] for units in ("si", "field"))
     assert (kelvin["max"] - kelvin["min"]).between(0.001, 2).all()
     assert fahrenheit.to_numpy() == pytest.approx(1.8 * kelvin.to_numpy() - 459.67)
+
+
+def test_a_caption_explains_only_the_marks_that_are_drawn(bench):
+    evaluation = bench.evaluate("dharmawardhana-1980-pr", dataset="starter-hydrate", inhibitor="none")
+    [plot] = figures.phase_diagrams(replace(Study.of(evaluation), diagrams=diagrams(evaluation)))
+    assert (
+        plain(plot.caption)
+        == "Hydrate formation: solid lines are structure I. Lines are from the set dharmawardhana-1980-pr."
+    )
 
 
 def test_the_legend_of_a_ternary_gas_gives_its_composition(bench):
