@@ -94,11 +94,13 @@ class Support:
     papers: tuple[str, ...] = ()
     ranges: tuple[FittedRange, ...] = ()
     covariances: tuple[Covariance, ...] = ()  # no name is in two
+    unconverged: tuple[Name, ...] = ()  # the values whose fit stopped or failed
 
     def without(self, names: Iterable[Name]) -> Self:
         gone = set(names)
         blocks = (block.among(set(block.names) - gone) for block in self.covariances)
-        return replace(self, covariances=tuple(block for block in blocks if block.names))
+        unconverged = tuple(name for name in self.unconverged if name not in gone)
+        return replace(self, covariances=tuple(block for block in blocks if block.names), unconverged=unconverged)
 
     def joined(self, later: "Support") -> "Support":
         ranges = {(one.kind, one.components, one.inhibitors): one for one in self.ranges}
@@ -109,7 +111,12 @@ class Support:
             ranges[key] = replace(one, spans=spans)
         earlier = self.without(name for block in later.covariances for name in block.names).covariances
         papers = tuple(sorted({*self.papers, *later.papers}))
-        return Support(papers, tuple(ranges.values()), earlier + later.covariances)
+        return Support(
+            papers,
+            tuple(ranges.values()),
+            earlier + later.covariances,
+            tuple(dict.fromkeys(self.unconverged + later.unconverged)),
+        )
 
 
 @dataclass(frozen=True)
@@ -130,6 +137,13 @@ class ParameterSet:
     @cached_property
     def numbers(self) -> Mapping[Name, float]:
         return {name: entry.value for name, entry in self.values.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What whoever uses the set must be told."""
+        names = self.support.unconverged
+        which = f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}" if names else ""
+        return [f"{self.name} has values from a fit that did not converge ({which}). Do not rely on it."] * bool(names)
 
     def changed(self, name: str, values: Mapping[Name, Value]) -> Self:
         """A value that is replaced loses its covariance."""

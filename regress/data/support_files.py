@@ -30,6 +30,7 @@ class SupportTable(Schema):
     papers: tuple[str, ...] = ()
     range: tuple[_Range, ...] = ()
     covariance: tuple[_Covariance, ...] = ()
+    unconverged: tuple[str, ...] = ()
 
 
 def parse_support(table: SupportTable, catalogue: Catalogue, find: Callable[[str], Name]) -> Support:
@@ -43,7 +44,7 @@ def parse_support(table: SupportTable, catalogue: Catalogue, find: Callable[[str
         names = [name for block in blocks for name in block.names]
         if len(set(names)) < len(names):
             raise InputError(f"{max(names, key=names.count)} is named twice. Keep one.")
-    return Support(table.papers, tuple(ranges), tuple(blocks))
+    return Support(table.papers, tuple(ranges), tuple(blocks), tuple(map(find, table.unconverged)))
 
 
 def support_table(support: Support) -> dict[str, Any]:
@@ -63,7 +64,8 @@ def support_table(support: Support) -> dict[str, Any]:
         }
         for block in support.covariances
     ]
-    return {"papers": list(support.papers), "range": ranges, "covariance": blocks}
+    unconverged = {"unconverged": list(map(str, support.unconverged))} if support.unconverged else {}
+    return {**unconverged, "papers": list(support.papers), "range": ranges, "covariance": blocks}
 
 
 def _correlation(block: _Covariance) -> tuple[tuple[float, ...], ...]:

@@ -35,7 +35,7 @@ class Evaluation:
         labels = np.array([status.label for status in Status])
         results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))
         defaults = {str(name): value for name, value in sorted(survey.defaults.items())}
-        warnings = (*plan.warnings, *_warnings(results, defaults))
+        warnings = (*parameters.warnings, *plan.warnings, *_warnings(results, defaults))
         return cls(parameters, plan.points, results, defaults, warnings, plan.excluded)
 
     @property
@@ -69,6 +69,11 @@ class Evaluation:
             deviation[at] = QUANTITIES[str(name)].deviation(calculated[at], measured[at])
         units = {name: quantity.deviation_unit for name, quantity in QUANTITIES.items()}
         return rows.assign(deviation=deviation, unit=rows["quantity"].map(units))
+
+    def count(self, role: str) -> tuple[int, int]:
+        """How many points have a value in this role, and how many of those have no answer."""
+        rows = self.results[self.results["role"] == role]
+        return rows["point"].nunique(), rows["point"][rows["status"] != "ok"].nunique()
 
     @property
     def failed_points(self) -> int:
@@ -128,7 +133,9 @@ def _warnings(results: pd.DataFrame, defaults: Mapping[str, float]) -> list[str]
         )
     notes = zip(results["point"].tolist(), results["note"].tolist(), strict=True)
     if count := len({point for point, note in notes if "where the data say" in note}):
-        warnings.append(f"At {count} points the model has other phases, or another structure, than the data state.")
+        warnings.append(
+            f"At {count} of the points the model has other phases, or another structure, than the data state."
+        )
     return warnings + lacking(defaults)
 
 

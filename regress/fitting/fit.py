@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from regress import __version__
-from regress.data.points import data_hash
+from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
+from regress.errors import InputError
 from regress.fitting.analyses import matrix_of
 from regress.fitting.conditions import effective_sigma
 from regress.fitting.covariance import Groups, Linearisation
 from regress.fitting.descent import Descent, Progress
 from regress.fitting.estimates import UNUSED, estimates
-from regress.fitting.evaluation import Evaluation
+from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.multistart import multistart
 from regress.fitting.objective import Objective, Position
 from regress.fitting.plan import Plan
@@ -129,7 +130,10 @@ class _Run:
         objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
         linear = Linearisation(objective, best, self.last.tracker)
         found, covariance, doubts = estimates(linear, self.last, self.recipe.covariance)
-        names = objective.variables.names
+        names, (status, warnings) = objective.variables.names, self._verdict()
+        if status == "converged" and not any(patch.values.any() for patch in linear.slopes):
+            labels = listing(objective.variables.labels)
+            raise InputError(f"no selected point depends on {labels}. Select other data, or vary something else.")
         trial = objective.variables.trial(origin.x)
         initial = {
             name: Value(x, "user") for name, x in trial.items() if x != current_value(name, objective.parameters)
@@ -144,14 +148,15 @@ class _Run:
         points = objective.plan.rows["point"].to_numpy()
         support = support_of([objective.plan.points[at] for at in np.unique(points[linear.rows])], names, covariance)
         description = self.recipe.description or f"Fitted from {started.name}"
+        if status != "converged":
+            support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
         fitted = replace(fitted, description=description, support=fitted.support.joined(support))
         plan = _in_force(objective)
         before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
 
-        status, warnings = self._verdict()
         warnings += [*self.problem.warnings, *doubts]
         if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
-            warnings.append(f"{count} of the points depend on no varied parameter, and are only compared.")
+            warnings.append(f"Points that depend on no varied parameter are only compared: {count}.")
         shares = objective.losses.shares(linear.z)
         if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
             warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
@@ -194,8 +199,18 @@ def _in_force(objective: Objective) -> Plan:
     """The plan, with the weights and the standard deviations that the fit used."""
     rows, idle = objective.plan.rows, (objective.weight == 0) & (objective.asked > 0)
     if idle.any():
+        for block, solved in zip(objective.plan.blocks, objective.start.survey.solved, strict=True):
+            if solved.refusal and _concerns(objective, objective.plan.points[block.points[0]]):
+                idle[block.rows] = False
         rows = rows.assign(weight=objective.weight, role=np.where(idle, "compared", rows["role"]))
     return replace(objective.plan, rows=rows.assign(sigma=objective.sigma))
+
+
+def _concerns(objective: Objective, point: Point) -> bool:
+    """Whether a varied parameter is about the point's substances. If the set cannot describe it, the fit failed it."""
+    groups = objective.parameters.groups
+    subjects = set(point.substances).union(*(groups.get(name, ()) for name in point.substances))
+    return any(subjects.issuperset(name.subjects) for name in objective.variables.names)
 
 
 def _verdict(descent: Descent) -> tuple[Verdict, list[str]]:

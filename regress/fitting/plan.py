@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
@@ -69,7 +70,7 @@ class Plan:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, selection: Selection, catalogue: Catalogue, checked: bool = False) -> Self:
+    def of(cls, selection: Selection, catalogue: Catalogue, checked: bool = False, numbered: bool = False) -> Self:
         """A quantity that two selectors ask for at one point is compared once, as the first says.
 
         A selector whose `match` suits none of its points is refused, unless it was `checked` before.
@@ -85,7 +86,7 @@ class Plan:
         for number, (data, points) in enumerate(selection, 1):
             asked = list(_comparisons(data, points, catalogue))
             if not checked:
-                with located(f"data #{number}"):
+                with _located(number, numbered):
                     _check(data, points, bool(asked))
             for original, point, comparison in asked:
                 if id(original) in distinct:
@@ -99,8 +100,8 @@ class Plan:
         entries = ((method, point, (place, point, wanted)) for (place, method), (point, wanted) in work.items())
         columns = ["point", "quantity", "component", "role", "measured", "sigma", "weight"]
         left_out = {
-            "repeat a point of another dataset, and count once": len(chosen) - len(distinct),
-            "have nothing to compare under `match`, and are left out": len(distinct) - len(places),
+            "Points that repeat one of another dataset count once": len(chosen) - len(distinct),
+            "Points with nothing to compare under `match` are left out": len(distinct) - len(places),
         }
         return cls(
             tuple(chosen[key] for key in places),
@@ -109,7 +110,7 @@ class Plan:
             pd.DataFrame([(*key, *row) for key, row in rows.items()], columns=columns),
             np.array(selectors),
             tuple(_block(calculation, batch) for calculation, batch in batches(entries)),
-            tuple(f"{count} of the selected points {why}." for why, count in left_out.items() if count),
+            tuple(f"{why}: {count}." for why, count in left_out.items() if count),
         )
 
     @cached_property
@@ -130,15 +131,20 @@ class Plan:
         return np.array(labels, object)[self.rows["point"].to_numpy()]
 
 
-def select(selectors: Sequence[Data], holdings: Holdings) -> Selection:
+def select(selectors: Sequence[Data], holdings: Holdings, numbered: bool = False) -> Selection:
     selection = []
     for number, data in enumerate(selectors, 1):
-        with located(f"data #{number}"):
+        with _located(number, numbered):
             matched = data.select(holdings, with_excluded=True)
             excluded = [point for point in matched if point.excluded]
             points = data.select(holdings) if excluded else matched
             selection.append((data, [*(thinned(points, data.thin) if data.thin else points), *excluded]))
     return selection
+
+
+def _located(number: int, numbered: bool) -> AbstractContextManager[None]:
+    """A recipe's selectors are `numbered` in messages. A command's one selector is not."""
+    return located(f"data #{number}") if numbered else nullcontext()
 
 
 def thinned(points: Sequence[Point], most: int) -> list[Point]:

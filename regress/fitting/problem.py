@@ -32,7 +32,7 @@ class Sample(NamedTuple):
 
     @classmethod
     def chosen(cls, recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Self:
-        plan = Plan.of(select(recipe.data, holdings), start.catalogue)
+        plan = Plan.of(select(recipe.data, holdings, numbered=True), start.catalogue, numbered=True)
 
         def passed(key: str, selectors: Sequence[Selector]) -> tuple[tuple[int, ...], ...]:
             found = []

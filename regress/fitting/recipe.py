@@ -1,6 +1,7 @@
 """A recipe: which data, which parameters, and from where."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -41,6 +42,12 @@ class Data(Selector):
     loss_scale: PositiveFloat | None = None
     thin: PositiveInt | None = None  # the most points of one system from one source
 
+    @field_validator("match")
+    @classmethod
+    def _take_names_of_columns(cls, match: tuple[str, ...]) -> tuple[str, ...]:
+        columns = {"Psat": "P", "x1": "x", "y1": "y", "x1_second": "x_second", "y_water": "y"}
+        return tuple(dict.fromkeys(columns.get(name, name) for name in match))
+
 
 class Prior(Schema):
     mean: StrictFloat | None = None  # else the start
@@ -73,6 +80,12 @@ def _listed(entry: Any) -> Any:
     return [entry] if isinstance(entry, str) else entry
 
 
+def _started(entry: Any) -> Any:
+    if not isinstance(entry, Mapping | Vary) and type(entry) not in (int, float):
+        raise ValueError("write {} to start from the set's value, or { start = ..., min = ..., max = ... }.")
+    return {"start": entry} if isinstance(entry, int | float) else entry
+
+
 def _terms(entry: Any) -> Any:
     return {entry: 1.0} if isinstance(entry, str) else entry
 
@@ -90,7 +103,7 @@ class Recipe(Schema):
     start: str
     data: tuple[Data, ...] = Field(min_length=1)
     holdout: tuple[Selector, ...] = ()
-    vary: dict[str, Vary] = Field(min_length=1)
+    vary: dict[str, Annotated[Vary, BeforeValidator(_started)]] = Field(min_length=1)
     fix: dict[str, Annotated[bool | float, BeforeValidator(_held)]] = Field(default_factory=dict)
     tie: dict[str, Annotated[dict[str, StrictFloat], BeforeValidator(_terms)]] = Field(default_factory=dict)
     stage: tuple[Stage, ...] = ()

@@ -212,13 +212,16 @@ class Fit:
         return self.outcome.change
 
     def as_json(self) -> dict[str, Any]:
+        (points, failed), held_out = self.after.count("fitted"), self.after.count("held_out")[0]
         return {
             "id": self.id,
             "status": self.status,
             "parameter_set": self.parameter_set,
             "start": self.start.name,
-            "points": len(self.after.points),
-            "failed_points": self.after.failed_points,
+            "points": points,
+            "failed_points": failed,
+            "held_out_points": held_out,
+            "compared_points": len(self.after.points) - points - held_out,
             "objective": {"start": self.outcome.objective_start, "end": self.outcome.objective_end},
             "iterations": self.outcome.iterations,
             "seconds": self.outcome.seconds,

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, Connection, func, insert, select
 
 from regress.data.parameter_files import as_table, built_in_set, parse_set
 from regress.parameters import ParameterSet
-from regress.store.schema import parameter_sets
+from regress.store.schema import fits, parameter_sets
 
 
 def add_set(connection: Connection, parameters: ParameterSet, created: str) -> tuple[int, ParameterSet]:
@@ -25,8 +25,9 @@ def named(reference: str) -> list[ColumnElement[bool]]:
 
 
 def find_set(connection: Connection, reference: str) -> ParameterSet | None:
-    """A bare name means the newest version."""
-    newest_first = select(parameter_sets.c.content).where(*named(reference)).order_by(parameter_sets.c.version.desc())
+    """A bare name means the newest version, but for those whose fit failed."""
+    versions = select(parameter_sets.c.content).outerjoin(fits).where(*named(reference))
+    newest_first = versions.order_by(fits.c.status.is_("failed"), parameter_sets.c.version.desc())
     content = connection.execute(newest_first.limit(1)).scalar()
     return None if content is None else parse_set(content, reference, built_in_set)
 

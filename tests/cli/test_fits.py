@@ -1,5 +1,6 @@
 import json
 import signal
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -144,6 +145,27 @@ def test_the_signal_of_ctrl_c_stores_the_fit_as_stopped(first, bench):
         signal.signal(signal.SIGINT, earlier)
     assert (len(reports), bench.stored_fit("lab").status) == (2, "stopped")
     assert bench.refit(stopped).outcome.objective_end == pytest.approx(first.outcome.objective_end)
+
+
+def test_the_set_of_a_fit_that_did_not_converge_says_so_until_it_is_refitted(first, bench):
+    recipe = {"name": "lab", "start": "pr", "data": [{"tag": "lab", "match": ["P", "y1"]}], "vary": {KIJ: -0.05}}
+    assert bench.fit(recipe | {"iterations": 1}).parameters["start"][KIJ] == -0.05
+    assert "did not converge" in bench.evaluate("lab", tag="lab").warnings[0]
+    assert bench.fit(recipe | {"start": "lab"}).fitted.warnings == []
+
+    add(bench, "hot", [replace(point, values={**point.values, "T": 900.0}) for point in bubble_points(2)])
+    assert bench.fit(recipe | {"data": [{"dataset": "hot"}], "vary": {KIJ: {"max": 0.01, "min": 0}}}).status == "failed"
+    assert bench.parameter_set("lab").name == "lab@3"
+
+
+def test_a_fit_counts_the_points_that_its_parameters_are_about(first, bench):
+    hydrates = {"kind": "hydrate", "components": "carbon dioxide", "thin": 2}  # which this set cannot describe
+    recipe = {"name": "lab", "start": "pr", "data": [{"tag": "lab"}, hydrates]}
+    apart, needed = (bench.fit(recipe | {"vary": {name: {}}}).as_json() for name in (KIJ, "omega[CO2]"))
+    assert (apart["points"], apart["failed_points"]) == (12, 0)
+    assert needed["failed_points"] == needed["points"] - 12 == apart["compared_points"] > 0
+    with pytest.raises(InputError, match="no selected point depends"):
+        bench.fit(recipe | {"vary": {"kij_aq[CO2,decane]": {}}})
 
 
 def test_bad_requests_are_refused(first, run):
