@@ -195,8 +195,10 @@ def remove(
     removed = workbench(db).remove(names or (), tags=tags or ())
     if json:
         print_json({"datasets": [{"name": name, "points": count} for name, count in removed.items()]})
-    else:
-        print("\n".join(f"Removed {name}, with {_count(count, 'point')}." for name, count in removed.items()))
+        return
+    for name, count in removed.items():
+        kept = f"Took the tag off {name}, which stays under its other tags. To delete it, give its name."
+        print(f"Removed {name}, with {_count(count, 'point')}." if count else kept)
 
 
 @app.command()

@@ -16,6 +16,7 @@ class Change:
     added: Sequence[Point] = ()
     amended: Sequence[Point] = ()  # the same measurements, with another uncertainty, source, note or exclusion
     superseded: Sequence[Point] = ()  # they stay, excluded
+    tagged: Sequence[str] = ()  # the tags that a stored dataset gains
     namesake: str = ""  # a dataset from a file of the same name, but with other points
 
 
@@ -101,5 +102,5 @@ def _revision(old: Dataset, new: Dataset) -> Change:
     gone = [point for points in waiting.values() for point in points]
     superseded = [replace(point, excluded=SUPERSEDED) for point in gone if not point.excluded]
     points = (*kept, *added, *superseded, *(point for point in gone if point.excluded))
-    tags = tuple(sorted({*old.tags, *new.tags}))
-    return Change(replace(old, points=points, tags=tags), False, added, amended, superseded)
+    tags, tagged = tuple(sorted({*old.tags, *new.tags})), sorted(set(new.tags) - set(old.tags))
+    return Change(replace(old, points=points, tags=tags), False, added, amended, superseded, tagged)

@@ -70,7 +70,7 @@ def apply(connection: Connection, change: Change) -> Dataset:
     if change.is_new:
         add_dataset(connection, change.dataset)
     else:
-        add_tags(connection, name, change.dataset.tags)
+        add_tags(connection, name, change.tagged)
         add_points(connection, name, change.added)
         update_points(connection, [*change.amended, *change.superseded])
     return stored_datasets(connection, name)[0]
@@ -89,6 +89,11 @@ def add_tags(connection: Connection, dataset: str, tags: Iterable[str]) -> None:
     for tag in tags:
         row = {"dataset_id": _dataset_id(connection, dataset), "tag": tag}
         connection.execute(insert(schema.tags).on_conflict_do_nothing(), row)
+
+
+def remove_tags(connection: Connection, dataset: str, tags: Iterable[str]) -> None:
+    owned = delete(schema.tags).filter_by(dataset_id=_dataset_id(connection, dataset))
+    connection.execute(owned.where(schema.tags.c.tag.in_(tags)))
 
 
 def add_points(connection: Connection, dataset: str, points: Sequence[Point]) -> None:

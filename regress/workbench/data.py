@@ -146,17 +146,25 @@ class DataMethods(Base):
         return self._mark(_several(ids), selector, "")
 
     def remove(self, names: str | Iterable[str] = (), *, tags: str | Iterable[str] = ()) -> dict[str, int]:
-        """Delete imported datasets, by name or by tag, and count their points. Stored fits keep their own copies."""
+        """Delete imported datasets, by name or by tag, and count their points. Stored fits keep their own copies.
+
+        A dataset that is chosen by a tag, but has another, loses only that tag, and counts 0 points.
+        """
         names, tags = _several(names), _several(tags)
         if not names and not tags:
             raise InputError("name the datasets to remove, or their tag. See `regress data list`.")
         with self._database.reading() as connection:
             _removable(store.holdings(connection), names, tags)  # bad input must not create a database
         with self._database.writing() as connection:
-            doomed = _removable(store.holdings(connection), names, tags)
-            for dataset in doomed:
-                store.remove_dataset(connection, dataset.name)
-        return {dataset.name: len(dataset.points) for dataset in doomed}
+            removed = {}
+            for dataset in _removable(store.holdings(connection), names, tags):
+                if dataset.name in names or set(dataset.tags) <= set(tags):
+                    store.remove_dataset(connection, dataset.name)
+                    removed[dataset.name] = len(dataset.points)
+                else:
+                    store.remove_tags(connection, dataset.name, tags)
+                    removed[dataset.name] = 0
+        return removed
 
     def components(self) -> pd.DataFrame:
         """The built-in components and the database's own."""
@@ -213,6 +221,7 @@ def _ids(points: Iterable[Point]) -> list[int]:
 
 def _record(change: Change, place: str, result: Import) -> None:
     name, counts = change.dataset.name, (len(change.added), len(change.amended), len(change.superseded))
+    result.warnings.extend(f"{place}: the dataset {name!r} gains the tag {tag!r}." for tag in change.tagged)
     if not any(counts):
         result.skipped.append(Skipped(place, f"its points are already stored, as the dataset {name!r}"))
         return
@@ -223,7 +232,7 @@ def _record(change: Change, place: str, result: Import) -> None:
             "If this import replaces it, take it back with `regress data remove`."
         )
     elif not change.is_new:
-        done = "{} points added, {} amended, and {} excluded as no longer in the file".format(*counts)
+        done = "points added: {}; amended: {}; excluded, as no longer in the file: {}".format(*counts)
         result.warnings.append(f"{place}: revises the dataset {name!r}: {done}.")
 
 

@@ -163,3 +163,12 @@ def test_a_component_of_one_s_own_is_known_to_imports(run, bench):
     [row] = bench.points(containing="C7+").to_dict("records")
     assert row["x1"] == approx(0.1 / 16.0425 / (0.1 / 16.0425 + 0.9 / 140))
     assert "already means methane" in run("data define C1 --molar-mass 16").stderr
+
+
+def test_removing_by_one_tag_spares_what_another_holds(run, bench, tmp_path):
+    (tmp_path / "lab.csv").write_text("component,T_K,Psat_kPa\nwater,323.15,12.35\n")
+    run("data import lab.csv --tag a")
+    assert "gains the tag 'b'" in run("data import lab.csv --tag b").stderr
+    assert "Took the tag off lab" in run("data remove --tag b").stdout
+    assert bench.datasets(tag="a")["tags"].tolist() == [["a"]]
+    assert bench.remove(tags="a") == {"lab": 1}
