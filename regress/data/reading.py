@@ -18,18 +18,8 @@ from regress.errors import InputError, located
 if TYPE_CHECKING:
     import pandas as pd
 
-SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".prn",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".xml",
-    *xml_files.ARCHIVES,
-)  # in a folder
+# The files that are read in a folder.
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".xml", *xml_files.ARCHIVES)
 
 
 @dataclass(frozen=True)
@@ -76,8 +66,10 @@ def read_rows(
     set: Mapping[str, object] | None = None,
     map: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    solve: str = "",
 ) -> Rows:
-    options, path = Options(catalogue, set or {}, map or {}, sheet), Path(path)
+    """The columns of what is to be solved for may hold a placeholder, such as 0 or ?."""
+    options, path = Options(catalogue, set or {}, map or {}, sheet, solve), Path(path)
     with located(path):
         if xml_files.is_xml(content := limits.read_bytes(path)):
             reading = _thermoml(path.name, str(path), content, options, Filter())

@@ -33,7 +33,7 @@ class PredictionMethods(Base):
         `solve` is "T", "P" or "composition". The other arguments are those of `import_data`. Nothing is stored.
         """
         parameters = self.parameter_set(params)
-        rows = read_rows(file, parameters.catalogue, set=set, map=map, sheet=sheet)
+        rows = read_rows(file, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
         with located(file):
             answers, defaults = predict(rows.points, parameters, solve, uncertainty)
         # Answers from an earlier run must not pass for those of this one, and a user's own columns are kept.

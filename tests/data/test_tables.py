@@ -308,6 +308,43 @@ def test_rows_to_solve_keep_their_text_and_need_no_answer(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "solve", "kind", "keys"),
+    [
+        ("T_K,P_MPa,z_methane,y_water\n280,5,1,", "composition", "water_content", "T P z_methane"),
+        ("T_K,P_MPa,z_C1,x_MeOH,y_water\n280,5,1,0.1,?", "composition", "water_content", "T P z_methane w_methanol"),
+        ("System,T_K,x1,x1_second\nhexane + water,300,,", "composition", "lle", "T"),
+        ("System,T_K,P_MPa,x1,x2,y1,x1_second\nC1 + C3,270,2,0,0,?,", "composition", "vle", "T P"),
+        ("T_K,P_MPa,x_CO2,y_H2O\n300,1,,", "composition", "solubility", "T P"),
+        ("T_K,P_MPa,x_methane,x_propane\n?,2,0.1,0.9", "T", "four_phase", "P x_methane x_propane"),
+        ("T_K,P_MPa,z_methane\n280,0,1", "P", "hydrate", "T z_methane"),
+    ],
+)
+def test_an_answer_left_open_still_shows_the_kind(tmp_path, text, solve, kind, keys):
+    (path := tmp_path / "rows.csv").write_text(text)
+    [point] = read_rows(path, Catalogue(), solve=solve).points
+    assert (point.kind, set(point.values)) == (kind, set(keys.split()))
+
+
+def test_a_mapped_column_displaces_another_of_its_meaning(read):
+    reading = read("T_K,x1,P_MPa,Corrected\n300,0.1,2.000,2.008", PAIR, {"Corrected": "P_MPa"})
+    assert (reading.points[0].values["P"], reading.points[0].notes) == (2.008e6, {"P_MPa": "2.000"})
+    assert "'P_MPa' is kept as a note" in reading.remarks[0]
+
+
+def test_the_advice_for_a_percentage_works(read):
+    with pytest.raises(InputError, match=r"--map 'w_MEG=w_MEG_percent'\.$"):
+        read("T_K,P_MPa,z_C1,w_MEG\n270,5,1,20")
+    with pytest.raises(InputError, match="call it w_MEG_percent"):
+        read("T_K,P_MPa,z_C1\n270,5,1", {"w_MEG": 20})
+    assert read("T_K,P_MPa,z_C1\n270,5,1", {"w_MEG_percent": 20}).points[0].values["w_ethylene glycol"] == 0.2
+
+
+def test_a_structure_is_read_in_its_usual_spellings(read):
+    text = "T_K,P_MPa,z_C1,structure\n" + "\n".join(f"280,5,1,{s}" for s in ("I", 1, "SI", "II", 2, "sH", "sI+sII"))
+    assert [one.notes["structure"] for one in read(text).points] == ["sI", "sI", "sI", "sII", "sII", "sH", "sI+sII"]
+
+
 HEADERS = {
     "T": [("T_K", 1, 0), ("t/°C", 1, -273.15), ("Temperature (°F)", 1.8, -459.67)],
     "P": [("P_MPa", 1e-6, 0), ("p / kPa", 1e-3, 0), ("P [barg]", 1e-5, -1.01325)],

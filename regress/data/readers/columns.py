@@ -28,6 +28,7 @@ class Options:
     set: Mapping[str, object] = field(default_factory=dict)
     map: Mapping[str, str] = field(default_factory=dict)
     sheet: str | None = None
+    sought: str = ""  # what `predict` solves for: T, P or composition
 
     def __post_init__(self) -> None:
         given = {key: str(cell).strip() for key, cell in self.set.items()}
@@ -91,6 +92,12 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
         columns.append(column)
     if table.is_headless and not chosen:
         raise InputError("has no header. Name its columns by number, as in --map 1=T_K --map 2=P_MPa --map 3=x1.")
+    meant = {_subject(columns[n]): columns[n] for n in chosen if columns[n].is_numeric or columns[n].subject}
+    for n, column in enumerate(columns):
+        if n not in chosen and (rival := meant.get(_subject(column))):
+            remarks.append(f"column {column.header!r} is kept as a note, as --map puts {rival.header!r} in its place.")
+            columns[n] = Column(column.header)
+            chosen.add(n)
     cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(columns))]
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
         columns[n] = _settled(n, columns, cells[n], options, remarks) if cells[n] else _emptied(columns[n])
@@ -110,6 +117,10 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
 
 def _fold(header: str) -> str:
     return plain(header).casefold()
+
+
+def _subject(column: Column) -> tuple[str, bool]:
+    return column.name.replace("Psat", "P").casefold(), bool(column.spread)
 
 
 def _emptied(column: Column) -> Column:

@@ -28,6 +28,7 @@ class Measurement:
     components: list[Component] = field(default_factory=list)  # those that the row numbers
     quantities: dict[str, Number] = field(default_factory=dict)  # T, P, Psat, rho_liquid ...
     amounts: list[Amount] = field(default_factory=list)
+    blanks: list[Amount] = field(default_factory=list)  # those left open for `predict`, which still show the kind
     kind: str = ""
     notes: dict[str, str] = field(default_factory=dict)
     source: str = ""
@@ -51,8 +52,9 @@ def is_aqueous(components: Sequence[Component]) -> bool:
     return nonpolar and any(one.name == WATER for one in components)
 
 
-def inferred_kinds(rows: Sequence[Measurement]) -> tuple[list[str], set[str]]:
+def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> tuple[list[str], set[str]]:
     """The kind of each row, and what to tell the user where the columns left a choice. Rows inform each other."""
+    rows = list(map(_with_blanks, rows))
     seconds, vapors = (sum(bool(row.of(phase)) for row in rows if not row.kind) for phase in ("second", "y"))
     dissolved_gas = any(row.of("z") and not row.components and _dissolved_gas(row) for row in rows if not row.kind)
     choices = set()
@@ -78,7 +80,11 @@ def inferred_kinds(rows: Sequence[Measurement]) -> tuple[list[str], set[str]]:
         if not row.components and not named:
             return "freezing_point" if row.of("w") and not _is_compressed(row) else ""
         if not row.components and not row.of("y", "second") and len(named) > 1:
-            raise InputError("the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.")
+            if not to_solve:  # a stored bubble point that passed for a hydrate point would spoil a fit unseen
+                raise InputError("the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.")
+            if row.of("x")[0] not in row.blanks and not any(one.polarity for one in named):
+                choices.add("x_NAME is read as the liquid of a four-phase hydrate point (else add --set kind=vle)")
+                return "four_phase"
         if row.of("second") and row.of("y"):
             return "vlle"
         aqueous = is_aqueous([*row.components, *named])
@@ -87,7 +93,7 @@ def inferred_kinds(rows: Sequence[Measurement]) -> tuple[list[str], set[str]]:
         if seconds > vapors and not row.of("y"):
             return "lle"
         kind = "solubility" if aqueous else "vle"
-        if row.of("x", "w") and not seconds and not vapors:
+        if row.of("x", "w") and not seconds and not vapors and not row.blanks:
             choices.add(f"a lone liquid composition is read as {kind} (for two liquids, add --set kind=lle)")
         if len(named) > 1 and not row.components and not aqueous and not row.of("x"):
             choices.add("a lone vapor composition is read as a dew point (for hydrates, add --set kind=hydrate)")
@@ -195,6 +201,15 @@ def _is_reversed(point: Point, catalogue: Catalogue) -> bool | None:
     return None
 
 
+def _with_blanks(row: Measurement) -> Measurement:
+    """Blanks for both a vapor and a second liquid leave it open which is there."""
+    liquid = [] if row.of("z") else [amount for amount in row.of("x") if amount.component.family != "salt"]
+    if not row.blanks or liquid or row.of("y", "second"):
+        return row
+    vapor = any(blank.phase == "y" for blank in row.blanks)
+    return replace(row, amounts=[*row.amounts, *(one for one in row.blanks if not (vapor and one.phase == "second"))])
+
+
 def _is_compressed(row: Measurement) -> bool:
     return "P" in row.quantities and row.quantities["P"].value > 1.2e5
 
@@ -225,6 +240,7 @@ def _mixture(row: Measurement, water: Component, notes: dict[str, str]) -> tuple
     if len(listed) < 2:  # the headers name them
         absent = {amount.component for amount in row.of("z")} - {amount.component for amount in gas}
         named = [one.component for one in (*gas, *row.of("x", "y", "second")) if one.number.value or not gas]
+        named += [] if gas else [blank.component for blank in row.blanks]
         listed = list(dict.fromkeys([*listed, *(one for one in named if one not in absent), *([water] * bool(gas))]))
     if len(gas) > 1 or len(row.components) > 1:
         notes |= {f"feed {amount.component.name}": repr(amount.number.value) for amount in gas}

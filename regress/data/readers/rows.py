@@ -8,7 +8,7 @@ from typing import cast, get_args
 
 from regress.components import Component
 from regress.data.points import Basis
-from regress.data.readers.cells import Number, decimal_marks, is_missing, number, plain
+from regress.data.readers.cells import Number, decimal_marks, is_missing, is_number, number, plain
 from regress.data.readers.columns import Options
 from regress.data.readers.compositions import Amount, tidy
 from regress.data.readers.headers import Column, Role
@@ -28,6 +28,7 @@ class RowReader:
     def __init__(self, table: Table, columns: Sequence[Column], options: Options) -> None:
         self._table, self._columns, self._options = table, columns, options
         self._marks = _marks(table, columns, options)
+        self._sought = _sought(columns, options)
         self.supplied: set[Column] = set()  # the conditions and constants that some row needed
 
     def measurement(self, n: int) -> Measurement:
@@ -41,6 +42,9 @@ class RowReader:
         spreads: dict[_Key, tuple[Column, Number]] = {}
         # Text comes first, for a number needs its component.
         for position, (column, cell) in sorted(enumerate(cells), key=lambda entry: entry[1][0].is_numeric):
+            if position in self._sought and _is_placeholder(cell):
+                found.blanks += self._blank(column, numbered)
+                continue
             if not cell:
                 continue
             try:
@@ -73,6 +77,13 @@ class RowReader:
         for key, (column, value) in readings.items():
             _add(found, column, key[1], value, spreads.get(key))
         return found
+
+    def _blank(self, column: Column, numbered: dict[int, Component]) -> list[Amount]:
+        if column.role is not Role.AMOUNT or column.spread:
+            return []
+        number = int(column.subject) if column.subject.isdigit() else 0
+        meant = [numbered[number]] if number in numbered else self._options.catalogue.matches(column.subject)
+        return [Amount(column.key, one, Number(0.0)) for one in meant[:1]]
 
     def _name(self, index: int, cell: str, numbered: dict[int, Component], own: bool) -> bool:
         component, fresh = self._options.catalogue.find(plain(cell)), index not in numbered
@@ -121,7 +132,7 @@ class RowReader:
             if (factor, offset) == (1, 0)
             else Number(*map(tidy, (written.value * factor + offset, written.u * factor)))
         )
-        _check_range(column, cell, value.value)
+        _check_range(column, cell, value.value, own)
         if key not in readings:
             readings[key] = (column, value)
             return True
@@ -160,6 +171,24 @@ class RowReader:
             raise InputError(f"{error}{remedy}") from None
 
 
+def _sought(columns: Sequence[Column], options: Options) -> set[int]:
+    """The columns of what is to be solved for. An inhibitor or a salt is never among them."""
+    has_gas = any(column.key == "z" for column in (*columns, *(column for column, _ in options.constants)))
+
+    def is_sought(column: Column) -> bool:
+        if column.role is Role.QUANTITY:
+            return column.key[0] == options.sought
+        meant = options.catalogue.matches(column.subject)
+        given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)
+        return options.sought == "composition" and column.key in ("x", "y", "second") and not given
+
+    return {n for n, column in enumerate(columns) if is_sought(column)}
+
+
+def _is_placeholder(cell: str) -> bool:
+    return not is_number(cell) or not re.search("[1-9]", cell)
+
+
 def _marks(table: Table, columns: Sequence[Column], options: Options) -> list[frozenset[str]]:
     """For each column, and last for what is supplied, the decimal marks that its cells show, else the table's."""
     if options.marks:
@@ -195,18 +224,23 @@ def _label(found: Measurement, column: Column, text: str) -> None:
                 found.basis = "computed"
         case "system":
             found.notes[column.header] = text
-        case "phases" | "structure" | "dataset":
+        case "structure":
+            match = re.fullmatch(r"(?:s|structure|type)?[ -]?(i|ii|1|2|h)", text, re.I)
+            found.notes[column.key] = "s" + {"1": "I", "2": "II"}.get(match[1], match[1].upper()) if match else text
+        case "phases" | "dataset":
             found.notes[column.key] = text
 
 
-def _check_range(column: Column, cell: str, value: float) -> None:
+def _check_range(column: Column, cell: str, value: float, own: bool) -> None:
     if column.spread:
         if value < 0:
             raise InputError(f"an uncertainty cannot be {cell}. Correct it.")
     elif column.role is Role.AMOUNT:
         if value < 0 or (value > 1 and column.unit != "mol_kg"):
-            hint = f"add --map '{column.header}={column.name}_percent', or --set composition=mol% for all such columns"
-            percent = f" If the column is in percent, {hint}." if 1 < value <= 100 else " Correct it."
+            name = f"{column.name.replace(' ', '_')}_percent"
+            hint = f"add --map '{column.header}={name}'" if own else f"call it {name}"
+            hint += ", or --set composition=mol% for all such columns" * (own and not column.unit)
+            percent = f" If it is in percent, {hint}." if 1 < value <= 100 else " Correct it."
             raise InputError(f"{cell} is not a fraction between 0 and 1.{percent}")
     elif not column.key.startswith("h") and not 0 < value < 1e30:
         raise InputError(f"{cell} {column.unit} is impossible for {column.key}. Correct it, or its unit with --map.")

@@ -135,7 +135,7 @@ def _refuse_without_numbers(table: Table, columns: list[Column]) -> None:
 
 
 def _add_points(table: Table, rows: list[Measurement], options: Options, reading: Reading) -> dict[int, str]:
-    kinds, choices = inferred_kinds(rows)
+    kinds, choices = inferred_kinds(rows, bool(options.sought))
     reading.remarks += [f"{choice}." for choice in sorted(choices)]
     points: list[Point] = []
     unbalanced: dict[int, str] = {}
