@@ -12,6 +12,7 @@ import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
+from resource import RUSAGE_CHILDREN, getrusage
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
@@ -128,13 +129,15 @@ def scaling():
 
 
 def start():
-    times = []
+    times, spent = [], []
     with TemporaryDirectory() as bytecode:  # which an installation has, and a checkout may not
         for _ in range(8):
-            began = perf_counter()
+            began, before = perf_counter(), sum(getrusage(RUSAGE_CHILDREN)[:2])
             python("-m", "regress", "--help", PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=bytecode)
             times.append(perf_counter() - began)
-    yield "`regress --help`", time(min(times)), "", "under 0.3 s", verdict(min(times) < 0.3, time(min(times)))
+            spent.append(sum(getrusage(RUSAGE_CHILDREN)[:2]) - before)
+    ours = f"{time(min(times))} by the clock, {time(min(spent))} of CPU"
+    yield "`regress --help`", ours, "", "under 0.3 s", verdict(min(times) < 0.3, time(min(times)))
 
 
 ROWS = {row.__name__: row for row in (bubble, kij, hydrate, kihara, jacobian, large, scaling, start)}
