@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from regress.fitting.covariance import Linearisation, linked
-from regress.fitting.levenberg import Box, Joined, minimise
+from regress.fitting.edges import Edge
+from regress.fitting.levenberg import Joined, Minimum, minimise
 from regress.fitting.losses import CORNERS, soft_l1
 from regress.fitting.objective import Mismatch, Objective, Position
 from regress.fitting.recipe import Recipe
@@ -19,7 +20,8 @@ Progress = Callable[[str, float], None]  # what is being done, and the share of 
 _ROUNDS = 20
 _LONGEST = 25  # iterations in a round: points may have gained or lost their answers meanwhile
 _BISECTIONS = 6
-_WORTH = 0.01  # what a lost point must cost, as a share of the systems affected, for a search back to it
+_SCOUTING = 5  # rounds that may be spent beyond a rise of the objective
+_MOST_SCOUTED = 30  # variables of a fit that is always scouted; a larger one only where the round promised much
 _POOR_START = 0.1  # the share of rows without an answer
 
 
@@ -45,7 +47,7 @@ class Descent:
         try:
             self._find_answers()
             for _ in range(_ROUNDS + self.allowed // _LONGEST):
-                if (self._round() and not self._recover()) or self.iterations >= self.allowed:
+                if self._round() or self.iterations >= self.allowed:
                     break
         except KeyboardInterrupt:
             self.converged, self.interrupted, self.tracker = False, True, None
@@ -57,29 +59,76 @@ class Descent:
         objective = self.objective
         if objective.failed(self.best.survey).sum() > _POOR_START * np.count_nonzero(objective.weight):
             mismatch = Joined(Mismatch(objective, objective.parts, soft_l1), objective.variables.priors)
-            self._move_to(minimise(mismatch, self.best.x, self._box(), 30, 0.1, self._watch).x)
+            self._move_to(minimise(mismatch, self.best.x, objective.variables.box, 30, 0.1, self._watch).x)
 
     def _round(self) -> bool:
         """Whether the fit is over."""
-        origin, objective = self.best, self.objective
-        self.tracker = None
-        tracker, x, before = Tracker(objective, origin), origin.x, self.iterations
-        problem = Joined(tracker, objective.pull(origin.survey), objective.variables.priors)
-        for corner in CORNERS if objective.losses.has_corner and not before else CORNERS[-1:]:
-            if objective.losses.has_corner:
-                tracker.objective = replace(objective, losses=replace(objective.losses, corner=corner))
-            minimum = minimise(
-                problem, x, self._box(), min(self.allowed - self.iterations, _LONGEST), self.tolerance, self._watch
-            )
-            x, self.iterations = minimum.x, self.iterations + minimum.iterations
+        origin, self.tracker = self.best, None
+        tracker, minimum = self._minimise(self.objective, origin, self.held)
         reached = self._move_to(minimum.x)
         if reached is not self.best:
-            self._retreat(origin, reached, tracker.accepted.differences)
+            if len(origin.x) <= _MOST_SCOUTED or minimum.objective < 0.5 * self._smooth(origin):
+                self._scout(reached)
+            if self.best is origin:
+                self._retreat(origin, reached, tracker.accepted.differences)
             return False
         if not tracker.agrees_with(reached):
             return False
         self.tracker, self.converged = tracker, minimum.converged
-        return minimum.converged or not minimum.iterations
+        if minimum.converged:
+            self._win_back(reached, tracker)
+            self.converged = self.best is reached
+            return self.converged
+        return not minimum.iterations
+
+    def _minimise(self, objective: Objective, origin: Position, held: Array) -> tuple[Tracker, Minimum]:
+        """Follow the answers that exist at `origin` to a minimum, which is not verified."""
+        tracker, x, box = Tracker(objective, origin), origin.x, objective.variables.box.holding(held, origin.x)
+        problem = Joined(tracker, objective.pull(origin.survey), objective.variables.priors)
+        for corner in CORNERS if objective.losses.has_corner and not self.iterations else CORNERS[-1:]:
+            if objective.losses.has_corner:
+                tracker.objective = replace(objective, losses=replace(objective.losses, corner=corner))
+            steps = min(self.allowed - self.iterations, _LONGEST)
+            minimum = minimise(problem, x, box, steps, self.tolerance, self._watch)
+            x, self.iterations = minimum.x, self.iterations + minimum.iterations
+        return tracker, minimum
+
+    def _smooth(self, position: Position) -> float:
+        """The objective without its charges."""
+        return self.objective.value(position, np.zeros(len(self.edge)))
+
+    def _scout(self, position: Position) -> None:
+        """Points that are lost on the way may come back further on. So go on, and keep only what is lower."""
+        origin = self.best
+        for _ in range(_SCOUTING):
+            tracker, minimum = self._minimise(self.objective, position, self.held)
+            position = self._move_to(minimum.x, position)
+            if self.best is not origin:
+                return
+            if tracker.agrees_with(position):
+                self._win_back(position, tracker)
+                return
+
+    def _win_back(self, minimum: Position, tracker: Tracker) -> None:
+        """Points without an answer at a minimum may cost more than a step to where they have one."""
+        objective, here, held = self.objective, minimum, self.held
+        if not (links := self._links(objective.failed(here.survey))).any():
+            return
+        curvature = Linearisation(objective, here, tracker).curvature
+        for group in (group for group in linked(links) if links[group].any()):
+            edge, others = Edge(objective, here, curvature, group), ~np.isin(np.arange(len(held)), group)
+            for step in edge.steps([self.best.x, objective.start.x]) if edge.is_worth_seeking else ():
+                there, holding = objective.position(step.x, here), ~others
+                if not (others | step.held).all():
+                    local = replace(objective, asked=objective.asked * edge.rows)
+                    settled = objective.position(self._minimise(local, there, others | step.held)[1].x, there)
+                    there, holding = (settled, step.held) if objective.is_lower(settled, there) else (there, holding)
+                if (there.survey.ok & (edge.charges > 0)).any() and objective.is_lower(there, here):
+                    here, held = there, held & others | holding
+                    break
+        if here is not minimum and objective.is_lower(here, self.best):
+            self.best, self.tracker, self.held = here, None, held
+            self.edge |= objective.failed(minimum.survey) & here.survey.ok
 
     def _move_to(self, x: Array, near: Position | None = None) -> Position:
         """Verify the position, and take it if the true objective is lower there."""
@@ -116,38 +165,6 @@ class Descent:
             self.held |= edged
             self.edge |= culprits & self.best.survey.ok
 
-    def _recover(self) -> bool:
-        """Points lost in a long stride may cost more than a short step back to them. Whether any was won back."""
-        objective, origin, tracker = self.objective, self.best, self.tracker
-        lost = objective.answered(objective.start.survey) & ~origin.survey.ok
-        if not (tracker and self.converged and lost.any()):
-            return False
-        charged = np.where(objective.failed(origin.survey), objective.charges(origin.survey), origin.survey.differences)
-        costs = np.square(objective.weighted(charged)[0])
-        curvature, links = Linearisation(objective, origin, tracker).curvature, self._links(lost)
-        for group in (group for group in linked(links) if links[group].any()):
-            reached, way = np.zeros_like(lost), np.zeros(len(links))
-            way[group] = (objective.start.x - origin.x)[group]
-            for part in objective.parts:
-                reached[part.block.rows] = way[part.columns].any()
-            cost = costs[reached & lost].sum()
-            if costs[reached & lost].max(initial=0) > _WORTH * costs[reached].sum():
-                share = np.sqrt(cost / max(np.square(curvature @ way).sum(), cost))  # beyond it, nothing can be gained
-                self._approach(self.best.x + share * way, reached & lost)
-        if self.best is not origin:
-            self.held |= self._links(lost & self.best.survey.ok).any(0)
-            self.edge |= lost & self.best.survey.ok
-            self.converged = False
-        return self.best is not origin
-
-    def _approach(self, far: Array, lost: Array) -> None:
-        """Find the nearest point on the way to `far` at which one of the lost rows has an answer."""
-        near = self.best.x
-        if (self._move_to(far).survey.ok & lost).any():
-            for _ in range(_BISECTIONS):
-                middle = self._move_to((near + far) / 2)
-                near, far = (near, middle.x) if (middle.survey.ok & lost).any() else (middle.x, far)
-
     def _links(self, rows: Array) -> Array:
         """Which pairs of variables act together on a system that has one of these rows."""
         links = np.zeros((len(self.held),) * 2, bool)
@@ -159,9 +176,6 @@ class Descent:
         for _ in range(_BISECTIONS):
             if (middle := self._move_to((self.best.x + far) / 2)) is not self.best:
                 far = middle.x
-
-    def _box(self) -> Box:
-        return self.objective.variables.box.holding(self.held, self.best.x)
 
     def _watch(self, x: Array, objective: float, share: float) -> None:
         self._latest = x
