@@ -24,6 +24,7 @@ GAS = {"z_methane": 1}
         ("T_K,Druck (bar),x1,y1\n300,8,0.2,0.9", PAIR, "is a pressure", {"map": {"Druck (bar)": "P_bar"}}),
         ("T_K,Pdew/bar,x1\n300,8,0.99", PAIR, "--map x1=y1", {"map": {"x1": "y1"}}),
         ("T_K,P_bar,x1\n300,8,0.2\nPressures are gauge", PAIR, "gauge", {"map": {"P_bar": "P_barg"}}),
+        ("T_K,P_bar,10^4 x1,u(x1)\n300,8,20,1", PAIR, "'u.x1.=10000 u.x1.'", {"map": {"u(x1)": "10000 u(x1)"}}),
         (",,×10³\nT_K,P_bar,x1\n300,8,0.2", PAIR, "stands above 'x1'", {"map": {"x1": "10^3 x1"}}),
         ("Mass fractions\nT_K,P_bar,x1\n300,8,0.2", PAIR, "composition=", {"set": PAIR | {"composition": "w/w"}}),
     ],
@@ -46,6 +47,11 @@ def test_a_harmless_title_or_comment_is_passed_over(read):
         {"T": 300, "P": 8e5, "x1": 0.2},
         {"T": 300, "P": 9e5, "x1": 0.3},
     ]
+
+
+def test_an_empty_cell_below_an_inhibitor_is_remarked_on(read):
+    text = "T_K,P_bar,MEG (wt%)\n280,50,\n275,50,10\n276,60,\n275,70,20\n281,60,0"
+    assert [remark[:37] for remark in read(text, GAS).remarks] == ["row 4: an empty cell is read as no in"]
 
 
 def test_a_line_gives_the_solution_of_the_rows_below_it(read):

@@ -332,6 +332,15 @@ def test_a_mapped_column_displaces_another_of_its_meaning(read):
     assert "'P_MPa' is kept as a note" in reading.remarks[0]
 
 
+def test_a_mapped_column_is_taken_before_another_name_for_it(read):
+    assert read("T_K,P_MPa,x_CH4,Better\n300,1,0.1,0.1002", PAIR, {"Better": "x1"}).points[0].values["x1"] == 0.1002
+
+
+def test_phases_are_read_however_they_are_joined(read):
+    text = "T_K,P_MPa,z_C1,phases\n" + "\n".join(f"280,5,1,{s}" for s in ("LwHV", "LW + H + V", "Lw–H–Lhc", "L1-H"))
+    assert [one.notes["phases"] for one in read(text).points] == ["Lw-H-V", "Lw-H-V", "Lw-H-Lhc", "L1-H"]
+
+
 def test_the_advice_for_a_percentage_works(read):
     with pytest.raises(InputError, match=r"--map 'w_MEG=w_MEG_percent'\.$"):
         read("T_K,P_MPa,z_C1,w_MEG\n270,5,1,20")

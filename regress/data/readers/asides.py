@@ -63,7 +63,7 @@ def telling_notes(point: Point, catalogue: Catalogue) -> Iterator[tuple[str, str
         for name in _doses(text, catalogue):
             if name not in point.substances:
                 yield header, f"{text[:80]!r} names {name}, which the row lacks. Give it a column {_w(name)}"
-        if 0 < gas < 0.9995 and re.fullmatch(r"\d*[.,]?\d+", text):
+        if 0 < gas < 0.9995 and re.fullmatch(r"\d*[.,]\d+", text):
             share = float(text.replace(",", "."))
             if any(isclose(share * scale, 1 - gas, rel_tol=1e-3) for scale in (1, 0.01)):
                 yield header, f"{text} is just what the gas lacks. Name its component with --map HEADER=z_NAME"
@@ -88,8 +88,8 @@ def _doses(text: str, catalogue: Catalogue) -> list[str]:
 def _of_units(line: Row, text: str, table: Table, columns: dict[int, Column], options: Options) -> Iterator[str]:
     """What a line says of the columns' units, against their headers."""
     is_above = table.preamble[-1:] == [line] and not line.spans
-    # A mass fraction that is mentioned beside a mole fraction, or beside a column w, is taken to be another quantity.
-    by_mass = _BY_MASS.search(text) and not re.search(r"\bmole?\b", text)
+    # A mass fraction that is mentioned beside a mole fraction, a purity or a column w is taken to be another quantity.
+    by_mass = _BY_MASS.search(text) and not re.search(r"\bmole?\b|purit", text, re.I)
     by_mass = by_mass and not any(column.key == "w" for column in columns.values())
     for n, column in columns.items():
         if not column.is_numeric or column.spread:

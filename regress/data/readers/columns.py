@@ -101,8 +101,9 @@ def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Colum
     cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(columns))]
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
         columns[n] = _settled(n, columns, cells[n], options, remarks) if cells[n] else _emptied(columns[n])
-        if n not in chosen and columns[n].role is Role.QUANTITY and "dew" in _fold(columns[n].header):
-            _refuse_dew_without_vapor(columns[n], columns)
+    for column in (column for n, column in enumerate(columns) if n not in chosen and column.is_numeric and cells[n]):
+        _refuse_dew_without_vapor(column, columns)
+        _refuse_unscaled_uncertainty(column, columns)
     _keep_one_of_each_label(columns, chosen)
     unknown = [
         column.header or f"column {n + 1}"
@@ -172,11 +173,21 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
 def _refuse_dew_without_vapor(column: Column, columns: list[Column]) -> None:
     """Tables of dew points often call the cell's charge x, though it is the vapor."""
     amounts = [one for one in columns if one.role is Role.AMOUNT and not one.spread]
-    if amounts and all(one.key == "x" for one in amounts):
+    if column.key == "P" and "dew" in _fold(column.header) and amounts and all(one.key == "x" for one in amounts):
         raise InputError(
             f"column {column.header!r} gives dew points, but {amounts[0].header!r} is a liquid. If it is the vapor, "
             f"add {_flag(amounts[0], 'y' + amounts[0].name[1:])}; else {_flag(column, f'P_{column.unit}')}."
         )
+
+
+def _refuse_unscaled_uncertainty(column: Column, columns: list[Column]) -> None:
+    """Beside 10^4 x1, a u(x1) may or may not share the factor."""
+    if column.role is Role.AMOUNT and column.spread in ("standard", "expanded") and column.scale == 1:
+        for owner in (one for one in columns if one.name == column.name and one.scale != 1 and not one.spread):
+            raise InputError(
+                f"column {column.header!r} may share the factor of {owner.header!r}. If it does, add "
+                f"{_flag(column, f'{1 / owner.scale:.0f} {column.header}')}; else {_flag(column, column.header)}."
+            )
 
 
 def _uncertainty(n: int, columns: list[Column], everything: list[Column], remarks: list[str]) -> Column:

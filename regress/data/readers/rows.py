@@ -28,6 +28,7 @@ class RowReader:
     def __init__(self, table: Table, columns: Sequence[Column], options: Options) -> None:
         self._table, self._columns, self._options = table, columns, options
         self._marks = _marks(table, columns, options)
+        self._mapped = {n for n in range(len(columns)) if options.mapped(*table.aliases(n))}
         self._sought = _sought(columns, options)
         self.supplied: set[Column] = set()  # the conditions and constants that some row needed
 
@@ -40,8 +41,9 @@ class RowReader:
         numbered: dict[int, Component] = {}
         readings: dict[_Key, tuple[Column, Number]] = {}
         spreads: dict[_Key, tuple[Column, Number]] = {}
-        # Text comes first, for a number needs its component.
-        for position, (column, cell) in sorted(enumerate(cells), key=lambda entry: entry[1][0].is_numeric):
+        # Text comes first, for a number needs its component. Of two columns that agree, a mapped one is taken.
+        for position in sorted(range(len(cells)), key=lambda at: (cells[at][0].is_numeric, at not in self._mapped)):
+            column, cell = cells[position]
             if position in self._sought and _is_placeholder(cell):
                 found.blanks += self._blank(column, numbered)
                 continue
@@ -227,7 +229,11 @@ def _label(found: Measurement, column: Column, text: str) -> None:
         case "structure":
             match = re.fullmatch(r"(?:s|structure|type)?[ -]?(i|ii|1|2|h)", text, re.I)
             found.notes[column.key] = "s" + {"1": "I", "2": "II"}.get(match[1], match[1].upper()) if match else text
-        case "phases" | "dataset":
+        case "phases":
+            labels = re.findall("Lw|Lhc|[IHV]", text, re.I)  # as in LwHV or H + Lw + V
+            is_whole = labels and "".join(labels) == re.sub(r"[\W_]", "", text)
+            found.notes[column.key] = "-".join(map(str.capitalize, labels)) if is_whole else text
+        case "dataset":
             found.notes[column.key] = text
 
 

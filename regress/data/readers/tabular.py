@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from regress.data.points import Point
@@ -93,7 +94,7 @@ def tabulate(path: Path, content: bytes, options: Options) -> Tabulated:
     if not export.is_recognized:  # whose title is the paper's, and not the table's
         refuse_lost_facts(table, columns, reading.points, options, {column.key for column in stated})
     reading.remarks += sorted({f"{one.name} is taken from the line that gives it above each row." for one in stated})
-    _add_remarks(table, reader, options, reading)
+    _add_remarks(table, columns, reader, options, reading)
     return Tabulated(table, reading, unbalanced)
 
 
@@ -155,11 +156,22 @@ def _add_points(table: Table, rows: list[Measurement], options: Options, reading
     return unbalanced
 
 
-def _add_remarks(table: Table, reader: RowReader, options: Options, reading: Reading) -> None:
+def _add_remarks(table: Table, columns: list[Column], reader: RowReader, options: Options, reading: Reading) -> None:
     constants = [column for column, _ in options.constants]
     reading.columns += [(f"--set {column.header}", column.meaning) for column in constants if column in reader.supplied]
     for column in (column for column in constants if column not in reader.supplied and column.role is not Role.NOTE):
         reading.remarks.append(f"--set {column.header} is not used, as the file gives that in every row.")
+    solutions = [n for n, column in enumerate(columns) if column.key == "w" and not column.spread]
+    rows = zip(table.rows[1:], pairwise(reading.points), strict=True)
+    bare = [
+        row.line
+        for row, (above, one) in rows
+        if above.inhibitors and not one.inhibitors and solutions and not any(row.cells[n] for n in solutions)
+    ]
+    if bare:
+        reading.remarks.append(
+            f"{listing(bare)}: an empty cell is read as no inhibitor. If it means the same as above, fill it in."
+        )
     if table.short:
         reading.remarks.append(f"{listing(table.short)}: the last cells are missing, and are taken as empty.")
     for row in table.ignored:
