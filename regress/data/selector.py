@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
@@ -27,12 +27,26 @@ def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _lowered(entry: Any) -> Any:
+    return (
+        [word.strip().lower() if isinstance(word, str) else word for word in _listed(entry)]
+        if isinstance(entry, str | list)
+        else entry
+    )
+
+
+def _pair(entry: Any) -> Any:
+    if not (_are_numbers(entry) and len(entry) == 2):
+        raise ValueError("a range is two numbers. Write [lowest, highest].")
+    return entry
+
+
 def _inhibitors(entry: Any) -> Any:
     return ["any" if entry else "none"] if isinstance(entry, bool) else _listed(entry)
 
 
 Words = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Range = Annotated[tuple[float, float], AfterValidator(_ordered)]
+Range = Annotated[tuple[float, float], BeforeValidator(_pair), AfterValidator(_ordered)]
 
 
 class Selector(Schema):
@@ -40,7 +54,7 @@ class Selector(Schema):
 
     tag: Words = ()
     dataset: Words = ()  # names, or patterns with *
-    kind: Words = ()
+    kind: Annotated[tuple[str, ...], BeforeValidator(_lowered)] = ()
     components: Words = ()  # all of the point's components are among these
     containing: Words = ()  # the point has each of these
     without: Words = ()  # the point has none of these
@@ -48,9 +62,21 @@ class Selector(Schema):
     phases: Words = ()
     source: Words = ()  # a part of the citation
     not_source: Words = ()
-    basis: Annotated[tuple[Basis, ...], BeforeValidator(_listed)] = ()
+    basis: Annotated[tuple[Basis, ...], BeforeValidator(_lowered)] = ()
     T_K: Range | None = None
     P_MPa: Range | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _convert_flags(cls, table: Any) -> Any:
+        """`experimental = true` and `reference = false` are ways to give the basis."""
+        bases = get_args(Basis)
+        if not isinstance(table, dict) or not (flags := {key: table[key] for key in bases if key in table}):
+            return table
+        wanted = [key for key in bases if flags.get(key, not any(flags.values()))]
+        if "basis" in table or not wanted or not all(isinstance(flag, bool) for flag in flags.values()):
+            raise ValueError(f'give the basis once, as basis = "experimental". It may be {", ".join(bases)}.')
+        return {key: entry for key, entry in table.items() if key not in flags} | {"basis": wanted}
 
     @model_validator(mode="before")
     @classmethod

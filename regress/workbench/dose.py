@@ -24,10 +24,10 @@ from regress.workbench.feeds import (
     INHIBITORS,
     by_component,
     check_conditions,
-    defaults_taken,
     phase_names,
     range_warnings,
     refusals,
+    set_warnings,
 )
 
 _RULES = {"Hammerschmidt": hammerschmidt, "Nielsen–Bucklin": nielsen_bucklin}
@@ -123,7 +123,7 @@ class DoseMethods(Base):
             rules=_rules(agent, hydrate_T - T, injection.w, fresh=not salts),
             warnings=(),
         )
-        return replace(dose, warnings=(*defaults_taken(model), *_warnings(dose, feed, injection)))
+        return replace(dose, warnings=(*set_warnings(model), *_warnings(dose, feed, injection)))
 
 
 def _check(what: str, number: float, low: float, high: float, unit: str) -> None:

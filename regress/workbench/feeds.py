@@ -70,7 +70,7 @@ class FeedMethods(Base):
                 shares: Shares | Status = feed.share(np.array([T]), np.array([P]), z[:, None], hydrates=True)
             else:
                 shares = feed.hydrate_point("P", T, z) if T_K else feed.hydrate_point("T", P, z)
-        name, warnings = model.parameters.name, defaults_taken(model)
+        name, warnings = model.parameters.name, set_warnings(model)
         if isinstance(shares, Status) or shares.status[0] != Status.OK:
             status = shares if isinstance(shares, Status) else Status(shares.status[0])
             return FeedPhases(name, status.label, T, P / 1e6, pd.DataFrame(), pd.DataFrame(), tuple(warnings))
@@ -109,8 +109,10 @@ def refusals() -> Iterator[None]:
         raise InputError(f"{refusal}. Choose another set; see `regress params list`.") from None
 
 
-def defaults_taken(model: Model) -> list[str]:
-    return lacking({str(name): value for name, value in sorted(model.values.defaulted.items())})
+def set_warnings(model: Model) -> list[str]:
+    return model.parameters.warnings + lacking(
+        {str(name): value for name, value in sorted(model.values.defaulted.items())}
+    )
 
 
 def range_warnings(feed: Feed, shares: Shares) -> list[str]:

@@ -17,7 +17,7 @@ from regress.models.model import Model
 from regress.models.step import Array
 from regress.units import R
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
-from regress.workbench.feeds import by_component, defaults_taken, refusals
+from regress.workbench.feeds import by_component, refusals, set_warnings
 
 _WARMEST_HYDRATE = 320.0  # K, at 100 MPa or so
 
@@ -51,7 +51,7 @@ class FlashMethods(Base):
         with refusals():
             fluid = model.fluid([*named])
             split = flash(fluid, np.array([T_K], float), np.array([P_MPa * 1e6]), z[:, None] / z.sum())
-        status, table, warnings = Status(split.status[0]), pd.DataFrame(), defaults_taken(model)
+        status, table, warnings = Status(split.status[0]), pd.DataFrame(), set_warnings(model)
         if status == Status.OK:
             count = split.phases[0]
             table = _phases(fluid, T_K, P_MPa * 1e6, np.exp(split.ln_moles[:count, :, 0]).T)

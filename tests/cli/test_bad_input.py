@@ -28,9 +28,10 @@ def assert_refused(run, line, *parts):
     [
         ('"decane"]\n', '"decan"]\n', ["data #1", "Did you mean 'decane'"]),
         ('"decane"]\n', '"argon"]\n', ["data #1", "no point matches", "containing"]),
-        ('kind = "vle"', 'kind = "VLE "', ["data #1", "Did you mean 'vle'"]),
+        ('kind = "vle"', 'kind = "vel"', ["data #1", "The kinds are"]),
         ('kind = "vle"', 'tag = "startre"', ["data #1", "Did you mean 'starter'"]),
         ('kind = "vle"', "T = [300, 400]", ["data #1", "T_K"]),
+        ('kind = "vle"', "T_K = { min = 300 }", ["data #1", "[lowest, highest]"]),
         ('kind = "vle"', "T_K = [400, 300]", ["data #1", "reversed"]),
         ('kind = "vle"', 'kind = "vle"\nmatch = ["rho"]', ["data #1", "match", "Choose from P"]),
         ("kij[", "k12[", ["vary", "not a parameter of pr"]),

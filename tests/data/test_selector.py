@@ -35,6 +35,8 @@ HOLDINGS = Holdings([Dataset("one", "vle", ONE, ("lab",)), Dataset("two", "hydra
         ({"kind": "hydrate", "inhibitor": False}, [5]),
         ({"inhibitor": "MeOH"}, [6]),
         ({"inhibitor": "any"}, [6, 7]),
+        ({"kind": "LLE", "experimental": True}, [3]),
+        ({"kind": "lle", "reference": False}, [3]),
         ({"source": "goodwin"}, [1]),
         ({"T_F": [100, 100]}, [2]),
         ({"P_bar": [5, 20]}, [1, 3]),
