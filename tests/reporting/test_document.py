@@ -95,3 +95,8 @@ def test_markdown_and_latex_escape_their_own_signs():
     latex = as_latex(TABLE)
     assert r"=1+1 \textbar{} 5 \% & $-$1.23$\times$10\textsuperscript{$-$7} \\" in latex
     assert all(part in latex for part in (r"\textit{R\&D}", r"\caption{A\_b}", "{[}b{]} & --"))
+
+
+def test_latex_spells_out_the_signs_of_a_citation_that_pdflatex_lacks():
+    latex = as_latex(Table([Column("Source")], [["CO₂ at the λ line, P ≤ 5"]]))
+    assert r"CO\textsubscript{2} at the $\lambda$ line, P $\leq$ 5" in latex
