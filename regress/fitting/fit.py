@@ -86,6 +86,9 @@ class _Run:
         except KeyboardInterrupt:
             self.interrupted = True
             self.last = Descent(self.objective, self.recipe)
+        if not self.objective.answered(self.objective.start.survey).any():  # nothing was gained, so the starts stand
+            self.objective = replace(self.objective, start=problem.objective.start)
+            self.last = Descent(self.objective, self.recipe)
 
     def _descend(self, objective: Objective, progress: Progress) -> Descent:
         descent = Descent(objective, self.recipe, progress).run()

@@ -65,6 +65,7 @@ def test_a_fit_in_which_no_point_has_an_answer_fails(points):
     hot = [replace(point, values={**point.values, "T": 900.0}) for point in points[:3]]
     fit = fitted(hot, vary={KIJ: {"min": -0.1, "max": 0.1}})
     assert (fit.status, fit.after.failed_points) == ("failed", 3)
+    assert fit.parameters["value"][KIJ] == 0
     assert fit.parameters["stderr"].isna().all()
 
 
