@@ -39,7 +39,7 @@ class PredictionMethods(Base):
         # Answers from an earlier run must not pass for those of this one, and a user's own columns are kept.
         taken = {name: f"{name}_input" for name in rows.table.columns if name in answers or "_calc" in name}
         table = rows.table.rename(columns=taken).join(answers)
-        table.attrs["warnings"] = [*rows.remarks, *lacking(defaults)]
+        table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults)]
         if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
             table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
         return table

@@ -77,3 +77,11 @@ def test_a_defaulted_interaction_is_reported(run):
     assert result["defaults"] == {"kij[carbon dioxide,decane]": 0.0}
     assert "kij[carbon dioxide,decane] = 0" in ended.stderr
     assert [(row["quantity"], row["unit"]) for row in result["rows"]] == [("bubble_pressure", "%")]
+
+
+def test_a_set_from_a_fit_that_did_not_converge_warns(bench):
+    Path("rows.csv").write_text(PAIR + "methane,propane,270,2,0.1,0.7\nmethane,propane,270,4,0.2,0.8\n")
+    bench.import_data("rows.csv", tags="lab")
+    vary = {"kij[methane,propane]": -0.05}
+    bench.fit({"name": "lab", "start": "pr", "data": [{"tag": "lab"}], "vary": vary, "iterations": 1})
+    assert "did not converge" in bench.predict("rows.csv", "lab", solve="P").attrs["warnings"][0]
