@@ -106,6 +106,14 @@ def scattered():
     "series",
     [
         scattered(),
+        [
+            point("hydrate", "methane+propane", T=T, P=P, z_methane=1 - z, z_propane=z)
+            for T, P, z in [(278, 1.3e6, 0.05), (281, 1.5e6, 0.12), (275, 1.4e6, 0.01), (284, 3e6, 0.03)]
+        ],
+        [
+            point("water_content", "methane", "", "H-V", T=260.0, P=P, y_water=220 / P, z_methane=1)
+            for P in (3e6, 5e6, 7e6)
+        ],
         [point("lle", "hexane+methanol", T=T, P=1e5, x1=0.1 + (T - 270) / 200) for T in (270, 280, 290, 300)],
         [point("lle", "hexane+methanol+water", T=300, P=1e5, x1=0.01, x2=x) for x in (0.1, 0.3, 0.5)],
         [point("vlle", "benzene+water", T=342.4, P=101325.0)],

@@ -1,7 +1,7 @@
 """Pressures of the wrong order of magnitude, in mixtures of any number of components.
 
-A pressure is measured against an ideal one, that of Raoult's law. That may be far off, but by much the same factor for
-like rows of one source, even where they form no isotherm or isobar.
+A pressure is measured against an ideal one: that of Raoult's law, or a typical hydrate curve. That may be far off, but
+by much the same factor for like rows of one source, even where they form no isotherm or isobar.
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ from math import exp, isfinite, isnan, log
 
 import numpy as np
 
-from regress.components import Catalogue
+from regress.components import WATER, Catalogue
 from regress.data.checks.findings import Finding, off
 from regress.data.checks.pure import rough_vapor_pressure, vapor_pressure
 from regress.data.kinds import MIXTURE_KINDS
@@ -20,14 +20,16 @@ from regress.units import ATMOSPHERE
 NEIGHBOURS = 4
 APART = 4.5  # the factor by which a row must differ from every neighbour
 ABOVE_IDEAL = 4.0  # the factor over Raoult's law that no liquid of paraffins, or of natural gas beside hydrate, reaches
+HYDRATE_KELVIN = 8.0  # the rise in T for which a hydrate's pressure grows about e-fold
 _TWO_LIQUIDS = ("lle", "vlle")
+_WET = ("hydrate", "four_phase", "water_content")
 
 
 def findings(points: Sequence[Point], catalogue: Catalogue) -> Iterator[Finding]:
     """The points are of one system."""
     series = defaultdict(list)
     for point in points:
-        if point.kind not in (*MIXTURE_KINDS, "four_phase") or "P" not in point.values:
+        if point.kind not in (*MIXTURE_KINDS, *_WET) or "P" not in point.values:
             continue
         if point.kind in _TWO_LIQUIDS:
             yield from _two_liquids(point)
@@ -37,7 +39,7 @@ def findings(points: Sequence[Point], catalogue: Catalogue) -> Iterator[Finding]
         paraffins = all(catalogue.find(name).family == "paraffin" for name in point.components)
         if phase == "x" and ratio > ABOVE_IDEAL and (paraffins or point.kind == "four_phase"):
             yield off(point, "impossible", ratio, "that of Raoult's law")
-        series[point.paper, point.kind, phase].append((point, log(ratio), fractions))
+        series[point.paper, point.kind, phase, point.notes.get("phases")].append((point, log(ratio), fractions))
     for members in (members for members in series.values() if len(members) > 2):
         yield from _strays(*zip(*members, strict=True))
 
@@ -52,17 +54,23 @@ def _two_liquids(point: Point) -> Iterator[Finding]:
 
 
 def _known_phase(point: Point) -> tuple[str, list[float]]:
-    """The liquid, else the vapor, with its fractions in the order of the components' names. Two liquids need none."""
+    """The liquid, else the vapor or gas, with its fractions in the order of their names. Two liquids need none."""
     if point.kind in _TWO_LIQUIDS:
         return "", []
     if point.kind == "four_phase":
         return "x", [point.get(f"x_{name}") for name in sorted(point.components)]
+    if point.kind in _WET:
+        return "z", [point.get(f"z_{name}") for name in sorted(point.components)]
     phase = "y" if any(map(isnan, point.fractions("x{}"))) else "x"
     return phase, [x for _, x in sorted(zip(point.components, point.fractions(phase + "{}"), strict=True))]
 
 
 def _ideal(point: Point, phase: str, fractions: list[float]) -> float:
     """Two liquids are measured at 1 atm, or else at or above the pressure at which they boil."""
+    if point.kind == "hydrate":
+        return exp(min(point.get("T"), 400) / HYDRATE_KELVIN)
+    if point.kind == "water_content":
+        return rough_vapor_pressure(WATER, point.get("T")) / (point.get("y_water") or np.nan)
     pressures = np.array([rough_vapor_pressure(name, point.get("T")) for name in sorted(point.components)])
     if not (pressures > 0).all():
         return np.nan
@@ -74,8 +82,9 @@ def _ideal(point: Point, phase: str, fractions: list[float]) -> float:
 def _strays(points: Sequence[Point], logs: Sequence[float], fractions: Sequence[list[float]]) -> Iterator[Finding]:
     from scipy.spatial import KDTree
 
-    # 10 % of T counts as much as a factor of e in a mole fraction.
-    places = np.column_stack([10 * np.log([one.get("T") for one in points]), np.log(np.add(fractions, 1e-6))])
+    # 10 % of T counts as much as 5 % of an inhibitor, or a factor of e in a mole fraction.
+    conditions = [[10 * log(one.get("T")), *(20 * one.get(f"w_{name}") for name in one.inhibitors)] for one in points]
+    places = np.column_stack([conditions, np.log(np.add(fractions, 1e-6))])
     for n, near in enumerate(KDTree(places).query(places, min(NEIGHBOURS + 1, len(points)))[1].tolist()):
         others = [m for m in near if m != n]
         if points[n].kind == "lle":  # its P is the experimenter's choice, so only one that stands alone is odd
