@@ -71,3 +71,9 @@ def test_what_rests_on_no_data_is_marked(hydrates):
     predicted += [METHANE | {"w_NaCl": 0.05, "w_methanol": 0.1}, {"z_ethylene": 1.0}, {"z_propylene": 1.0}]
     marks = hydrates([row | {"P_MPa": 5.0} for row in fitted + predicted])["outside_fit"]
     assert [bool(mark) for mark in marks] == [False] * len(fitted) + [True] * len(predicted)
+
+
+def test_an_inhibitor_too_dilute_to_stay_liquid_changes_nothing_and_a_note_says_why(hydrates):
+    table = hydrates([METHANE | {"P_MPa": 1.5, "w_methanol": w} for w in (0.0, 0.01, 0.5)])
+    assert table["T_calc_K"][1] == pytest.approx(table["T_calc_K"][0])
+    assert ["freezes" in note for note in table["note"]] == [False, True, False]

@@ -81,7 +81,7 @@ class HydratePoint(Calculation):
         T, P = conditions(self.solve_for, state.unknowns[0], self.given[self.fixed])
         liquid = is_condensed(model.fluid(self.aqueous.gases), T, P, self.given["z"])
         depths, _ = self._depths(model, self.conditions(), state.unknowns[:, None], state.choices)
-        return _labels(depths, np.where(state.choices[0], "Lhc-V", np.where(liquid, "Lhc", "V")))
+        return _labels(self.aqueous, depths, np.where(state.choices[0], "Lhc-V", np.where(liquid, "Lhc", "V")))
 
     def _depths(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> tuple[Depths, Array]:
         fluid, count = model.fluid(self.aqueous.gases), len(self.aqueous.gases)
@@ -182,7 +182,7 @@ class FourPhasePoint(Calculation):
 
     @quiet
     def labels(self, model: Model, state: State) -> Arrays:
-        return _labels(self._depths(model, self.conditions(), state.unknowns[:, None]), np.array("Lhc-V"))
+        return _labels(self.aqueous, self._depths(model, self.conditions(), state.unknowns[:, None]), np.array("Lhc-V"))
 
     def _settled(self, model: Model, ln_T: Array) -> tuple[State, Array]:
         """The bubble point at a trial ln T, and the margin of hydrate there: NaN if there is no such point."""
@@ -252,5 +252,7 @@ def _mismatch(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_o
     return aqueous.depths(model, T, P, w, ln_f, aqueous.saturated(model, T, P, w, ln_f, passes=2), y).margin[None]
 
 
-def _labels(depths: Depths, fluid: Array) -> Arrays:
-    return {"structure": depths.structure, "phases": depths.water + "-H-" + fluid}
+def _labels(aqueous: Aqueous, depths: Depths, fluid: Array) -> Arrays:
+    frozen = (depths.water == "I") & bool(aqueous.inhibitors)
+    note = np.where(frozen, "the solution freezes here, so ice sets the activity of water", "")
+    return {"structure": depths.structure, "phases": depths.water + "-H-" + fluid, "note": note}
