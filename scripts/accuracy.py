@@ -2,7 +2,7 @@
 
     python scripts/accuracy.py build.db [PUBLISHED_SET ...]
 
-Fits to hydrates are repeated in five folds of sources. The others leave out each source in turn, by one linear step.
+Each source is left out in turn, by one linear step, unless the fit has a stored validation (`regress validate`).
 """
 
 import sys
@@ -86,11 +86,7 @@ def main(database: str, *published: str) -> None:
     bench = Workbench(database)
     runs = [bench.stored_fit(int(number)) for number in bench.fits()["id"]]
     fits = list({fit.recipe.name: fit for fit in runs}.values())[::-1]  # the last run of each recipe
-    checks = [
-        fit.analyses.validation
-        or bench.validate(fit, linear=all(point.kind != "hydrate" for point in fit.after.points), workers=1)
-        for fit in fits
-    ]
+    checks = [fit.analyses.validation or bench.validate(fit, linear=True, workers=1) for fit in fits]
     fitted = rows_of([fit.after for fit in fits])
     # A value that had no weight was never fitted, so it counts as it stands.
     unseen = rows_of([*(check.held_out for check in checks), *(fit.after for fit in fits)])
