@@ -15,9 +15,9 @@ from regress.errors import InputError, located
 from regress.fitting.evaluation import listing
 from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.problem import Sample
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Estimate, Fit, Membership, Verdict
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.names import resolve
 
 _SAME = 0.01  # standard errors

@@ -18,8 +18,8 @@ from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import TieLine, TwoLiquids
 from regress.fitting import methods
-from regress.fitting.propagation import standard_errors
 from regress.fitting.survey import Solved
+from regress.fitting.uncertainty.propagation import standard_errors
 from regress.models.model import Model
 from regress.models.step import Array
 

@@ -13,21 +13,21 @@ from regress import __version__
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
 from regress.errors import InputError
-from regress.fitting.analyses import matrix_of
-from regress.fitting.conditions import effective_sigma
-from regress.fitting.covariance import Groups, Linearisation
-from regress.fitting.descent import Descent, Progress
-from regress.fitting.estimates import UNUSED, estimates
 from regress.fitting.evaluation import Evaluation, listing
-from regress.fitting.multistart import multistart
-from regress.fitting.objective import Objective, Position
+from regress.fitting.optimiser.descent import Descent, Progress
+from regress.fitting.optimiser.multistart import multistart
+from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan
 from regress.fitting.problem import Problem, Sample
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
-from regress.fitting.support import support_of
 from regress.fitting.survey import Solved
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.analyses import matrix_of
+from regress.fitting.uncertainty.conditions import effective_sigma
+from regress.fitting.uncertainty.covariance import Groups, Linearisation
+from regress.fitting.uncertainty.estimates import UNUSED, estimates
+from regress.fitting.uncertainty.support import support_of
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.models.names import current_value
 from regress.parameters import Name, ParameterSet, Value

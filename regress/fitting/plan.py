@@ -18,7 +18,7 @@ from regress.equilibrium.calculation import Arrays, Calculation
 from regress.errors import InputError, located, suggestion
 from regress.fitting.methods import Method, batches, column
 from regress.fitting.quantities import QUANTITIES, Quantity
-from regress.fitting.recipe import Data
+from regress.fitting.recipes.recipe import Data
 from regress.fitting.residuals import RESIDUALS
 from regress.fitting.residuals.base import Comparison
 from regress.models.step import Array

@@ -12,10 +12,10 @@ from regress.equilibrium.calculation import Arrays
 from regress.equilibrium.status import Status
 from regress.errors import InputError
 from regress.fitting.methods import batches
-from regress.fitting.propagation import standard_errors
 from regress.fitting.residuals import RESIDUALS
-from regress.fitting.support import Coverage
 from regress.fitting.survey import Solved, note_on
+from regress.fitting.uncertainty.propagation import standard_errors
+from regress.fitting.uncertainty.support import Coverage
 from regress.models.model import Model
 from regress.parameters import ParameterSet
 

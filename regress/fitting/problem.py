@@ -10,16 +10,16 @@ from regress.components import WATER
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.errors import InputError, located
-from regress.fitting.choices import Choices
 from regress.fitting.evaluation import listing
-from regress.fitting.losses import Losses
-from regress.fitting.objective import Objective, Position
-from regress.fitting.patterns import Patterns
+from regress.fitting.optimiser.losses import Losses
+from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan, select
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.choices import Choices
+from regress.fitting.recipes.patterns import Patterns
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.recipes.weights import weighed
 from regress.fitting.result import Fit, Membership
 from regress.fitting.survey import Survey
-from regress.fitting.weights import weighed
 from regress.models.step import Array
 from regress.parameters import Name, ParameterSet, Value
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
-from regress.fitting.analyses import number_or_none
-from regress.fitting.comparison import side_by_side
 from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.plan import Plan, thinned
 from regress.fitting.problem import Sample
-from regress.fitting.recipe import Data
+from regress.fitting.recipes.recipe import Data
 from regress.fitting.result import Change, Fit, Membership, Shift, SystemChange
 from regress.fitting.survey import Solved
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.analyses import number_or_none
+from regress.fitting.uncertainty.comparison import side_by_side
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.parameters import ParameterSet
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from regress.fitting.analyses import Analyses, Matrix
 from regress.fitting.evaluation import Evaluation, as_html
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.analyses import Analyses, Matrix
 from regress.parameters import ParameterSet
 
 Verdict = Literal["converged", "stopped", "failed"]

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from regress.equilibrium.status import Status
-from regress.fitting.comparison import Comparison, side_by_side
-from regress.fitting.estimates import TIED
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
+from regress.fitting.uncertainty.comparison import Comparison, side_by_side
+from regress.fitting.uncertainty.estimates import TIED
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Block, Bullets, Heading, Paragraph
 from regress.reporting.estimates import origin

@@ -10,11 +10,11 @@ from sqlalchemy import Connection, insert, select, update
 
 from regress.data.parameter_files import as_table, built_in_set, parse_set
 from regress.data.points import Point
-from regress.fitting.analyses import Analyses, Bootstrap, Influence, Profile, Validation
 from regress.fitting.evaluation import Evaluation
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.recipes.weights import HELD_OUT
 from regress.fitting.result import Fit, Outcome
-from regress.fitting.weights import HELD_OUT
+from regress.fitting.uncertainty.analyses import Analyses, Bootstrap, Influence, Profile, Validation
 from regress.parameters import Name, ParameterSet, Value
 from regress.store import schema
 from regress.store.schema import fit_points, fit_results, fits, parameter_sets

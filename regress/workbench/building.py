@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from regress.content import FITS
 from regress.data.reading import SUFFIXES
 from regress.errors import InputError
-from regress.fitting.descent import Progress, silent
+from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import INTERRUPTED, Fit
 from regress.parameters import ParameterSet
 from regress.workbench.base import Base

@@ -15,7 +15,7 @@ from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
 from regress.errors import InputError, Unsupported
 from regress.fitting.evaluation import lacking
-from regress.fitting.support import Coverage
+from regress.fitting.uncertainty.support import Coverage
 from regress.models.hydrate import CAGES, STRUCTURES
 from regress.models.model import Model
 from regress.models.step import Array

@@ -12,21 +12,21 @@ from regress.data.parameter_files import built_in_names
 from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.files import write_file
-from regress.fitting.analyses import Bootstrap, Influence, Profile, Validation
 from regress.fitting.archive import archive, read_archive, repeat
-from regress.fitting.bootstrap import bootstrap
-from regress.fitting.comparison import Comparison
-from regress.fitting.descent import Progress, silent
 from regress.fitting.fit import fit
-from regress.fitting.interrupts import stoppable
+from regress.fitting.optimiser.descent import Progress, silent
+from regress.fitting.optimiser.interrupts import stoppable
 from regress.fitting.plan import Plan, select
 from regress.fitting.problem import objective_of
-from regress.fitting.profile import profile
-from regress.fitting.recipe import Data, Recipe
+from regress.fitting.recipes.recipe import Data, Recipe
 from regress.fitting.refit import refit
 from regress.fitting.result import Fit
-from regress.fitting.validation import cross_validate, influence
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.analyses import Bootstrap, Influence, Profile, Validation
+from regress.fitting.uncertainty.bootstrap import bootstrap
+from regress.fitting.uncertainty.comparison import Comparison
+from regress.fitting.uncertainty.profile import profile
+from regress.fitting.uncertainty.validation import cross_validate, influence
+from regress.fitting.uncertainty.workers import Workers
 from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
 from regress.workbench.base import Base, SetReference
 

@@ -12,7 +12,7 @@ from regress.errors import located
 from regress.fitting.evaluation import Evaluation, lacking
 from regress.fitting.plan import Plan, select
 from regress.fitting.prediction import predict
-from regress.fitting.recipe import Data
+from regress.fitting.recipes.recipe import Data
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 
 

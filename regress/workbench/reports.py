@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from regress.content import FITS
 from regress.errors import InputError
 from regress.files import write_file
-from regress.fitting.comparison import Comparison
-from regress.fitting.descent import Progress, silent
 from regress.fitting.diagrams import diagrams
 from regress.fitting.evaluation import Evaluation
+from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import Fit
+from regress.fitting.uncertainty.comparison import Comparison
 from regress.workbench.fits import FitMethods, FitReference
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn

@@ -8,8 +8,8 @@ from regress.data.toml import validate
 from regress.errors import InputError
 from regress.files import write_file
 from regress.fitting.plan import Plan
-from regress.fitting.recipe import Data
-from regress.fitting.template import template
+from regress.fitting.recipes.recipe import Data
+from regress.fitting.recipes.template import template
 from regress.workbench.base import Base
 
 

@@ -9,7 +9,7 @@ from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
 from regress.data.toml import validate
 from regress.fitting.fit import fit
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 
 
 def timed(work, repeats=5):

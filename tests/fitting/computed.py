@@ -9,7 +9,7 @@ from regress.data.selector import Holdings
 from regress.data.toml import validate
 from regress.fitting.fit import fit
 from regress.fitting.prediction import predict
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.models.names import resolve
 from regress.parameters import Value
 

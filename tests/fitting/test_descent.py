@@ -7,7 +7,7 @@ import pytest
 from regress.data.points import Point
 from regress.fitting.prediction import predict
 from regress.fitting.refit import refit
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.workers import Workers
 from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, bubble_points, changed, fitted, holdings, pressures
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regress.fitting.optimiser.tracking import Tracker
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.quantities import QUANTITIES
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.residuals import RESIDUALS
-from regress.fitting.tracking import Tracker
 
 PAIR = "kind,component_1,component_2,T_K,P_MPa,x1,y1,x1_second\n"
 GROUPS = ["b[CH3]", "s[CH2]", "E0[CH2]", "E2[CH3]", "kij[CH3,CH2]"]

@@ -10,15 +10,15 @@ from scipy.optimize import curve_fit
 from regress import InputError
 from regress.data.parameter_files import as_table, built_in_set, parse_set
 from regress.data.points import Point
-from regress.fitting.bootstrap import bootstrap
 from regress.fitting.fit import fit as run
 from regress.fitting.prediction import predict
 from regress.fitting.problem import objective_of
-from regress.fitting.profile import profile
-from regress.fitting.recipe import Recipe
-from regress.fitting.support import Coverage, support_of
-from regress.fitting.validation import cross_validate, influence
-from regress.fitting.workers import Workers
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.bootstrap import bootstrap
+from regress.fitting.uncertainty.profile import profile
+from regress.fitting.uncertainty.support import Coverage, support_of
+from regress.fitting.uncertainty.validation import cross_validate, influence
+from regress.fitting.uncertainty.workers import Workers
 from tests.fitting.computed import KIJ, SLOPE, TRUE, bubble_points, fitted, holdings, measured, pressures, states
 
 BOTH, HERE = {KIJ: {}, SLOPE: {}}, Workers(1)

@@ -11,7 +11,7 @@ from regress.equilibrium.feed import Feed
 from regress.equilibrium.water import Aqueous
 from regress.errors import InputError
 from regress.fitting.fit import fit
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.models.anderson import PolarGas
 from regress.reproduction.methods import Answer, Computed, Context, NoData
 from regress.reproduction.methods.ranges import values

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.fitting.descent import descend
-from regress.fitting.objective import Objective
-from regress.fitting.recipe import Recipe
+from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.objective import Objective
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import LocalMinimum
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
 _REACH = 2.0  # how far a start may lie from the recipe's where it gives no bound, in large changes

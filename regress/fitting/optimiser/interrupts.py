@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from regress.fitting.descent import Progress
+from regress.fitting.optimiser.descent import Progress
 
 
 @contextmanager

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from regress.errors import InputError
-from regress.fitting.analyses import Bootstrap, Spread, matrix_of
-from regress.fitting.covariance import Groups, Linearisation
-from regress.fitting.descent import descend
 from regress.fitting.evaluation import listing
-from regress.fitting.objective import Objective
-from regress.fitting.recipe import Recipe
-from regress.fitting.workers import Workers
+from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.objective import Objective
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.analyses import Bootstrap, Spread, matrix_of
+from regress.fitting.uncertainty.covariance import Groups, Linearisation
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
 _UNITS = ("source", "dataset", "point")

@@ -3,8 +3,8 @@
 import numpy as np
 
 from regress.equilibrium.calculation import Calculation
-from regress.fitting.estimates import UNDETERMINED
 from regress.fitting.survey import Solved
+from regress.fitting.uncertainty.estimates import UNDETERMINED
 from regress.models.model import Model
 from regress.models.step import Array
 

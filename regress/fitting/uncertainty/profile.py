@@ -9,14 +9,14 @@ import numpy as np
 from scipy.special import stdtrit
 
 from regress.errors import InputError
-from regress.fitting.analyses import Interval, Profile
-from regress.fitting.covariance import Linearisation
-from regress.fitting.descent import descend
 from regress.fitting.evaluation import listing
-from regress.fitting.objective import Objective
-from regress.fitting.patterns import Patterns
-from regress.fitting.recipe import Recipe
-from regress.fitting.workers import Workers
+from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.objective import Objective
+from regress.fitting.recipes.patterns import Patterns
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.analyses import Interval, Profile
+from regress.fitting.uncertainty.covariance import Linearisation
+from regress.fitting.uncertainty.workers import Workers
 
 _STEPS = 14
 _FAR = 50  # large changes, beyond which an interval is taken to be open

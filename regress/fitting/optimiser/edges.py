@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.fitting.objective import Objective, Position
+from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.survey import Solved
 from regress.models.step import Array
 

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from regress.fitting.covariance import Linearisation, linked
-from regress.fitting.edges import Edge
-from regress.fitting.levenberg import Joined, Minimum, minimise
-from regress.fitting.losses import CORNERS, soft_l1
-from regress.fitting.objective import Mismatch, Objective, Position
-from regress.fitting.recipe import Recipe
-from regress.fitting.tracking import Tracker
+from regress.fitting.optimiser.edges import Edge
+from regress.fitting.optimiser.levenberg import Joined, Minimum, minimise
+from regress.fitting.optimiser.losses import CORNERS, soft_l1
+from regress.fitting.optimiser.objective import Mismatch, Objective, Position
+from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.covariance import Linearisation, linked
 from regress.models.step import Array
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done

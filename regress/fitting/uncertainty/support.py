@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regress.data.points import Point
-from regress.fitting.covariance import linked
+from regress.fitting.uncertainty.covariance import linked
 from regress.models.step import Array
 from regress.parameters import Covariance, FittedRange, Name, Support
 

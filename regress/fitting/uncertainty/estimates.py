@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from regress.fitting.covariance import Linearisation, linked
-from regress.fitting.descent import Descent
 from regress.fitting.evaluation import listing
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.result import Estimate
+from regress.fitting.uncertainty.covariance import Linearisation, linked
 from regress.models.names import symbols
 from regress.models.step import Array
 

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from regress.errors import InputError
-from regress.fitting.descent import Progress, silent
+from regress.fitting.optimiser.descent import Progress, silent
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")

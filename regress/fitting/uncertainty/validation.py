@@ -9,16 +9,16 @@ import numpy as np
 
 from regress.equilibrium.status import Status
 from regress.errors import InputError
-from regress.fitting.analyses import Influence, Validation, matrix_of
-from regress.fitting.covariance import Groups, Linearisation
-from regress.fitting.descent import descend
-from regress.fitting.objective import Objective
+from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.objective import Objective
 from regress.fitting.problem import objective_of
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.recipes.weights import HELD_OUT
 from regress.fitting.result import Fit
 from regress.fitting.survey import Survey
-from regress.fitting.weights import HELD_OUT
-from regress.fitting.workers import Workers
+from regress.fitting.uncertainty.analyses import Influence, Validation, matrix_of
+from regress.fitting.uncertainty.covariance import Groups, Linearisation
+from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
 _MOST_DEALT = 10  # sources in a fold, up to which they are dealt out evenly

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.errors import InputError, located
-from regress.fitting.levenberg import Box
-from regress.fitting.patterns import Patterns
-from regress.fitting.recipe import Recipe, Trend
-from regress.fitting.variables import Priors, Variables
+from regress.fitting.optimiser.levenberg import Box
+from regress.fitting.optimiser.variables import Priors, Variables
+from regress.fitting.recipes.patterns import Patterns
+from regress.fitting.recipes.recipe import Recipe, Trend
 from regress.models.names import check_value, current_value, resolve
 from regress.models.step import Array
 from regress.parameters import Name, ParameterSet

@@ -7,9 +7,9 @@ import numpy as np
 
 from regress.data.points import Point
 from regress.equilibrium.newton import quiet
-from regress.fitting.objective import Objective, Position
+from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Block
-from regress.fitting.recipe import Recipe, Uncertainty
+from regress.fitting.recipes.recipe import Recipe, Uncertainty
 from regress.fitting.survey import Solved
 from regress.models.step import STEP, Array
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from regress.errors import InputError
-from regress.fitting.estimates import TIED
 from regress.fitting.evaluation import Evaluation, as_html
 from regress.fitting.plan import Plan
 from regress.fitting.survey import Survey
+from regress.fitting.uncertainty.estimates import TIED
 from regress.parameters import ParameterSet
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
-from regress.fitting.recipe import LossName, Recipe
+from regress.fitting.recipes.recipe import LossName, Recipe
 from regress.models.step import Array
 
 Loss = Callable[[Array], tuple[Array, Array]]  # z → a residual whose square is the loss, and its derivative

@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.fitting.levenberg import Joined, Patch, triangle_of
-from regress.fitting.objective import Objective, Position
-from regress.fitting.tracking import Tracker
+from regress.fitting.optimiser.levenberg import Joined, Patch, triangle_of
+from regress.fitting.optimiser.objective import Objective, Position
+from regress.fitting.optimiser.tracking import Tracker
 from regress.models.step import Array
 
 _BORROWED = 5.0  # degrees of freedom that the scatter of a quantity takes from that of all rows

@@ -9,7 +9,7 @@ import pandas as pd
 from regress.errors import InputError, suggestion
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
-from regress.fitting.recipe import Recipe
+from regress.fitting.recipes.recipe import Recipe
 
 HELD_OUT = "held_out"
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.status import Status
-from regress.fitting.levenberg import Patch
-from regress.fitting.losses import Loss, Losses, cauchy
+from regress.fitting.optimiser.levenberg import Patch
+from regress.fitting.optimiser.losses import Loss, Losses, cauchy
+from regress.fitting.optimiser.variables import Variables
 from regress.fitting.plan import Block, Plan
 from regress.fitting.survey import Survey
-from regress.fitting.variables import Variables
 from regress.models.model import Model
 from regress.models.step import Array, derivative, value
 from regress.parameters import Name, ParameterSet

@@ -7,8 +7,8 @@ import numpy as np
 
 from regress.equilibrium.calculation import Arrays, State
 from regress.equilibrium.newton import quiet
-from regress.fitting.levenberg import Patch
-from regress.fitting.objective import Objective, Part, Position
+from regress.fitting.optimiser.levenberg import Patch
+from regress.fitting.optimiser.objective import Objective, Part, Position
 from regress.fitting.survey import fill_differences
 from regress.models.model import Model
 from regress.models.step import Array

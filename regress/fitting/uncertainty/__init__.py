@@ -1,0 +1,1 @@
+"""What a fit's result is worth."""
