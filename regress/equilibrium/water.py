@@ -68,6 +68,8 @@ class Aqueous:
 
     def solvent(self, model: Model, w: Array) -> Array:
         """Mole fractions of water and the inhibitors, from the inhibitors' mass fractions."""
+        if not self.inhibitors:
+            return np.ones((1, *w.shape[1:]))
         masses = [model.parameters.catalogue.find(name).molar_mass for name in (WATER, *self.inhibitors)]
         moles = stack(1 - w.sum(0), *w) / np.reshape(masses, (-1, 1, 1))
         fractions: Array = moles / moles.sum(0)
@@ -93,6 +95,8 @@ class Aqueous:
 
     def mixture_constants(self, model: Model) -> dict[int, Array]:
         """Ng and Robinson's α between the least volatile guest and each other one (Majeed's 2-23), by index."""
+        if len(self.gases) < 2:
+            return {}
         guests = sorted(set(model.hydrate(self.gases).guests.tolist()))
         names = {(a, b): Name.of("alpha_NR", self.gases[a], self.gases[b]) for a, b in permutations(guests, 2)}
         if not (given := {pair: name for pair, name in names.items() if name in model.values}):

@@ -30,6 +30,7 @@ CAGES = {
     "sII_small": Cage("sII", 20, 16 / 136),
     "sII_large": Cage("sII", 28, 8 / 136),
 }
+_PER_WATER = np.array([[cage.per_water * (cage.structure == one) for cage in CAGES.values()] for one in STRUCTURES])
 
 _CELL, _GUEST_IN, _PAIR = (("component", other) for other in ("cage", "structure", "component"))
 SYMBOLS = {
@@ -164,11 +165,9 @@ class Hydrate:
 
     def filled(self, T: Array, fugacity: Array, P: Array) -> Array:
         """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure."""
-        fillings = self._fillings(T, P, fugacity)
-        totals = dict.fromkeys(STRUCTURES, np.zeros(()))
-        for name, cage in CAGES.items():
-            totals[cage.structure] = totals[cage.structure] + cage.per_water * log(1 + fillings[name].sum(0))
-        return np.stack(np.broadcast_arrays(*totals.values()))
+        sums = np.broadcast_arrays(*(fillings.sum(0) for fillings in self._fillings(T, P, fugacity).values()))
+        by_structure: Array = np.einsum("sc,c...->s...", _PER_WATER, log(1 + np.array(sums)))
+        return by_structure
 
     def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array) -> dict[int, Array]:
         """The fraction of these cages that each guest fills, by the index of the component."""

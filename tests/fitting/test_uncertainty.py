@@ -195,7 +195,8 @@ def hydrate(T=280.0, **fractions):
     [
         (hydrate(z_methane=1), ""),
         (hydrate(290.0, z_methane=1), "T_K was fitted from 275 to 285"),
-        (hydrate(z_methane=0.9, z_ethane=0.1), ""),
+        (hydrate(z_methane=0.995, z_ethane=0.005), ""),
+        (hydrate(z_methane=0.9, z_ethane=0.1), "no hydrate data have methane together with ethane"),
         (hydrate(z_methane=0.9, z_propane=0.1), "no hydrate data with propane were fitted"),
         (hydrate(z_ethane=1, w_methanol=0.1), ""),
         (hydrate(z_methane=1, w_methanol=0.3), "w_methanol was fitted from 0 to 0.2"),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from regress.parameters import Covariance, FittedRange, Name, Support
 
 # Kinds that inform the same parameters of a system.
 _FAMILIES = dict.fromkeys(("vle", "lle", "vlle", "solubility"), "mixture") | {"four_phase": "hydrate"}
+_MINOR = 0.01  # the mole fraction above which two gases must have been fitted together
 _SLACK = 1e-5  # a span is kept to six digits
 
 
@@ -64,9 +66,12 @@ class Coverage:
         ranges = [one for one in alike if set(one.components) == components]
         if family in ("hydrate", "water_content") and (len(components) > 1 or point.inhibitors):
             # Hardly two natural gases are alike, and an inhibitor acts on the water whatever the gas.
-            guests = {name for one in (*alike, *self._ranges.get((family, ()), [])) for name in one.components}
-            if unseen := components - guests:
+            gases = [set(one.components) for one in (*alike, *self._ranges.get((family, ()), []))]
+            if unseen := components.difference(*gases):
                 return f"no {family} data with {', '.join(sorted(unseen))} were fitted"
+            main = [name for name in point.components if point.get(f"z_{name}") > _MINOR]
+            if apart := [pair for pair in combinations(main, 2) if not any(gas.issuperset(pair) for gas in gases)]:
+                return f"no {family} data have {apart[0][0]} together with {apart[0][1]}"
             ranges = alike if point.inhibitors else [one for one in alike if components & set(one.components)]
         if not ranges:
             return f"no {family} data on {point.system} were fitted"
