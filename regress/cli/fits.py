@@ -131,7 +131,7 @@ def print_fit(fit: "Fit", json: bool) -> None:
     outcome = fit.outcome
     print(f"Fit {fit.id}, {fit.status}: {fit.parameter_set}, from {fit.before.parameter_set}")
     points, failed = fit.after.count("fitted")
-    others = f" ({count} more only compared)" if (count := len(fit.after.points) - points) else ""
+    others = f" ({count} more not fitted)" if (count := len(fit.after.points) - points) else ""
     print(f"{points} point{'s' * (points != 1)}, {failed} failed{others};", end=" ")
     print(f"objective {outcome.objective_start:.6g} to {outcome.objective_end:.6g};", end=" ")
     print(f"{outcome.iterations} iteration{'s' * (outcome.iterations != 1)} in {outcome.seconds:.2f} s\n")

@@ -68,7 +68,7 @@ ROWS = [
     ("a tenth 8 times as large", with_outliers, "linear, `absolute`", {"loss": "absolute"}, linear, 400),
     ("shared within papers", shared_in_papers, "linear", {}, linear, 1000),
     ("shared within papers", shared_in_papers, '`covariance = "sources"`', {"covariance": "sources"}, linear, 1000),
-    ("shared within papers", shared_in_papers, "bootstrap over sources", {}, resampled, 180),
+    ("shared within papers", shared_in_papers, "bootstrap over sources", {}, resampled, 400),
 ]
 
 

@@ -60,7 +60,7 @@ def decode(content: bytes) -> str:
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError("is not a table, a workbook or ThermoML. Save it as CSV or .xlsx.")
+        raise InputError("is not a table, a workbook or ThermoML. Unpack it, or save it as CSV or .xlsx.")
     limits.at_most(text.count("\n"), limits.ROWS, "rows")
     limits.at_most(max(map(len, text.split("\n"))), limits.LINE, "characters in a line")
     return text
@@ -140,7 +140,9 @@ def _sheet(rows: _Cells) -> Iterator[Row]:
 
 
 def _unreadable(error: Exception) -> InputError:
-    return InputError(f"cannot be read as a workbook ({error}). Save it again as .xlsx or CSV, without a password.")
+    return InputError(
+        f"cannot be read as a workbook ({error}). Save it as .xlsx or CSV, without a password, or unzip it."
+    )
 
 
 def _text(value: Any, style: str) -> str:
