@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -42,14 +42,8 @@ class Catalogue:
     """
 
     def __init__(self, own: Iterable[Component] = ()) -> None:
-        self._components = {component.name: component for component in (*own, *built_in())}
-        self._spellings: dict[str, list[Component]] = {}
-        for component in self._components.values():
-            for spelling in {_fold(text) for text in (component.formula, component.cas, *component.synonyms)}:
-                self._spellings.setdefault(spelling, []).append(component)
-        self._spellings.pop("", None)
+        self._components, self._spellings = _index(tuple(own))
         self._met: dict[str, Component] = {}  # those looked up so far
-        self._spellings |= {_fold(name): [component] for name, component in self._components.items()}
 
     def __iter__(self) -> Iterator[Component]:
         return iter(self._components.values())
@@ -118,6 +112,17 @@ def built_in() -> tuple[Component, ...]:
 
 
 @lru_cache(4096)
+@lru_cache(maxsize=16)
+def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping[str, list[Component]]]:
+    """The components by name, and by each spelling."""
+    components = {component.name: component for component in (*own, *built_in())}
+    spellings: dict[str, list[Component]] = {}
+    for component in components.values():
+        for spelling in {_fold(text) for text in (component.formula, component.cas, *component.synonyms)} - {""}:
+            spellings.setdefault(spelling, []).append(component)
+    return components, spellings | {_fold(name): [component] for name, component in components.items()}
+
+
 def _fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
 

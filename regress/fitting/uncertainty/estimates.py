@@ -72,13 +72,13 @@ def estimates(
         )
     if linear.rows.any() and linear.freedom < 0.5:
         warnings.append("There are no more measured values than parameters, so no standard error can be given.")
-    elif descent.converged and linear.rows.any() and not descent.held.any() and not linear.is_quadratic():
+    elif descent.converged and linear.rows.any() and not (lone or descent.held.any() or linear.is_quadratic()):
         warnings.append("The objective is far from quadratic, so the standard errors are rough. See `regress profile`.")
     if pairs := [variables.labels[at] for at in lone]:
         warnings.append(
             f"The data determine these only in combination, not one by one: {listing(pairs)}. The hydrate of one "
             "gas tells little more than one Langmuir constant, so σ and ε are correlated along a curved valley, "
-            "whatever their standard errors say. Add mixtures or a prior, or fix one."
+            "and the standard errors are rough. See `regress profile`; add mixtures or a prior, or fix one."
         )
     collinear[lone] = False
     return found, covariance, warnings + _combinations(linear, np.flatnonzero(collinear))
