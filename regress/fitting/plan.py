@@ -1,8 +1,9 @@
 """The comparisons that selectors ask for, arranged in blocks that are each solved at once."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
@@ -24,6 +25,18 @@ from regress.fitting.residuals.base import Comparison
 from regress.models.step import Array
 
 Selection = Sequence[tuple[Data, Sequence[Point]]]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Planning makes many small objects and no cycle. Python would spend a quarter of a large fit searching them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Target(NamedTuple):
@@ -70,6 +83,7 @@ class Plan:
     warnings: tuple[str, ...]
 
     @classmethod
+    @_collector_paused()
     def of(cls, selection: Selection, catalogue: Catalogue, checked: bool = False, numbered: bool = False) -> Self:
         """A quantity that two selectors ask for at one point is compared once, as the first says.
 

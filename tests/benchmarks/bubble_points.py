@@ -115,9 +115,11 @@ def scaling():
     for count in (2000, 20000):
         T, x = random.uniform(320, 500, count), random.uniform(0.05, 0.7, count)
         P = with_regress(FITTED)(0.1141, T, x) * random.normal(1, 0.01, count)
-        seconds, fit = fit_with_regress(T, P, x, repeats=3)
+        # Both sizes are timed over equally long stretches, since a short run can catch a quiet moment.
+        stretches = [[fit_with_regress(T, P, x, repeats=1)[0] for _ in range(20000 // count)] for _ in range(4)]
+        seconds = np.mean(stretches, axis=1).min()
         tracemalloc.start()
-        fit_with_regress(T, P, x, repeats=1)
+        _, fit = fit_with_regress(T, P, x, repeats=1)
         figures.append(
             {"seconds": seconds, "bytes": tracemalloc.get_traced_memory()[1], "failed": fit["failed_points"]}
         )
