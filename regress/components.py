@@ -123,6 +123,11 @@ def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping
     return components, spellings | {_fold(name): [component] for name, component in components.items()}
 
 
+def split_names(text: str) -> list[str]:
+    """Names that commas part. A comma between two digits belongs to a name."""
+    return [name.strip() for name in re.split(r"(?<!\d),|,(?!\d)", text)]
+
+
 def _fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
 

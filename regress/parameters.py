@@ -7,7 +7,7 @@ from functools import cached_property
 from math import inf
 from typing import Literal, NamedTuple, Self
 
-from regress.components import Catalogue, Component
+from regress.components import Catalogue, Component, split_names
 from regress.errors import InputError
 
 Origin = Literal["published", "repaired", "fitted", "default", "user"]
@@ -28,12 +28,11 @@ class Name(NamedTuple):
 
 
 def split_name(text: str) -> tuple[str, list[str]]:
-    """The symbol and the subjects, as written. A comma between two digits belongs to a name."""
+    """The symbol and the subjects, as written."""
     match = re.fullmatch(r"\s*([\w*]+)\s*(?:\[(.+)\])?\s*", text)
     if not match:
         raise InputError(f"{text!r} is not a parameter name. Write symbol[subject], as in kij[methane,butane].")
-    subjects = re.split(r"(?<!\d),|,(?!\d)", match[2]) if match[2] else []
-    return match[1], [subject.strip() for subject in subjects]
+    return match[1], split_names(match[2]) if match[2] else []
 
 
 @dataclass(frozen=True)

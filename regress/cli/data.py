@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from regress.cli.options import Db, Headers, Json, Settings, Sheet, listed, pairs, with_selector, workbench
-from regress.cli.output import print_json, print_table, warn
+from regress.cli.output import counted, print_json, print_table, warn
 from regress.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Measurements and components.\n\nExample: regress data list")
@@ -19,10 +19,6 @@ SHOWN = 40  # reasons for leaving something out; --json gives them all
 
 def _named(names: list[str] | None, selector: dict[str, Any]) -> dict[str, Any]:
     return selector | {"dataset": [*names, *selector.get("dataset", ())]} if names else selector
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 @app.command("import")
@@ -72,7 +68,7 @@ def import_(
         print(f"Left out {skipped.what}: {skipped.why.removesuffix('.')}.")
     if len(result.skipped) > SHOWN:
         print(f"{len(result.skipped) - SHOWN} more things were left out; --json lists them.")
-    total = _count(sum(dataset.points for dataset in result.datasets), "point")
+    total = counted(sum(dataset.points for dataset in result.datasets), "point")
     print(f"Would add {total}. Nothing was stored." if dry_run else f"Added {total}.")
 
 
@@ -151,7 +147,7 @@ def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Js
             print(f"  {name}: {where}: {message}")
         print()
     advice = " Keep any out of fits with `regress data exclude ID... --reason TEXT`." if flagged else ""
-    print(f"{flagged} of {_count(points, 'point')} flagged.{advice}")
+    print(f"{flagged} of {counted(points, 'point')} flagged.{advice}")
 
 
 @app.command()
@@ -178,7 +174,7 @@ def exclude(
     if json:
         print_json(asdict(result))
     else:
-        print(f"{'Took in' if undo else 'Excluded'} {_count(len(result.ids), 'point')}.")
+        print(f"{'Took in' if undo else 'Excluded'} {counted(len(result.ids), 'point')}.")
 
 
 @app.command()
@@ -198,7 +194,7 @@ def remove(
         return
     for name, count in removed.items():
         kept = f"Took the tag off {name}, which stays under its other tags. To delete it, give its name."
-        print(f"Removed {name}, with {_count(count, 'point')}." if count else kept)
+        print(f"Removed {name}, with {counted(count, 'point')}." if count else kept)
 
 
 @app.command()

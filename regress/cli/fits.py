@@ -8,7 +8,7 @@ import typer
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
 from regress.cli.options import Db, FitArgument, Json, Report, Units, workbench
-from regress.cli.output import print_json, print_table, progress_bar, warn
+from regress.cli.output import counted, print_json, print_table, progress_bar, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,9 +132,9 @@ def print_fit(fit: "Fit", json: bool) -> None:
     print(f"Fit {fit.id}, {fit.status}: {fit.parameter_set}, from {fit.before.parameter_set}")
     points, failed = fit.after.count("fitted")
     others = f" ({count} more not fitted)" if (count := len(fit.after.points) - points) else ""
-    print(f"{points} point{'s' * (points != 1)}, {failed} failed{others};", end=" ")
+    print(f"{counted(points, 'point')}, {failed} failed{others};", end=" ")
     print(f"objective {outcome.objective_start:.6g} to {outcome.objective_end:.6g};", end=" ")
-    print(f"{outcome.iterations} iteration{'s' * (outcome.iterations != 1)} in {outcome.seconds:.2f} s\n")
+    print(f"{counted(outcome.iterations, 'iteration')} in {outcome.seconds:.2f} s\n")
     print_table(fit.parameters.reset_index())
     print()
     print_table(fit.deviations, digits=4)

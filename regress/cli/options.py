@@ -1,7 +1,6 @@
 """Options that several commands share. Nothing here may import a numerical library: help must be quick."""
 
 import inspect
-import re
 from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from regress.components import split_names
 from regress.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,8 +82,8 @@ def pairs(flag: str, entries: Iterable[str] | None) -> dict[str, str]:
 
 
 def listed(entries: Iterable[str] | None) -> list[str]:
-    """The words of an option that may be repeated or parted by commas. A comma between digits belongs to a name."""
-    return [word.strip() for entry in entries or () for word in re.split(r"(?<!\d),|,(?!\d)", entry)]
+    """The words of an option that may be repeated or parted by commas."""
+    return [word for entry in entries or () for word in split_names(entry)]
 
 
 def with_selector(command: Callable[..., None]) -> Callable[..., None]:

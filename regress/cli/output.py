@@ -28,6 +28,10 @@ def print_table(table: "pd.DataFrame", digits: int = 6) -> None:
         print("  ".join(line).rstrip())
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)

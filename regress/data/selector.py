@@ -10,15 +10,11 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 from regress.components import Catalogue
 from regress.data.kinds import KINDS
 from regress.data.points import Basis, Dataset, Point
-from regress.data.toml import Schema
+from regress.data.toml import Schema, as_list
 from regress.errors import InputError, suggestion
 from regress.units import UNITS
 
 Test = Callable[[Point], bool]
-
-
-def _listed(entry: Any) -> Any:
-    return [entry] if isinstance(entry, str) else entry
 
 
 def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -29,7 +25,7 @@ def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
 
 def _lowered(entry: Any) -> Any:
     return (
-        [word.strip().lower() if isinstance(word, str) else word for word in _listed(entry)]
+        [word.strip().lower() if isinstance(word, str) else word for word in as_list(entry)]
         if isinstance(entry, str | list)
         else entry
     )
@@ -42,10 +38,10 @@ def _pair(entry: Any) -> Any:
 
 
 def _inhibitors(entry: Any) -> Any:
-    return ["any" if entry else "none"] if isinstance(entry, bool) else _listed(entry)
+    return ["any" if entry else "none"] if isinstance(entry, bool) else as_list(entry)
 
 
-Words = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Words = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 Range = Annotated[tuple[float, float], BeforeValidator(_pair), AfterValidator(_ordered)]
 
 

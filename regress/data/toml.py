@@ -31,6 +31,11 @@ class Schema(BaseModel):
 Table = TypeVar("Table", bound=Schema)
 
 
+def as_list(entry: Any) -> Any:
+    """A lone text may stand for a list of one."""
+    return [entry] if isinstance(entry, str) else entry
+
+
 def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from regress.data.selector import Selector, Words
-from regress.data.toml import Schema
+from regress.data.toml import Schema, as_list
 
 LossName = Literal["linear", "soft_l1", "huber", "cauchy", "absolute"]
 Grouping = Literal["source", "dataset", "system", "kind", "quantity"]
@@ -76,10 +76,6 @@ class Stage(Selector):
     vary: Words = Field(min_length=1)
 
 
-def _listed(entry: Any) -> Any:
-    return [entry] if isinstance(entry, str) else entry
-
-
 def _started(entry: Any) -> Any:
     if not isinstance(entry, Mapping | Vary) and type(entry) not in (int, float):
         raise ValueError("write {} to start from the set's value, or { start = ..., min = ..., max = ... }.")
@@ -110,7 +106,7 @@ class Recipe(Schema):
     loss: LossName = "linear"
     loss_scale: PositiveFloat = 2.0  # in standard deviations
     weights: dict[str, NonNegativeFloat] = Field(default_factory=dict)  # by quantity
-    balance: Annotated[tuple[Grouping, ...], BeforeValidator(_listed)] = ()
+    balance: Annotated[tuple[Grouping, ...], BeforeValidator(as_list)] = ()
     balance_power: float = Field(0.5, gt=0, le=1)
     errors_in_variables: bool = False
     covariance: Literal["points", "sources"] = "points"  # what is taken to be independent
