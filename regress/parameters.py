@@ -84,6 +84,7 @@ class FittedRange:
     components: tuple[str, ...]
     inhibitors: tuple[str, ...]
     spans: Mapping[str, tuple[float, float]]  # of T_K, P_MPa and w_<inhibitor>
+    moved: str = ""  # what has since changed the predictions for this system, without its data
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,14 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
+from regress.cli.fit_output import print_fit
 from regress.cli.options import Db, FitArgument, Json, Report, Units, workbench
-from regress.cli.output import counted, print_json, print_table, progress_bar, warn
+from regress.cli.output import print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from regress.fitting.result import Change, Fit
+    from regress.fitting.result import Fit
 
 NOT_CONVERGED = 3
-_MOST_LISTED = 10  # down-weighted values
 
 app = typer.Typer()
 stored = typer.Typer(help="Stored fits.\n\nExample: regress fits show 1", no_args_is_help=True)
@@ -121,50 +119,3 @@ app.add_typer(analyses.app)
 
 def _exit(fit: "Fit") -> None:
     raise typer.Exit(0 if fit.status == "converged" else NOT_CONVERGED)
-
-
-def print_fit(fit: "Fit", json: bool) -> None:
-    warn(fit.warnings)
-    if json:
-        print_json(fit.as_json())
-        return
-    outcome = fit.outcome
-    print(f"Fit {fit.id}, {fit.status}: {fit.parameter_set}, from {fit.before.parameter_set}")
-    points, failed = fit.after.count("fitted")
-    others = f" ({count} more not fitted)" if (count := len(fit.after.points) - points) else ""
-    print(f"{counted(points, 'point')}, {failed} failed{others};", end=" ")
-    print(f"objective {outcome.objective_start:.6g} to {outcome.objective_end:.6g};", end=" ")
-    print(f"{counted(outcome.iterations, 'iteration')} in {outcome.seconds:.2f} s\n")
-    print_table(fit.parameters.reset_index())
-    print()
-    print_table(fit.deviations, digits=4)
-    if outcome.stages:
-        _section("Stages, before everything together", fit.stages)
-    if outcome.minima:
-        _section(f"Where the {fit.recipe.starts} starts ended", fit.minima.iloc[:, :12], digits=6)
-    if outcome.down_weighted:
-        columns = ["id", "dataset", "system", "T_K", "P_MPa", "quantity", "deviation", "unit", "share"]
-        title = f"The most down-weighted of {len(outcome.down_weighted)} values; --json lists all"
-        _section(title, fit.down_weighted[columns].head(_MOST_LISTED))
-    if fit.change:
-        _print_change(fit, fit.change)
-    if outcome.repeats is not None:
-        print(f"\nThe parameters {'agree with' if outcome.repeats else 'differ from'} those in the file.")
-
-
-def _print_change(fit: "Fit", change: "Change") -> None:
-    print(f"\nSince fit {fit.parent}: {len(change.new)} points are new, and {change.removed} have gone.")
-    if change.new:
-        columns = ["quantity", "dataset", "points", "failures", "mean_absolute", "largest", "bias", "unit"]
-        _section("How well the old values predicted them", fit.before.take(change.new).table(["dataset"])[columns])
-    _section("How far each parameter moved, in the old standard errors", change.shifts, digits=6)
-    worse = change.systems[change.systems["worse"]].drop(columns="worse")
-    if len(worse):
-        _section("Systems that got worse, by mean absolute deviation", worse)
-    else:
-        print("\nNo system got worse.")
-
-
-def _section(title: str, table: "pd.DataFrame", digits: int = 4) -> None:
-    print(f"\n{title}:")
-    print_table(table, digits)

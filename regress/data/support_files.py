@@ -18,6 +18,7 @@ class _Range(Schema):
     components: tuple[str, ...] = ()
     inhibitors: tuple[str, ...] = ()
     spans: dict[str, Range] = Field(default_factory=dict)
+    moved: str = ""
 
 
 class _Covariance(Schema):
@@ -38,7 +39,10 @@ def parse_support(table: SupportTable, catalogue: Catalogue, find: Callable[[str
         return tuple(sorted(catalogue.find(text).name for text in texts))
 
     with located("range"):
-        ranges = [FittedRange(one.kind, named(one.components), named(one.inhibitors), one.spans) for one in table.range]
+        ranges = [
+            FittedRange(one.kind, named(one.components), named(one.inhibitors), one.spans, one.moved)
+            for one in table.range
+        ]
     with located("covariance"):
         blocks = [Covariance(tuple(map(find, one.names)), one.stderr, _correlation(one)) for one in table.covariance]
         names = [name for block in blocks for name in block.names]
@@ -52,6 +56,7 @@ def support_table(support: Support) -> dict[str, Any]:
         {"kind": one.kind, "components": list(one.components)}
         | ({"inhibitors": list(one.inhibitors)} if one.inhibitors else {})
         | {"spans": {key: list(span) for key, span in one.spans.items()}}
+        | ({"moved": one.moved} if one.moved else {})
         for one in support.ranges
     ]
     blocks = [

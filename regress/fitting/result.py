@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from regress.fitting.evaluation import Evaluation, as_html
+from regress.fitting.moves import Move
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.uncertainty.analyses import Analyses, Matrix
 from regress.parameters import ParameterSet
@@ -122,6 +123,7 @@ class Outcome:
     down_weighted: tuple[tuple[int, float], ...]  # rows, each with the share of its weight that the loss leaves
     change: Change | None = None
     repeats: bool | None = None  # whether a fit that was repeated from a file has the file's numbers
+    elsewhere: tuple[Move, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -231,6 +233,7 @@ class Fit:
             "stages": [asdict(stage) for stage in self.outcome.stages],
             "minima": self.minima.to_dict("records"),
             "change": self.change and self._change_json(self.change),
+            "elsewhere": [asdict(move) for move in self.outcome.elsewhere],
             "down_weighted": self.down_weighted.drop(columns="point").to_dict("records"),
             "repeats": self.outcome.repeats,
             "parent": self.parent,
