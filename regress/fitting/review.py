@@ -1,0 +1,226 @@
+"""What a fit did to the systems, and the kinds of data, that its start set covered and it did not."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from regress.data.points import Point
+from regress.data.selector import Holdings
+from regress.fitting import probes
+from regress.fitting.evaluation import listing
+from regress.fitting.moves import Move
+from regress.fitting.optimiser.descent import Progress
+from regress.fitting.plan import Plan
+from regress.fitting.quantities import QUANTITIES
+from regress.fitting.recipes.recipe import Data
+from regress.fitting.result import Fit
+from regress.fitting.survey import Survey
+from regress.fitting.uncertainty.support import System, conditions, spans_of, system_of
+from regress.parameters import FittedRange, Name, ParameterSet
+
+UNCHECKED = (
+    "The check of what the fit did to other systems was interrupted, so `elsewhere` is incomplete. "
+    "The systems that it did not reach are marked in `outside_fit`."
+)
+BEYOND = ", beyond the fitted points"
+
+# Quantities that tell of the same thing, so that to fit one is to fit the other.
+_ALIKE = {
+    **dict.fromkeys(("hydrate_pressure", "four_phase_temperature", "four_phase_pressure"), "hydrate_temperature"),
+    **dict.fromkeys(("bubble_temperature", "dew_pressure", "dew_temperature"), "bubble_pressure"),
+    **dict.fromkeys(("liquid_fraction", "vapor_fraction", "K_value"), "bubble_pressure"),
+    **{"liquid_volume": "liquid_density", "vapor_volume": "vapor_density", "volume": "density"},
+}
+_ANSWERS = {"hydrate": "T_K", "freezing_point": "T_K", "saturation": "P_MPa", "vle": "P_MPa"}  # no conditions
+_NEAR = 0.01  # how far past the fitted points a state still counts as among them: relative, or absolute in a fraction
+
+
+class _Subject(NamedTuple):
+    """One system and kind of data, with the states at which it is compared."""
+
+    system: System
+    points: Sequence[Point]
+    ranged: bool = False  # whether it is one of the start set's fitted ranges
+    measured: bool = False  # whether the points are stored ones
+
+
+def reviewed(fit: Fit, holdings: Holdings, progress: Progress) -> Fit:
+    """The fit with its `elsewhere`, a warning of any significant move, and its set marked where it has moved.
+
+    Ctrl-C ends the search, and the fit comes back with what was found.
+    """
+    start, end = fit.start.numbers, fit.fitted.numbers
+    changed = {name for name, value in end.items() if value != start.get(name)}
+    pending, found, warnings = _ranged(fit.start, changed), dict[System, list[Move]](), list[str]()
+    covered = _Covered(fit)
+    try:
+        pending += _unranged(fit.start, changed, holdings)
+        count = len(pending)
+        while pending:
+            progress("checking other systems", 1 - len(pending) / count)
+            found[pending[0].system] = list(_moves(pending[0], fit, changed, covered))
+            del pending[0]
+    except KeyboardInterrupt:
+        warnings.append(UNCHECKED)
+    moves = _merged([move for some in found.values() for move in some])
+    fitted = _marked(fit, found, [subject.system for subject in pending], covered)
+    outcome = replace(fit.outcome, elsewhere=moves, warnings=(*_warning(fit, moves), *warnings, *fit.warnings))
+    return replace(fit, fitted=fitted, after=replace(fit.after, parameters=fitted), outcome=outcome)
+
+
+def _ranged(start: ParameterSet, changed: set[Name]) -> list[_Subject]:
+    depends = probes.dependence(start, changed)
+    return [
+        _Subject(system_of(one), probes.probes(one, start), ranged=True)
+        for one in start.support.ranges
+        if depends(Point(one.kind, one.components, {f"w_{name}": 1.0 for name in one.inhibitors}))
+    ]
+
+
+def _unranged(start: ParameterSet, changed: set[Name], holdings: Holdings) -> list[_Subject]:
+    """Where no fit of the start set stands behind a value, its ranges do not tell whom that value concerns."""
+    backed = {name.subjects for name, one in start.values.items() if one.origin == "fitted" and start.support.ranges}
+    if not (names := {name for name in changed if name.subjects not in backed}):
+        return []
+    depends, subjects = probes.dependence(start, names), dict[System, _Subject]()
+    # A pair of components for which the set has no value is one that it says nothing about.
+    valued = {name.subjects for name in start.values}
+    for one in probes.implied(start, {name for name in names if name.subjects in valued or start.groups}):
+        if depends((points := probes.probes(one, start))[0]):
+            subjects[system_of(one)] = _Subject(system_of(one), points)
+    for points in probes.stored(holdings, depends):
+        subjects[system_of(points[0])] = _Subject(system_of(points[0]), points, measured=True)
+    ranged = {system_of(one) for one in start.support.ranges}
+    return [subject for system, subject in subjects.items() if system not in ranged]
+
+
+class _Covered:
+    """What a fit's own points speak for."""
+
+    def __init__(self, fit: Fit) -> None:
+        rows = fit.after.results[fit.after.results["role"] == "fitted"]
+        self.points: dict[System, list[Point]] = defaultdict(list)
+        self._kinds: dict[tuple[System, str], System] = {}
+        for place, quantity in dict.fromkeys(zip(rows["point"].tolist(), rows["quantity"].tolist(), strict=True)):
+            self.points[system := system_of(fit.after.points[place])].append(fit.after.points[place])
+            self._kinds[("", *system[1:]), _ALIKE.get(quantity, quantity)] = system
+
+    def by(self, system: System, quantity: str) -> list[Point]:
+        """The fitted points that measure this quantity of the system, if any do."""
+        if system[0] == "vle" and system in self.points:  # whichever way it is probed
+            return self.points[system]
+        fitted = self._kinds.get((("", *system[1:]), _ALIKE.get(quantity, quantity)))
+        return self.points[fitted] if fitted else []
+
+
+def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered) -> Iterator[Move]:
+    plan = Plan.of([(Data(), subject.points)], fit.fitted.catalogue, checked=True)
+    quantities, places = plan.rows["quantity"].to_numpy(), plan.rows["point"].to_numpy()
+    names, asked = {}, np.ones(len(places), bool)
+    for quantity in dict.fromkeys(quantities):
+        names[quantity] = subject.points[0].system
+        if fitted := covered.by(subject.system, quantity):
+            spans, names[quantity] = spans_of(fitted, gas=True), names[quantity] + BEYOND
+            beyond = np.array([subject.ranged and not _among(point, spans) for point in plan.points])
+            asked &= (quantities != quantity) | beyond[places]
+    if not asked.any():
+        return
+    before = Survey.of(plan, fit.start)
+    if not (asked := asked & before.ok).any():
+        return
+    after = Survey.of(plan, fit.fitted)
+    if all(changed.isdisjoint(one.model.values.used) for one in after.solved):
+        return
+    for quantity, name in names.items():
+        if (rows := asked & (quantities == quantity)).any():
+            yield _move(name, quantity, before, after, rows, subject.measured)
+
+
+def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
+    for key, value in conditions(point, gas=True).items():
+        if key in spans and key != _ANSWERS.get(point.kind):
+            slack = _NEAR * (1 if key[0] in "wz" else value)
+            if not spans[key][0] - slack <= value <= spans[key][1] + slack:
+                return False
+    return True
+
+
+def _move(system: str, name: str, before: Survey, after: Survey, rows: np.ndarray, measured: bool) -> Move:
+    """Significant if an answer is lost, or moves by more than the usual uncertainty of a measurement of it.
+
+    A move toward stored measurements is no loss, however large.
+    """
+    quantity, kept, lost = QUANTITIES[name], rows & after.ok, int((rows & ~after.ok).sum())
+    if not kept.any():
+        return Move(system, name, None, quantity.deviation_unit, True, lost, lost)
+    was, now = before.differences[kept], after.differences[kept]
+    at = np.abs(now - was).argmax()
+    change = float(quantity.deviation(after.calculated[kept], before.calculated[kept])[at])
+    closer = bool(np.abs(now).mean() < np.abs(was).mean()) if measured else None
+    significant = bool(lost or (abs(now[at] - was[at]) > quantity.sigma and not closer))
+    return Move(system, name, change, quantity.deviation_unit, significant, int(rows.sum()), lost, closer)
+
+
+def _gravity(move: Move) -> tuple[bool, bool, float]:
+    """A key that sorts the gravest first."""
+    quantity = QUANTITIES[move.quantity]
+    size = np.inf if move.change is None else abs(move.change) / (100 if quantity.relative else 1) / quantity.sigma
+    return not move.significant, move.change is not None, -size
+
+
+def _merged(moves: Sequence[Move]) -> tuple[Move, ...]:
+    """Two kinds of data may probe one quantity of a system. The graver move stands for both."""
+    gravest: dict[tuple[str, str], Move] = {}
+    for move in sorted(moves, key=_gravity):
+        gravest.setdefault((move.system, move.quantity), move)
+    return tuple(gravest.values())
+
+
+def _marked(
+    fit: Fit, found: Mapping[System, Sequence[Move]], unchecked: Sequence[System], covered: _Covered
+) -> ParameterSet:
+    name = fit.fitted.name
+    marks = {system: f"the fit of {name} may have moved it" for system in unchecked if system not in covered.points}
+    shaken = {system_of(one) for one in fit.start.support.ranges if one.moved}
+    for system, moves in found.items():
+        for move in sorted((move for move in moves if move.significant), key=_gravity):
+            shaken.add(system)
+            if not (move.system.endswith(BEYOND) and system in covered.points):
+                marks.setdefault(system, f"the fit of {name} moved it without its data ({move.effect})")
+    if not (shaken := shaken.union(unchecked)):
+        return fit.fitted
+    ranges = {system_of(one): one for one in fit.fitted.support.ranges}
+    kinds = {kind for kind, _, _ in shaken}
+    for system, points in covered.points.items():
+        # What the start set knew of the system is gone, or, for a mixture of gases, may be. The fit's own points hold.
+        if system in ranges and (system in shaken or (system[0] == "hydrate" in kinds and len(system[1]) > 1)):
+            ranges[system] = replace(ranges[system], spans=spans_of(points, gas=True))
+    for system, mark in marks.items():
+        ranges[system] = replace(ranges.get(system) or FittedRange(*system, {}), moved=mark)
+    return replace(fit.fitted, support=replace(fit.fitted.support, ranges=tuple(ranges.values())))
+
+
+def _warning(fit: Fit, moves: Sequence[Move]) -> list[str]:
+    if not (grave := [move for move in moves if move.significant]):
+        return []
+    first: dict[str, Move] = {}
+    for move in grave:
+        first.setdefault(move.system, move)
+    named = listing([f"{system}: {move.effect}" for system, move in first.items()], 4)
+    return [f"The fit moved predictions that its data do not cover. {named[0].upper()}{named[1:]}. {remedy(fit)}"]
+
+
+def remedy(fit: Fit) -> str:
+    """For a fit that moved something significantly."""
+    start = fit.start.name
+    if getattr(fit.recipe, "update", False):
+        return "Give the new points less weight, or add data on those systems, or do not use the set for them."
+    if fit.start.support.covariances:
+        return (
+            f"To keep what {start} knows, update it with `regress refit {start} --tag TAG --name NAME`, or put "
+            "`update = true` in the recipe. Otherwise do not use the set for those systems."
+        )
+    return "Add data on those systems, or vary fewer parameters, or give them priors, or do not use the set there."
