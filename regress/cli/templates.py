@@ -1,5 +1,6 @@
 """regress init"""
 
+import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,7 +22,14 @@ def init(
 ) -> None:
     """Write a commented recipe for the data that a selector matches.
 
+    Where the set lacks a compound, guest or salt, estimates of its constants go into RECIPE-start.toml.
+
     Example: regress init --kind vle --components CO2,decane --params pr -o co2-decane.toml
     """
     text = workbench(db).init_recipe(output, params=params, name=name, **selector)
-    print(f"Wrote {output}. Run it with: regress fit {output}\n" if output else text, end="")
+    if not output:
+        print(text, end="")
+        return
+    if (start := tomllib.loads(text)["start"]).startswith(f"{output.stem}-start"):
+        print(f"The fit starts from {output.with_name(start)}. Check the estimates in it.")
+    print(f"Wrote {output}. Run it with: regress fit {output}")

@@ -12,12 +12,13 @@ import numpy as np
 
 from regress.components import WATER
 from regress.models import uniquac
+from regress.models.advice import Advice
 from regress.models.cubic import Soave, critical_point, cubic_roots
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
 from regress.models.hydrate import Ice
 from regress.models.step import Array, dot, exp, log, sqrt, value
 from regress.models.values import Values
-from regress.parameters import Name, Symbol
+from regress.parameters import Name, ParameterSet, Symbol
 from regress.units import ATMOSPHERE, ICE_POINT, R
 
 _ONE, _PAIR = ("component",), ("component", "component")
@@ -49,12 +50,24 @@ class Anderson(Fluid):
 
     name = "anderson"
     symbols: ClassVar[Mapping[str, Symbol]] = _SYMBOLS
+    advice = Advice(
+        pure=("lnf", "lnf_T", "lnf_lnT", "v_liquid", "expansivity"),
+        mixing=("kij", "U0", "H0", "H1"),
+        enthalpies=False,
+        borrowed=dict.fromkeys(("Tc", "lnf", "lnf_lnT", "compressibility"), (0, 0))
+        | {"lnf_T": (1, 0), "expansivity": (-1, 0), "cohesion": (1, -1)}
+        | {"v_liquid": (0, 1), "r": (0, 1), "q": (0, 2 / 3)},
+    )
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         super().__init__(values, components)
         self.gas = PolarGas(values, components)
         condensable = np.array([Name.of("r", component) in values for component in components])
         self.liquid = Liquid(values, components, condensable) if condensable.any() else None
+
+    @classmethod
+    def borrows(cls, parameters: ParameterSet, component: str) -> bool:
+        return not any(name in parameters.values for name in (Name.of("r", component), Name.of("H0", component, WATER)))
 
     def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
         gas = self.gas.phase(T, P, x)

@@ -16,6 +16,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from regress.models.advice import Advice
 from regress.models.cubic import REFERENCE_T, Soave, critical_point
 from regress.models.fluid import LIQUID, VAPOR
 from regress.models.helmholtz import Helmholtz, Isotherm
@@ -23,7 +24,7 @@ from regress.models.interactions import Interaction, has_aqueous_terms
 from regress.models.kernel import kernel
 from regress.models.step import Array, dot, expm1, log, sqrt, value
 from regress.models.values import Values
-from regress.parameters import Name, Symbol
+from regress.parameters import Name, ParameterSet, Symbol
 from regress.units import R
 
 _ONE, _PAIR = ("component",), ("component", "component")
@@ -52,6 +53,11 @@ class CPA(Helmholtz):
         "kij_mid": Symbol("term of k in x_i² x_j, i the more polar", "", _PAIR, -10.0, 10.0, scale=0.1, default=0.0),
         "lij": Symbol("interaction coefficient of the covolume", "", _PAIR, -0.5, 0.5, scale=0.02, default=0.0),
     }
+    advice = Advice(
+        pure=("a0", "b", "c1", "epsilon_AB", "beta_AB"),
+        borrowed=dict.fromkeys(("epsilon_AB", "beta_AB", "donors", "acceptors", "c1"), (0, 0))
+        | {"a0": (1, 1), "b": (0, 1)},
+    )
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         super().__init__(values, components)
@@ -76,6 +82,18 @@ class CPA(Helmholtz):
             bonds = _rows([self._bond(components[i], components[j]) for i in self.givers for j in self.takers])
             self.epsilon, beta = np.moveaxis(bonds.reshape(len(self.givers), len(self.takers), 2, -1, 1), 2, 0)
             self.bond_volume = beta * (b[self.givers, None] + b[self.takers]) / 2
+
+    @classmethod
+    def borrows(cls, parameters: ParameterSet, component: str) -> bool:
+        """A molecule that bonds to its own kind needs an energy for that. Any other is plain SRK."""
+        given = {symbol: parameters.numbers.get(Name(symbol, (component,))) for symbol in cls.advice.borrowed}
+        if given["donors"] is None:
+            return parameters.catalogue.find(component).polarity > 0 and given["a0"] is None
+        return bool(given["donors"] and given["acceptors"]) and None in (given["epsilon_AB"], given["beta_AB"])
+
+    def implied(self) -> dict[str, float]:
+        constants = {"a0": self.sqrt_a0**2, "b": self.b * 1e6, "c1": self.c1}
+        return {symbol: float(array.flat[0]) for symbol, array in constants.items()}
 
     def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> "CPAIsotherm":
         return CPAIsotherm(self, T, x)

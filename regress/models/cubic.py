@@ -11,6 +11,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from regress.models.advice import Advice
 from regress.models.fluid import LIQUID, VAPOR
 from regress.models.helmholtz import Helmholtz, Isotherm
 from regress.models.interactions import Interaction, has_aqueous_terms, interaction_symbols
@@ -60,6 +61,7 @@ class RedlichKwong(Cubic):
 
     name = "rk"
     symbols: ClassVar[Mapping[str, Symbol]] = _CRITICAL | _INTERACTIONS
+    advice = Advice(pure=("Tc", "Pc"), volumes=False)
     deltas = (1.0, 0.0)
 
     def sqrt_alpha(self, T: Array) -> Array:
@@ -74,6 +76,7 @@ class Soave(Cubic):
 
     name = "srk"
     symbols: ClassVar[Mapping[str, Symbol]] = _CRITICAL | _ACENTRIC | _INTERACTIONS
+    advice = Advice(pure=("omega",), volumes=False)
     deltas = (1.0, 0.0)
     m_terms: ClassVar[tuple[float, float, float]] = (0.480, 1.574, -0.176)
 

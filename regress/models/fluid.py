@@ -6,9 +6,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from regress.models.advice import Advice
 from regress.models.step import Array
 from regress.models.values import Values
-from regress.parameters import Symbol
+from regress.parameters import ParameterSet, Symbol
 
 # Which root to take where a composition can be either liquid or vapor. With one root, all three give that.
 VAPOR, STABLE, LIQUID = -1, 0, 1
@@ -30,11 +31,21 @@ class Fluid(ABC):
 
     name: ClassVar[str]
     symbols: ClassVar[Mapping[str, Symbol]]
+    advice: ClassVar[Advice] = Advice()
     has_aqueous_terms = False  # if so, the Gibbs energy jumps where a liquid turns aqueous
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         self.components = tuple(values.parameters.catalogue.find(name) for name in components)
         self.polarity = np.array([component.polarity for component in self.components])
+
+    @classmethod
+    def borrows(cls, parameters: ParameterSet, component: str) -> bool:
+        """Whether the set lacks constants of the component that its critical point does not give."""
+        return False
+
+    def implied(self) -> dict[str, float]:
+        """The constants that the model derives for its first component, unless the set gives them."""
+        return {}
 
     def phase(self, T: Array, P: Array, x: Array, root: Root = STABLE) -> Phase:
         """Takes arrays that end in (direction, point), or plain ones with x as (component, point)."""

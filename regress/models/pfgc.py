@@ -23,13 +23,14 @@ from typing import ClassVar
 import numpy as np
 
 from regress.errors import Unsupported
+from regress.models.advice import Advice
 from regress.models.fluid import LIQUID, VAPOR
 from regress.models.helmholtz import Helmholtz, Isotherm
 from regress.models.interactions import Interaction, has_aqueous_terms, interaction_symbols
 from regress.models.kernel import kernel
 from regress.models.step import Array, dot, exp, expm1, log, value
 from regress.models.values import Values
-from regress.parameters import Name, Symbol
+from regress.parameters import Name, ParameterSet, Symbol
 from regress.units import FT3_PER_LBMOL, RANKINE_PER_KELVIN
 
 LATTICE = 12.0  # c/b_H, in lbmol/ft³
@@ -54,6 +55,11 @@ class PFGC(Helmholtz):
         "b_own": Symbol("a molecule's relative excess over its groups' b", "", ("component",), -0.9, 9.0, 0.01, 0.0),
         "s_own": Symbol("a molecule's excess over its groups' s", "", ("component",), -50.0, 50.0, 0.1, 0.0),
     }
+    advice = Advice(
+        pure=("b", "s", "E0", "E1", "E2"),
+        own=("b_own", "s_own"),
+        borrowed={"b": (0, 0), "s": (0, 0)} | dict.fromkeys(("E0", "E1", "E2", "E_T"), (1, 0)),
+    )
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         super().__init__(values, components)
@@ -82,6 +88,11 @@ class PFGC(Helmholtz):
             for power, terms in enumerate(names)
             if any(name in values for name in terms)
         }
+
+    @classmethod
+    def borrows(cls, parameters: ParameterSet, component: str) -> bool:
+        groups = parameters.groups.get(component)
+        return not groups or any(Name("b", (group,)) not in parameters.values for group in groups)
 
     def isotherm(self, T: Array, x: Array, aqueous: bool = False) -> "PFGCIsotherm":
         return PFGCIsotherm(self, T, x, self.k[aqueous])

@@ -14,11 +14,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from regress.models.advice import Advice
 from regress.models.cubic import RedlichKwong
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
 from regress.models.step import Array, dot, log, value
 from regress.models.values import Values
-from regress.parameters import Symbol
+from regress.parameters import Name, ParameterSet, Symbol
 from regress.units import CALORIE, R
 
 _ONE = ("component",)
@@ -35,6 +36,13 @@ class RegularSolution(Fluid):
         "f1": Symbol("its term in 1 − Tc/T", "", _ONE, -50.0, 50.0, scale=0.3),
         "f2": Symbol("its term in (1 − Tc/T)² T/Tc", "", _ONE, -50.0, 50.0, scale=0.3),
     }
+    advice = Advice(
+        pure=("f0", "f1", "f2", "watson"),
+        mixing=("delta",),
+        enthalpies=False,
+        polar=False,
+        borrowed={"delta": (0.5, -0.5), "watson": (0, 1)} | dict.fromkeys(("f0", "f1", "f2"), (0, 0)),
+    )
 
     def __init__(self, values: Values, components: Sequence[str]) -> None:
         super().__init__(values, components)
@@ -43,6 +51,10 @@ class RegularSolution(Fluid):
         self.delta, self.watson = values.vector("delta", components), values.vector("watson", components)
         self.exponent = values.scalar("gamma_exponent", default=1.0)
         self.f0, self.f1, self.f2 = (values.vector(symbol, components) for symbol in ("f0", "f1", "f2"))
+
+    @classmethod
+    def borrows(cls, parameters: ParameterSet, component: str) -> bool:
+        return any(Name(symbol, (component,)) not in parameters.values for symbol in cls.advice.borrowed)
 
     def volumes(self, T: Array) -> Array:
         """Of the pure liquids, in cm³/mol."""

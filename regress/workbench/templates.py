@@ -1,15 +1,18 @@
 """Writing a first recipe."""
 
 import os
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from regress.data.toml import validate
 from regress.errors import InputError
 from regress.files import write_file
-from regress.fitting.plan import Plan
+from regress.fitting.plan import Plan, select
+from regress.fitting.recipes.drafts import comparable
 from regress.fitting.recipes.recipe import Data
-from regress.fitting.recipes.template import template
+from regress.fitting.recipes.starts import Start
+from regress.fitting.recipes.template import start_file, template
 from regress.workbench.base import Base
 
 
@@ -17,13 +20,32 @@ class TemplateMethods(Base):
     def init_recipe(
         self, path: str | Path | None = None, *, params: str = "pr", name: str = "my-fit", **selector: Any
     ) -> str:
-        """A commented recipe for the points that the selector's keys match, also written to `path` if that is new."""
+        """A commented recipe for the points that the selector's keys match, also written to `path` if that is new.
+
+        What the set lacks for those points is estimated, and written to a new parameter file beside the recipe.
+        """
         if path and Path(path).exists():
             raise InputError(f"{path} exists, and will not be overwritten. Name another file.")
         parameters, data = self.parameter_set(params), validate(Data, selector)
-        plan = Plan.of([(data, data.select(self._holdings()))], parameters.catalogue)
-        start = os.path.relpath(params, Path(path).parent) if path and Path(params).is_file() else params
-        text = template(name, start, selector, plan, parameters)
+        if not data.match and (match := comparable(data.select(self._holdings()), parameters)):
+            return self.init_recipe(path, params=params, name=name, **selector | {"match": match})
+        plan = Plan.of(select([data], self._holdings()), parameters.catalogue)
+        reference = os.path.relpath(params, Path(path).parent) if path and Path(params).is_file() else str(params)
+        start = Start.of(plan, parameters)
+        beside = _free_name(Path(path)) if path and start.parameters != parameters else None
+        text = template(name, beside.name if beside else reference, selector, plan, start)
+        if beside:
+            write_file(beside, start_file(reference, parameters, start.parameters))
+        elif start.parameters != parameters:
+            raise InputError(
+                f"{parameters.name} lacks constants for these points, and their estimates need a file beside the "
+                "recipe. Name the recipe with -o RECIPE.toml."
+            )
         if path:
             write_file(path, text)
         return text
+
+
+def _free_name(recipe: Path) -> Path:
+    names = (recipe.with_name(f"{recipe.stem}-start{f'-{n}' * (n > 1)}.toml") for n in count(1))
+    return next(name for name in names if not name.exists())

@@ -1,70 +1,129 @@
-"""A commented recipe for the points that a selector matches."""
+"""A commented recipe for the points that a selector matches, and the file of its starting values."""
 
 import json
+import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from regress.errors import InputError
 from regress.fitting.plan import Plan
+from regress.fitting.recipes.drafts import Draft
+from regress.fitting.recipes.recipe import Vary
+from regress.fitting.recipes.starts import WET_KINDS, Start
 from regress.fitting.residuals import RESIDUALS
-from regress.fitting.survey import Survey
 from regress.models.interactions import AQUEOUS_TERMS, TERMS
 from regress.models.names import current_value, symbols
 from regress.parameters import Name, ParameterSet
 
 _SLOPES = {TERMS[0]: TERMS[1], AQUEOUS_TERMS[0]: AQUEOUS_TERMS[1]}
-_MEASURED = {"Tc", "Pc"}  # constants that are rarely fitted
 
 
-def template(name: str, start: str, selector: Mapping[str, Any], plan: Plan, parameters: ParameterSet) -> str:
-    """The parameters that suit each kind of point vary. The others that the points depend on stand as comments."""
-    survey = Survey.of(plan, parameters)
-    used: set[Name] = set()
-    usual: set[Name] = set()
-    for block, solved in zip(plan.blocks, survey.solved, strict=True):
-        if not solved.refusal:
-            used |= solved.model.values.used
-            usual |= _usual(plan.points[block.points[0]].kind, solved.model.values.used)
-    if not used:
-        raise InputError(f"{survey.solved[0].refusal}. Choose another set with --params.")
-    used |= {Name(_SLOPES[name.symbol], name.subjects) for name in usual if name.symbol in _SLOPES}
+def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan, start: Start) -> str:
+    """What suits the points varies. The other parameters that they depend on stand as comments."""
+    parameters, draft = start.parameters, Draft(plan, start.parameters)
+    vary = draft.vary(parameters)
+    refused = _refused(plan, draft, start)
+    if not vary:
+        raise InputError(_why_not(plan, draft, refused))
+    others = draft.used | {Name(_SLOPES[one.symbol], one.subjects) for one in vary if one.symbol in _SLOPES}
+    others = {one for one in others - vary.keys() if one.symbol in symbols(parameters)}
     kinds = Counter(point.kind for point in plan.points)
     matches = dict.fromkeys(match for kind in kinds for match in RESIDUALS[kind].matches)
     lines = [
         "# Run this with: regress fit FILE.toml",
         f"name = {_toml(name)}  # names the fitted set",
-        f"start = {_toml(start)}  # a set's name, or a path relative to this file",
+        f"start = {_toml(reference)}  # a set's name, or a path relative to this file",
+        'loss = "soft_l1"  # a few bad points do not steer the fit; "linear" is least squares',
+    ]
+    if draft.unfitted:
+        lines += [
+            f"# Compared, but not fitted: {parameters.model} would match these only by spoiling the vapor pressure.",
+            f"weights = {_toml(dict.fromkeys(draft.unfitted, 0))}",
+        ]
+    lines += [
         "",
         f"# When this was written it matched {', '.join(f'{count} {kind}' for kind, count in kinds.items())} points.",
+        *(line for why, count in refused.items() for line in _comment(f"{count} will have no answer: {why}.")),
         "[[data]]",
         *(f"{key} = {_toml(entry)}" for key, entry in selector.items()),
-        f"# match = {_toml(list(matches)[:1])}  # what is compared: any of {', '.join(matches)}",
+        *[f"# match = {_toml(list(matches)[:1])}  # what is compared: any of {', '.join(matches)}"]
+        * ("match" not in selector),
         "# weight = 1.0  # with 0, the points are compared and not fitted",
         "",
         "# Each may have a start and bounds: { start = 0.1, min = 0.0, max = 0.4 }",
+        "# A prior keeps a value within about sigma of its start, unless the points insist.",
         "[vary]",
-        *_entries(sorted(usual or used), parameters, ""),
+        *_entries(vary, parameters, ""),
     ]
-    if usual and used - usual:
-        lines += ["", "# The points depend on these too.", *_entries(sorted(used - usual), parameters, "# ")]
+    if others:
+        lines += ["", "# The points depend on these too. Other systems share them, so give each a prior."]
+        lines += _entries(dict.fromkeys(sorted(others), Vary()), parameters, "# ")
     return "\n".join(lines) + "\n"
 
 
-def _usual(kind: str, used: set[Name]) -> set[Name]:
-    if kind in ("saturation", "single_phase"):
-        return {name for name in used if len(name.subjects) == 1 and name.symbol not in _MEASURED}
-    wanted = ["epsilon"] if kind in ("hydrate", "four_phase") else list(_SLOPES)
-    return {name for name in used if name.symbol in wanted}
+def start_file(base: str, old: ParameterSet, new: ParameterSet) -> str:
+    """What `new` adds to `old`, as a parameter file."""
+    cages, former = (one.hydrate.cages if one.hydrate else {} for one in (new, old))
+    values = {
+        str(name): {"value": entry.value, "origin": entry.origin, "note": entry.note}
+        for name, entry in new.values.items()
+        if name not in old.values
+    }
+    tables: dict[str, Mapping[str, Any]] = {
+        "groups": {name: counts for name, counts in new.groups.items() if name not in old.groups},
+        "hydrate.cages": {guest: entered for guest, entered in cages.items() if guest not in former},
+        "values": values,
+    }
+    lines = [f"# What {old.name} lacks for a recipe's points. Check the estimates, and put in any better values."]
+    lines.append(f"base = {_toml(base)}")
+    for title, table in tables.items():
+        lines += ["", f"[{title}]", *(f"{_toml(key)} = {_toml(entry)}" for key, entry in table.items())] * bool(table)
+    return "\n".join(lines) + "\n"
 
 
-def _entries(names: Sequence[Name], parameters: ParameterSet, prefix: str) -> Iterator[str]:
+def _refused(plan: Plan, draft: Draft, start: Start) -> dict[str, int]:
+    """Why the set cannot describe some points, and how many."""
+    places: dict[str, set[int]] = {}
+    for block, solved in zip(plan.blocks, draft.survey.solved, strict=True):
+        if solved.refusal:
+            point = plan.points[block.points[0]]
+            reasons = [start.lacking.get(name) for name in sorted(point.substances)]
+            if point.kind in WET_KINDS and not start.parameters.hydrate:
+                reasons = [f"{start.parameters.name} has no model of hydrates and ice, as recommended has"]
+            places.setdefault(next(filter(None, reasons), solved.refusal), set()).update(block.points.tolist())
+    return {why: len(points) for why, points in places.items()}
+
+
+def _why_not(plan: Plan, draft: Draft, refused: Mapping[str, int]) -> str:
+    name = draft.parameters.name
+    if refused:
+        return f"{max(refused, key=refused.__getitem__)}. Choose another set with --params, or other points."
+    if draft.unfitted:
+        quantity = draft.unfitted[0].replace("_", " ")
+        return f"{name} has no constant to fit to the {quantity} alone. Add vapor pressures, or use --params cpa."
+    point = plan.points[0]
+    return f"{name} has no parameter that {point.kind} points of {point.system} could settle. Choose another set."
+
+
+def _entries(entries: Mapping[Name, Vary], parameters: ParameterSet, prefix: str) -> Iterator[str]:
     known = symbols(parameters)
-    for name in names:
-        now = f"{current_value(name, parameters) or 0:.6g} {known[name.symbol].unit}".strip()
-        yield f"{prefix}{_toml(str(name))} = {{}}  # {known[name.symbol].meaning}; now {now}"
+    for name, vary in entries.items():
+        number = current_value(name, parameters) if vary.start is None else vary.start
+        now = f"{number or 0:.6g} {known[name.symbol].unit}".strip()
+        table = _toml(vary.model_dump(exclude_none=True))
+        yield f"{prefix}{_toml(str(name))} = {table}  # {known[name.symbol].meaning}; now {now}"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 120, initial_indent="# ", subsequent_indent="# ")
 
 
 def _toml(entry: Any) -> str:
     """Texts, numbers and lists of them are written in TOML as they are in JSON."""
+    if isinstance(entry, Mapping):
+        pairs = (
+            f"{key if key.isascii() and key.isidentifier() else _toml(key)} = {_toml(x)}" for key, x in entry.items()
+        )
+        return f"{{ {', '.join(pairs)} }}" if entry else "{}"
     return json.dumps(entry, ensure_ascii=False)

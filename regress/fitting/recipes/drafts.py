@@ -1,0 +1,224 @@
+"""Which parameters to vary for some points, from where, and under which priors."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations, product
+
+import numpy as np
+
+from regress.components import WATER
+from regress.data.points import Point
+from regress.fitting.plan import Plan
+from regress.fitting.recipes.recipe import Prior, Vary
+from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, Start, spread
+from regress.fitting.residuals import RESIDUALS
+from regress.fitting.survey import Survey
+from regress.models.interactions import AQUEOUS_TERMS, TERMS
+from regress.models.model import Model, fluids
+from regress.models.names import current_value, symbols
+from regress.parameters import Name, ParameterSet
+
+_PURE_KINDS = ("saturation", "single_phase")
+_ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can be fitted to
+# What tells of the water in the other phase, and not of what dissolves in the water.
+_DRY_SIDE = {"solvent_content", "second_liquid", "vapor_fraction", "dew_pressure", "dew_temperature", "K_value"}
+_SPANS = (0.0, 20.0, 60.0)  # K of data, for a constant, a slope and a curvature
+# Widths of priors, in the symbols' scales.
+_UNKNOWN, _KNOWN = 3.0, 1.0
+_GUEST_ALONE, _GUEST_MIXED = 0.4, 0.02  # 2 K and 0.1 K of ε/k, which moves a pure guest's hydrate by about as much
+_NEW_GUEST = {"sigma": 2.0, "epsilon": 4.0, "core": 1.0}
+
+Topic = dict[Name, float | None]  # parameters that are varied together, each with the width of its prior
+
+
+def additions(plan: Plan, parameters: ParameterSet) -> dict[str, Vary]:
+    """What to vary beyond the set's evidence: nothing, where that covers the points.
+
+    A new compound, guest or salt also needs what does not vary, so its fit starts from `Start.of(plan, parameters)`.
+    """
+    start = Start.of(plan, parameters).parameters
+    return {str(name): vary for name, vary in Draft(plan, start).vary(parameters).items()}
+
+
+def comparable(points: Collection[Point], parameters: ParameterSet) -> list[str]:
+    """What to compare of pure compounds, where the usual choice would have the model refuse every point."""
+    kinds = sorted({point.kind for point in points})
+    if fluids()[parameters.model].advice.enthalpies or not set(kinds) <= set(_PURE_KINDS):
+        return []
+    return [name for kind in kinds for name in RESIDUALS[kind].default if not name.startswith("h")]
+
+
+@dataclass
+class _System:
+    """The points of one kind on the same substances."""
+
+    kind: str
+    components: tuple[str, ...]
+    inhibitors: tuple[str, ...]
+    used: set[Name] = field(default_factory=set)
+    quantities: set[str] = field(default_factory=set)
+    T: list[float] = field(default_factory=list)
+
+
+def _systems(plan: Plan, survey: Survey) -> list[_System]:
+    """Those that the set can describe."""
+    systems: dict[tuple[str, tuple[str, ...], tuple[str, ...]], _System] = {}
+    places, quantities = plan.labels("point"), plan.labels("quantity")
+    for block, solved in zip(plan.blocks, survey.solved, strict=True):
+        for row in () if solved.refusal else block.rows:
+            point = plan.points[places[row]]
+            key = point.kind, tuple(sorted(point.components)), point.inhibitors
+            system = systems.setdefault(key, _System(*key))
+            system.used |= solved.model.values.used
+            system.quantities.add(quantities[row])
+            system.T += [point.values["T"]] if "T" in point.values else []
+    return list(systems.values())
+
+
+class Draft:
+    """Each kind of point varies what it tells most about, and as little as possible that other systems share."""
+
+    def __init__(self, plan: Plan, parameters: ParameterSet) -> None:
+        self.parameters, self.symbols = parameters, symbols(parameters)
+        self.advice, self.survey = fluids()[parameters.model].advice, Survey.of(plan, parameters)
+        self.covered = {name for block in parameters.support.covariances for name in block.names}
+        self._systems = _systems(plan, self.survey)
+        self.used = {name for system in self._systems for name in system.used}
+        pure = {quantity for system in self._systems if system.kind in _PURE_KINDS for quantity in system.quantities}
+        self.unfitted = [] if self.advice.volumes else sorted(pure.difference(_ENERGIES))  # quantities
+        self._substances = {name for one in self._systems for name in (*one.components, *one.inhibitors)}
+        self._implied: dict[Name, float] = {}
+
+    def vary(self, base: ParameterSet) -> dict[Name, Vary]:
+        """Without the topics that the evidence has a part of. A value that `base` lacks is given as a start."""
+        widths: Topic = {}
+        for topic in self._topics():
+            if self.covered.isdisjoint(topic):
+                for name, width in topic.items():  # the system that says most about a parameter sets its prior
+                    earlier = widths.get(name, 0.0)
+                    widths[name] = None if width is None or earlier is None else max(width, earlier)
+        found = {}
+        for name, width in widths.items():
+            start = self._value(name)
+            prior = Prior(sigma=float(f"{width:.2g}")) if width else None
+            found[name] = Vary(start=None if start == current_value(name, base) else start, prior=prior)
+        return found
+
+    def _topics(self) -> Iterator[Topic]:
+        pairs = defaultdict(list)
+        for system in self._systems:
+            if system.kind in _PURE_KINDS:
+                if system.quantities.difference(self.unfitted):
+                    yield self._compound(system)
+            elif system.kind == "water_content":
+                for gas in system.components:
+                    pairs[gas, WATER].append(system)
+            elif system.kind in (*HYDRATE_KINDS, "freezing_point"):
+                yield from (self._guest(gas, system) for gas in system.components)
+                for name in system.inhibitors:
+                    if self.parameters.catalogue.find(name).family == "salt":
+                        yield self._salt(name)
+                    else:
+                        pairs[name, WATER].append(system)
+            else:
+                for a, b in combinations(system.components, 2):
+                    pairs[(b, a) if a == WATER else (a, b)].append(system)
+        yield from (self._pair(*pair, systems) for pair, systems in pairs.items())
+
+    def _compound(self, system: _System) -> Topic:
+        component = system.components[0]
+        implied = Model(self.parameters).fluid([component]).implied()
+        self._implied |= {Name.of(symbol, component): float(f"{x:.6g}") for symbol, x in implied.items()}
+        subjects = self._subjects(component)
+        names = [Name.of(symbol, subject) for subject in subjects for symbol in self.advice.pure]
+        names = [name for name in names if name in system.used or name in self._implied]
+        if self.parameters.groups:
+            if not self.covered.isdisjoint(names) and not any(map(self._is_guess, names)):
+                return {}
+            free = [name for name in names if self._is_guess(name) or self._is_private(name.subjects[0])]
+            if not free:
+                own = [Name.of(symbol, component) for symbol in self.advice.own]
+                return {name: self._scaled(name, _UNKNOWN) for name in own}
+            names = free
+        return {
+            name: spread(name, self._value(name), self.parameters) if self._is_guess(name) else self._scaled(name)
+            for name in names
+        }
+
+    def _guest(self, gas: str, system: _System) -> Topic:
+        kihara = [name for symbol in KIHARA if (name := Name.of(symbol, gas)) in system.used]
+        if kihara and self._is_guess(Name.of("epsilon", gas)):
+            return {name: self._scaled(name, _NEW_GUEST[name.symbol]) for name in kihara}
+        if system.inhibitors:
+            return {}
+        # Gases mixed cannot tell the guests apart, and would trade one against another without bound.
+        width = _GUEST_ALONE if len(system.components) == 1 else _GUEST_MIXED
+        names = [name for name in system.used if name.symbol in ("epsilon", "langmuir_B") and name.subjects[0] == gas]
+        return {name: self._scaled(name, width) for name in sorted(names)}
+
+    def _salt(self, salt: str) -> Topic:
+        names = [Name.of(symbol, salt) for symbol in ("beta0", "C_phi")]
+        return {name: self._scaled(name, 3 * _UNKNOWN if self._is_guess(name) else _KNOWN) for name in names}
+
+    def _pair(self, first: str, second: str, systems: Collection[_System]) -> Topic:
+        """`second` is the water, if either is."""
+        used = {name for system in systems for name in system.used}
+        own, other = (self._subjects(name) for name in (first, second))
+        polar = [self.parameters.catalogue.find(name).polarity > 0 for name in (first, second)]
+        if second == WATER and polar[0]:  # an inhibitor, less the groups that it shares with hydrocarbons
+            own = [subject for subject in own if self._is_polar(subject)] or own
+        # Two groups of one molecule would change that compound when pure.
+        pairs = sorted({Name.of("", a, b).subjects for a, b in product(own, other) if a not in other and b not in own})
+        terms = self._terms(systems, any(polar), second == WATER and not polar[0])
+        topic: Topic = {}
+        for pair in pairs:
+            constants = (name for name in used if name.symbol in self.advice.mixing and {*name.subjects} <= {*pair})
+            for name in sorted(constants):
+                if name.symbol != TERMS[0]:
+                    topic[name] = self._width(name)
+            if TERMS[0] in self.advice.mixing and used & {Name(term[0], pair) for term in (TERMS, AQUEOUS_TERMS)}:
+                # A pair that has aqueous terms reads only those in the aqueous liquid.
+                wet = AQUEOUS_TERMS[:1] * (polar[0] and Name(AQUEOUS_TERMS[0], pair) in used)
+                topic |= {name: self._width(name) for name in (Name(term, pair) for term in (*terms, *wet))}
+        # Points of the pair alone settle one constant, which no other system shares.
+        alone = any(len(system.components) == 2 and system.kind == "vle" for system in systems)
+        return dict.fromkeys(topic) if len(topic) == 1 and alone and not self.parameters.groups else topic
+
+    def _terms(self, systems: Collection[_System], polar: bool, immiscible: bool) -> list[str]:
+        """The terms of k that the points can tell. Only a polar pair needs any in T."""
+        span = np.ptp([T for system in systems for T in system.T] or [0])
+        count = sum(span >= least for least in _SPANS) if polar else 1
+        terms = [*TERMS[: min(count, 2)]]
+        if immiscible and AQUEOUS_TERMS[0] in self.symbols:
+            quantities = {quantity for system in systems for quantity in system.quantities}
+            dry = quantities & {*_DRY_SIDE, "water_content"}
+            # The aqueous constant stays in even so, or it would follow the ordinary one.
+            terms = [*terms * bool(dry), *AQUEOUS_TERMS[: count if quantities - dry else 1]]
+        return [term for term in terms if term in self.symbols]
+
+    def _subjects(self, component: str) -> list[str]:
+        """What the fluid model's parameters name: the component's groups, or else itself."""
+        return list(self.parameters.groups.get(component, [component]))
+
+    def _value(self, name: Name) -> float:
+        number = current_value(name, self.parameters)
+        return self._implied[name] if number is None else number
+
+    def _width(self, name: Name) -> float:
+        return self._scaled(name, _UNKNOWN if self._is_guess(name) else _KNOWN)
+
+    def _scaled(self, name: Name, width: float = _KNOWN) -> float:
+        return width * self.symbols[name.symbol].scale
+
+    def _is_guess(self, name: Name) -> bool:
+        return name not in self.parameters.values or self.parameters.values[name].origin in ("default", "user")
+
+    def _holders(self, group: str) -> set[str]:
+        return {name for name, groups in self.parameters.groups.items() if group in groups}
+
+    def _is_private(self, group: str) -> bool:
+        return self._holders(group) <= self._substances
+
+    def _is_polar(self, group: str) -> bool:
+        return all(self.parameters.catalogue.find(name).polarity for name in self._holders(group))
