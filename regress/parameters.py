@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, Self
 
 from regress.components import Catalogue, Component, split_names
 from regress.errors import InputError
+from regress.evidence import Evidence
 
 Origin = Literal["published", "repaired", "fitted", "default", "user"]
 
@@ -95,27 +96,39 @@ class Support:
     ranges: tuple[FittedRange, ...] = ()
     covariances: tuple[Covariance, ...] = ()  # no name is in two
     unconverged: tuple[Name, ...] = ()  # the values whose fit stopped or failed
+    evidence: tuple[Evidence, ...] = ()  # no name is in two
+    stale: tuple[Name, ...] = ()  # changed by hand, or fitted beside such a value: what reads them has no known error
 
     def without(self, names: Iterable[Name]) -> Self:
         gone = set(names)
         blocks = (block.among(set(block.names) - gone) for block in self.covariances)
         unconverged = tuple(name for name in self.unconverged if name not in gone)
-        return replace(self, covariances=tuple(block for block in blocks if block.names), unconverged=unconverged)
+        return replace(
+            self,
+            covariances=tuple(block for block in blocks if block.names),
+            unconverged=unconverged,
+            evidence=tuple(filter(None, (block.holding(gone) for block in self.evidence))),
+        )
 
     def joined(self, later: "Support") -> "Support":
+        """A system that was moved and is fitted anew has the later range alone."""
         ranges = {(one.kind, one.components, one.inhibitors): one for one in self.ranges}
         for one in later.ranges:
-            spans = dict(ranges.get(key := (one.kind, one.components, one.inhibitors), one).spans)
+            old = ranges.get(key := (one.kind, one.components, one.inhibitors), one)
+            spans = {} if old.moved else dict(old.spans)
             for name, span in one.spans.items():
                 spans[name] = min(ends := (*span, *spans.get(name, ()))), max(ends)
             ranges[key] = replace(one, spans=spans)
-        earlier = self.without(name for block in later.covariances for name in block.names).covariances
+        earlier = self.without(name for block in later.covariances for name in block.names)
+        earlier = earlier.without(name for block in later.evidence for name in block.names)
         papers = tuple(sorted({*self.papers, *later.papers}))
         return Support(
             papers,
             tuple(ranges.values()),
-            earlier + later.covariances,
+            earlier.covariances + later.covariances,
             tuple(dict.fromkeys(self.unconverged + later.unconverged)),
+            earlier.evidence + later.evidence,
+            tuple(dict.fromkeys(self.stale + later.stale)),
         )
 
 
@@ -146,5 +159,8 @@ class ParameterSet:
         return [f"{self.name} has values from a fit that did not converge ({which}). Do not rely on it."] * bool(names)
 
     def changed(self, name: str, values: Mapping[Name, Value]) -> Self:
-        """A value that is replaced loses its covariance."""
-        return replace(self, name=name, values={**self.values, **values}, support=self.support.without(values))
+        """A value that is replaced loses its covariance, and the evidence on the others takes it as given."""
+        numbers = {key: entry.value for key, entry in values.items()}
+        evidence = tuple(filter(None, (block.at(numbers) for block in self.support.evidence)))
+        support = replace(self.support, evidence=evidence).without(values)
+        return replace(self, name=name, values={**self.values, **values}, support=support)

@@ -1,15 +1,16 @@
 """regress fit, refit and fits"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
 from regress.cli.fit_output import print_fit
-from regress.cli.options import Db, FitArgument, Json, Report, Units, workbench
+from regress.cli.options import Db, FitArgument, Json, Report, Units, with_selector, workbench
 from regress.cli.output import print_json, print_table, progress_bar
+from regress.cli.update_output import print_update
 
 if TYPE_CHECKING:
     from regress.fitting.result import Fit
@@ -37,28 +38,42 @@ def fit(
     bench = workbench(db)
     with progress_bar(recipe.name) as progress:
         result = bench.fit(recipe, workers=where(workers, scheduler), progress=progress)
-    print_fit(result, json)
+    _print(result, json)
     if output:
         bench.report(result, output, units=units)
     _exit(result)
 
 
 @app.command()
-def refit(fit: FitArgument, output: Report = None, units: Units = "si", db: Db = None, json: Json = False) -> None:
-    """Repeat a fit on what its selectors match today, and compare; or go on with a fit that stopped.
+@with_selector
+def refit(
+    fit: Annotated[
+        str, typer.Argument(metavar="SET|FIT", help="With selectors, a fitted set; else a fit's id or name.")
+    ],
+    selector: dict[str, Any],
+    name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Names the updated set.")] = None,
+    weight: Annotated[float | None, typer.Option(metavar="W", help="How many times the new points count.")] = None,
+    output: Report = None,
+    units: Units = "si",
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Update a fitted set with the selected points, without its own data.
 
-    Example: regress refit co2-decane
+    Without selectors, repeat a fit on what its recipe matches today, and compare; or go on with a fit that stopped.
+
+    Example: regress refit recommended --tag lab --name mine
     """
     bench = workbench(db)
-    earlier = bench.stored_fit(fit)
-    with progress_bar(earlier.recipe.name) as progress:
-        result = bench.refit(earlier, progress=progress)
-    if result.id == earlier.id and not json:
+    with progress_bar(name or fit) as progress:
+        result = bench.refit(fit, name=name, weight=weight, progress=progress, **selector)
+    stands = result.change is not None and not result.change.moves
+    if stands and not json:
         print(*result.warnings)
     else:
-        print_fit(result, json)
+        _print(result, json)
     if output:
-        bench.report(earlier if result.id == earlier.id else result, output, units=units)
+        bench.report(bench.stored_fit(fit) if stands else result, output, units=units)
     _exit(result)
 
 
@@ -78,7 +93,7 @@ def show(fit: FitArgument, db: Db = None, json: Json = False) -> None:
 
     Example: regress fits show co2-decane
     """
-    print_fit(workbench(db).stored_fit(fit), json)
+    _print(workbench(db).stored_fit(fit), json)
 
 
 @stored.command()
@@ -109,12 +124,18 @@ def repeat(
     """
     with progress_bar(file.name) as progress:
         result = workbench(db).repeat_fit(file, workers=where(workers, scheduler), progress=progress)
-    print_fit(result, json)
+    _print(result, json)
     _exit(result)
 
 
 app.add_typer(stored, name="fits")
 app.add_typer(analyses.app)
+
+
+def _print(fit: "Fit", json: bool) -> None:
+    print_fit(fit, json)
+    if not json:
+        print_update(fit)
 
 
 def _exit(fit: "Fit") -> None:

@@ -1,21 +1,26 @@
 """Parameter sets as TOML: the built-in ones, a user's own, and the tables that the store keeps."""
 
+import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat
+import tomli_w
+from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, ValidationError
 
 from regress.components import Component, built_in
 from regress.content import FITS
-from regress.data.support_files import SupportTable, parse_support, support_table
+from regress.data.edits import after_edits
+from regress.data.support_files import SupportTable, format_of, parse_support, support_table
 from regress.data.toml import Schema, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.models.hydrate import CAGES
 from regress.models.model import fluids, solutions
 from regress.models.names import check_value, resolve, symbols
+from regress.packing import pack, unpack
 from regress.parameters import HydrateRules, Name, Origin, ParameterSet, Support, Value, split_name
 
 
@@ -39,7 +44,7 @@ class _Component(Schema):
 
 
 class _SetFile(Schema):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     name: str | None = None
     description: str = ""
     base: str | None = None
@@ -54,12 +59,33 @@ class _SetFile(Schema):
     support: SupportTable | None = None
 
 
-def built_in_names() -> list[str]:
-    return sorted(path.stem for path in (FITS / "sets").glob("*.toml"))
+class _Fitted(Schema):
+    """What the support of a file was written for."""
+
+    model: str
+    groups: dict[str, dict[str, float]]
+    hydrate: HydrateRules | None
+    values: list[tuple[str, tuple[str, ...], float]]
 
 
 @cache
+def built_in_versions() -> dict[str, str]:
+    """Each name of a built-in set, with its full name. A fitted one has versions, and its bare name is the newest's."""
+    stems = sorted((path.stem for path in (FITS / "sets").glob("*.toml")), key=lambda stem: (len(stem), stem))
+    return {stem.partition("@")[0]: stem for stem in stems} | {stem: stem for stem in stems}
+
+
+def built_in_names() -> list[str]:
+    """Without their versions."""
+    return sorted(name for name in built_in_versions() if "@" not in name)
+
+
 def built_in_set(name: str) -> ParameterSet:
+    return _read_built_in(built_in_versions().get(name, name))
+
+
+@cache
+def _read_built_in(name: str) -> ParameterSet:
     return parse_set(read_toml(FITS / "sets" / f"{name}.toml"), name, built_in_set)
 
 
@@ -77,7 +103,7 @@ def parse_set(
     if model is None or model not in fluids():
         problem = f"unknown model {model!r}" if model else "names no base and no model"
         raise InputError(f'{problem}. Write base = "pr" to change a set, or model = one of {", ".join(fluids())}.')
-    parameters = replace(base or ParameterSet(name, model, {}), name=file.name or name, model=model)
+    parameters = replace(base or ParameterSet(name, model, {}), name=file.name or name, model=model, support=Support())
     own = {c.name: c for c in (*known, *parameters.components)}
     own |= {key: Component(key, **entry.model_dump()) for key, entry in file.components.items()}
     if taken := own.keys() & {component.name for component in built_in()}:
@@ -93,17 +119,25 @@ def parse_set(
         raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
     with located("values"):
         parameters = parameters.changed(parameters.name, _values(file, parameters))
+    if base:
+        parameters = replace(parameters, support=after_edits(base.support, base, parameters))
     if file.support is None:
         return parameters
     names = {str(name): name for name in parameters.values}
     with located("support"):
         support = parse_support(file.support, parameters.catalogue, lambda t: names.get(t) or resolve(t, parameters))
+        if file.support.fitted:
+            support = after_edits(support, _as_fitted(file.support.fitted, parameters), parameters)
     return replace(parameters, support=parameters.support.joined(support))
 
 
 def as_table(parameters: ParameterSet) -> dict[str, Any]:
     """The whole set, with no base, as `parse_set` reads it."""
-    table: dict[str, Any] = {"format": 1, "name": parameters.name, "description": parameters.description}
+    table: dict[str, Any] = {
+        "format": format_of(parameters.support),
+        "name": parameters.name,
+        "description": parameters.description,
+    }
     table["model"] = parameters.model
     if parameters.components:
         table["components"] = {
@@ -118,17 +152,35 @@ def as_table(parameters: ParameterSet) -> dict[str, Any]:
             "cages": {guest: list(cages) for guest, cages in rules.cages.items()},
         }
     table["values"] = {
-        str(name): {key: field for key, field in asdict(entry).items() if field != ""}
+        str(name): {key: field for key, field in vars(entry).items() if field != ""}
         for name, entry in parameters.values.items()
     }
     if parameters.support != Support():
         table["support"] = support_table(parameters.support)
+    if table["format"] > 1:
+        fitted = {"model": parameters.model, "groups": table.get("groups", {}), "hydrate": table.get("hydrate")}
+        values = [(*name, number) for name, number in parameters.numbers.items()]
+        table["support"]["fitted"] = pack(json.dumps(fitted | {"values": values}).encode())
     return table
+
+
+def as_toml(parameters: ParameterSet) -> str:
+    """Packed texts get single quotes, within which they load many times faster."""
+    return re.sub(r'(?m)^(\w+ = )"([\w+/=:]{80,})"$', r"\1'\2'", tomli_w.dumps(as_table(parameters)))
 
 
 def is_file(reference: str | Path) -> bool:
     """Whether a reference to a set is a path rather than a name."""
     return isinstance(reference, Path) or reference.lower().endswith(".toml") or Path(reference).name != reference
+
+
+def _as_fitted(text: str, parameters: ParameterSet) -> ParameterSet:
+    try:
+        fitted = _Fitted.model_validate_json(unpack(text))
+    except ValidationError:
+        raise InputError("fitted: is damaged. Export the set again.") from None
+    values = {Name(symbol, subjects): Value(number, "fitted") for symbol, subjects, number in fitted.values}
+    return replace(parameters, model=fitted.model, groups=fitted.groups, hydrate=fitted.hydrate, values=values)
 
 
 def _rules(table: _Hydrate | None, parameters: ParameterSet) -> HydrateRules | None:

@@ -14,23 +14,27 @@ from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
 from regress.errors import InputError
 from regress.fitting.evaluation import Evaluation, listing
+from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Descent, Progress
 from regress.fitting.optimiser.multistart import multistart
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan
-from regress.fitting.problem import Problem, Sample
+from regress.fitting.price import update_of
+from regress.fitting.problem import Problem, Sample, completed
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
 from regress.fitting.survey import Solved
 from regress.fitting.uncertainty.analyses import matrix_of
 from regress.fitting.uncertainty.conditions import effective_sigma
-from regress.fitting.uncertainty.covariance import Groups, Linearisation
+from regress.fitting.uncertainty.covariance import Linearisation
 from regress.fitting.uncertainty.estimates import UNUSED, estimates
+from regress.fitting.uncertainty.evidence import evidence_of
+from regress.fitting.uncertainty.offsets import offsets_of
 from regress.fitting.uncertainty.support import support_of
 from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.models.names import current_value
-from regress.parameters import Name, ParameterSet, Value
+from regress.parameters import Name, ParameterSet, Support, Value
 
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
 _REWEIGHINGS = 10
@@ -46,6 +50,7 @@ class Resume(NamedTuple):
 
 
 def fit(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Workers | None = None) -> Fit:
+    recipe = completed(recipe, start, holdings)
     return fit_sample(recipe, start, Sample.chosen(recipe, start, holdings), workers or Workers(1))
 
 
@@ -134,6 +139,8 @@ class _Run:
         linear = Linearisation(objective, best, self.last.tracker)
         found, covariance, doubts = estimates(linear, self.last, self.recipe.covariance)
         names, (status, warnings) = objective.variables.names, self._verdict()
+        if status == "failed" and self.recipe.update:
+            raise InputError(f"{self.problem.start.name} has no answer at any of these points. Check their units.")
         if status == "converged" and not any(patch.values.any() for patch in linear.slopes):
             labels = listing(objective.variables.labels)
             raise InputError(f"no selected point depends on {labels}. Select other data, or vary something else.")
@@ -147,13 +154,16 @@ class _Run:
             if estimate.note != UNUSED
         }
         started = objective.parameters.changed(self.problem.start.name, initial)
-        fitted = started.changed(self.recipe.name, values)
+        fitted = objective.parameters.changed(self.recipe.name, initial | values)
         points = objective.plan.rows["point"].to_numpy()
         support = support_of([objective.plan.points[at] for at in np.unique(points[linear.rows])], names, covariance)
-        description = self.recipe.description or f"Fitted from {started.name}"
+        description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {started.name}"
         if status != "converged":
             support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
-        fitted = replace(fitted, description=description, support=fitted.support.joined(support))
+        else:
+            link = max((block.link for block in self.problem.start.support.evidence), default=0) + 1
+            support = replace(support, evidence=tuple(evidence_of(linear, self.recipe, link)))
+        fitted = replace(fitted, description=description, support=_outliving(fitted.support, objective).joined(support))
         plan = _in_force(objective)
         before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
 
@@ -163,7 +173,7 @@ class _Run:
         shares = objective.losses.shares(linear.z)
         if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
             warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
-        sources = len(Groups.of(objective, "source").names) if self.recipe.covariance == "sources" else 0
+        sources = linear.papers if self.recipe.covariance == "sources" else 0
         outcome = Outcome(
             status=status,
             estimates=found,
@@ -179,6 +189,10 @@ class _Run:
             stages=tuple(self.stages),
             minima=self.minima,
             down_weighted=tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
+            offsets=tuple(offsets_of(linear)) if linear.rows.any() else (),
+            update=update_of(self.objective, self.recipe, status == "converged", self.workers.progress)
+            if self.recipe.update
+            else None,
         )
         created, digest = datetime.now(UTC).isoformat(timespec="seconds"), data_hash(after.points)
         return Fit(self.recipe, self.problem.start, fitted, outcome, before, after, digest, __version__, created)
@@ -192,6 +206,13 @@ class _Run:
         if (count := sum(minimum.converged for minimum in self.minima)) > 1:
             warnings.append(f"{self.recipe.starts} starts reached {count} distinct minima. The lowest is taken.")
         return status, warnings
+
+
+def _outliving(support: Support, objective: Objective) -> Support:
+    """Less the blocks that an update took in. A value from a hand that the points read is a constant like any other."""
+    read = set().union(*(objective.start.survey.solved[part.place].model.values.used for part in objective.parts))
+    support = support.without(name for block in blocks_of(objective.variables) for name in block.names)
+    return replace(support, stale=tuple(name for name in support.stale if name not in read))
 
 
 def _under(name: str, progress: Progress) -> Progress:

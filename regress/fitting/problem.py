@@ -7,14 +7,18 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from regress.components import WATER
+from regress.data.edits import reads
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.errors import InputError, located
+from regress.evidence import Evidence
 from regress.fitting.evaluation import listing
+from regress.fitting.informed import Informed
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan, select
 from regress.fitting.recipes.choices import Choices
+from regress.fitting.recipes.inheritance import Inheritance, reached, require_evidence, unseen, widened
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.weights import weighed
@@ -32,7 +36,13 @@ class Sample(NamedTuple):
 
     @classmethod
     def chosen(cls, recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Self:
-        plan = Plan.of(select(recipe.data, holdings, numbered=True), start.catalogue, numbered=True)
+        numbered = len(recipe.data) > 1 or not recipe.update
+        selection = select(recipe.data, holdings, numbered)
+        plan = Plan.of(selection, start.catalogue, numbered=numbered)
+        if recipe.update:
+            selection, warnings = unseen(selection, start)
+            plan = Inheritance(recipe, start, plan.points).plan(selection)
+            plan = replace(plan, warnings=(*warnings, *plan.warnings))
 
         def passed(key: str, selectors: Sequence[Selector]) -> tuple[tuple[int, ...], ...]:
             found = []
@@ -49,7 +59,18 @@ class Sample(NamedTuple):
     def kept(cls, recipe: Recipe, start: ParameterSet, points: Sequence[Point], membership: Membership) -> Self:
         """As an earlier run had it, whatever the database holds now."""
         selection = [(data, [points[at] for at in one]) for data, one in zip(recipe.data, membership.data, strict=True)]
+        if recipe.update:
+            return cls(Inheritance(recipe, start, points).plan(selection), membership)
         return cls(Plan.of(selection, start.catalogue, checked=True), membership)
+
+
+def completed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Recipe:
+    """An update's recipe, with the evidence's losses and weighting wherever it states none."""
+    if not recipe.update:
+        return recipe
+    require_evidence(start)
+    selection = select(recipe.data, holdings, numbered=len(recipe.data) > 1)
+    return Inheritance(recipe, start, (point for _, points in selection for point in points)).completed(selection)
 
 
 class Stage(NamedTuple):
@@ -72,8 +93,10 @@ class Problem:
         """`at` are values to go on from. They leave the recipe's starts as the centres of its priors."""
         plan = weighed(sample.plan, recipe, {place for places in sample.membership.holdout for place in places})
         substances = {WATER}.union(*(point.components + point.inhibitors for point in plan.points))
-        choices = Choices(recipe, Patterns(start, substances), at or {})
-        objective = _objective(recipe, plan, choices)
+        patterns = Patterns(start, substances)
+        blocks = _blocks(recipe, plan, patterns) if recipe.update else []
+        choices = Choices(widened(recipe, blocks, patterns) if blocks else recipe, patterns, at or {})
+        objective = _objective(choices.recipe, plan, choices, blocks)
         stages = []
         for number, (stage, places) in enumerate(zip(recipe.stage, sample.membership.stages, strict=True), 1):
             with located(f"stage #{number}"):
@@ -85,8 +108,11 @@ class Problem:
                 if not any(varied[part.columns].any() and rows[part.block.rows].any() for part in objective.parts):
                     raise InputError(f"none of its points depends on {listing(stage.vary)}. Select other points.")
             stages.append(Stage(stage.name or f"stage {number}", varied, rows))
-        idle = choices.idle_patterns(objective.variables)
+        members = {name for block in blocks for name in block.names}
+        idle = [text for text in choices.idle_patterns(objective.variables) if members.isdisjoint(patterns.names(text))]
         warnings = [f"These patterns add no parameter that the data use: {listing(idle)}."] * bool(idle)
+        if recipe.update:
+            warnings += _unguarded(objective.variables.names, start)
         return cls(recipe, start, sample.membership, objective, stages, warnings)
 
 
@@ -97,13 +123,35 @@ def objective_of(fit: Fit) -> Objective:
     return replace(objective, sigma=fit.after.results["sigma"].to_numpy(float))
 
 
-def _objective(recipe: Recipe, plan: Plan, choices: Choices) -> Objective:
+def _blocks(recipe: Recipe, plan: Plan, patterns: Patterns) -> list[Evidence]:
+    """Those of the start set's evidence that an update varies."""
+    require_evidence(patterns.parameters)
+    with located("vary"):
+        named = reached((*recipe.vary, *recipe.tie), patterns)
+    points = [plan.points[at] for at in plan.rows["point"][plan.rows["weight"] > 0].unique()]
+    return Inheritance(recipe, patterns.parameters, points).blocks(points, named)
+
+
+def _unguarded(names: Sequence[Name], start: ParameterSet) -> list[str]:
+    """The warning of parameters that old data depend on, though their evidence is silent on them."""
+    known = {name for block in start.support.evidence for name in block.names}
+    systems = {system for block in start.support.evidence for system in block.systems}
+    silent = [str(name) for name in names if name not in known and any(reads(name, one, start) for one in systems)]
+    return [
+        f"The set's own data depend on these too, but its evidence does not say how, so only the new points hold them: "
+        f"{listing(silent)}. Give them priors, or fit old and new data together."
+    ] * bool(silent)
+
+
+def _objective(recipe: Recipe, plan: Plan, choices: Choices, blocks: Sequence[Evidence]) -> Objective:
     start, trial = choices.parameters, choices.trial()
     parameters = start.changed(start.name, {name: Value(x, "user", "fixed") for name, x in choices.fixed.items()})
     measured, sigma, weight = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma", "weight"))
     survey = Survey.of(plan, parameters, trial)
     counted = [one for block, one in zip(plan.blocks, survey.solved, strict=True) if weight[block.rows].any()]
     variables = choices.variables(set().union(*(one.model.values.used for one in counted if not one.refusal)))
+    if blocks:
+        variables = Informed.of(variables, blocks, parameters.numbers)
     origin = Position(variables.start, survey)
     objective = Objective(plan, parameters, variables, Losses.of(recipe, plan), measured, sigma, weight, origin)
     if not objective.parts:

@@ -104,6 +104,49 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Offset:
+    """A source's mean of measured less calculated, with the values that the other data give."""
+
+    source: str
+    quantity: str
+    offset: float
+    stderr: float
+    unit: str
+    values: int
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Closeness:
+    quantity: str
+    points: int
+    failures: int
+    mean_absolute: float | None
+    unit: str
+
+
+@dataclass(frozen=True)
+class Trade:
+    """What a weight on an update's points gives them, and costs the old data."""
+
+    weight: float
+    rise: float  # of the old data's objective, as their evidence tells it
+    percent: float | None
+    deviations: tuple[Closeness, ...]
+
+
+@dataclass(frozen=True)
+class Update:
+    """The evidence that an update varied, and its price."""
+
+    parameters: int
+    points: int
+    objective: float
+    taken: Trade
+    offer: Trade | None  # with more weight
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The numbers of a fit that belong to no single point."""
 
@@ -124,6 +167,8 @@ class Outcome:
     change: Change | None = None
     repeats: bool | None = None  # whether a fit that was repeated from a file has the file's numbers
     elsewhere: tuple[Move, ...] = ()
+    offsets: tuple[Offset, ...] = ()
+    update: Update | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,6 +240,12 @@ class Fit:
         return self.after.rows.iloc[list(shares)].assign(share=list(shares.values())).sort_values("share")
 
     @property
+    def offsets(self) -> pd.DataFrame:
+        """How far each source lies above what the other data predict."""
+        table = pd.DataFrame(self.outcome.offsets, columns=list(Offset.__annotations__))
+        return table.astype({"offset": float, "stderr": float, "significant": bool})
+
+    @property
     def stages(self) -> pd.DataFrame:
         return pd.DataFrame(self.outcome.stages, columns=list(StageOutcome.__annotations__))
 
@@ -234,6 +285,8 @@ class Fit:
             "minima": self.minima.to_dict("records"),
             "change": self.change and self._change_json(self.change),
             "elsewhere": [asdict(move) for move in self.outcome.elsewhere],
+            "offsets": [asdict(offset) for offset in self.outcome.offsets],
+            "update": self.outcome.update and asdict(self.outcome.update),
             "down_weighted": self.down_weighted.drop(columns="point").to_dict("records"),
             "repeats": self.outcome.repeats,
             "parent": self.parent,

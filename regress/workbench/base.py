@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from regress.components import Catalogue, built_in
-from regress.data.parameter_files import built_in_names, built_in_set, is_file, parse_set
+from regress.data.parameter_files import built_in_set, built_in_versions, is_file, parse_set
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.data.toml import read_json, read_toml, validate
@@ -61,7 +61,7 @@ class Base:
         return replace(found, components=tuple(known[name] for name in sorted(known))) if own else found
 
     def _named_set(self, name: str) -> ParameterSet:
-        names = built_in_names()
+        names = list(built_in_versions())
         if name in names:
             return built_in_set(name)
         if self._database.exists:

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from regress.content import FITS
 from regress.data.reading import SUFFIXES
+from regress.data.selector import Holdings
 from regress.errors import InputError
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import INTERRUPTED, Fit
@@ -24,8 +25,18 @@ class Build:
     fits: tuple[Fit, ...]
 
 
-class _Site(DataMethods, FitMethods):
+class Site(DataMethods, FitMethods):
     """The database of one build."""
+
+    def stock(self, folder: Path, data: Path) -> Holdings:
+        """Import the measurements in `data`, and the CSV files beside the recipes in `folder`."""
+        files = _measurements(data)
+        doubtful = [file for file in files if file.name.startswith(_DOUBTFUL)]
+        sound = [file for file in files if file not in doubtful]
+        for tags, batch in (("corpus", sound), (_DOUBTFUL, doubtful), ((), sorted(folder.glob("*.csv")))):
+            if batch:
+                self.import_data(batch, tags=tags)
+        return self._holdings()
 
 
 class BuildMethods(Base):
@@ -39,20 +50,15 @@ class BuildMethods(Base):
         is named after the folder. The database is discarded, unless `keep` names a new file for it.
         """
         folder, data = _folder(recipes), Path(data)
-        files = sorted(file for file in data.glob("[!.]*") if file.name.lower().endswith(SUFFIXES))
-        if not files:
+        if not _measurements(data):
             raise InputError(f"{data} is no folder of measurements. Name one that holds CSV files.")
         if keep and Path(keep).exists():
             raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
-        steps = sorted(folder.glob(_RECIPES), key=lambda path: (len(path.stem.split("-")[0]), path.name))
-        doubtful = [file for file in files if file.name.startswith(_DOUBTFUL)]
-        sound = [file for file in files if file not in doubtful]
+        steps = recipes_in(folder)
         with TemporaryDirectory() as scratch:
-            site = _Site(keep or Path(scratch, "build.db"))
+            site = Site(keep or Path(scratch, "build.db"))
             progress("importing", 0.0)
-            for tags, batch in (("corpus", sound), (_DOUBTFUL, doubtful), ((), sorted(folder.glob("*.csv")))):
-                if batch:
-                    site.import_data(batch, tags=tags)
+            site.stock(folder, data)
             fits: list[Fit] = []
 
             def report(message: str, share: float) -> None:
@@ -63,6 +69,15 @@ class BuildMethods(Base):
                 if INTERRUPTED in fits[-1].warnings:
                     raise KeyboardInterrupt
         return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
+
+
+def recipes_in(folder: Path) -> list[Path]:
+    """In numerical order."""
+    return sorted(folder.glob(_RECIPES), key=lambda path: (len(path.stem.split("-")[0]), path.name))
+
+
+def _measurements(data: Path) -> list[Path]:
+    return sorted(file for file in data.glob("[!.]*") if file.name.lower().endswith(SUFFIXES))
 
 
 def _folder(recipes: str | Path) -> Path:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from regress.data.parameter_files import built_in_names
+from regress.data.parameter_files import built_in_names, built_in_versions, is_file
 from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.files import write_file
@@ -27,12 +28,16 @@ from regress.fitting.uncertainty.comparison import Comparison
 from regress.fitting.uncertainty.profile import profile
 from regress.fitting.uncertainty.validation import cross_validate, influence
 from regress.fitting.uncertainty.workers import Workers
+from regress.parameters import ParameterSet
 from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
 from regress.workbench.base import Base, SetReference
 
 FitReference = int | str | Fit
 Where = int | str | Executor | None
 Analysis = TypeVar("Analysis", Bootstrap, Influence, Profile, Validation)
+
+_HEAVIEST = 1_000_000
+_NO_POINTS = "to update a set, select the new points and name the result, as in --tag lab --name mine."
 
 
 class FitMethods(Base):
@@ -48,13 +53,31 @@ class FitMethods(Base):
             parsed = _unless_built_in(validate(Recipe, table))
             with located("start"):
                 start = self._find_set(parsed.start, folder)
+        parsed = parsed.model_copy(update={"start": built_in_versions().get(parsed.start, parsed.start)})
         return self._run(place, partial(fit, parsed, start, self._holdings()), workers, progress)
 
-    def refit(self, fit: FitReference, *, progress: Progress = silent) -> Fit:
+    def refit(
+        self,
+        fit: FitReference | SetReference,
+        *,
+        name: str | None = None,
+        weight: float | None = None,
+        progress: Progress = silent,
+        **selector: Any,
+    ) -> Fit:
         """Run a stored recipe on today's data from its optimum, or go on with a fit that stopped. See its `change`.
 
         If the fit converged and nothing is new, it is returned with a warning that says so, and nothing is stored.
+
+        With a selector's keys, `fit` is a fitted set, and those points update it: the result, called `name`, is the fit
+        to them and to the set's own data together. They count `weight` times.
         """
+        if selector or name is not None or weight is not None:
+            return self._update(fit, name, 1.0 if weight is None else weight, selector, progress)
+        if isinstance(fit, ParameterSet | Path) or (
+            isinstance(fit, str) and (is_file(fit) or fit in built_in_versions())
+        ):
+            raise InputError(_NO_POINTS)
         earlier = self.stored_fit(fit)
         return self._run(f"fit {earlier.id}", partial(refit, earlier, self._holdings()), 1, progress)
 
@@ -135,10 +158,30 @@ class FitMethods(Base):
         holdings = self._holdings()
         return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
 
+    def _update(
+        self,
+        reference: FitReference | SetReference,
+        name: str | None,
+        weight: float,
+        selector: Mapping[str, Any],
+        progress: Progress,
+    ) -> Fit:
+        if not selector or name is None:
+            raise InputError(_NO_POINTS)
+        if not (isinstance(weight, int | float) and 0 < weight <= _HEAVIEST):
+            raise InputError(f"a weight of {weight} is of no use. Give a number above 0, up to {_HEAVIEST:,}.")
+        if isinstance(reference, int | Fit) or str(reference).isdecimal():
+            reference = self.stored_fit(reference if isinstance(reference, int | Fit) else str(reference)).fitted
+        start, holdings = self.parameter_set(reference), self._holdings()
+        data = validate(Data, {**selector, "weight": weight})
+        written = str(reference) if isinstance(reference, str | Path) and is_file(reference) else start.name
+        recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
+        return self._run(None, partial(fit, recipe, start, holdings), 1, progress)
+
     def _run(self, place: object, work: Callable[[Workers], Fit], workers: Where, progress: Progress) -> Fit:
         with stoppable(progress) as watched:
             pool = Workers(workers, watched)
-            with located(place):
+            with located(place) if place else nullcontext():
                 result = work(pool)
             if result.id:
                 return result

@@ -5,10 +5,9 @@ from math import inf, nan
 from pathlib import Path
 
 import pandas as pd
-import tomli_w
 
 from regress.data.parameter_export import LIBRARIES, as_json, for_library
-from regress.data.parameter_files import as_table, built_in_names, built_in_set
+from regress.data.parameter_files import as_table, as_toml, built_in_set, built_in_versions
 from regress.errors import InputError
 from regress.files import csv_text, write_file
 from regress.models.names import symbols
@@ -18,10 +17,12 @@ from regress.workbench.base import Base, SetReference
 
 class ParameterMethods(Base):
     def parameter_sets(self) -> pd.DataFrame:
-        """The built-in sets, then the fitted ones."""
+        """The built-in sets, the newest version of each under its bare name; then the fitted ones."""
+        names = {full: name for name, full in sorted(built_in_versions().items(), reverse=True)}
         shipped = [
-            {"name": one.name, "model": one.model, "description": one.description, "created": "built in"}
-            for one in map(built_in_set, built_in_names())
+            {"name": names[full], "model": one.model, "description": one.description, "created": "built in"}
+            for full in sorted(names)
+            for one in [built_in_set(full)]
         ]
         with self._database.reading() as connection:
             return pd.DataFrame(shipped + sets.list_sets(connection))
@@ -72,7 +73,7 @@ class ParameterMethods(Base):
             raise InputError(f"{T_K:g} is no temperature. Give it in K.")
         match format:
             case "toml":
-                text = tomli_w.dumps(as_table(found))
+                text = as_toml(found)
             case "json":
                 text = as_json(as_table(found))
             case "csv":

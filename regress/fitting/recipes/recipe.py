@@ -11,7 +11,9 @@ from pydantic import (
     NonNegativeInt,
     PositiveFloat,
     PositiveInt,
+    StrictBool,
     StrictFloat,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -97,9 +99,10 @@ class Recipe(Schema):
     name: str
     description: str = ""
     start: str
+    update: StrictBool = False  # the start set's evidence stands for its data
     data: tuple[Data, ...] = Field(min_length=1)
     holdout: tuple[Selector, ...] = ()
-    vary: dict[str, Annotated[Vary, BeforeValidator(_started)]] = Field(min_length=1)
+    vary: dict[str, Annotated[Vary, BeforeValidator(_started)]] = Field(default_factory=dict, validate_default=True)
     fix: dict[str, Annotated[bool | float, BeforeValidator(_held)]] = Field(default_factory=dict)
     tie: dict[str, Annotated[dict[str, StrictFloat], BeforeValidator(_terms)]] = Field(default_factory=dict)
     stage: tuple[Stage, ...] = ()
@@ -121,6 +124,13 @@ class Recipe(Schema):
         if not re.fullmatch(r"\w[\w .,+()-]*", name) or name.lower().endswith(".toml") or name.isdigit():
             raise ValueError(f"{name!r} cannot name a set. Use letters, with digits and hyphens, as in co2-decane.")
         return name
+
+    @field_validator("vary")
+    @classmethod
+    def _varies_something(cls, vary: dict[str, Vary], info: ValidationInfo) -> dict[str, Vary]:
+        if not vary and not info.data.get("update"):
+            raise ValueError("is missing. Add it, with at least 1 parameter, or write update = true.")
+        return vary
 
     @model_validator(mode="after")
     def _heeds_uncertainties(self) -> Self:

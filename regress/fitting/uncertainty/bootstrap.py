@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 
 from regress.errors import InputError
 from regress.fitting.evaluation import listing
+from regress.fitting.informed import blocks_of, prior_noise
 from regress.fitting.optimiser.descent import descend
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.recipe import Recipe
@@ -61,11 +62,12 @@ def bootstrap(
 
 
 def _refit(shared: tuple[Objective, Recipe, Groups], seed: tuple[int, int]) -> tuple[Array, bool]:
-    """A prior is one more measurement, so its centre is drawn too."""
+    """A prior is one more measurement, so its centre is drawn too; and so is that of the evidence, with its scatter."""
     objective, recipe, groups = shared
     random, count, priors = np.random.default_rng(seed), len(groups.names), objective.variables.priors
     draws = np.bincount(random.integers(count, size=count), minlength=count)
-    priors = priors._replace(target=priors.target + random.standard_normal(len(priors.target)))
+    noise = prior_noise(objective.variables)
+    priors = priors._replace(target=priors.target + random.standard_normal(len(priors.target)) @ noise)
     sample = replace(
         objective, asked=objective.weight * draws[groups.of_row], variables=replace(objective.variables, priors=priors)
     )
@@ -82,4 +84,4 @@ def _effective_counts(linear: Linearisation, groups: Groups) -> Array:
     total = shares.sum(0) + np.square(variables.priors.matrix @ directions).sum(0)
     squares = np.square(shares).sum(0)
     counts = np.divide(total**2, squares, out=np.full(len(total), np.inf), where=squares > 1e-12 * total**2)
-    return np.asarray(np.fmin(counts, len(groups.names)))
+    return np.asarray(np.fmin(counts, len(groups.names) + sum(block.papers for block in blocks_of(variables))))

@@ -1,11 +1,13 @@
 """The linear estimate of how well the data determine the variables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.fitting.informed import blocks_of, prior_noise
 from regress.fitting.optimiser.levenberg import Joined, Patch, triangle_of
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.optimiser.tracking import Tracker
@@ -41,7 +43,8 @@ class Linearisation:
 
     With z the deviations in standard deviations, ψ the pull of the loss and W the weights, the curvature is
     A = Jᵀ W ⟨ψ′⟩ J + P, and the covariance A⁻¹ (Jᵀ W² ⟨ψ²⟩ J + P) A⁻¹, with P from the priors and each mean taken
-    over the rows of one quantity. For plain least squares on one quantity that is s² (JᵀJ)⁻¹.
+    over the rows of one quantity. For plain least squares on one quantity that is s² (JᵀJ)⁻¹. In an update, the
+    evidence adds the old data's curvature to A, and their own scatter to the middle term.
     """
 
     def __init__(self, objective: Objective, position: Position, tracker: Tracker | None = None) -> None:
@@ -61,7 +64,9 @@ class Linearisation:
         # Far out, Cauchy's loss curves the wrong way. A tenth of the slope of its chord keeps A positive.
         chord = np.divide(self.pull, self.z, out=stiffness.copy(), where=self.z != 0)
         self.stiffness = np.fmax(self._means(stiffness), 0.1 * self._means(chord))
-        self.curvature = self._triangle(objective.weight * self.stiffness)
+        self.curvature = self._triangle(objective.weight * self.stiffness, objective.variables.priors.matrix)
+        self._bends, self._blocks = (stiffness, np.fmax(stiffness, 0.1 * chord)), blocks_of(objective.variables)
+        self._earlier = sum(block.points for block in self._blocks)
 
         norms = np.linalg.norm(self.curvature, axis=0)
         self._norms = np.where(self.free & (norms * box.scale > 1e-9), norms, np.inf)
@@ -78,7 +83,39 @@ class Linearisation:
 
     @property
     def freedom(self) -> float:
-        return max(round(float(self.rows.sum() - self.spent), 6), 0.0)
+        return max(round(float(self.rows.sum() + self._earlier - self.spent), 6), 0.0)
+
+    @property
+    def papers(self) -> int:
+        """How many sources count, with those of the evidence."""
+        return len(Groups.of(self.objective, "source").names) + sum(block.papers for block in self._blocks)
+
+    @property
+    def gradient(self) -> Array:
+        """Of half the objective."""
+        priors, pulls = self.objective.variables.priors, self.objective.weight * self.pull / self.objective.sigma
+        gradient: Array = priors.residuals(self.position.x) @ priors.matrix
+        for rows, columns, values in self.slopes:
+            gradient[columns] += pulls[rows] @ values
+        return gradient
+
+    def bends(self) -> tuple[Array, Array]:
+        """F and G, where FᵀF − GᵀG is the curvature with each row's own ψ′ in place of the mean."""
+        (own, firm), weight, priors = self._bends, self.objective.weight, self.objective.variables.priors.matrix
+        return self._triangle(weight * firm, priors), self._triangle(weight * (firm - own), priors[:0])
+
+    def unbounded(self) -> "Linearisation":
+        """The same, as if no variable lay on a bound."""
+        if self.free.all():
+            return self
+        variables = self.objective.variables
+        box = variables.box._replace(low=variables.box.low - np.inf, high=variables.box.high + np.inf)
+        objective = replace(self.objective, variables=replace(variables, box=box))
+        return Linearisation(objective, self.position, self._tracker)
+
+    def covariance_of(self, independent: str) -> Array:
+        """If the `independent` things are points, or sources."""
+        return self._clustered if independent == "sources" else self.covariance
 
     @cached_property
     def covariance(self) -> Array:
@@ -91,13 +128,19 @@ class Linearisation:
 
     def clustered(self) -> Array:
         """The covariance, widened in each direction in which leaving out whole sources moves the values further."""
-        sources = Groups.of(self.objective, "source")
-        if self.freedom < 0.5 or len(sources.names) < 2:
+        return self._clustered
+
+    @cached_property
+    def _clustered(self) -> Array:
+        if self.freedom < 0.5 or self.papers < 2:
             return self.covariance
-        steps = np.array([self._removal(share)[0] for share in self.parted(sources)])
+        steps = np.array([self._removal(share)[0] for share in self.parted(Groups.of(self.objective, "source"))])
+        steps = steps.reshape(len(steps), len(self.root)) * np.sqrt(1 - 1 / self.papers)
+        if earlier := sum(len(block.pull) for block in self._blocks):
+            steps = np.vstack([steps, self._noise[-earlier:] @ self.root.T])
         _, singular, right = np.linalg.svd(self._scatter, full_matrices=False)
         singular = np.fmax(singular, 1e-150)
-        whitened = steps @ right.T / singular * np.sqrt(1 - 1 / len(steps))
+        whitened = steps @ right.T / singular
         growth, directions = np.linalg.eigh(whitened.T @ whitened)
         factor = (directions * np.sqrt(np.fmax(growth, 1))).T * singular @ right @ self.root
         covariance: Array = factor.T @ factor
@@ -107,7 +150,7 @@ class Linearisation:
     def pooled_variance(self) -> float:
         """The mean rise of the objective for a step of one standard error."""
         weight = self.objective.weight * self.rows
-        spread = (weight * self.pull) @ (weight * self.pull) * self.rows.sum() / self.freedom
+        spread = (weight * self.pull) @ (weight * self.pull) * (self.rows.sum() + self._earlier) / self.freedom
         return float(spread / (weight @ self.stiffness))
 
     def is_quadratic(self) -> bool:
@@ -145,21 +188,38 @@ class Linearisation:
         step, lost = self._removal(share)
         return step @ self.root, np.square(lost @ self.root).sum(0) > 1e-6 * np.square(self.root).sum(0)
 
+    def forecast(self, share: Share, slopes: Array) -> tuple[Array, Array]:
+        """How far values with these derivatives would move if a group were left out, and their variances then."""
+        (right, gains), whitened = self._gains(share), slopes @ self.root.T
+        gradient, along = self.root[:, share.columns] @ share.gradient, whitened @ right.T
+        shifts = whitened @ gradient + along * (gains - 1) @ (right @ gradient)
+        spread = whitened + along * (np.sqrt(gains) - 1) @ right
+        return shifts, np.square(spread @ self._scatter.T if self.freedom >= 0.5 else spread).sum(1)
+
     def _removal(self, share: Share) -> tuple[Array, Array]:
         """The step, and the directions that are lost, in coordinates in which the curvature is the identity."""
-        root = self.root[:, share.columns]
-        _, singular, right = np.linalg.svd(share.factor @ root.T, full_matrices=False)
+        (right, gains), gradient = self._gains(share), self.root[:, share.columns] @ share.gradient
+        return gradient + (gains - 1) * (right @ gradient) @ right, right[gains == 0]
+
+    def _gains(self, share: Share) -> tuple[Array, Array]:
+        """The directions that a group stiffens, and how many times softer each is without it; or 0 if it is lost."""
+        _, singular, right = np.linalg.svd(share.factor @ self.root[:, share.columns].T, full_matrices=False)
         left = 1 - singular**2
-        gains = np.divide(1, left, out=np.zeros(len(left)), where=left > 1e-7)
-        gradient = root @ share.gradient
-        return gradient + (gains - 1) * (right @ gradient) @ right, right[left <= 1e-7]
+        return right, np.divide(1, left, out=np.zeros(len(left)), where=left > 1e-7)
 
     @cached_property
     def _scatter(self) -> Array:
         """S, where SᵀS is the covariance in those coordinates."""
-        scatter = self._means(self.pull**2) * self.rows.sum() / self.freedom
-        factor: Array = self._triangle(self.objective.weight**2 * scatter) @ self.root.T
+        usual = sum(block.variance * block.points for block in self._blocks) / self._earlier if self._earlier else None
+        scatter = self._means(self.pull**2, usual) * (self.rows.sum() + self._earlier) / self.freedom
+        factor: Array = self._triangle(self.objective.weight**2 * scatter, self._noise) @ self.root.T
         return factor
+
+    @cached_property
+    def _noise(self) -> Array:
+        """The priors' rows, as they scatter."""
+        noise: Array = prior_noise(self.objective.variables) @ self.objective.variables.priors.matrix
+        return noise
 
     @property
     def inflation(self) -> Array:
@@ -172,20 +232,20 @@ class Linearisation:
         pull: Array = residuals * slopes * sigma
         return pull
 
-    def _means(self, numbers: Array) -> Array:
-        """For each row, the mean over the rows of its quantity."""
+    def _means(self, numbers: Array, usual: float | None = None) -> Array:
+        """For each row, the mean over the rows of its quantity, drawn toward the `usual` one or that of all rows."""
         quantities, counted = self.objective.plan.quantities, np.where(self.rows, numbers, 0)
-        pooled = counted.sum() / max(self.rows.sum(), 1)
+        pooled = counted.sum() / max(self.rows.sum(), 1) if usual is None else usual
         means = (np.bincount(quantities, counted) + _BORROWED * pooled) / (
             np.bincount(quantities, self.rows) + _BORROWED
         )
         return np.asarray(means[quantities])
 
-    def _triangle(self, weights: Array) -> Array:
-        """R, where RᵀR = Jᵀ diag(weights) J + P."""
+    def _triangle(self, weights: Array, priors: Array) -> Array:
+        """R, where RᵀR = Jᵀ diag(weights) J + priorsᵀ priors."""
         factors, x = np.sqrt(weights) * self.rows / self.objective.sigma, self.position.x
         patches = [(patch.columns, patch.values * factors[patch.rows, None]) for patch in self.slopes]
-        return triangle_of([*patches, (np.arange(len(x)), self.objective.variables.priors.matrix)], len(x))
+        return triangle_of([*patches, (np.arange(len(x)), priors)], len(x))
 
 
 def linked(links: Array) -> list[Array]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from regress.fitting.evaluation import listing
+from regress.fitting.informed import is_informed
 from regress.fitting.optimiser.descent import Descent
 from regress.fitting.result import Estimate
 from regress.fitting.uncertainty.covariance import Linearisation, linked
@@ -28,19 +29,20 @@ def estimates(
     """The varied and the tied parameters, their covariance, and the warnings about them."""
     objective, x = linear.objective, linear.position.x
     variables, matrix = objective.variables, objective.variables.matrix
-    covariance = matrix @ (linear.clustered() if independent == "sources" else linear.covariance) @ matrix.T
+    covariance = matrix @ linear.covariance_of(independent) @ matrix.T
     unknown = (matrix != 0) @ linear.undetermined
     covariance[unknown] = covariance[:, unknown] = np.nan
     errors = np.sqrt(np.abs(np.diag(covariance)))
 
-    in_data = objective.in_data
+    # What the evidence leaves in doubt is no news of an update, so it gets a note and no warning.
+    in_data, informed = objective.in_data, is_informed(variables)
     collinear = (linear.inflation > 1 / (1 - _COLLINEAR**2)) & ~linear.undetermined
     lone = _lone_guests(linear)
     conditions = {
         UNUSED: ~in_data & ~variables.priors.matrix.any(0),
         BOUND: ~linear.free,
         UNDETERMINED: linear.undetermined,
-        _PRIOR: ~in_data,
+        _PRIOR: ~in_data & ~informed[: len(x)],
         _EDGE: descent.held,
         _POOR: errors[: len(x)] > variables.box.scale,
         _COMBINED: collinear | np.isin(np.arange(len(x)), lone),
@@ -58,10 +60,11 @@ def estimates(
             notes,
         )
     )
+    news = [one for one, old in zip(found, informed, strict=True) if not old or one.note not in (_POOR, _COMBINED)]
     warnings = [
         f"{meaning}: {listing(names)}."
         for note, meaning in _MEANINGS.items()
-        if (names := [estimate.name for estimate in found if estimate.note == note])
+        if (names := [estimate.name for estimate in news if estimate.note == note])
     ]
     if descent.held.any() and descent.edge.any():
         points = [objective.plan.points[at] for at in objective.plan.rows["point"][descent.edge].unique()]
@@ -81,7 +84,7 @@ def estimates(
             "and the standard errors are rough. See `regress profile`; add mixtures or a prior, or fix one."
         )
     collinear[lone] = False
-    return found, covariance, warnings + _combinations(linear, np.flatnonzero(collinear))
+    return found, covariance, warnings + _combinations(linear, np.flatnonzero(collinear & ~informed[: len(x)]))
 
 
 def _lone_guests(linear: Linearisation) -> list[int]:

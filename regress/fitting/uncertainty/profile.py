@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 
 from regress.errors import InputError
 from regress.fitting.evaluation import listing
+from regress.fitting.informed import is_informed
 from regress.fitting.optimiser.descent import descend
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.patterns import Patterns
@@ -72,7 +73,8 @@ def _chosen(objective: Objective, texts: Sequence[str]) -> list[int]:
                 f"the fit does not vary {text}. It varies {listing(objective.variables.labels[: len(names)])}."
             )
         chosen += found
-    return list(dict.fromkeys(chosen)) or list(range(len(names)))
+    every = objective.in_data | ~is_informed(objective.variables)[: len(names)]  # of an update, what its points read
+    return list(dict.fromkeys(chosen)) or np.flatnonzero(every).tolist()
 
 
 def _walk(shared: tuple[Objective, Recipe], walk: _Walk) -> list[tuple[float, float]]:

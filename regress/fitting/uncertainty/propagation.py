@@ -12,13 +12,14 @@ from regress.models.step import Array
 def standard_errors(calculation: Calculation, solved: Solved) -> dict[str, Array]:
     """Of each output, to first order, in SI. The error of the model itself is no part of them.
 
-    They are NaN where the calculation reads no parameter that has a covariance, or one that its fit did not determine.
+    They are NaN where the calculation reads no parameter that has a covariance, or one that its fit did not determine,
+    or one that was changed by hand since.
     """
     model, state, outputs, refusal = solved
     parameters, used = model.parameters, model.values.used
     blocks = [block for whole in parameters.support.covariances if (block := whole.among(used)).names]
     undetermined = any(parameters.values[name].note == UNDETERMINED for name in used & parameters.values.keys())
-    if refusal or undetermined or not blocks:
+    if refusal or undetermined or not blocks or not used.isdisjoint(parameters.support.stale):
         return {name: np.full(len(calculation), np.nan) for name in outputs}
     names = [name for block in blocks for name in block.names]
     slopes = calculation.sensitivity(model, state, Model(parameters, None, names)).outputs

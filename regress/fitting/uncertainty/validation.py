@@ -9,6 +9,7 @@ import numpy as np
 
 from regress.equilibrium.status import Status
 from regress.errors import InputError
+from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import descend
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.problem import objective_of
@@ -30,7 +31,7 @@ def cross_validate(fit: Fit, folds: int, linear: bool, workers: Workers) -> Vali
         raise InputError(f"there cannot be {folds} folds. Give 2 or more.")
     objective = objective_of(fit)
     sources, points = Groups.of(objective, "source"), objective.plan.rows["point"].to_numpy()
-    if len(sources.names) < 2:
+    if len(sources.names) < 2 and not blocks_of(objective.variables):
         raise InputError("the fit has only one source, so none can be left out. Use a [[holdout]] in the recipe.")
     fold_of = np.arange(len(sources.names)) if linear else _deal(sources.names, folds)
     masks = [(objective.weight > 0) & (fold_of[sources.of_row] == fold) for fold in np.unique(fold_of)]

@@ -1,0 +1,55 @@
+"""How evidence remembers its data without holding them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from hashlib import blake2b
+from urllib.parse import unquote
+
+from regress.components import WATER
+from regress.data.points import Point
+from regress.packing import pack, unpack
+
+_FAMILIES = dict.fromkeys(("vle", "lle", "vlle", "solubility"), "mixture") | {"four_phase": "hydrate"}
+_WET = ("hydrate", "four_phase", "water_content", "freezing_point")
+_DOI = re.compile(r"10\.\d{4,9}/\S+")
+_NOBODY = ("", "unattributed", "unknown", "unpublished", "thiswork", "na")
+_SIZE = 5  # bytes of a digest: among 30,000, one new point in 40 million is taken for an old one
+
+
+def family(kind: str, substances: Iterable[str]) -> str:
+    """A system, with the kinds of data that inform the same parameters of it."""
+    return f"{_FAMILIES.get(kind, kind)}: {' + '.join(sorted({*substances, *[WATER] * (kind in _WET)}))}"
+
+
+def system_of(point: Point) -> str:
+    return family(point.kind, point.substances)
+
+
+def substances_of(system: str) -> tuple[str, set[str]]:
+    kind, _, substances = system.partition(": ")
+    return kind, set(substances.split(" + "))
+
+
+def paper_key(source: str) -> str:
+    """The same for a DOI as a link or within a citation, and for a citation in any case or punctuation."""
+    text = unquote(source).casefold()
+    if doi := _DOI.search(text):
+        text = doi[0]
+    key = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", re.sub(r"\band\b", "", text))))
+    return "" if key in _NOBODY else key
+
+
+def digests(point: Point) -> set[bytes]:
+    """Of the measurement and, if it cites a paper, of that paper's series on its system."""
+    texts = [point.identity, *([f"{key}|{system_of(point)}"] if (key := paper_key(point.source)) else [])]
+    return {blake2b(text.encode(), digest_size=_SIZE).digest() for text in texts}
+
+
+def pack_digests(found: Iterable[bytes]) -> str:
+    return pack(b"".join(sorted(found)))
+
+
+def unpack_digests(text: str) -> set[bytes]:
+    content = unpack(text)
+    return {content[at : at + _SIZE] for at in range(0, len(content), _SIZE)}

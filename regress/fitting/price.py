@@ -1,0 +1,41 @@
+"""What an update costs the old data, and what more weight on the new ones would give and cost."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from regress.fitting.evaluation import Evaluation
+from regress.fitting.informed import blocks_of
+from regress.fitting.optimiser.descent import Progress, descend
+from regress.fitting.optimiser.objective import Objective, Position
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.result import Closeness, Trade, Update
+from regress.fitting.uncertainty.analyses import number_or_none
+
+_MORE = 10  # times the weight
+_ROUGHLY = {"tolerance": 0.05, "iterations": 30}
+
+
+def update_of(objective: Objective, recipe: Recipe, converged: bool, progress: Progress) -> Update:
+    """`objective` starts at the update's result."""
+    blocks, weight = blocks_of(objective.variables), max(data.weight for data in recipe.data)
+    offer = None
+    with suppress(KeyboardInterrupt):  # the update itself is done, and must not be lost
+        if converged and blocks:
+            progress("with more weight", 1.0)
+            heavier = descend(replace(objective, asked=objective.asked * _MORE), recipe.model_copy(update=_ROUGHLY))
+            offer = _trade(objective, heavier.best, weight * _MORE) if heavier.converged else None
+    sizes = sum(len(block.names) for block in blocks), sum(block.points for block in blocks)
+    return Update(*sizes, sum(block.objective for block in blocks), _trade(objective, objective.start, weight), offer)
+
+
+def _trade(objective: Objective, position: Position, weight: float) -> Trade:
+    values = {**objective.parameters.numbers, **objective.variables.trial(position.x)}
+    blocks = blocks_of(objective.variables)
+    rise, old = sum(block.rise(values) for block in blocks), sum(block.objective for block in blocks)
+    plan = replace(objective.plan, rows=objective.plan.rows.assign(weight=objective.weight))
+    table = Evaluation.of(objective.parameters, plan, position.survey).counted().table([])
+    closeness = (
+        Closeness(one["quantity"], one["points"], one["failures"], number_or_none(one["mean_absolute"]), one["unit"])
+        for one in table.to_dict("records")
+    )
+    return Trade(weight, rise, 100 * rise / old if old > 0 else None, tuple(closeness))

@@ -1,0 +1,216 @@
+"""What an update takes from the start set's evidence: which blocks vary, and how its points are weighed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from math import isfinite
+from typing import Any
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from regress.data.points import Point
+from regress.data.seen import digests, substances_of, system_of, unpack_digests
+from regress.data.toml import Schema, validate
+from regress.errors import InputError
+from regress.evidence import Evidence
+from regress.fitting.evaluation import listing
+from regress.fitting.plan import Plan, Selection
+from regress.fitting.recipes.patterns import Patterns
+from regress.fitting.recipes.recipe import Data, Recipe, Vary
+from regress.fitting.residuals import RESIDUALS
+from regress.fitting.survey import Solved
+from regress.models.model import Model
+from regress.parameters import Name, ParameterSet
+
+_OF_RECIPE = {"loss", "loss_scale", "weights", "balance", "balance_power", "errors_in_variables", "covariance"}
+_OF_DATA = {"match", "weight", "sigma", "uncertainty", "loss", "loss_scale"}
+
+
+class _Weighting(Schema):
+    recipe: dict[str, Any] = Field(default_factory=dict)
+    data: dict[str, Data] = Field(default_factory=dict)  # by sort of point, the commonest first
+
+
+def weighting_of(recipe: Recipe, points: Iterable[tuple[Point, int]], earlier: Sequence[Evidence]) -> str:
+    """For each sort of point, what the selector says that took most of them. Measured points come before others.
+
+    An update leaves the weighting of its `earlier` blocks as it was, and its own weight is not handed on.
+    """
+    counts = Counter((point.basis != "experimental", _sort(point), selector) for point, selector in points)
+    olds = [_weighting(block) for block in sorted(earlier, key=lambda block: -block.points)]
+    data: dict[str, Data] = {}
+    for old in olds:
+        data |= {sort: one for sort, one in old.data.items() if sort not in data}
+    keys = _OF_DATA - {"weight"} if recipe.update else _OF_DATA
+    for _, sort, selector in sorted(counts, key=lambda key: (key[0], -counts[key])):
+        data.setdefault(sort, Data(**recipe.data[selector].model_dump(include=keys, exclude_defaults=True)))
+    own = recipe.model_dump(mode="json", include=_OF_RECIPE, exclude_defaults=True)
+    return _Weighting(recipe=olds[0].recipe if olds else own, data=data).model_dump_json(exclude_defaults=True)
+
+
+class Inheritance:
+    """Each system's points update the fit that last took such data, among those whose parameters they read.
+
+    An earlier link of a chain stays as it is: the later ones were fitted upon its values, and its own evidence does
+    not know what their data would say to a change.
+    """
+
+    def __init__(self, recipe: Recipe, start: ParameterSet, points: Iterable[Point]) -> None:
+        self.recipe, self.start = recipe, start
+        examples = list({system_of(point): point for point in points}.values())
+        plan = Plan.of([(Data(), examples)], start.catalogue, checked=True)
+        used: dict[str, set[Name]] = defaultdict(set)
+        self.refusals = []
+        for block in plan.blocks:
+            probe = Solved.of(block.calculation.take(np.zeros(1, int)), Model(start))
+            self.refusals += [probe.refusal] * bool(probe.refusal)
+            for place in block.points if not probe.refusal else ():
+                used[system_of(plan.points[place])] |= probe.model.values.used
+        self._used = used
+        self._read = {
+            system: [block for block in start.support.evidence if not names.isdisjoint(block.names)]
+            for system, names in used.items()
+        }
+
+    def blocks(self, points: Iterable[Point], named: Collection[Name]) -> list[Evidence]:
+        """Those that these points update, and those of the parameters that the recipe has `named`."""
+        systems = {system_of(point) for point in points}
+        chosen = {id(block) for system in systems for block in self._updated_by(system, not self.recipe.vary)}
+        blocks = [
+            block for block in self.start.support.evidence if id(block) in chosen or set(named) & set(block.names)
+        ]
+        if not blocks and not self.recipe.vary:
+            if self.refusals and not self._used:
+                raise InputError(f"{self.refusals[0]}, so it cannot describe these points. Update another set.")
+            raise InputError(
+                f"{self.start.name} has no evidence on any parameter of {listing(sorted(systems))}. "
+                "Name what should vary in a recipe: see `regress init`."
+            )
+        return blocks
+
+    def completed(self, selection: Selection) -> Recipe:
+        """The recipe, with the evidence's losses and weighting wherever it states none."""
+        given = self.recipe.model_dump(exclude_unset=True)
+        if not (weighting := self._commonest(point for _, points in selection for point in points)):
+            return self.recipe
+        table = weighting.recipe | given
+        keys = {"loss", "loss_scale"} - given.keys() | ({"uncertainty"} if table.get("errors_in_variables") else set())
+        data = []
+        for own, (_, points) in zip(given["data"], selection, strict=True):
+            commonest = Counter(map(_sort, points)).most_common(1)[0][0]
+            usage = self._usage(next(point for point in points if _sort(point) == commonest))
+            data.append(usage.model_dump(include=keys, exclude_defaults=True) | own)
+        return validate(Recipe, table | {"data": data})
+
+    def plan(self, selection: Selection) -> Plan:
+        """Each point is compared and weighed as the evidence's points of its sort were, unless the recipe says."""
+        parts: dict[tuple[int, int, bool], tuple[Data, list[Point]]] = {}
+        usages: dict[tuple[str, str], Data] = {}
+        for at, (data, points) in enumerate(selection):
+            for point in points:
+                if (sort := (system_of(point), _sort(point))) not in usages:
+                    usages[sort] = self._usage(point)
+                usage = usages[sort]
+                if (key := (at, id(usage), self._measures(point, usage.match))) not in parts:
+                    own = {"match": data.match or usage.match * key[2], "sigma": usage.sigma | data.sigma}
+                    parts[key] = data.model_copy(update=own | {"weight": data.weight * usage.weight}), []
+                parts[key][1].append(point)
+        plan = Plan.of(list(parts.values()), self.start.catalogue, checked=True)
+        return replace(plan, selectors=np.array([at for at, _, _ in parts])[plan.selectors])
+
+    def _updated_by(self, system: str, of_any_kind: bool) -> list[Evidence]:
+        read, kind = self._read.get(system, []), substances_of(system)[0]
+        same = [block for block in read if system in block.systems]
+        alike = [block for block in read if any(substances_of(one)[0] == kind for one in block.systems)]
+        link = max((block.link for block in same or alike or read * of_any_kind), default=None)
+        return [block for block in read if block.link == link]
+
+    def _commonest(self, points: Iterable[Point]) -> _Weighting | None:
+        for system, _ in Counter(map(system_of, points)).most_common():
+            if blocks := self._updated_by(system, True):
+                return _weighting(max(blocks, key=lambda block: block.points))
+        return _weighting(self.start.support.evidence[-1]) if self.start.support.evidence else None
+
+    def _usage(self, point: Point) -> Data:
+        data = weighting.data if (weighting := self._commonest([point])) else {}
+        of_its_kind = (one for sort, one in data.items() if sort.split()[0] == point.kind)
+        return data.get(_sort(point)) or next(of_its_kind, Data())
+
+    def _measures(self, point: Point, match: Sequence[str]) -> bool:
+        residuals = RESIDUALS[point.kind]
+        known = [name for name in match if name in residuals.matches]
+        return bool(known and list(residuals.compare(residuals.arranged(point, self.start.catalogue), known)))
+
+
+def require_evidence(start: ParameterSet) -> None:
+    if start.support.evidence:
+        return
+    if start.support.unconverged:
+        why = "its fit did not converge. Go on with that fit first: `regress refit FIT`"
+    elif start.support.stale:
+        why = "its values were changed by hand. Update the set that it was made from, with the change under [fix]"
+    elif start.support.covariances or start.support.ranges:
+        why = "it is of format 1. Run its recipe again with `regress fit`, or its export with `regress fits repeat`"
+    else:
+        why = "it was not fitted here. Fit it to old and new data together (`regress init`), or update `recommended`"
+    raise InputError(f"{start.name} has no evidence of its data, so it cannot be updated: {why}.")
+
+
+def unseen(selection: Selection, start: ParameterSet) -> tuple[Selection, list[str]]:
+    """The selection less the points that the evidence counts already, and the warning of those."""
+    seen = set().union(*(unpack_digests(block.seen) for block in start.support.evidence))
+    fitted = [point for data, points in selection for point in points if data.weight and not point.excluded]
+    old = {id(point): point for point in fitted if digests(point) & seen}
+    papers = listing(list(dict.fromkeys(point.paper for point in old.values())))
+    advice = "If they are new measurements, give them a source of their own"
+    if old and len(old) == len(set(map(id, fitted))):
+        raise InputError(f"{start.name} already rests on all of these points ({papers}). {advice}.")
+    kept = [(data, [p for p in points if not data.weight or id(p) not in old]) for data, points in selection]
+    warning = f"{start.name} already rests on {len(old)} of the points, so they are left out: {papers}. {advice}."
+    return kept, [warning] * bool(old)
+
+
+def widened(recipe: Recipe, blocks: Sequence[Evidence], patterns: Patterns) -> Recipe:
+    """The recipe with the members of the blocks under `vary`, within their bounds, and their ties under `tie`."""
+    own, held = reached(recipe.vary, patterns), reached((*recipe.tie, *recipe.fix), patterns)
+    vary, tie, fix = dict(recipe.vary), dict(recipe.tie), dict(recipe.fix)
+    for block in blocks:
+        constants = {}
+        for name, value, low, high in block.members:
+            if name in held and (name not in own or patterns.is_pattern(own[name])):
+                constants[name] = value if (number := recipe.fix.get(held[name], True)) is True else number
+                continue
+            text = own.get(name, str(name))
+            given = recipe.vary.get(text, Vary()).model_dump(exclude_none=True, exclude={"trend"})
+            bounds = {key: end for key, end in (("min", low), ("max", high)) if isfinite(end)}
+            vary[str(name) if patterns.is_pattern(text) else text] = Vary.model_validate(bounds | given)
+        for one in block.ties:
+            if any(not patterns.is_pattern(texts.get(one.name, "*")) for texts in (own, held)):
+                raise InputError(f"{one.name} follows {one.terms[0][0]} in the evidence. Name that in its place.")
+            if not constants.keys() >= dict(one.terms).keys():
+                tie[str(one.name)] = {str(name): factor for name, factor in one.terms} | {"offset": one.offset}
+            else:
+                fix[str(one.name)] = one.value(constants)
+    if not vary:
+        raise InputError("the recipe fixes every parameter that these points could update. Leave some to vary.")
+    return recipe.model_copy(update={"vary": vary, "tie": tie, "fix": fix})
+
+
+def reached(texts: Iterable[str], patterns: Patterns) -> Mapping[Name, str]:
+    """Each name with the text that decides on it: its own, or else the last pattern."""
+    ordered = sorted(texts, key=lambda text: not patterns.is_pattern(text))
+    return {name: text for text in ordered for name in patterns.names(text)}
+
+
+def _sort(point: Point) -> str:
+    return point.kind + " mixed" * (len(point.components) > 1) + " inhibited" * bool(point.inhibitors)
+
+
+def _weighting(block: Evidence) -> _Weighting:
+    try:
+        return _Weighting.model_validate_json(block.weighting)
+    except ValidationError:
+        raise InputError(
+            f"the weighting of the evidence on {block.names[0]} is damaged. Export the set again."
+        ) from None

@@ -1,0 +1,49 @@
+"""How far each source lies from what the other data predict."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from regress.fitting.quantities import QUANTITIES
+from regress.fitting.result import Offset
+from regress.fitting.uncertainty.covariance import Groups, Linearisation
+
+_SIGNIFICANT = 2.5  # standard errors
+
+
+def offsets_of(linear: Linearisation) -> Iterator[Offset]:
+    """The mean of measured less calculated, at the values that one Gauss–Newton step gives without the source.
+
+    Its error has the scatter of the source's points about that mean, and the error of the calculated values.
+    """
+    objective, sources, rows = linear.objective, Groups.of(linear.objective, "source"), np.flatnonzero(linear.rows)
+    plan = objective.plan
+    table = pd.DataFrame({"source": sources.of_row, "quantity": plan.labels("quantity"), "sigma": objective.sigma})
+    table = table.assign(gap=-linear.position.survey.differences, measured=objective.measured).iloc[rows]
+    grouped = table.groupby(["source", "quantity"])
+    series = grouped.agg(count=("gap", "size"), gap=("gap", "mean"), sigma=("sigma", "mean"), at=("measured", "mean"))
+    series = series.assign(squares=grouped["gap"].var(ddof=0) * series["count"], freedom=series["count"] - 1)
+    # Each series borrows a degree of freedom from all of its quantity, and those one from the standard deviation.
+    totals = series.groupby("quantity")[["squares", "freedom"]].transform("sum")
+    usual = (totals["squares"] + series["sigma"] ** 2) / (totals["freedom"] + 1)
+    series["variance"] = (series["squares"] + usual) / series["count"] ** 2
+
+    of_row, slopes = np.zeros(len(linear.rows), int), np.zeros((len(series), len(linear.free)))
+    of_row[rows] = grouped.ngroup()
+    for own, columns, values in linear.slopes:
+        np.add.at(slopes, (of_row[own, None], columns), values * linear.rows[own, None])
+    slopes /= series[["count"]].to_numpy(float)
+    series, shares = series.reset_index(), list(linear.parted(sources))
+    shifts, variances = np.zeros((2, len(series)))
+    for at in series.groupby("source").indices.values():
+        shifts[at], variances[at] = linear.forecast(shares[series["source"].iloc[at[0]]], slopes[at])
+    series = series.assign(gap=series["gap"] - shifts, error=np.sqrt(series["variance"] + variances))
+    for one in series.to_dict("records"):
+        quantity, gap, error = QUANTITIES[one["quantity"]], one["gap"], one["error"]
+        if quantity.relative:
+            offset, unit = 100 * np.expm1(min(gap, 50)), 100 * np.exp(min(gap, 50))
+        else:
+            offset = gap * (unit := 1 / quantity.slope(np.array(one["at"])))
+        numbers = float(offset), float(error * unit), quantity.deviation_unit, int(one["count"])
+        yield Offset(sources.names[one["source"]], one["quantity"], *numbers, bool(abs(gap) > _SIGNIFICANT * error))

@@ -1,0 +1,48 @@
+"""Give a built-in set its evidence: each recipe of its chain is linearised at the set's own values. No value changes.
+
+python scripts/evidence.py recommended MEASUREMENTS
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from regress.content import FITS
+from regress.data.parameter_files import as_toml, built_in_set, built_in_versions
+from regress.data.selector import Holdings
+from regress.data.toml import read_toml, validate
+from regress.evidence import Evidence
+from regress.fitting.problem import Problem, Sample
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.covariance import Linearisation
+from regress.fitting.uncertainty.evidence import evidence_of
+from regress.parameters import ParameterSet, Support
+from regress.workbench.building import Site, recipes_in
+
+
+def linearised(recipe: Recipe, link: int, shipped: ParameterSet, holdings: Holdings) -> tuple[Evidence, ...]:
+    recipe = recipe.model_copy(update={"fix": dict.fromkeys(recipe.fix, True)})  # a later link may have fitted these
+    objective = Problem.of(recipe, shipped, Sample.chosen(recipe, shipped, holdings), shipped.numbers).objective
+    values = objective.variables.trial(objective.start.x)
+    if moved := [name for name, value in values.items() if abs(value - shipped.numbers.get(name, value)) > 1e-12]:
+        raise SystemExit(f"{recipe.name} does not start at the set's value of {moved[0]}")
+    support = Support(evidence=tuple(evidence_of(Linearisation(objective, objective.start), recipe, link)))
+    return support.without(values.keys() - shipped.numbers.keys()).evidence
+
+
+def main(name: str, measurements: str) -> None:
+    name = built_in_versions()[name]
+    shipped, folder, found = replace(built_in_set(name), name=name), FITS / name.partition("@")[0], Support()
+    with TemporaryDirectory() as scratch:
+        holdings = Site(Path(scratch, "build.db")).stock(folder, Path(measurements))
+    for link, path in enumerate(recipes_in(folder), 1):
+        blocks = linearised(validate(Recipe, read_toml(path)), link, replace(shipped, support=Support()), holdings)
+        found = found.joined(Support(evidence=blocks))
+        print(f"{path.name}: {len(blocks)} blocks, {sum(len(block.names) for block in blocks)} parameters", flush=True)
+    text = as_toml(replace(shipped, support=replace(shipped.support, evidence=found.evidence)))
+    (FITS / "sets" / f"{name}.toml").write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
