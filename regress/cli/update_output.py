@@ -19,7 +19,7 @@ def print_update(fit: "Fit") -> None:
     if len(table):
         some = f" ({_MOST_LISTED} of {len(table)}; --json lists all)" * (len(table) > _MOST_LISTED)
         print(f"\nOffsets of the sources, measured less what the other data predict{some}:")
-        clearest = table.sort_values("offset", key=lambda offsets: -offsets.abs() / table["stderr"])
+        clearest = table.iloc[(table["stderr"] / table["offset"].abs()).argsort()]
         print_table(clearest.head(_MOST_LISTED), digits=3)
     if fit.outcome.update:
         print("", *map(offset_sentence, marked(fit)[:_MOST_TOLD]), *update_sentences(fit), sep="\n")

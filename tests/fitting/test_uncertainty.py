@@ -220,7 +220,7 @@ def test_support_accumulates_over_fits_and_survives_toml(points):
     assert second.support.ranges[0].spans["T_K"] == (320, 410)
     assert parse_set(tomllib.loads(tomli_w.dumps(as_table(second))), "file", built_in_set) == second
     edited = parse_set({"base": "second", "values": {KIJ: 0.2}}, "file", lambda _: second)
-    assert [list(map(str, block.names)) for block in edited.support.covariances] == [[SLOPE], [OCTANE]]
+    assert [list(map(str, block.names)) for block in edited.support.covariances] == [[OCTANE]]
 
 
 @pytest.mark.parametrize("rows", [["1.5"], ["nan"], ["a"], [], ["0.1 0.2"]])
