@@ -1,4 +1,4 @@
-"""From a user's files to points, whatever their format."""
+"""From a user's files and DataFrames to points, whatever their format."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 from regress.components import WATER, Catalogue
 from regress.data.export import canonical
-from regress.data.points import Point
+from regress.data.points import Dataset, Point
 from regress.data.readers import limits, thermoml, xml_files
 from regress.data.readers.columns import Options
+from regress.data.readers.frames import Frame
 from regress.data.readers.results import NoMeasurements, Reading, Skipped
-from regress.data.readers.tabular import tabulate
+from regress.data.readers.tabular import Tabulated, tabulate, tabulate_frame
+from regress.data.revisions import datasets_of
 from regress.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 # The files that are read in a folder.
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".xml", *xml_files.ARCHIVES)
+
+Source = Path | Frame
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Rows:
     cells: list[list[str]]
     points: list[Point]
     remarks: list[str]
+    lines: Sequence[int] = ()  # where a table's rows stand: in a DataFrame, their positions
 
     @cached_property
     def table(self) -> "pd.DataFrame":
@@ -60,7 +65,7 @@ class Filter:
 
 
 def read_rows(
-    path: str | Path,
+    source: str | Source,
     catalogue: Catalogue,
     *,
     set: Mapping[str, object] | None = None,
@@ -69,26 +74,34 @@ def read_rows(
     solve: str = "",
 ) -> Rows:
     """The columns of what is to be solved for may hold a placeholder, such as 0 or ?."""
-    options, path = Options(catalogue, set or {}, map or {}, sheet, solve), Path(path)
+    options = Options(catalogue, set or {}, map or {}, sheet, solve)
+    path = source if isinstance(source, Frame) else Path(source)
     with located(path):
-        if xml_files.is_xml(content := limits.read_bytes(path)):
+        if isinstance(path, Frame):
+            rows = _rows(tabulate_frame(path, options))
+        elif xml_files.is_xml(content := limits.read_bytes(path)):
             reading = _thermoml(path.name, str(path), content, options, Filter())
             if not reading.points:
                 raise InputError(f"has no point that can be used. {_reasons([reading])}")
-            headers, cells = canonical(reading.points)
+            rows = Rows(*canonical(reading.points), reading.points, _remarks(reading))
         else:
-            tabulated = tabulate(path, content, options)
-            tabulated.refuse_unbalanced()
-            reading, cells = tabulated.reading, [row.cells for row in tabulated.table.rows]
-            named = tabulated.table.headers
-            headers = [h if h and h not in named[:n] else f"{h or 'column'} {n + 1}" for n, h in enumerate(named)]
+            rows = _rows(tabulate(path, content, options))
         options.refuse_unused()
-    remarks = [*reading.remarks, *(f"{one.what} is left out: {one.why}." for one in reading.skipped)]
-    return Rows(headers, cells, reading.points, remarks)
+    return rows
 
 
-def read_files(paths: Sequence[Path], options: Options, wanted: Filter) -> list[Reading]:
-    """The measurements in files, folders and archives. Any fault in a file that holds some refuses them all."""
+def read_frame(table: "pd.DataFrame", catalogue: Catalogue) -> tuple[list[Dataset], list[str]]:
+    """The datasets that an import would make of a DataFrame, and what its user must be told. Nothing is stored."""
+    [reading] = read_files([Frame(table)], Options(catalogue), Filter())
+    datasets = [
+        replace(one, points=tuple(replace(point, dataset=one.name) for point in one.points))
+        for one in datasets_of(reading.name, reading.points, ())
+    ]
+    return datasets, _remarks(reading)
+
+
+def read_files(paths: Sequence[Source], options: Options, wanted: Filter) -> list[Reading]:
+    """The measurements in files, folders, archives and frames. Any fault in one that holds some refuses them all."""
     files = [file for path in paths for file in _files(path)]
     readings, count = [], 0
     for file in files:
@@ -100,7 +113,7 @@ def read_files(paths: Sequence[Path], options: Options, wanted: Filter) -> list[
             except NoMeasurements as error:
                 if len(files) == 1:
                     raise
-                readings.append(Reading(file.stem, str(file), skipped=[Skipped(str(file), str(error))]))
+                readings.append(Reading(file.name, str(file), skipped=[Skipped(str(file), str(error))]))
     options.refuse_unused()
     if not count:
         what = f"of {wanted} " if str(wanted) else ""
@@ -108,8 +121,8 @@ def read_files(paths: Sequence[Path], options: Options, wanted: Filter) -> list[
     return readings
 
 
-def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
+def _files(path: Source) -> Sequence[Source]:
+    if isinstance(path, Frame) or not path.is_dir():
         return [path]
     inside = (file for file in sorted(path.rglob("*")) if file.is_file() and file.name.lower().endswith(SUFFIXES))
     files = [file for file in inside if not any(part.startswith((".", "~$")) for part in file.relative_to(path).parts)]
@@ -118,8 +131,10 @@ def _files(path: Path) -> list[Path]:
     return files
 
 
-def _readings(path: Path, options: Options, wanted: Filter) -> Iterator[Reading]:
-    if path.name.lower().endswith(xml_files.ARCHIVES):
+def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
+    if isinstance(path, Frame):
+        yield _measurements(tabulate_frame(path, options), wanted)
+    elif path.name.lower().endswith(xml_files.ARCHIVES):
         for name, content in xml_files.members(path):
             place = f"{path}: {name}"
             try:
@@ -129,11 +144,27 @@ def _readings(path: Path, options: Options, wanted: Filter) -> Iterator[Reading]
     elif xml_files.is_xml(content := limits.read_bytes(path)):
         yield _thermoml(path.name, str(path), content, options, wanted)
     else:
-        reading = tabulate(path, content, options).measurements()
-        points = list(filter(wanted, reading.points))
-        if others := len(reading.points) - len(points):
-            reading.skipped.append(Skipped(f"{reading.place}, {others} rows", "they have other components"))
-        yield replace(reading, points=points)
+        yield _measurements(tabulate(path, content, options), wanted)
+
+
+def _measurements(tabulated: Tabulated, wanted: Filter) -> Reading:
+    reading = tabulated.measurements()
+    points = list(filter(wanted, reading.points))
+    if others := len(reading.points) - len(points):
+        reading.skipped.append(Skipped(f"{reading.place}, {others} rows", "they have other components"))
+    return replace(reading, points=points)
+
+
+def _rows(tabulated: Tabulated) -> Rows:
+    tabulated.refuse_unbalanced()
+    reading, rows, named = tabulated.reading, tabulated.table.rows, tabulated.table.headers
+    headers = [h if h and h not in named[:n] else f"{h or 'column'} {n + 1}" for n, h in enumerate(named)]
+    lines = [int(row.line) for row in rows]
+    return Rows(headers, [row.cells for row in rows], reading.points, _remarks(reading), lines)
+
+
+def _remarks(reading: Reading) -> list[str]:
+    return [*reading.remarks, *(f"{one.what} is left out: {one.why}." for one in reading.skipped)]
 
 
 def _thermoml(name: str, place: str, content: bytes, options: Options, wanted: Filter) -> Reading:

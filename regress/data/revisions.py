@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from regress.data.points import Dataset, Point
 
 SUPERSEDED = "no longer in the imported file"
+UNNAMED = "/"  # the origin of what came from a DataFrame without a name, as no file can be called so
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Change:
     superseded: Sequence[Point] = ()  # they stay, excluded
     tagged: Sequence[str] = ()  # the tags that a stored dataset gains
     namesake: str = ""  # a dataset from a file of the same name, but with other points
+    overlapped: str = ""  # a dataset that a DataFrame would have revised, had the two been given one name
 
 
 def datasets_of(name: str, points: Iterable[Point], tags: Sequence[str]) -> list[Dataset]:
@@ -53,17 +55,26 @@ class Shelf:
             self._by_origin[dataset.kind, dataset.origin][dataset.name] = dataset
 
     def change(self, new: Dataset) -> Change:
-        """A dataset is revised by a file with the same points, or by one of its name that shares half of them."""
+        """A dataset is revised by a file with the same points, or by one of its name that shares half of them.
+
+        DataFrames without a name are not of one name.
+        """
         content = Counter(point.identity for point in _current(new))
         namesakes = list(self._by_origin[new.kind, new.origin].values())
         for old in (*namesakes, *self._by_size[new.kind, content.total()].values()):
             if self._content(old) == content:
                 return _revision(self._by_origin[old.kind, old.origin][old.name], new)
-        for old in sorted(namesakes, key=lambda old: -(self._content(old) & content).total()):
-            if 0 < min(content.total(), self._content(old).total()) <= 2 * (self._content(old) & content).total():
-                return _revision(old, new)
+        overlapped = [
+            old
+            for old in sorted(namesakes, key=lambda old: -(self._content(old) & content).total())
+            if 0 < min(content.total(), self._content(old).total()) <= 2 * (self._content(old) & content).total()
+        ]
+        if overlapped and new.origin != UNNAMED:
+            return _revision(overlapped[0], new)
         names = (new.name if n == 1 else f"{new.name}-{n}" for n in range(1, len(self._names) + 2))
         named = replace(new, name=next(name for name in names if name not in self._names))
+        if new.origin == UNNAMED:
+            return Change(named, True, new.points, overlapped=overlapped[0].name if overlapped else "")
         return Change(named, True, new.points, namesake=namesakes[-1].name if namesakes else "")
 
     def _content(self, dataset: Dataset) -> Counter[str]:

@@ -14,9 +14,10 @@ from regress.components import FAMILIES, Catalogue, Component, built_in
 from regress.data import checks, export
 from regress.data.points import Dataset, Point
 from regress.data.readers.columns import Options
+from regress.data.readers.frames import Frame
 from regress.data.readers.results import Skipped, listing
-from regress.data.reading import Filter, read_files
-from regress.data.revisions import Change, Shelf, datasets_of
+from regress.data.reading import Filter, Source, read_files
+from regress.data.revisions import UNNAMED, Change, Shelf, datasets_of
 from regress.data.selector import Holdings, Selector
 from regress.data.toml import validate
 from regress.errors import InputError, suggestion
@@ -51,8 +52,9 @@ class Exclusion:
 class DataMethods(Base):
     def import_data(
         self,
-        files: File | Iterable[File],
+        files: File | pd.DataFrame | Iterable[File | pd.DataFrame],
         *,
+        name: str | None = None,
         tags: str | Iterable[str] = (),
         set: Mapping[str, object] | None = None,
         map: Mapping[str, str] | None = None,
@@ -61,24 +63,28 @@ class DataMethods(Base):
         containing: str | Iterable[str] = (),
         dry_run: bool = False,
     ) -> Import:
-        """Store the measurements of files, folders and archives: all of them or, on any fault, none.
+        """Store the measurements of files, folders, archives and DataFrames: all of them or, on any fault, none.
 
         `set` gives what the files lack, as {"T_K": 312.91}, and `map` names headers, as {"Pressure": "P_bar"}.
         `components` takes only the systems made of those, and `containing` only those that have each of these.
+        With a `name`, a DataFrame is taken as a file of that name, and may revise it; with none, it adds a dataset.
         """
         catalogue, labels = self._catalogue(), [tag.strip() for tag in _several(tags)]
         if "" in labels or store.STARTER in labels:
             raise InputError(f"a tag can be neither empty nor {store.STARTER!r}. Choose another.")
         wanted = Filter(*(frozenset(catalogue.find(x).name for x in _several(one)) for one in (components, containing)))
-        paths = [Path(file).expanduser() for file in _several(files)]
-        readings = read_files(paths, Options(catalogue, set or {}, map or {}, sheet), wanted)
+        sources = _sources(_several(files), name)
+        unnamed = [source.place for source in sources if isinstance(source, Frame) and name is None]
+        readings = read_files(sources, Options(catalogue, set or {}, map or {}, sheet), wanted)
         result, arrivals = Import(), []
         for reading in readings:
             result.skipped.extend(reading.skipped)
             result.warnings.extend(f"{reading.place}: {remark}" for remark in reading.remarks)
             result.columns.extend({"file": reading.place, "header": h, "meaning": m} for h, m in reading.columns)
-            name = f"{reading.name}-{wanted}" if str(wanted) else reading.name
-            arrivals += [(reading.place, dataset) for dataset in datasets_of(name, reading.points, labels)]
+            title = f"{reading.name}-{wanted}" if str(wanted) else reading.name
+            for dataset in datasets_of(title, reading.points, labels):
+                origin = UNNAMED if reading.place in unnamed else dataset.origin
+                arrivals.append((reading.place, replace(dataset, origin=origin)))
         names = {name for _, dataset in arrivals for point in dataset.points for name in point.substances}
         found = [catalogue.find(name) for name in sorted(names) if not catalogue.matches(name)]
         result.warnings.extend(f"{one.name} (CAS {one.cas}) is new, and comes from `chemicals`." for one in found)
@@ -212,7 +218,23 @@ class DataMethods(Base):
 
 
 def _several(entries: Any) -> list[Any]:
-    return [entries] if isinstance(entries, str | int | os.PathLike) else list(entries)
+    return [entries] if isinstance(entries, str | int | os.PathLike | pd.DataFrame) else list(entries)
+
+
+def _sources(entries: list[Any], name: str | None) -> list[Source]:
+    frames = sum(isinstance(entry, pd.DataFrame) for entry in entries)
+    if name is not None and (frames != 1 or not str(name).strip()):
+        raise InputError("a name is text for the dataset of one DataFrame. Give one frame with it, or leave it out.")
+    sources: list[Source] = []
+    for n, entry in enumerate(entries):
+        if isinstance(entry, pd.DataFrame):
+            place = f"DataFrame [{n}]" if frames > 1 else "DataFrame"
+            sources.append(Frame(entry, place=place) if name is None else Frame(entry, str(name).strip()))
+        elif isinstance(entry, str | os.PathLike):
+            sources.append(Path(entry).expanduser())
+        else:
+            raise InputError(f"cannot import a {type(entry).__name__}. Give paths or DataFrames.")
+    return sources
 
 
 def _ids(points: Iterable[Point]) -> list[int]:
@@ -230,6 +252,11 @@ def _record(change: Change, place: str, result: Import) -> None:
         result.warnings.append(
             f"{place}: the dataset {change.namesake!r} came from a file of this name, but has other points. "
             "If this import replaces it, take it back with `regress data remove`."
+        )
+    elif change.overlapped:
+        result.warnings.append(
+            f"{place}: the dataset {change.overlapped!r} shares points with it, and stays as it is. "
+            "If this import replaces it, take it back with `remove`."
         )
     elif not change.is_new:
         done = "points added: {}; amended: {}; excluded, as no longer in the file: {}".format(*counts)

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from regress.data.readers.frames import Frame
 from regress.data.reading import read_rows
 from regress.data.toml import validate
+from regress.equilibrium.status import Status
 from regress.errors import located
 from regress.fitting.evaluation import Evaluation, lacking
 from regress.fitting.plan import Plan, select
@@ -19,7 +21,7 @@ from regress.workbench.base import DEFAULT_SET, Base, SetReference
 class PredictionMethods(Base):
     def predict(
         self,
-        file: str | Path,
+        file: str | Path | pd.DataFrame,
         params: SetReference = DEFAULT_SET,
         *,
         solve: str,
@@ -30,15 +32,18 @@ class PredictionMethods(Base):
     ) -> pd.DataFrame:
         """Every row of the file, as text, with its `status` and the answer. `attrs["warnings"]` is to be read.
 
+        A DataFrame is not changed: the result has its index, and its columns with their types.
         `solve` is "T", "P" or "composition". The other arguments are those of `import_data`. Nothing is stored.
         """
         parameters = self.parameter_set(params)
-        rows = read_rows(file, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
-        with located(file):
+        source = Frame(file) if isinstance(file, pd.DataFrame) else file
+        rows = read_rows(source, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
+        with located(source):
             answers, defaults = predict(rows.points, parameters, solve, uncertainty)
-        # Answers from an earlier run must not pass for those of this one, and a user's own columns are kept.
-        taken = {name: f"{name}_input" for name in rows.table.columns if name in answers or "_calc" in name}
-        table = rows.table.rename(columns=taken).join(answers)
+        if isinstance(file, pd.DataFrame):
+            table = _beside(file, _at_positions(answers, rows.lines, len(file)))
+        else:
+            table = _beside(rows.table, answers)
         table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults)]
         if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
             table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
@@ -48,3 +53,21 @@ class PredictionMethods(Base):
         """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
         parameters, data = self.parameter_set(params), validate(Data, {"match": match, **selector})
         return Evaluation.of(parameters, Plan.of(select([data], self._holdings()), parameters.catalogue))
+
+
+def _at_positions(answers: pd.DataFrame, positions: Sequence[int], count: int) -> pd.DataFrame:
+    """A line for each row of a frame, even for an empty one or a row of means."""
+    spread = answers.set_axis(list(positions)).reindex(range(count))
+    spread.loc[spread["status"].isna(), ["status", "note"]] = [Status.INCOMPLETE.label, "this is no row of the table"]
+    return spread
+
+
+def _beside(given: pd.DataFrame, answers: pd.DataFrame) -> pd.DataFrame:
+    """Answers from an earlier run must not pass for those of this one, and a user's own columns are kept."""
+
+    def makes_way(name: str) -> bool:
+        bare = name.removesuffix("_input")
+        return name in answers or "_calc" in name or (bare != name and bare in given and makes_way(bare))
+
+    table = given.rename(columns=lambda name: f"{name}_input" if makes_way(name) else name).reset_index(drop=True)
+    return pd.concat([table, answers], axis="columns").set_axis(given.index)

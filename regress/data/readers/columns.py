@@ -40,6 +40,8 @@ class Options:
         if composition and self.composition not in UNITS["composition"]:
             raise InputError(f"--set composition={composition}: write one of {', '.join(UNITS['composition'])}.")
         self.constants = [(self._named(key, f"--set {key}={cell}"), cell) for key, cell in given.items()]
+        for key in (key for key in self.map if not isinstance(key, str)):
+            raise InputError(f"map: {key!r} is no header. Give text, as 'Pressure', or '1' for the first column.")
         self._mapped = {_fold(key): self._named(to, f"--map {key}={to}") for key, to in self.map.items()}
         self._understood: dict[str, Column] = {}
         self._headers: dict[str, str] = {}

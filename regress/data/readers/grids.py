@@ -69,10 +69,10 @@ def decode(content: bytes) -> str:
 def split(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold anything. Rules, such as ------, are left out."""
     rows = _aligned(text, delimiter) if delimiter in _TOKENS else _delimited(text, delimiter)
-    return (row for row in rows if not _is_rule(row.cells))
+    return (row for row in rows if not is_rule(row.cells))
 
 
-def _is_rule(cells: list[str]) -> bool:
+def is_rule(cells: list[str]) -> bool:
     return not any(cell.strip("-=_+:|─—– ") for cell in cells)
 
 
@@ -130,7 +130,7 @@ def _sheet(rows: _Cells) -> Iterator[Row]:
             cells = [_text(value, style) for value, style in row]
             while cells and not cells[-1]:
                 cells.pop()
-            if not _is_rule(cells):
+            if not is_rule(cells):
                 limits.at_most(line, limits.ROWS, "rows")
                 yield Row(line, cells)
     except InputError:

@@ -1,4 +1,4 @@
-"""From a text file or a workbook to points."""
+"""From a text file, a workbook or a DataFrame to points."""
 
 import re
 from collections import defaultdict
@@ -11,6 +11,7 @@ from regress.data.readers import grids
 from regress.data.readers.asides import refuse_lost_facts
 from regress.data.readers.columns import Options, columns_of
 from regress.data.readers.compositions import SumError
+from regress.data.readers.frames import Frame
 from regress.data.readers.headers import Column, Role
 from regress.data.readers.measurements import (
     Measurement,
@@ -78,6 +79,14 @@ def tabulate(path: Path, content: bytes, options: Options) -> Tabulated:
         table = _sheet_table(content, options, reading)
     else:
         table = text_table(grids.decode(content), options.meaning)
+    return _tabulated(table, options, reading)
+
+
+def tabulate_frame(frame: Frame, options: Options) -> Tabulated:
+    return _tabulated(find_table(frame.rows(), options.meaning), options, Reading(frame.name, frame.place))
+
+
+def _tabulated(table: Table, options: Options, reading: Reading) -> Tabulated:
     export = Export(table, options.catalogue)
     own = export.own_columns if export.is_recognized else {}
     general = table.without(own) if own else table
