@@ -1,5 +1,6 @@
 """A fit, as the terminal shows it."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from regress.cli.output import counted, print_json, print_table, warn
@@ -7,9 +8,11 @@ from regress.cli.output import counted, print_json, print_table, warn
 if TYPE_CHECKING:
     import pandas as pd
 
+    from regress.fitting.moves import Move
     from regress.fitting.result import Change, Fit
 
-_MOST_LISTED = 10  # down-weighted values
+_MOST_LISTED = 10  # down-weighted values, or moves
+_WORSE = "Systems that got worse, by mean absolute deviation"
 
 
 def print_fit(fit: "Fit", json: bool) -> None:
@@ -37,6 +40,10 @@ def print_fit(fit: "Fit", json: bool) -> None:
         _section(title, fit.down_weighted[columns].head(_MOST_LISTED))
     if fit.change:
         _print_change(fit, fit.change)
+    else:
+        _print_worse(fit)
+    if outcome.elsewhere:
+        _print_elsewhere(outcome.elsewhere)
     if outcome.repeats is not None:
         print(f"\nThe parameters {'agree with' if outcome.repeats else 'differ from'} those in the file.")
 
@@ -49,9 +56,30 @@ def _print_change(fit: "Fit", change: "Change") -> None:
     _section("How far each parameter moved, in the old standard errors", change.shifts, digits=6)
     worse = change.systems[change.systems["worse"]].drop(columns="worse")
     if len(worse):
-        _section("Systems that got worse, by mean absolute deviation", worse)
+        _section(_WORSE, worse)
     else:
         print("\nNo system got worse.")
+
+
+def _print_worse(fit: "Fit") -> None:
+    import pandas as pd
+
+    from regress.fitting.uncertainty.comparison import system_changes
+
+    if worse := [one for one in system_changes(fit.before, fit.after) if one.worse]:
+        _section(_WORSE, pd.DataFrame(worse).drop(columns=["in_fit", "worse"]))
+
+
+def _print_elsewhere(moves: Sequence["Move"]) -> None:
+    import pandas as pd
+
+    if grave := [move for move in moves if move.significant]:
+        title = f"Significant moves of what was not fitted, {len(grave)} of {len(moves)}; --json lists all"
+        table = pd.DataFrame(grave[:_MOST_LISTED]).astype({"change": float})
+        _section(title, table[["system", "quantity", "change", "unit", "states", "lost"]], digits=3)
+    else:
+        print(f"\nElsewhere, none of {counted(len(moves), 'prediction')} moved significantly.", end=" ")
+        print(f"The largest move is of {moves[0].system}: {moves[0].effect}.")
 
 
 def _section(title: str, table: "pd.DataFrame", digits: int = 4) -> None:

@@ -12,8 +12,8 @@ from regress.models.step import Array
 
 _FAR = 5.0  # standard deviations, as the median of a system's values
 _LEAST_VALUES = 3  # that can show a misfit, as against an outlier
-_WILD = 3.0  # standard deviations from the fit without the point
-_APART = 4.0  # times the scatter of the other points
+_WILD = 4.0  # standard deviations from the fit without the point
+_APART = 5.0  # times the scatter of the other points
 _SUSPECTS = 5  # points that are examined one by one
 
 
@@ -67,7 +67,7 @@ def _sway(linear: Linearisation, after: Evaluation) -> Iterator[str]:
         leverage[rows] += np.square(values @ linear.root[:, columns].T).sum(1) / objective.sigma[rows] ** 2
     weight = objective.weight * linear.rows
     left = np.fmax(1 - leverage * weight * linear.stiffness, 1e-6)
-    sway = np.bincount(place, (weight * linear.pull / left) ** 2 * leverage * (np.abs(linear.z) / left > _WILD))
+    sway = np.bincount(place, (weight * linear.pull / left) ** 2 * leverage * (linear.z**2 / left > _WILD**2))
     named = []
     for suspect in (at for at in np.argsort(-sway)[:_SUSPECTS] if sway[at] > 0):
         shifts = _shifts_without(linear, place == suspect)

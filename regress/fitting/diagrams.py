@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import ceil
 from typing import Literal, NamedTuple
@@ -17,7 +17,7 @@ from regress.fitting.evaluation import Evaluation
 from regress.fitting.residuals import RESIDUALS
 from regress.models.model import Model
 from regress.models.step import Array
-from regress.parameters import Name, ParameterSet
+from regress.parameters import Name, ParameterSet, Support
 from regress.units import ATMOSPHERE
 
 Kind = Literal["vapor-pressure", "pxy", "txy", "solubility", "liquids", "hydrate"]
@@ -44,12 +44,18 @@ class Diagram:
     kind: Kind
     components: tuple[str, ...]
     branches: Sequence[Branch]
-    solve: Callable[[], Sequence[pd.DataFrame]]
+    solve: Callable[[Model], Sequence[pd.DataFrame]]
+    models: Sequence[Model] = ()  # the set's, then that from which it was fitted, if it was
 
     @cached_property
     def curves(self) -> Sequence[pd.DataFrame]:
         """One for each branch, as in curves.py."""
-        return self.solve()
+        return self.solve(self.models[0])
+
+    @cached_property
+    def earlier_curves(self) -> Sequence[pd.DataFrame]:
+        """The same before the fit, or none."""
+        return self.solve(self.models[1]) if self.models[1:] else ()
 
     @property
     def substances(self) -> set[str]:
@@ -67,7 +73,7 @@ def volatility(parameters: ParameterSet) -> Callable[[str], tuple[float, str]]:
     return lambda component: (known.get(Name.of("Tc", component), np.inf), component)
 
 
-def diagrams(evaluation: Evaluation) -> list[Diagram]:
+def diagrams(evaluation: Evaluation, before: ParameterSet | None = None) -> list[Diagram]:
     parameters, results, rank = evaluation.parameters, evaluation.results, volatility(evaluation.parameters)
     failed = set(results["point"][results["status"] != "ok"])
     described = set(results["point"][results["status"] != "unsupported"])
@@ -77,22 +83,24 @@ def diagrams(evaluation: Evaluation) -> list[Diagram]:
             kind = "lle" if point.kind == "vlle" else point.kind
             arranged = RESIDUALS[point.kind].arranged(point, parameters.catalogue)
             systems[kind, tuple(sorted(point.components, key=rank))].append((arranged, place in failed))
-    model, found, pure = Model(parameters), list[Diagram](), []
+    found, pure = list[Diagram](), []
     for kind, components in sorted(systems, key=lambda system: (len(system[1]), *map(rank, system[1]), system[0])):
         entries = systems[kind, components]
         if kind == "saturation":
             if len(table := _table(entries, components).dropna(subset=["T", "P"])):
                 pure.append(Branch({}, table, components[0]))
         elif kind == "hydrate":
-            found += _hydrates(model, components, entries)
+            found += _hydrates(components, entries)
         elif len(components) == 2 and kind in ("vle", "solubility", "lle"):
             # The more volatile component comes first, or the solute of a polar liquid.
             first, second = map(parameters.catalogue.find, components)
             swap = kind != "vle" and first.polarity > second.polarity
             pair = (second.name, first.name) if swap else (first.name, second.name)
             table = _table(entries, pair)
-            found += _liquids(model, pair, table) if kind == "lle" else _binaries(model, kind, pair, table)
-    return [*_vapor_pressures(model, pure), *found]
+            found += _liquids(pair, table) if kind == "lle" else _binaries(kind, pair, table)
+    # The earlier curves get no bands, so they need no covariance.
+    models = [Model(parameters), *([Model(replace(before, support=Support()))] if before else [])]
+    return [replace(diagram, models=models) for diagram in (*_vapor_pressures(pure), *found)]
 
 
 def _table(entries: Sequence[tuple[Point, bool]], components: Sequence[str]) -> pd.DataFrame:
@@ -106,8 +114,8 @@ def _table(entries: Sequence[tuple[Point, bool]], components: Sequence[str]) -> 
     return pd.DataFrame(rows, columns=["T", "P", "x1", "y1", "x1_second", "failed"])
 
 
-def _vapor_pressures(model: Model, branches: Sequence[Branch]) -> Iterator[Diagram]:
-    def solve(some: Sequence[Branch]) -> list[pd.DataFrame]:
+def _vapor_pressures(branches: Sequence[Branch]) -> Iterator[Diagram]:
+    def solve(some: Sequence[Branch], model: Model) -> list[pd.DataFrame]:
         return [curves.vapor_pressure(model, one.component, one.points["T"].to_numpy()) for one in some]
 
     count = ceil(len(branches) / MOST_BRANCHES)
@@ -115,7 +123,7 @@ def _vapor_pressures(model: Model, branches: Sequence[Branch]) -> Iterator[Diagr
         yield Diagram("vapor-pressure", tuple(one.component for one in some), some, partial(solve, some))
 
 
-def _binaries(model: Model, kind: str, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
+def _binaries(kind: str, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
     """Isotherms, unless isobars hold far more of the points; then the others, of the points that are left."""
     if kind == "solubility":
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
@@ -132,13 +140,12 @@ def _binaries(model: Model, kind: str, pair: tuple[str, str], table: pd.DataFram
             if kind == "vle":
                 shown = pd.concat([branch.points for branch in branches])
                 x1, highest = shown["x1"].dropna().to_numpy(), REACH * shown["P"].max()
-                solve = partial(curves.envelopes, model, pair, free, fixed, x1, highest)
+                solve = partial(curves.envelopes, components=pair, free=free, fixed=fixed, x1=x1, highest=highest)
                 yield Diagram("pxy" if free == "P" else "txy", pair, branches, solve)
             else:
                 ranges = [branch.points[free].to_numpy() for branch in branches]
-                yield Diagram(
-                    "solubility", pair, branches, partial(curves.solubilities, model, pair, free, fixed, ranges)
-                )
+                solve = partial(curves.solubilities, components=pair, free=free, fixed=fixed, ranges=ranges)
+                yield Diagram("solubility", pair, branches, solve)
 
 
 def _series(table: pd.DataFrame, held: str, free: str) -> Iterator[pd.DataFrame]:
@@ -164,14 +171,14 @@ def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
     return [series[at] for at in sorted(chosen[:MOST_BRANCHES])]
 
 
-def _liquids(model: Model, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
+def _liquids(pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
     table = table[~(table["P"] > _AMBIENT)]
     if len(table) >= _LEAST_POINTS:
         T = table["T"].to_numpy()
-        yield Diagram("liquids", pair, [Branch({}, table)], lambda: [curves.two_liquids(model, pair, T)])
+        yield Diagram("liquids", pair, [Branch({}, table)], lambda model: [curves.two_liquids(model, pair, T)])
 
 
-def _hydrates(model: Model, gases: tuple[str, ...], entries: Iterable[tuple[Point, bool]]) -> Iterator[Diagram]:
+def _hydrates(gases: tuple[str, ...], entries: Iterable[tuple[Point, bool]]) -> Iterator[Diagram]:
     """A diagram for each choice of inhibitors, with the mixtures that have the most points."""
     mixtures: dict[Hashable, list[tuple[Point, bool]]] = defaultdict(list)
     for point, failed in entries:
@@ -190,7 +197,7 @@ def _hydrates(model: Model, gases: tuple[str, ...], entries: Iterable[tuple[Poin
             known = (one.points for one in by_inhibitors.get((), ()) if one.fixed == gas)
             points = next(known, commonest[0].points[:0])
             branches.insert(0, Branch(gas, points[points["P"].between(*P)]))
-        solve = partial(curves.hydrate_lines, model, gases, [branch.fixed for branch in branches], P)
+        solve = partial(curves.hydrate_lines, gases=gases, mixtures=[branch.fixed for branch in branches], P=P)
         yield Diagram("hydrate", gases, branches, solve)
 
 

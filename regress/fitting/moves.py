@@ -1,5 +1,6 @@
 """How far a fit moved predictions that it did not fit."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from regress.fitting.quantities import QUANTITIES
@@ -26,3 +27,12 @@ class Move:
             return f"no {label} is found"
         lost = f", with no answer at {self.lost} of {self.states} states" * bool(self.lost)
         return f"{label} {float(f'{self.change:.2g}'):+g} {self.unit}{lost}"
+
+
+def significant(moves: Iterable[Move]) -> list[Move]:
+    """The first significant move of each system. A fit lists the gravest first."""
+    first: dict[str, Move] = {}
+    for move in moves:
+        if move.significant:
+            first.setdefault(move.system, move)
+    return list(first.values())

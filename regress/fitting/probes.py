@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from regress.components import WATER
+from regress.data.parameter_files import built_in_set
 from regress.data.points import Point
 from regress.data.selector import Holdings
 from regress.fitting.diagrams import volatility
@@ -22,6 +23,7 @@ _SHARES = (0.1, 0.5, 0.9)  # of a span
 _MOST_STORED = 12  # points of one system and kind
 _MOST_HOLDERS = 3  # components that stand for one group
 _USUAL = {"T_K": (275.0, 375.0), "P_MPa": (0.1, 20.0)}  # where a range says nothing
+_ETHANE = {"Tc": 305.0, "Pc": 4.9, "omega": 0.1}  # stands for a gas whose constants are not known
 
 
 def dependence(parameters: ParameterSet, names: Collection[Name]) -> Callable[[Point], bool]:
@@ -83,7 +85,7 @@ def implied(parameters: ParameterSet, names: Collection[Name]) -> Iterator[Fitte
 
 
 def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
-    """A few states within a range. It keeps no compositions, so a mixture is taken both even and lopsided."""
+    """A few states within a range. It keeps no compositions, so a mixture is taken at two."""
     kind, spans = covered.kind, {**_USUAL, **covered.spans}
     names = tuple(sorted(covered.components, key=volatility(parameters)))
     polarity = [parameters.catalogue.find(name).polarity for name in names]
@@ -103,11 +105,12 @@ def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
         return points(kind, grid, [{"rho": 1.0, "h": 0.0}])
     if kind == "freezing_point":
         return points(kind, amounts, [{"T": ICE_POINT}])
-    if kind in ("hydrate", "four_phase", "water_content"):
-        gases = [dict(zip((f"z_{name}" for name in names), z, strict=True)) for z in _mixtures(len(names), 0.95)]
-        if kind == "water_content":
-            return points(kind, grid, gases, amounts[-1:], [{"y_water": 1e-4}])
-        return points("hydrate", ({"T": Ts[len(Ts) // 2], "P": P} for P in Ps), gases, amounts[1:])
+    if kind == "water_content":
+        return points(
+            kind, ({"T": T, **gas} for T in Ts for gas in _gases(names, T, Ps)), amounts[-1:], [{"y_water": 1e-4}]
+        )
+    if kind in ("hydrate", "four_phase"):
+        return points("hydrate", _gases(names, min(Ts[0], ICE_POINT), Ps), amounts[1:], [{"T": ICE_POINT}])
 
     def phases(pattern: str, rich: int) -> dict[str, float]:
         return {pattern.format(i + 1): 0.99 if i == rich else 0.01 / (len(names) - 1) for i in range(len(names))}
@@ -121,7 +124,8 @@ def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
     if len(names) == 2 and (kind == "solubility" or min(polarity) == 0 < max(polarity)):
         found += points("solubility", grid, [phases("x{}", polar) | phases("y{}", other)])
     if not found or (kind == "vle" and WATER not in names):
-        liquids = [{f"x{i + 1}": x for i, x in enumerate(one)} for one in _mixtures(len(names), 0.1)]
+        rest = range(2, len(names) + 1)
+        liquids = [{"x1": x} | {f"x{i}": (1 - x) / len(rest) for i in rest} for x in (0.1, 0.5)]
         found += points("vle", ({"T": T, "P": Ps[len(Ps) // 2]} for T in Ts), liquids)
     return found
 
@@ -131,6 +135,16 @@ def _across(span: tuple[float, float]) -> list[float]:
     return list(dict.fromkeys(low * (high / low) ** share if low > 0 else high * share for share in _SHARES))
 
 
-def _mixtures(count: int, lightest: float) -> Sequence[Sequence[float]]:
-    """Equal parts, and this fraction of the lightest component."""
-    return [[1.0]] if count == 1 else [[1 / count] * count, [lightest, *[(1 - lightest) / (count - 1)] * (count - 1)]]
+def _gases(names: Sequence[str], T: float, Ps: Sequence[float]) -> Iterator[dict[str, float]]:
+    """A lean and a rich gas, at each P or else below its dew point: a mixture that condenses takes ten times as long.
+
+    The lean one is the vapor over a liquid of equal parts, by Raoult's law and Wilson's vapor pressures.
+    """
+    known = built_in_set("pr").numbers
+    constants = [[known.get(Name.of(symbol, name), usual) for symbol, usual in _ETHANE.items()] for name in names]
+    Tc, Pc, omega = np.array(constants).T
+    boiling = 1e6 * Pc * np.exp(5.373 * (1 + omega) * (1 - Tc / T))
+    for amounts, P in product((boiling, np.sqrt(boiling)), Ps):
+        z = amounts / amounts.sum()
+        highest = 0.8 / (z / boiling).sum() if len(names) > 1 else np.inf
+        yield {"P": min(P, highest)} | {f"z_{name}": share for name, share in zip(names, z.tolist(), strict=True)}

@@ -14,16 +14,14 @@ from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.plan import Plan, thinned
 from regress.fitting.problem import Sample
 from regress.fitting.recipes.recipe import Data
-from regress.fitting.result import Change, Fit, Membership, Shift, SystemChange
+from regress.fitting.result import Change, Fit, Membership, Shift
 from regress.fitting.survey import Solved
-from regress.fitting.uncertainty.analyses import number_or_none
-from regress.fitting.uncertainty.comparison import side_by_side
+from regress.fitting.uncertainty.comparison import system_changes
 from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.parameters import ParameterSet
 
 _MOST_OTHERS = 30  # points of one system from one source, among those that the fit does not select
-_WORSE = 1.05  # times the earlier mean deviation
 _FAR = 3.0  # standard errors
 
 
@@ -41,11 +39,13 @@ def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
     before = replace(new.before, parameters=replace(new.before.parameters, name=earlier.fitted.name))
     new = replace(new, before=before, parent=earlier.id)
 
-    systems = list(_systems(new.before, new.after, in_fit=True))
+    systems = list(system_changes(new.before, new.after, in_fit=True))
     with suppress(KeyboardInterrupt):  # the fit itself is done, and must not be lost
         if new.status != "stopped" and (plan := _others(new, earlier.fitted, holdings)):
             workers.progress("other systems", 1.0)
-            systems += _systems(Evaluation.of(earlier.fitted, plan), Evaluation.of(new.fitted, plan), in_fit=False)
+            systems += system_changes(
+                Evaluation.of(earlier.fitted, plan), Evaluation.of(new.fitted, plan), in_fit=False
+            )
     change = Change(*_arrivals(earlier.after.points, new.after.points), tuple(_shifts(earlier, new)), tuple(systems))
     warnings = []
     if far := [shift.name for shift in change.moves if abs(shift.in_errors or 0) > _FAR and not same]:
@@ -91,14 +91,3 @@ def _others(new: Fit, old: ParameterSet, holdings: Holdings) -> Plan | None:
             reached += block.points.tolist()
     points = [plan.points[place] for place in sorted(set(reached))]
     return Plan.of([(Data(), points)], holdings.catalogue) if points else None
-
-
-def _systems(before: Evaluation, after: Evaluation, in_fit: bool) -> Iterator[SystemChange]:
-    old, new = (table.to_dict("records") for table in side_by_side([before, after], ["system"]))
-    for was, now in zip(old, new, strict=True):
-        means = was["mean_absolute"], now["mean_absolute"]
-        quantity = " of ".join(filter(None, (now["quantity"], now["component"])))
-        worse = bool(now["failures"] > was["failures"] or means[1] > _WORSE * means[0])
-        first, last = map(number_or_none, means)
-        counts = now["points"], was["failures"], now["failures"]
-        yield SystemChange(now["system"], quantity, in_fit, *counts, first, last, now["unit"], worse)

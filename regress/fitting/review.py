@@ -11,7 +11,7 @@ from regress.data.points import Point
 from regress.data.selector import Holdings
 from regress.fitting import probes
 from regress.fitting.evaluation import listing
-from regress.fitting.moves import Move
+from regress.fitting.moves import Move, significant
 from regress.fitting.optimiser.descent import Progress
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
@@ -19,8 +19,10 @@ from regress.fitting.recipes.recipe import Data
 from regress.fitting.result import Fit
 from regress.fitting.survey import Survey
 from regress.fitting.uncertainty.support import System, conditions, spans_of, system_of
+from regress.models.step import Array
 from regress.parameters import FittedRange, Name, ParameterSet
 
+MOVED = "The fit moved predictions that its data do not cover."
 UNCHECKED = (
     "The check of what the fit did to other systems was interrupted, so `elsewhere` is incomplete. "
     "The systems that it did not reach are marked in `outside_fit`."
@@ -61,7 +63,8 @@ def reviewed(fit: Fit, holdings: Holdings, progress: Progress) -> Fit:
         count = len(pending)
         while pending:
             progress("checking other systems", 1 - len(pending) / count)
-            found[pending[0].system] = list(_moves(pending[0], fit, changed, covered))
+            known = found.setdefault(pending[0].system, [])
+            known += list(_moves(pending[0], fit, changed, covered, {move.quantity for move in known}))
             del pending[0]
     except KeyboardInterrupt:
         warnings.append(UNCHECKED)
@@ -85,16 +88,15 @@ def _unranged(start: ParameterSet, changed: set[Name], holdings: Holdings) -> li
     backed = {name.subjects for name, one in start.values.items() if one.origin == "fitted" and start.support.ranges}
     if not (names := {name for name in changed if name.subjects not in backed}):
         return []
-    depends, subjects = probes.dependence(start, names), dict[System, _Subject]()
+    depends = probes.dependence(start, names)
+    subjects = [_Subject(system_of(some[0]), some, measured=True) for some in probes.stored(holdings, depends)]
     # A pair of components for which the set has no value is one that it says nothing about.
     valued = {name.subjects for name in start.values}
     for one in probes.implied(start, {name for name in names if name.subjects in valued or start.groups}):
         if depends((points := probes.probes(one, start))[0]):
-            subjects[system_of(one)] = _Subject(system_of(one), points)
-    for points in probes.stored(holdings, depends):
-        subjects[system_of(points[0])] = _Subject(system_of(points[0]), points, measured=True)
-    ranged = {system_of(one) for one in start.support.ranges}
-    return [subject for system, subject in subjects.items() if system not in ranged]
+            subjects.append(_Subject(system_of(one), points))
+    ranged = set(map(system_of, start.support.ranges))
+    return [subject for subject in subjects if subject.system not in ranged]
 
 
 class _Covered:
@@ -116,10 +118,11 @@ class _Covered:
         return self.points[fitted] if fitted else []
 
 
-def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered) -> Iterator[Move]:
+def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, done: set[str]) -> Iterator[Move]:
+    """`done` are the quantities that stored measurements have judged already."""
     plan = Plan.of([(Data(), subject.points)], fit.fitted.catalogue, checked=True)
     quantities, places = plan.rows["quantity"].to_numpy(), plan.rows["point"].to_numpy()
-    names, asked = {}, np.ones(len(places), bool)
+    names, asked = {}, np.array([name not in done for name in quantities], bool)
     for quantity in dict.fromkeys(quantities):
         names[quantity] = subject.points[0].system
         if fitted := covered.by(subject.system, quantity):
@@ -148,7 +151,7 @@ def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
     return True
 
 
-def _move(system: str, name: str, before: Survey, after: Survey, rows: np.ndarray, measured: bool) -> Move:
+def _move(system: str, name: str, before: Survey, after: Survey, rows: Array, measured: bool) -> Move:
     """Significant if an answer is lost, or moves by more than the usual uncertainty of a measurement of it.
 
     A move toward stored measurements is no loss, however large.
@@ -160,8 +163,8 @@ def _move(system: str, name: str, before: Survey, after: Survey, rows: np.ndarra
     at = np.abs(now - was).argmax()
     change = float(quantity.deviation(after.calculated[kept], before.calculated[kept])[at])
     closer = bool(np.abs(now).mean() < np.abs(was).mean()) if measured else None
-    significant = bool(lost or (abs(now[at] - was[at]) > quantity.sigma and not closer))
-    return Move(system, name, change, quantity.deviation_unit, significant, int(rows.sum()), lost, closer)
+    grave = bool(lost or (abs(now[at] - was[at]) > quantity.sigma and not closer))
+    return Move(system, name, change, quantity.deviation_unit, grave, int(rows.sum()), lost, closer)
 
 
 def _gravity(move: Move) -> tuple[bool, bool, float]:
@@ -204,13 +207,8 @@ def _marked(
 
 
 def _warning(fit: Fit, moves: Sequence[Move]) -> list[str]:
-    if not (grave := [move for move in moves if move.significant]):
-        return []
-    first: dict[str, Move] = {}
-    for move in grave:
-        first.setdefault(move.system, move)
-    named = listing([f"{system}: {move.effect}" for system, move in first.items()], 4)
-    return [f"The fit moved predictions that its data do not cover. {named[0].upper()}{named[1:]}. {remedy(fit)}"]
+    named = listing([f"{move.system}: {move.effect}" for move in significant(moves)], 4)
+    return [f"{MOVED} {named[0].upper()}{named[1:]}. {remedy(fit)}"] if named else []
 
 
 def remedy(fit: Fit) -> str:
@@ -218,7 +216,7 @@ def remedy(fit: Fit) -> str:
     start = fit.start.name
     if getattr(fit.recipe, "update", False):
         return "Give the new points less weight, or add data on those systems, or do not use the set for them."
-    if fit.start.support.covariances:
+    if fit.start.support.ranges:
         return (
             f"To keep what {start} knows, update it with `regress refit {start} --tag TAG --name NAME`, or put "
             "`update = true` in the recipe. Otherwise do not use the set for those systems."

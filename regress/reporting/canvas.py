@@ -49,8 +49,9 @@ _MARKS: dict[str, dict[str, Any]] = {
     },
     "line": {"marker": "", "linewidth": 0.9},
     "dashed": {"marker": "", "linewidth": 0.9, "linestyle": (0, (4, 2))},
+    "earlier": {"marker": "", "linewidth": 0.9, "linestyle": (0, (0.1, 2)), "dash_capstyle": "round"},
 }
-Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed"]
+Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "earlier"]
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Shade:
 class Scale:
     label: Text
     log: bool = False
-    limits: tuple[float, float] | None = None  # else those of the series
+    limits: tuple[float, float] | None = None  # else those of the series, but for the earlier lines
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Panel:
     series: Sequence[Series]
     guide: Literal["", "diagonal", "zero", "one"] = ""
     shades: Sequence[Shade] = ()  # they have no say in the limits
+    remark: str = ""  # for the caption
 
 
 class _Figure(Figure):
@@ -222,7 +224,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
     axes.set_yscale("log" if panel.y.log else "linear")
     ends = []
     for axis, scale, name in (axes.xaxis, panel.x, "x"), (axes.yaxis, panel.y, "y"):
-        values = [np.ravel(np.asarray(getattr(one, name), float)) for one in panel.series]
+        values = [np.ravel(np.asarray(getattr(one, name), float)) for one in panel.series if one.mark != "earlier"]
         ends.append(scale.limits or span(np.concatenate([[], *values]), scale.log))
         _graduate(axis, scale, *ends[-1])
     axes.set(xlim=ends[0], ylim=ends[1])

@@ -9,7 +9,7 @@ import pandas as pd
 from regress.fitting.diagrams import REACH, Branch, Diagram
 from regress.reporting.canvas import Mark, Panel, Scale, Series, Shade, span
 from regress.reporting.notation import P, T, Units
-from regress.reporting.text import Text, emph, fixed, joined, significant
+from regress.reporting.text import Text, emph, fixed, joined, significant, sub
 from regress.units import RANKINE_PER_KELVIN
 
 _DIMENSIONS = {"T": "temperature", "P": "pressure"}
@@ -66,19 +66,29 @@ def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
     of = " of the bubble line" * (kind in ("pxy", "k", "txy"))
     band = f" Shading, where it shows, is ±2 standard errors{of}, from the fitted parameters alone."
     shaded = any(shade.known for panel in shown for shade in panel.shades)
-    return (words[kind], f" Lines are from the set {parameter_set}{stars}.{band * shaded}{crosses}")
+    earlier = " Dotted lines are before the fit." * ("earlier" in marks)
+    if kind == "hydrate" and earlier:
+        earlier += " On the right are the same points and lines, less the temperature before the fit."
+    # A remark can be told to be of its panel only if there is one panel, or one and its companion.
+    remark = shown[0].remark * (len(shown) == 1 or bool(earlier))
+    return (words[kind], remark, f" Lines are from the set {parameter_set}{stars}.{earlier}{band * shaded}{crosses}")
 
 
 def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:
     """Each branch's style, label, points and curve, with T and P in the units shown."""
-
-    def shown(table: pd.DataFrame) -> pd.DataFrame:
-        values = {key: units.value(name, table[key]) for key, name in _DIMENSIONS.items() if key in table}
-        errors = {f"u_{key}": name for key, name in _DIMENSIONS.items() if f"u_{key}" in table}
-        return table.assign(**values, **{key: units.difference(name, table[key]) for key, name in errors.items()})
-
     for style, (branch, curve) in enumerate(zip(diagram.branches, diagram.curves, strict=True)):
-        yield style, _label(branch, diagram.branches, units), shown(branch.points), shown(curve)
+        yield style, _label(branch, diagram.branches, units), _shown(branch.points, units), _shown(curve, units)
+
+
+def _shown(table: pd.DataFrame, units: Units) -> pd.DataFrame:
+    values = {key: units.value(name, table[key]) for key, name in _DIMENSIONS.items() if key in table}
+    errors = {f"u_{key}": name for key, name in _DIMENSIONS.items() if f"u_{key}" in table}
+    return table.assign(**values, **{key: units.difference(name, table[key]) for key, name in errors.items()})
+
+
+def _earlier(diagram: Diagram, style: int, units: Units) -> list[pd.DataFrame]:
+    """A branch's curve before the fit, if there was a fit."""
+    return [_shown(curve, units) for curve in diagram.earlier_curves[style : style + 1]]
 
 
 def _label(branch: Branch, branches: Sequence[Branch], units: Units) -> Text:
@@ -139,6 +149,8 @@ def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
         measured, line = (1000 / per_kelvin / si["T"] for si in (diagram.branches[style].points, diagram.curves[style]))
         series += _model(curve, line.where(curve["P"] > 0), curve["P"], style)
         series += _measured(points, measured, points["P"], "points", style, label)
+        for si, old in zip(diagram.earlier_curves[style:], _earlier(diagram, style, units), strict=False):
+            series.append(Series(1000 / per_kelvin / si["T"], old["P"], "earlier", style))
         bands.append(_band("x", line, curve["P"], curve["u_P"], style))
     yield Panel("", Scale((f"1000 {degree} / ", T)), Scale(units.axis(P, "pressure"), log=True), series, shades=bands)
 
@@ -147,6 +159,8 @@ def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
     free, series, bands = "P" if diagram.kind == "pxy" else "T", [], []
     for style, label, points, curve in _branches(diagram, units):
         series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
+        for old in _earlier(diagram, style, units):
+            series += [Series(old[key], old[free], "earlier", style) for key in ("x1", "y1")]
         bands.append(_band("x", curve["x1"], curve[free], curve[f"u_{free}"], style))
         liquid = bool(points["x1"].notna().any())
         series += _measured(points, points["x1"], points[free], "points", style, label)
@@ -171,6 +185,9 @@ def _ratios(diagram: Diagram, units: Units) -> Iterator[Panel]:
             measured += [light, heavy]
             pressures += [points["P"][known], curve["P"][curve["mark"] != ""]]
             series += [one for K in ratios(curve) for one in _model(curve, curve["P"], K, style)]
+            series += [
+                Series(old["P"], K, "earlier", style) for old in _earlier(diagram, style, units) for K in ratios(old)
+            ]
             series += _measured(points, points["P"], light, "points", style, label)
             series += _measured(points, points["P"], heavy, "filled", style)
     across = Scale(units.axis(P, "pressure"), True, span(np.concatenate(pressures), log=True, margin=0.08))
@@ -190,8 +207,10 @@ def _solubilities(diagram: Diagram, units: Units) -> Iterator[Panel]:
         series, bands, values = [], [], []
         for style, label, points, curve in _branches(diagram, units):
             if points[key].notna().any():
-                measured, line = (table[key] if key == "x1" else 1 - table[key] for table in (points, curve))
+                earlier = _earlier(diagram, style, units)
+                measured, line, *olds = (one[key] if key == "x1" else 1 - one[key] for one in (points, curve, *earlier))
                 series.append(Series(curve[free], line, "line", style))
+                series += [Series(old[free], y, "earlier", style) for old, y in zip(earlier, olds, strict=True)]
                 series += _measured(points, points[free], measured, mark, style, label)
                 bands.append(_band("x", curve[free], line, curve[f"u_{key}"], style))
                 values.append(points[free])
@@ -211,6 +230,8 @@ def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
         measured, line = (table[key] if lean else 1 - table[key] for table in (points, curve))
         label = f"{minor} in {main}"
         series.append(Series(curve["T"], line, "line", style, "" if measured.notna().any() else label))
+        for old in _earlier(diagram, 0, units):
+            series.append(Series(old["T"], old[key] if lean else 1 - old[key], "earlier", style))
         series += _measured(points, points["T"], measured, "filled" if style else "points", style, label)
         bands.append(_band("x", curve["T"], line, curve[f"u_{key}"], style))
     across = Scale(units.axis(T, "temperature"))
@@ -218,15 +239,44 @@ def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
 
 
 def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    series, bands = [], []
+    series, bands = list[Series](), []
     for style, label, points, curve in _branches(diagram, units):
         bands.append(_band("y", curve["P"], curve["T"], curve["u_T"], style))
-        for structure, mark in _STRUCTURES.items():
-            on = curve["structure"] == structure
-            T_on = curve["T"].where(on | on.shift(1, fill_value=False))
-            series.append(Series(T_on, curve["P"], mark, style, "" if len(points) else label))
+        series += _by_structure(curve, curve["T"], style, "" if len(points) else label)
+        series += [Series(old["T"], old["P"], "earlier", style) for old in _earlier(diagram, style, units)]
         series += _model(curve, curve["T"], curve["P"], style)[1:]
         series += _measured(points, points["T"], points["P"], "points", style, label)
     across = Scale(units.axis(T, "temperature"))
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
-    yield Panel(title, across, Scale(units.axis(P, "pressure"), log=True), series, shades=bands)
+    up = Scale(units.axis(P, "pressure"), True, span(np.concatenate([one.y for one in series]), log=True))
+    yield Panel(title, across, up, series, shades=bands, remark=_composition(diagram))
+    if diagram.earlier_curves:
+        yield _hydrate_shifts(diagram, units, up)
+
+
+def _by_structure(curve: pd.DataFrame, x: "pd.Series[float]", style: int, label: Text = "") -> Iterator[Series]:
+    for structure, mark in _STRUCTURES.items():
+        on = curve["structure"] == structure
+        yield Series(x.where(on | on.shift(1, fill_value=False)), curve["P"], mark, style, label)
+
+
+def _composition(diagram: Diagram) -> str:
+    """Of a gas that all the branches share, and that their labels have no room for."""
+    gases = {
+        tuple(f"{100 * one.fixed[f'z_{name}']:.3g} {name}" for name in diagram.components) for one in diagram.branches
+    }
+    return f" The gas is, in mol%: {', '.join(gases.pop())}." if len(gases) == 1 and len(diagram.components) > 2 else ""
+
+
+def _hydrate_shifts(diagram: Diagram, units: Units, up: Scale) -> Panel:
+    """A fit moves a hydrate line by tenths of a degree, which the line itself is too long to show."""
+    series, bands = [], []
+    for style, _, points, curve in _branches(diagram, units):
+        [old] = _earlier(diagram, style, units)
+        measured, line = (one["T"] - np.interp(np.log(one["P"]), np.log(old["P"]), old["T"]) for one in (points, curve))
+        series += [Series(0 * old["T"], old["P"], "earlier", style), *_by_structure(curve, line, style)]
+        series += _measured(points, measured, points["P"], "points", style)
+        bands.append(_band("y", curve["P"], line, curve["u_T"], style))
+    limits = span(np.concatenate([[0.0], *(one.x for one in series)]), margin=0.1)
+    across = Scale(units.axis((T, " − ", T, sub("before")), "temperature"), limits=limits)
+    return Panel("against the line before the fit", across, up, series, shades=bands)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from regress import __version__
 from regress.fitting.diagrams import MOST_BRANCHES
 from regress.fitting.result import Fit
-from regress.reporting import changes, checks, deviations, estimates, figures, listings, method, summary
+from regress.reporting import changes, checks, deviations, elsewhere, estimates, figures, listings, method, summary
 from regress.reporting.document import (
     Block,
     Contents,
@@ -33,7 +33,7 @@ def report(study: Study) -> Document:
     else:
         title = f"{'Comparison' if study.comparison else 'Evaluation'} of {series(list(study.sides))}"
         subtitle, opening = f"regress {__version__}", _opening(study)
-    return Document(title, subtitle, [*opening, Contents(1), PageBreak(), *_body(study)])
+    return Document(title, subtitle, [*opening, Contents(1), PageBreak(always=False), *_body(study)])
 
 
 def collection(title: str, studies: Sequence[Study]) -> Document:
@@ -57,6 +57,7 @@ def tables(study: Study) -> dict[str, Table]:
     if study.fit:
         found |= {"parameters": estimates.fitted(study.fit), "weights": method.weights(study)}
         found |= {"stages": method.stages(study.fit), **checks.tables(study, study.fit)}
+        found["elsewhere"] = elsewhere.moved(study, study.fit.outcome.elsewhere)
         if change := study.fit.change:
             found |= {"shifts": changes.shifts(change), "changes": changes.systems(study, change)}
             found["new-points"] = changes.new_points(study, change)
@@ -89,8 +90,10 @@ def _fit_opening(study: Study, fit: Fit) -> list[Block]:
     distrust = Heading("What should I distrust?", 2, False), summary.doubts(study)
     table = deviations.summary(study)
     changed = changes.opening(fit, fit.change) if fit.change else []
+    moved = elsewhere.opening(study, fit) if fit.outcome.elsewhere else []
     # A long table must not push the last answer off the first page.
-    rest = (*distrust, table) if changed or len(table.rows) > 12 else (table, *distrust)
+    crowded = changed or any(isinstance(block, Table) for block in moved) or len(table.rows) > 12
+    rest = (*moved, *distrust, table) if crowded else (table, *moved, *distrust)
     return [*changed, *summary.answers(study, fit), *rest]
 
 
@@ -130,6 +133,8 @@ def _body(study: Study) -> Iterator[Block]:
     )
     yield from _section("Parity and residuals", [*figures.parity_plots(study), *figures.residual_plots(study)])
     yield from _section("Phase diagrams", [*_left_out(study), *figures.phase_diagrams(study)])
+    if fit:
+        yield from _section("Moves elsewhere", [elsewhere.moved(study, fit.outcome.elsewhere, _MOST_POINTS)])
     yield from _section("Points to look at", _points(study))
     yield from _section("References", [References(list(study.references))] * bool(study.references))
     if fit:

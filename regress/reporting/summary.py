@@ -1,14 +1,16 @@
 """The first page's answers: did it converge, is it better, and what should be distrusted?"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import inf
 
 import pandas as pd
 
 from regress.equilibrium.status import Status
 from regress.fitting.quantities import QUANTITIES
-from regress.fitting.result import Fit
-from regress.fitting.uncertainty.comparison import Comparison, side_by_side
+from regress.fitting.result import Fit, SystemChange
+from regress.fitting.review import MOVED
+from regress.fitting.uncertainty.comparison import Comparison, side_by_side, system_changes
 from regress.fitting.uncertainty.estimates import TIED
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Block, Bullets, Heading, Paragraph
@@ -19,7 +21,7 @@ from regress.reporting.text import Text, alert, code, counted, joined, series, s
 
 _NOTICEABLE = 0.02  # a relative change of a mean deviation
 _OUTLYING = 3.0  # a system's mean deviation over that of the other systems
-_DOMINANT = 5.0  # a residual over the root mean square of the others
+_MOST_NAMED = 3  # of the systems that got worse
 _INDISTINCT = 2.0  # a difference of AIC
 
 
@@ -45,14 +47,22 @@ def improvement(study: Study, fit: Fit) -> Text:
     before, after = (side.query("role != 'compared'") for side in side_by_side([fit.before, fit.after], ["role"]))
     grown = after["mean_absolute"] > (1 + _NOTICEABLE) * before["mean_absolute"]
     lost = after["failures"] > before["failures"]
-    better = alert("In part.") if (grown | lost).any() else strong("Yes.")
+    systems = fit.change.effects if fit.change and fit.change.effects else system_changes(fit.before, fit.after)
+    worse, moved = [one for one in systems if one.worse], {m.system for m in fit.outcome.elsewhere if m.significant}
+    better = alert("In part.") if (grown | lost).any() or worse or moved else strong("Yes.")
+    updates = getattr(fit.recipe, "update", False)
+    objective = f" The objective{', of the new points and the old data together,' * updates}"
     ends = (" from ", significant(start, 4), " to ", significant(end, 4), ".")
     if end < (1 - 1e-4) * start:
-        words: list[Text] = [better, " The objective fell", ends]
+        words: list[Text] = [better, objective, " fell", ends]
     elif end > (1 + 1e-4) * start:
-        words = [alert("No."), " The objective rose", ends]
+        words = [alert("No."), objective, " rose", ends]
+    elif updates and not (worse or moved):
+        words = [strong("It is as good as it was."), objective, " stayed at ", significant(end, 4), "."]
     else:
-        words = [alert("No."), " The objective stayed at ", significant(end, 4), "."]
+        words = [alert("No."), objective, " stayed at ", significant(end, 4), "."]
+    if moved:
+        words.append(f" But it moved the predictions for {counted(len(moved), 'system')} that it did not fit.")
     fell = (after["mean_absolute"] < 0.995 * before["mean_absolute"])[after["role"] == "fitted"]
     words.append(f" The mean deviation fell in {fell.sum()} of {len(fell)} fitted quantities." * (len(fell) > 1))
     if (were := fit.before.failed_points) != fit.after.failed_points:
@@ -61,12 +71,31 @@ def improvement(study: Study, fit: Fit) -> Text:
         for how, which in (("lie further off", grown), ("fail more often", lost & ~grown)):
             if names := [QUANTITIES[name].label for name in after["quantity"][which & (after["role"] == role)]]:
                 words.append(f" In {series(names)}, the {points} points {how} than before.")
+    words += _worsened(study, worse)
     no_worse = (after["mean_absolute"] <= before["mean_absolute"]) & ~lost
     if "held_out" in study.roles and no_worse[after["role"] == "held_out"].all():
         words.append(" The held-out points are no worse in any quantity.")
     if any(origin(fit, one) == "recipe" and one.note != TIED for one in fit.outcome.estimates):
         words.append(f" “Before” has the recipe’s own starts, and is not {fit.start.name} as it stands.")
     return tuple(words)
+
+
+def _worsened(study: Study, worse: Sequence[SystemChange]) -> Iterator[Text]:
+    def growth(one: SystemChange) -> float:
+        return (one.after or 0) / (one.before or inf)
+
+    named: list[Text] = []
+    for one in sorted(worse, key=growth, reverse=True)[:_MOST_NAMED]:
+        quantity, *component = one.quantity.partition(" of ")
+        subject = f"{QUANTITIES[quantity].label}{''.join(component)} in {study.systems.get(one.system, one.system)}"
+        before, after = (deviation(study.units, quantity, size) for size in (one.before, one.after))
+        how: Text = ("from ", before, " to ", after, f" {study.units.deviation_name(quantity)}")
+        if one.failures_after > one.failures_before:
+            how = f"from {one.failures_before} to {counted(one.failures_after, 'point')} with no answer"
+        named.append((subject, ", ", how))
+    if named:
+        rest = f"; and {len(worse) - len(named)} more" * (len(worse) > len(named))
+        yield (" ", alert("Worse:"), " ", joined(named, "; "), f"{rest}.")
 
 
 def closest(comparison: Comparison) -> Text:
@@ -85,13 +114,14 @@ def closest(comparison: Comparison) -> Text:
 
 def doubts(study: Study) -> Bullets:
     """The warnings of the fit or the evaluation, and what the tables show to a careful reader."""
-    warnings = [*(study.fit or study.comparison or study.last).warnings]
+    # What moved elsewhere has a heading of its own.
+    warnings = [one for one in (study.fit or study.comparison or study.last).warnings if not one.startswith(MOVED)]
     if study.fit:
         made = study.fit.analyses
         checks = {"Cross-validation": made.validation, "Bootstrap": made.bootstrap, "Profiles": made.profile}
         for name, one in checks.items():
             warnings += [f"{name}: {warning}" for warning in (one.warnings if one else ())]
-    outliers = [] if study.comparison else [*_outlying(study), *_dominant(study)]
+    outliers = [] if study.comparison else _outlying(study)
     return Bullets([*map(prose, warnings), *outliers, *_coverage(study)])
 
 
@@ -132,20 +162,6 @@ def _outlying(study: Study, most: int = 3) -> Iterator[Text]:
         own, other = ((deviation(study.units, quantity, size), unit) for size in (worst, rest))
         subject = f"For {study.systems[system]} ({counted(count, 'value')}), the AAD in {QUANTITIES[quantity].label}"
         yield (subject, " is ", own, ", against ", other, " for the rest.")
-
-
-def _dominant(study: Study, most: int = 2) -> Iterator[Text]:
-    """Single points that least squares follows at the cost of the rest. A robust loss lists its own."""
-    if not study.fit or any((data.loss or study.fit.recipe.loss) != "linear" for data in study.fit.recipe.data):
-        return
-    squares = (study.rows["weight"] * study.residuals**2)[lambda square: square > 0]
-    for row in squares.nlargest(most).index:
-        others, share = squares[squares < squares[row]], squares[row] / squares.sum()
-        if len(others) > 5 and share > 0.25 and squares[row] > _DOMINANT**2 * others.mean():
-            point = study.last.points[study.rows["point"][row]]
-            place = study.systems[point.system], ", ", extent(study, study.rows.loc[[row]])
-            remedy = "so it draws the fit toward itself. Check it, or choose a robust loss."
-            yield (f"Point {point.id} (", place, f") alone makes {100 * share:.0f} % of the sum of squares, {remedy}")
 
 
 def _coverage(study: Study) -> Iterator[Text]:

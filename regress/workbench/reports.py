@@ -96,4 +96,5 @@ class ReportMethods(FitMethods):
 
         found = result if isinstance(result, Evaluation | Comparison) else self.stored_fit(result)
         study = Study.of(found, units)
-        return study if study.comparison else replace(study, diagrams=diagrams(study.last))
+        before = study.fit.before.parameters if study.fit else None
+        return study if study.comparison else replace(study, diagrams=diagrams(study.last, before))

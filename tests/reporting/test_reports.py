@@ -10,7 +10,9 @@ import pytest
 from pypdf import PdfReader
 
 from regress import InputError
+from regress.cli.fit_output import print_fit
 from regress.fitting.diagrams import diagrams
+from regress.fitting.moves import Move
 from regress.reporting import figures, summary
 from regress.reporting.study import Study
 from regress.reporting.text import plain
@@ -98,20 +100,54 @@ def test_a_fit_that_stopped_says_so_and_its_refit_leads_with_what_changed(bench,
     assert "began at the values of fit 1" in " ".join(rest)
 
 
-def test_a_point_that_makes_most_of_the_sum_of_squares_is_named_and_a_tie_is_no_parameter(bench, measured):
+def test_a_tie_is_no_parameter(bench, measured):
     tie = {"kij_T[carbon dioxide,decane]": {KIJ: 1e-6}}
     fit = bench.fit(recipe(data=[{"tag": "lab", "match": ["P"]}], tie=tie))
     assert "1 parameter (and 1 tied)" in plain(summary.convergence(fit))
-    assert "alone makes" not in plain(tuple(summary.doubts(Study.of(fit)).items))
-    slip = measured[2:3].assign(P_MPa=1.5 * measured["P_MPa"])
-    slip[["component_1", "component_2", "T_K", "P_MPa", "x1"]].to_csv("slip.csv", index=False)
-    bench.import_data("slip.csv", tags="lab")
-    fit = bench.refit(fit)
-    rows = fit.after.rows.set_index("dataset")
-    squares = np.log(rows["calculated"] / rows["measured"]) ** 2
-    share = 100 * squares["slip"] / squares.sum()
-    doubts = plain(tuple(summary.doubts(Study.of(fit)).items))
-    assert re.search(rf"Point {rows['id']['slip']} \(.*\) alone makes {share:.0f} %", doubts)
+
+
+def test_a_fit_is_better_only_in_part_if_one_components_k_got_worse(bench, measured):
+    fit = bench.fit(recipe(data=[{"tag": "lab", "match": ["K"]}]))
+    rows = fit.after.results
+    light = rows["component"] == "carbon dioxide"
+    before, after = (
+        replace(fit.after, results=rows.assign(calculated=rows["measured"] * np.where(light, *factors), status="ok"))
+        for factors in ((1.02, 1.5), (1.04, 1.1))
+    )
+    fit = replace(fit, before=before, after=after)
+    answer = plain(summary.improvement(Study.of(fit), fit))
+    assert answer.startswith("In part.")
+    assert "Worse: K-value of carbon dioxide in carbon dioxide + decane, from 2.00 to 4.00 %." in answer
+
+
+def test_a_significant_move_stands_on_the_first_page_and_in_the_terminal(bench, measured, capsys):
+    fit = bench.fit(recipe())
+    moves = (
+        Move("propane", "hydrate_temperature", None, "K", True, 3, 3),
+        Move("methane", "hydrate_temperature", -1.5, "K", True, 3),
+        Move("ethane", "hydrate_temperature", 0.05, "K", False, 3),
+    )
+    grave, slight = (replace(fit, outcome=replace(fit.outcome, elsewhere=some)) for some in (moves, moves[2:]))
+    first = pages(bench.report(grave, "grave.pdf", units="field"))[0]
+    assert re.search(r"better\? In part.*2 moved significantly.*methane hydrate temperature °F −2.70", first)
+    assert plain(summary.improvement(Study.of(slight), slight)).startswith("Yes.")
+    print_fit(grave, json=False)
+    assert re.search(r"2 of 3.*methane +hydrate_temperature +-1.5", capsys.readouterr().out, re.DOTALL)
+
+
+def test_the_dotted_line_of_a_fit_is_the_line_of_its_start(bench):
+    data, start = {"dataset": "starter-hydrate", "components": "methane", "inhibitor": "none"}, "majeed-1983"
+    fit = bench.fit(recipe(start=start, data=[data], vary={"epsilon[methane]": {}}))
+    lines, shifts = bench.plot(fit, "hydrate").axes
+    [dotted] = [line for line in lines.lines if line.get_dash_capstyle() == "round"]
+    [solid] = [
+        line for line in bench.plot(bench.evaluate(start, **data), "hydrate").axes[0].lines if line.get_ls() == "-"
+    ]
+    first = np.isfinite(solid.get_xdata())  # where the structure is I
+    assert first.sum() > 20
+    assert dotted.get_xydata()[first] == pytest.approx(solid.get_xydata()[first])
+    [points] = [line for line in shifts.lines if line.get_markerfacecolor() == "none"]
+    assert points.get_xdata() == pytest.approx(-fit.before.rows["deviation"].to_numpy(), abs=0.01)
 
 
 def test_winning_back_a_hard_point_does_not_count_against_a_fit(bench, measured):

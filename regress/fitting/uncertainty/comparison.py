@@ -10,9 +10,13 @@ import pandas as pd
 from regress.errors import InputError
 from regress.fitting.evaluation import Evaluation, as_html
 from regress.fitting.plan import Plan
+from regress.fitting.result import SystemChange
 from regress.fitting.survey import Survey
+from regress.fitting.uncertainty.analyses import number_or_none
 from regress.fitting.uncertainty.estimates import TIED
 from regress.parameters import ParameterSet
+
+_WORSE = 1.05  # times the earlier mean deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +72,15 @@ def side_by_side(evaluations: Sequence[Evaluation], by: Sequence[str]) -> Iterat
         table.insert(list(table).index("points"), "parameter_set", one.parameter_set)
         table.insert(list(table).index("mean_absolute"), "common_points", table["points"] - lost)
         yield table
+
+
+def system_changes(before: Evaluation, after: Evaluation, in_fit: bool = True) -> Iterator[SystemChange]:
+    """For each system, quantity and component of K. It is worse if more points fail, or the rest lie further off."""
+    old, new = (table.to_dict("records") for table in side_by_side([before, after], ["system"]))
+    for was, now in zip(old, new, strict=True):
+        means = was["mean_absolute"], now["mean_absolute"]
+        quantity = " of ".join(filter(None, (now["quantity"], now["component"])))
+        worse = bool(now["failures"] > was["failures"] or means[1] > _WORSE * means[0])
+        first, last = map(number_or_none, means)
+        counts = now["points"], was["failures"], now["failures"]
+        yield SystemChange(now["system"], quantity, in_fit, *counts, first, last, now["unit"], worse)
