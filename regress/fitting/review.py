@@ -187,13 +187,13 @@ def _marked(
 ) -> ParameterSet:
     name = fit.fitted.name
     marks = {system: f"the fit of {name} may have moved it" for system in unchecked if system not in covered.points}
-    shaken = {system_of(one) for one in fit.start.support.ranges if one.moved}
+    shaken = set(unchecked)
     for system, moves in found.items():
         for move in sorted((move for move in moves if move.significant), key=_gravity):
             shaken.add(system)
             if not (move.system.endswith(BEYOND) and system in covered.points):
-                marks.setdefault(system, f"the fit of {name} moved it without its data ({move.effect})")
-    if not (shaken := shaken.union(unchecked)):
+                marks.setdefault(system, f"the fit of {name} moved it ({move.effect})")
+    if not shaken:
         return fit.fitted
     ranges = {system_of(one): one for one in fit.fitted.support.ranges}
     kinds = {kind for kind, _, _ in shaken}
@@ -214,9 +214,9 @@ def _warning(fit: Fit, moves: Sequence[Move]) -> list[str]:
 def remedy(fit: Fit) -> str:
     """For a fit that moved something significantly."""
     start = fit.start.name
-    if getattr(fit.recipe, "update", False):
+    if fit.recipe.update:
         return "Give the new points less weight, or add data on those systems, or do not use the set for them."
-    if fit.start.support.ranges:
+    if fit.start.support.evidence:
         return (
             f"To keep what {start} knows, update it with `regress refit {start} --tag TAG --name NAME`, or put "
             "`update = true` in the recipe. Otherwise do not use the set for those systems."

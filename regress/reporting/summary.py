@@ -50,7 +50,7 @@ def improvement(study: Study, fit: Fit) -> Text:
     systems = fit.change.effects if fit.change and fit.change.effects else system_changes(fit.before, fit.after)
     worse, moved = [one for one in systems if one.worse], {m.system for m in fit.outcome.elsewhere if m.significant}
     better = alert("In part.") if (grown | lost).any() or worse or moved else strong("Yes.")
-    updates = getattr(fit.recipe, "update", False)
+    updates = fit.recipe.update
     objective = f" The objective{', of the new points and the old data together,' * updates}"
     ends = (" from ", significant(start, 4), " to ", significant(end, 4), ".")
     if end < (1 - 1e-4) * start:

@@ -12,7 +12,7 @@ from regress.fitting.optimiser.descent import silent
 from regress.fitting.plan import Plan
 from regress.fitting.prediction import predict
 from regress.fitting.recipes.recipe import Data, Recipe
-from regress.fitting.review import BEYOND, MOVED, UNCHECKED, reviewed
+from regress.fitting.review import BEYOND, MOVED, UNCHECKED, remedy, reviewed
 from regress.fitting.survey import Survey
 from regress.fitting.uncertainty.support import Coverage
 from regress.parameters import FittedRange, Support
@@ -68,14 +68,18 @@ def test_a_move_is_what_predictions_with_the_two_sets_differ_by(start, shifted):
     assert (moves["methane"].change, moves["methane"].unit) == (pytest.approx(change.max()), "K")
     assert moves["methane"].significant
     assert shifted.warnings[0].startswith(MOVED)
-    assert "regress refit" in shifted.warnings[0]
+
+
+def test_the_remedy_is_an_update_where_the_start_has_evidence(shifted):
+    again = hydrate_fit(shifted.fitted, 1.0, vary=["epsilon[propane]"])
+    assert ["regress refit" in remedy(one) for one in (shifted, again)] == [False, True]
 
 
 def test_what_rests_on_a_moved_gas_is_marked_in_the_sets_file_and_the_fitted_gas_is_not(shifted):
     beyond = Coverage(parse_set(as_table(shifted.fitted), "lab", built_in_set).support).beyond
     brine = replace(gas(5, methane=1.0), values={"P": 5e6, "z_methane": 1.0, "w_NaCl": 0.1})
     others = [gas(5, methane=1.0), gas(2, methane=0.5, ethane=0.5), gas(2, methane=0.7, propane=0.3), brine]
-    assert ["moved it without its data" in beyond(point) for point in [*others, gas(9, **LAB)]] == [True] * 5
+    assert ["the fit of lab moved it" in beyond(point) for point in [*others, gas(9, **LAB)]] == [True] * 5
     assert [beyond(point) for point in (gas(2.5, **LAB), gas(1, ethane=1.0))] == ["", ""]
 
 
@@ -109,7 +113,6 @@ def test_a_published_set_covers_its_guests_and_its_groups():
     found = run(built_in_set("majeed-1983"), bubble_points(8), {"kij[CO2,CH2]": {}})
     [heaviest] = [move for move in found.outcome.elsewhere if "eicosane" in move.system]
     assert (heaviest.quantity, heaviest.significant) == ("bubble_pressure", True)
-    assert "regress refit" not in found.warnings[0]  # such a set cannot be updated
 
 
 def test_a_quantity_that_was_not_fitted_is_checked_in_the_fitted_system():
