@@ -7,10 +7,9 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
-from regress.cli.fit_output import print_fit
 from regress.cli.options import Db, FitArgument, Json, Report, Units, with_selector, workbench
 from regress.cli.output import print_json, print_table, progress_bar
-from regress.cli.update_output import print_update
+from regress.cli.update_output import print_result
 
 if TYPE_CHECKING:
     from regress.fitting.result import Fit
@@ -38,7 +37,7 @@ def fit(
     bench = workbench(db)
     with progress_bar(recipe.name) as progress:
         result = bench.fit(recipe, workers=where(workers, scheduler), progress=progress)
-    _print(result, json)
+    print_result(result, json)
     if output:
         bench.report(result, output, units=units)
     _exit(result)
@@ -71,7 +70,7 @@ def refit(
     if stands and not json:
         print(*result.warnings)
     else:
-        _print(result, json)
+        print_result(result, json)
     if output:
         bench.report(bench.stored_fit(fit) if stands else result, output, units=units)
     _exit(result)
@@ -93,7 +92,7 @@ def show(fit: FitArgument, db: Db = None, json: Json = False) -> None:
 
     Example: regress fits show co2-decane
     """
-    _print(workbench(db).stored_fit(fit), json)
+    print_result(workbench(db).stored_fit(fit), json)
 
 
 @stored.command()
@@ -124,18 +123,12 @@ def repeat(
     """
     with progress_bar(file.name) as progress:
         result = workbench(db).repeat_fit(file, workers=where(workers, scheduler), progress=progress)
-    _print(result, json)
+    print_result(result, json)
     _exit(result)
 
 
 app.add_typer(stored, name="fits")
 app.add_typer(analyses.app)
-
-
-def _print(fit: "Fit", json: bool) -> None:
-    print_fit(fit, json)
-    if not json:
-        print_update(fit)
 
 
 def _exit(fit: "Fit") -> None:

@@ -1,7 +1,9 @@
 """An update and the sources' offsets, as the terminal shows them."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from regress.cli.fit_output import print_fit
 from regress.cli.output import print_table
 
 if TYPE_CHECKING:
@@ -11,10 +13,18 @@ _MOST_LISTED = 10
 _MOST_TOLD = 3
 
 
-def print_update(fit: "Fit") -> None:
-    """A fit that is no update shows only the offsets that are significant."""
+def print_result(fit: "Fit", json: bool) -> None:
+    """An update shows the parameters that moved most. Any other fit shows only the offsets that are significant."""
     from regress.fitting.wording import marked, offset_sentence, update_sentences
 
+    count = len(fit.outcome.estimates)
+    if json or not fit.outcome.update or count <= _MOST_LISTED:
+        print_fit(fit, json)
+    else:
+        print_fit(replace(fit, outcome=replace(fit.outcome, estimates=tuple(fit.by_shift[:_MOST_LISTED]))), json)
+        print(f"\nThe {_MOST_LISTED} parameters above moved most, of {count}; --json lists all.")
+    if json:
+        return
     table = fit.offsets if fit.outcome.update else fit.offsets[fit.offsets["significant"]]
     if len(table):
         some = f" ({_MOST_LISTED} of {len(table)}; --json lists all)" * (len(table) > _MOST_LISTED)

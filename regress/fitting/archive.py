@@ -24,7 +24,7 @@ _SAME = 0.01  # standard errors
 
 
 class Archive(Schema):
-    format: Literal["regress fit 1"]
+    format: Literal["regress fit 1", "regress fit 2"]  # by the version of the objective
     software: str
     recipe: Recipe
     start: dict[str, Any]
@@ -38,7 +38,7 @@ class Archive(Schema):
 
 def archive(fit: Fit) -> str:
     content = Archive(
-        format="regress fit 1",
+        format="regress fit 1" if fit.outcome.objective_version == 1 else "regress fit 2",
         software=fit.software,
         recipe=fit.recipe,
         start=as_table(fit.start),
@@ -68,6 +68,14 @@ def repeat(file: Archive, workers: Workers) -> Fit:
     ]
     made = f"a {file.status} fit by regress {file.software}"
     warnings = [f"These differ from the file's, which are of {made}: {listing(differing)}."] * bool(differing)
+    if differing and file.format == "regress fit 1":
+        held = any(one.note == "held at an edge" for one in file.parameters)
+        lost = held or new.before.failed_points or new.after.failed_points
+        warnings.append(
+            "The objective was corrected since: a point that loses its answer counts by its distance from having one, "
+            "and holds no fit at an edge. "
+            + ("This fit has such points, so trust the new values." if lost else "That may be the cause.")
+        )
     return replace(new, outcome=replace(new.outcome, repeats=not differing, warnings=(*warnings, *new.warnings)))
 
 

@@ -13,13 +13,14 @@ from regress import __version__
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
 from regress.errors import InputError
+from regress.fitting.cautions import cautions
 from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Descent, Progress
 from regress.fitting.optimiser.multistart import multistart
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan
-from regress.fitting.price import update_of
+from regress.fitting.price import strain, update_of
 from regress.fitting.problem import Problem, Sample, completed
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
@@ -167,7 +168,12 @@ class _Run:
         plan = _in_force(objective)
         before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
 
-        warnings += [*self.problem.warnings, *doubts]
+        warnings += [
+            *cautions(linear, after),
+            *self.problem.warnings,
+            *strain(self.objective, self.problem.start),
+            *doubts,
+        ]
         if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
             warnings.append(f"Points that depend on no varied parameter are only compared: {count}.")
         shares = objective.losses.shares(linear.z)
@@ -193,6 +199,7 @@ class _Run:
             update=update_of(self.objective, self.recipe, status == "converged", self.workers.progress)
             if self.recipe.update
             else None,
+            objective_version=2,
         )
         created, digest = datetime.now(UTC).isoformat(timespec="seconds"), data_hash(after.points)
         return Fit(self.recipe, self.problem.start, fitted, outcome, before, after, digest, __version__, created)

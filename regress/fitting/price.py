@@ -3,15 +3,17 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from regress.fitting.evaluation import Evaluation
+from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Progress, descend
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Closeness, Trade, Update
 from regress.fitting.uncertainty.analyses import number_or_none
+from regress.parameters import ParameterSet
 
 _MORE = 10  # times the weight
+_FAR = 3.0  # standard errors
 _ROUGHLY = {"tolerance": 0.05, "iterations": 30}
 
 
@@ -26,6 +28,22 @@ def update_of(objective: Objective, recipe: Recipe, converged: bool, progress: P
             offer = _trade(objective, heavier.best, weight * _MORE) if heavier.converged else None
     sizes = sum(len(block.names) for block in blocks), sum(block.points for block in blocks)
     return Update(*sizes, sum(block.objective for block in blocks), _trade(objective, objective.start, weight), offer)
+
+
+def strain(objective: Objective, start: ParameterSet) -> list[str]:
+    """The warning that an update went beyond where the evidence is sure to hold."""
+    values, members = objective.variables.trial(objective.start.x), blocks_of(objective.variables)
+    errors = {name: e for block in start.support.covariances for name, e in zip(block.names, block.stderr, strict=True)}
+    far = [
+        str(name)
+        for block in members
+        for name, value, _, _ in block.members
+        if abs(values.get(name, value) - value) > _FAR * errors.get(name, float("inf"))
+    ]
+    return [
+        f"These moved by more than {_FAR:g} of their old standard errors, so the new data disagree with the old: "
+        f"{listing(far)}. So far out the evidence only approximates the old data. If you have those, fit all together."
+    ] * bool(far)
 
 
 def _trade(objective: Objective, position: Position, weight: float) -> Trade:

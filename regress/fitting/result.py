@@ -169,6 +169,7 @@ class Outcome:
     elsewhere: tuple[Move, ...] = ()
     offsets: tuple[Offset, ...] = ()
     update: Update | None = None
+    objective_version: int = 1  # the first was not continuous where a point lost its answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,6 +239,11 @@ class Fit:
         """The rows that the loss leaves less than half their weight, with that `share`, the lightest first."""
         shares = dict(self.outcome.down_weighted)
         return self.after.rows.iloc[list(shares)].assign(share=list(shares.values())).sort_values("share")
+
+    @property
+    def by_shift(self) -> list[Estimate]:
+        """The estimates, with those first that moved by most standard errors."""
+        return sorted(self.outcome.estimates, key=lambda one: -abs(one.value - one.start) / (one.stderr or 1e-300))
 
     @property
     def offsets(self) -> pd.DataFrame:

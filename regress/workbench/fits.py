@@ -22,12 +22,14 @@ from regress.fitting.problem import objective_of
 from regress.fitting.recipes.recipe import Data, Recipe
 from regress.fitting.refit import refit
 from regress.fitting.result import Fit
+from regress.fitting.review import reviewed
 from regress.fitting.uncertainty.analyses import Bootstrap, Influence, Profile, Validation
 from regress.fitting.uncertainty.bootstrap import bootstrap
 from regress.fitting.uncertainty.comparison import Comparison
 from regress.fitting.uncertainty.profile import profile
 from regress.fitting.uncertainty.validation import cross_validate, influence
 from regress.fitting.uncertainty.workers import Workers
+from regress.fitting.update import update
 from regress.parameters import ParameterSet
 from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
 from regress.workbench.base import Base, SetReference
@@ -172,11 +174,11 @@ class FitMethods(Base):
             raise InputError(f"a weight of {weight} is of no use. Give a number above 0, up to {_HEAVIEST:,}.")
         if isinstance(reference, int | Fit) or str(reference).isdecimal():
             reference = self.stored_fit(reference if isinstance(reference, int | Fit) else str(reference)).fitted
-        start, holdings = self.parameter_set(reference), self._holdings()
+        start = self.parameter_set(reference)
         data = validate(Data, {**selector, "weight": weight})
         written = str(reference) if isinstance(reference, str | Path) and is_file(reference) else start.name
         recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
-        return self._run(None, partial(fit, recipe, start, holdings), 1, progress)
+        return self._run(None, partial(update, recipe, start, self._holdings()), 1, progress)
 
     def _run(self, place: object, work: Callable[[Workers], Fit], workers: Where, progress: Progress) -> Fit:
         with stoppable(progress) as watched:
@@ -185,6 +187,7 @@ class FitMethods(Base):
                 result = work(pool)
             if result.id:
                 return result
+            result = reviewed(result, self._holdings(), watched)
             with self._database.writing() as connection:
                 return add_fit(connection, result)
 

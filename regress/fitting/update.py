@@ -1,0 +1,38 @@
+"""A set updated with selected points, with no recipe from the user."""
+
+from dataclasses import replace
+
+from regress.data.edits import reads
+from regress.data.selector import Holdings
+from regress.fitting.evaluation import listing
+from regress.fitting.fit import fit
+from regress.fitting.plan import Plan, select
+from regress.fitting.recipes.drafts import additions
+from regress.fitting.recipes.inheritance import require_evidence, unseen
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.recipes.starts import Start
+from regress.fitting.result import Fit
+from regress.fitting.uncertainty.workers import Workers
+from regress.models.names import resolve
+from regress.parameters import ParameterSet
+
+
+def update(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Workers) -> Fit:
+    """The parameters of a new compound, guest or pair vary too, if the old data do not read them."""
+    require_evidence(start)
+    plan = Plan.of(unseen(select(recipe.data, holdings), start)[0], start.catalogue)
+    extended = Start.of(plan, start).parameters
+    systems = {system for block in start.support.evidence for system in block.systems}
+    vary = {
+        text: entry
+        for text, entry in additions(plan, extended).items()
+        if not any(reads(resolve(text, extended), system, extended) for system in systems)
+    }
+    result = fit(recipe.model_copy(update={"vary": vary}) if vary else recipe, extended, holdings, workers)
+    values = result.fitted.values
+    if guesses := [str(name) for name in values.keys() - start.values.keys() if values[name].origin == "default"]:
+        warning = (
+            f"{start.name} lacked these, so they are estimated by analogy, and not fitted: {listing(sorted(guesses))}."
+        )
+        return replace(result, outcome=replace(result.outcome, warnings=(*result.warnings, warning)))
+    return result

@@ -1,0 +1,172 @@
+"""A set's evidence stands for its data."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from regress import InputError
+from regress.data.seen import paper_key
+from regress.fitting.problem import objective_of
+from regress.models.names import resolve
+from tests.fitting.computed import KIJ, SLOPE, TRUE, bubble_points, fitted
+from tests.fitting.joint import CASES, against_joint, run, selected, updated
+
+BOTH = {"start": "pr", "vary": {KIJ: 0.1, SLOPE: {}}}
+
+
+def cited(points, source, factor=1.0):
+    return [replace(p, source=source, dataset="lab", values={**p.values, "P": p.values["P"] * factor}) for p in points]
+
+
+def lab(count=8, factor=1.0, source="lab", seed=5):
+    return cited(bubble_points(count, seed=seed, richest=0.4), source, factor)
+
+
+@pytest.fixture(scope="module")
+def old():
+    return bubble_points(48, sources=6)
+
+
+@pytest.fixture(scope="module")
+def first(old):
+    return run(BOTH, old).fitted
+
+
+@pytest.mark.parametrize(
+    ("case", "loss", "papers"),
+    [
+        ("k_ij", "cauchy", ["je700210n"]),
+        ("PFGC groups", "linear", ["6b00523", "je4009415"]),
+        ("PFGC groups", "cauchy", ["je049562e"]),
+        ("Kihara", "linear", ["Qureshi"]),
+    ],
+)
+def test_an_update_is_the_joint_fit_on_measured_data(bench, case, loss, papers):
+    points = selected(bench, CASES[case])
+    batches = [[point for point in points if paper in point.source] for paper in papers]
+    rest = [point for point in points if not any(paper in point.source for paper in papers)]
+    found = against_joint(CASES[case] | {"loss": loss}, rest, *batches)
+    assert found.move > 1
+    assert found.gap < 0.3
+    assert 0.7 < found.least_error <= found.most_error < 1.3
+
+
+def test_the_evidence_has_the_curvature_of_a_robust_loss():
+    """The outliers lie where the pressure is most sensitive, so the mean curvature of the rows would be wrong."""
+    points = bubble_points(40, noise=0.01)
+    points[26:] = [cited([p], p.source, 1.07 ** (-1) ** at)[0] for at, p in enumerate(points[26:])]
+    fit = fitted(points, loss="cauchy", loss_scale=1.5, vary={KIJ: TRUE})
+    objective, (block,) = objective_of(fit), fit.fitted.support.evidence
+    x, step = objective.start.x, 0.001
+    ends = [objective.value(objective.position(x + side, objective.start)) for side in (-step, step)]
+    true = np.mean(ends) - objective.value(objective.start)
+    assert block.rise({block.names[0]: x[0] + step}) == pytest.approx(true, rel=0.1)
+
+
+def test_the_widening_by_sources_outlives_an_update(old):
+    shared = [cited([p], p.source, 1 + 0.04 * (-1) ** (at // 8))[0] for at, p in enumerate(old)]
+    plain, wide = (run({"start": "pr", "vary": {KIJ: 0.1}, "covariance": c}, shared) for c in ("points", "sources"))
+    errors = [fit.parameters["stderr"].iloc[0] for fit in (plain, wide, updated(wide.fitted, lab(2)))]
+    assert errors[1] > 2 * errors[0]
+    assert errors[2] == pytest.approx(errors[1], rel=0.1)
+
+
+def test_a_bound_holds_as_in_the_joint_fit(old):
+    """The old data press on it harder than the new ones pull away."""
+    recipe, new = {"start": "pr", "vary": {KIJ: {"start": 0.09, "max": 0.1}}}, lab(factor=0.9)
+    assert updated(run(recipe, old).fitted, new).parameters["value"].iloc[0] == 0.1
+    assert run(recipe, old + new).parameters["value"].iloc[0] == 0.1
+    assert run(recipe, new).parameters["value"].iloc[0] < 0.095
+
+
+def test_ties_are_kept(old):
+    recipe = {"start": "pr", "vary": {KIJ: 0.1}, "tie": {SLOPE: {KIJ: 1e-3, "offset": -1e-4}}}
+    assert against_joint(recipe, old, lab(factor=1.03)).gap < 0.02
+    start = run(recipe, old).fitted
+    with pytest.raises(InputError, match="follows kij"):
+        updated(start, lab(), fix={SLOPE: 0.0})
+
+
+def test_the_weighting_is_the_evidences_unless_the_recipe_gives_its_own(old):
+    keys = {"loss": "cauchy", "balance": ["source"], "data": [{"sigma": {"bubble_pressure": 0.05}, "weight": 3.0}]}
+    start = run(BOTH | keys, old).fitted
+    heavy = updated(start, lab(4), data=[{"weight": 10.0}])
+    assert (heavy.recipe.loss, *heavy.after.results.loc[0, ["sigma", "weight"]]) == ("cauchy", 0.05, 15)
+    assert updated(heavy.fitted, lab(4, source="next", seed=6)).after.results["weight"][0] == 1.5
+    own = updated(start, lab(4), loss="linear", balance=[], data=[{"sigma": {"bubble_pressure": 0.01}}])
+    assert (own.recipe.loss, *own.after.results.loc[0, ["sigma", "weight"]]) == ("linear", 0.01, 3)
+
+
+def test_a_member_can_be_fixed(old, first):
+    new = lab(factor=1.02)
+    ours = updated(first, new, fix={SLOPE: 1e-4}).parameters.loc[KIJ]
+    joint = run({"start": "pr", "vary": {KIJ: 0.1}, "fix": {SLOPE: 1e-4}}, old + new).parameters.loc[KIJ]
+    assert ours["value"] == pytest.approx(joint["value"], abs=0.05 * joint["stderr"])
+
+
+def test_a_plain_fit_leaves_the_rest_of_a_block_truthful(old, first):
+    other = bubble_points(6, pair=("carbon dioxide", "octane"))
+    slope = first.numbers[resolve(SLOPE, first)] + 5e-5
+    later = run({"vary": {"kij[CO2,octane]": 0.1}, "fix": {SLOPE: slope}}, other, first).fitted
+    ours = updated(later, lab()).parameters.loc[KIJ]
+    joint = run({"start": "pr", "vary": {KIJ: 0.1}, "fix": {SLOPE: slope}}, old + lab()).parameters.loc[KIJ]
+    assert abs(first.numbers[resolve(KIJ, first)] - joint["value"]) > joint["stderr"]
+    assert ours["value"] == pytest.approx(joint["value"], abs=0.05 * joint["stderr"])
+
+    wrecked = run({"vary": {"kij[CO2,octane]": 0.1}, "fix": {SLOPE: 1e-3}}, other, first).fitted
+    with pytest.raises(InputError, match="no evidence on any parameter of mixture: carbon dioxide"):
+        updated(wrecked, lab())
+
+
+def test_a_new_parameter_that_the_old_data_read_is_warned_of(old):
+    fit = updated(fitted(old).fitted, lab(), vary={SLOPE: {}})
+    assert any("evidence does not say how" in warning and SLOPE in warning for warning in fit.warnings)
+
+
+def test_an_update_that_goes_far_says_so(first):
+    assert any("old standard errors" in one for one in updated(first, lab(40, 1.1)).warnings)
+    assert not any("old standard errors" in one for one in updated(first, lab()).warnings)
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["https://doi.org/10.1021/JE060111Z", "Li et al. (2006), DOI: 10.1021/je060111z.", "10.1021%2Fje060111z"],
+)
+def test_a_doi_has_one_key(spelling):
+    assert paper_key(spelling) == paper_key("doi:10.1021/je060111z") != paper_key("doi:10.1021/je060111y")
+
+
+def test_no_paper_and_no_point_counts_twice(old, first):
+    with pytest.raises(InputError, match="already rests on all of these points"):
+        updated(first, lab(source="PAPER decane 2."))
+    once = updated(first, lab(source=""))
+    again = updated(once.fitted, lab(source="") + lab(3, source="", seed=9) + cited(old[:2], "a thesis"))
+    assert len(again.after.points) == 3
+    assert any("already rests on 10 of the points" in warning for warning in again.warnings)
+
+
+def test_another_system_of_a_known_paper_counts(first):
+    octane = cited(bubble_points(6, pair=("carbon dioxide", "octane")), "paper decane 2")
+    fit = updated(first, octane, vary={"kij[CO2,octane]": 0.1})
+    assert (len(fit.after.points), len(fit.fitted.support.evidence)) == (6, 2)
+
+
+def test_an_offset_is_found_whole_though_its_source_pulls_the_fit(old, first):
+    new = lab(24, 1.06)
+    for fit in (updated(first, new), run(BOTH, old + new)):
+        offset = fit.offsets.set_index("source").loc["lab"]
+        assert offset["offset"] == pytest.approx(6, abs=2 * offset["stderr"])
+        assert (offset["significant"], offset["unit"]) == (True, "%")
+        assert 0.4 < offset["stderr"] < 1.2
+    assert not updated(first, lab(24)).offsets["significant"].any()
+
+
+def test_the_price_is_the_rise_of_the_old_objective(old):
+    before = run(BOTH, old)
+    fit, objective = updated(before.fitted, lab(factor=1.05)), objective_of(before)
+    rise = objective.value(objective.position(fit.parameters["value"].to_numpy(), objective.start))
+    update = fit.outcome.update
+    assert update.taken.rise == pytest.approx(rise - before.outcome.objective_end, rel=0.05)
+    heavy = updated(before.fitted, lab(factor=1.05), data=[{"weight": update.offer.weight}])
+    assert update.offer.rise == pytest.approx(heavy.outcome.update.taken.rise, rel=0.05)
