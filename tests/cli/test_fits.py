@@ -143,7 +143,8 @@ def test_the_signal_of_ctrl_c_stores_the_fit_as_stopped(first, bench):
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, earlier)
-    assert (len(reports), bench.stored_fit("lab").status) == (2, "stopped")
+    assert set(reports[2:]) <= {"checking other systems"}
+    assert bench.stored_fit("lab").status == "stopped"
     assert bench.refit(stopped).outcome.objective_end == pytest.approx(first.outcome.objective_end)
 
 

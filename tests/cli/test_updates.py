@@ -100,7 +100,7 @@ def test_a_set_of_format_1_loads_and_says_what_it_lacks(stocked):
     assert table["format"] == 2
     del table["support"]["evidence"], table["support"]["fitted"]
     Path("one.json").write_text(json.dumps(table | {"format": 1}))
-    with pytest.raises(InputError, match="format 1. Run its recipe again"):
+    with pytest.raises(InputError, match=r"format 1\. Run its recipe again"):
         stocked.refit("one.json", tag="lab", name="x")
 
 
