@@ -85,7 +85,7 @@ def implied(parameters: ParameterSet, names: Collection[Name]) -> Iterator[Fitte
 
 
 def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
-    """A few states within a range. It keeps no compositions, so a mixture is taken at two."""
+    """A few states within a range. It keeps no compositions, so a mixture is taken at two or three."""
     kind, spans = covered.kind, {**_USUAL, **covered.spans}
     names = tuple(sorted(covered.components, key=volatility(parameters)))
     polarity = [parameters.catalogue.find(name).polarity for name in names]
@@ -116,7 +116,7 @@ def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
         return {pattern.format(i + 1): 0.99 if i == rich else 0.01 / (len(names) - 1) for i in range(len(names))}
 
     polar = polarity.index(max(polarity))
-    other = min((i for i in range(len(names)) if i != polar), key=polarity.__getitem__)
+    other = min((i for i in reversed(range(len(names))) if i != polar), key=polarity.__getitem__)
     if kind in ("lle", "vlle"):
         conditions = grid if "P_MPa" in covered.spans and kind == "lle" else [{"T": T} for T in Ts]
         return points("lle", conditions, [phases("x{}", polar) | phases("x{}_second", other)])
@@ -125,7 +125,7 @@ def probes(covered: FittedRange, parameters: ParameterSet) -> list[Point]:
         found += points("solubility", grid, [phases("x{}", polar) | phases("y{}", other)])
     if not found or (kind == "vle" and WATER not in names):
         rest = range(2, len(names) + 1)
-        liquids = [{"x1": x} | {f"x{i}": (1 - x) / len(rest) for i in rest} for x in (0.1, 0.5)]
+        liquids = [{"x1": x} | {f"x{i}": (1 - x) / len(rest) for i in rest} for x in (0.002, 0.1, 0.5)]
         found += points("vle", ({"T": T, "P": Ps[len(Ps) // 2]} for T in Ts), liquids)
     return found
 

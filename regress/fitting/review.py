@@ -18,6 +18,7 @@ from regress.fitting.quantities import QUANTITIES
 from regress.fitting.recipes.recipe import Data
 from regress.fitting.result import Fit
 from regress.fitting.survey import Survey
+from regress.fitting.uncertainty.propagation import standard_errors
 from regress.fitting.uncertainty.support import System, conditions, spans_of, system_of
 from regress.models.step import Array
 from regress.parameters import FittedRange, Name, ParameterSet
@@ -137,9 +138,23 @@ def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, d
     after = Survey.of(plan, fit.fitted)
     if all(changed.isdisjoint(one.model.values.used) for one in after.solved):
         return
+    least = plan.rows["quantity"].map(lambda name: QUANTITIES[name].sigma).to_numpy(float)
+    # In an update the old data have had their say, and what they left open it may rightly settle.
+    if fit.recipe.update and (np.abs(after.differences - before.differences) > least)[asked].any():
+        least = np.fmax(least, _errors(plan, before))
     for quantity, name in names.items():
         if (rows := asked & (quantities == quantity)).any():
-            yield _move(name, quantity, before, after, rows, subject.measured)
+            yield _move(name, quantity, before, after, rows, least, subject.measured)
+
+
+def _errors(plan: Plan, survey: Survey) -> Array:
+    """The standard error of each row's answer on its quantity's scale, or NaN."""
+    errors = np.full(len(survey.status), np.nan)
+    for block, solved in zip(plan.blocks, survey.solved, strict=True):
+        found = standard_errors(block.calculation, solved)
+        for output, quantity, rows, at in block.targets if found else ():
+            errors[rows] = found[output][at] * quantity.slope(survey.calculated[rows])
+    return errors
 
 
 def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
@@ -151,8 +166,8 @@ def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
     return True
 
 
-def _move(system: str, name: str, before: Survey, after: Survey, rows: Array, measured: bool) -> Move:
-    """Significant if an answer is lost, or moves by more than the usual uncertainty of a measurement of it.
+def _move(system: str, name: str, before: Survey, after: Survey, rows: Array, least: Array, measured: bool) -> Move:
+    """Significant if an answer is lost, or moves by more than `least`, the usual uncertainty of a measurement.
 
     A move toward stored measurements is no loss, however large.
     """
@@ -163,7 +178,7 @@ def _move(system: str, name: str, before: Survey, after: Survey, rows: Array, me
     at = np.abs(now - was).argmax()
     change = float(quantity.deviation(after.calculated[kept], before.calculated[kept])[at])
     closer = bool(np.abs(now).mean() < np.abs(was).mean()) if measured else None
-    grave = bool(lost or (abs(now[at] - was[at]) > quantity.sigma and not closer))
+    grave = bool(lost or ((np.abs(now - was) > least[kept]).any() and not closer))
     return Move(system, name, change, quantity.deviation_unit, grave, int(rows.sum()), lost, closer)
 
 

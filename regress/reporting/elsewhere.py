@@ -50,7 +50,7 @@ def moved(study: Study, moves: Sequence[Move], most: int | None = None) -> Table
     note = (
         "A change is the fitted set’s prediction less the starting set’s, at a few states of the system. It is"
         " significant if it exceeds the usual uncertainty of a measurement and does not lead closer to stored data, or"
-        " if a state has lost its answer."
+        " if a state has lost its answer. In an update it must also exceed the starting set’s own standard error."
     )
     return Table(
         columns, rows, f"Predictions that the fit did not cover, the gravest moves first{shown}.", note

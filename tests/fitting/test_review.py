@@ -15,7 +15,7 @@ from regress.fitting.recipes.recipe import Data, Recipe
 from regress.fitting.review import BEYOND, MOVED, UNCHECKED, remedy, reviewed
 from regress.fitting.survey import Survey
 from regress.fitting.uncertainty.support import Coverage
-from regress.parameters import FittedRange, Support
+from regress.parameters import Covariance, FittedRange, Name, Support
 from tests.fitting.computed import KIJ, PAIR, bubble_points, changed, fitted, holdings
 
 BASE = "dharmawardhana-1980-pr"
@@ -98,6 +98,15 @@ def test_a_small_move_is_listed_and_marks_nothing(start):
     assert not any(move.significant for move in found.outcome.elsewhere)
     assert not any(one.moved for one in found.fitted.support.ranges)
     assert not any(MOVED in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize(("stderr", "significant"), [(0.01, True), (20.0, False)])
+def test_an_update_may_move_what_its_start_did_not_know(start, shifted, stderr, significant):
+    known = Covariance((Name.of("epsilon", "methane"),), (stderr,), ((1.0,),))
+    unsure = replace(shifted, start=replace(start, support=replace(start.support, covariances=(known,))))
+    update = replace(unsure, recipe=shifted.recipe.model_copy(update={"update": True}))
+    verdicts = [reviewed(one, holdings([]), silent).outcome.elsewhere[0].significant for one in (unsure, update)]
+    assert verdicts == [True, significant]
 
 
 def test_a_gas_that_loses_its_hydrate_is_the_gravest_move(start, shifted):
