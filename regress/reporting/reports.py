@@ -6,7 +6,18 @@ from dataclasses import replace
 from regress import __version__
 from regress.fitting.diagrams import MOST_BRANCHES
 from regress.fitting.result import Fit
-from regress.reporting import changes, checks, deviations, elsewhere, estimates, figures, listings, method, summary
+from regress.reporting import (
+    changes,
+    checks,
+    deviations,
+    elsewhere,
+    estimates,
+    figures,
+    listings,
+    method,
+    summary,
+    updates,
+)
 from regress.reporting.document import (
     Block,
     Contents,
@@ -57,7 +68,7 @@ def tables(study: Study) -> dict[str, Table]:
     if study.fit:
         found |= {"parameters": estimates.fitted(study.fit), "weights": method.weights(study)}
         found |= {"stages": method.stages(study.fit), **checks.tables(study, study.fit)}
-        found["elsewhere"] = elsewhere.moved(study, study.fit.outcome.elsewhere)
+        found |= {"elsewhere": elsewhere.moved(study, study.fit.outcome.elsewhere), **updates.tables(study, study.fit)}
         if change := study.fit.change:
             found |= {"shifts": changes.shifts(change), "changes": changes.systems(study, change)}
             found["new-points"] = changes.new_points(study, change)
@@ -94,7 +105,7 @@ def _fit_opening(study: Study, fit: Fit) -> list[Block]:
     # A long table must not push the last answer off the first page.
     crowded = changed or any(isinstance(block, Table) for block in moved) or len(table.rows) > 12
     rest = (*moved, *distrust, table) if crowded else (table, *moved, *distrust)
-    return [*changed, *summary.answers(study, fit), *rest]
+    return [*changed, *summary.answers(study, fit), *updates.opening(study, fit), *rest]
 
 
 def _opening(study: Study) -> list[Block]:
@@ -118,6 +129,7 @@ def _body(study: Study) -> Iterator[Block]:
         effects = [changes.new_points(study, change), changes.systems(study, change, _MOST_POINTS)]
         yield from _section("The changes in detail", effects)
     if fit:
+        yield from updates.section(study, fit)
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
         yield from _section(
             "Parameters", [estimates.fitted(fit), estimates.defaults(study), *estimates.correlation_blocks(fit)]
