@@ -107,7 +107,7 @@ class Contents:
 
 @dataclass(frozen=True)
 class PageBreak:
-    always: bool = True  # or only to end the first page
+    pass
 
 
 Block = Heading | Paragraph | Bullets | References | Facts | Listing | Attachment | Table | Plot | Contents | PageBreak

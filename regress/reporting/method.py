@@ -15,6 +15,7 @@ from regress.reporting.notation import quantity_title
 from regress.reporting.study import Study
 from regress.reporting.text import Text, code, counted, exact, fixed, marked, series, significant
 
+_MOST_VALUES = 60  # that are printed in full
 _LOSSES = {
     "linear": "least squares, *ρ* = *r*^2^",
     "absolute": "the absolute deviation, *ρ* = |*r*|, with the relative deviation in place of a logarithm",
@@ -43,6 +44,8 @@ def objective(fit: Fit) -> Paragraph:
         words += " Each *σ* includes the effect of the uncertainties of the point’s conditions."
     if any(vary.prior or vary.trend for vary in recipe.vary.values()):
         words += " The priors and trends of the recipe add their own squared residuals."
+    if recipe.update:
+        words += " The evidence of the starting set adds the objective of the data on which it rests, to second order."
     return Paragraph(marked(words))
 
 
@@ -93,14 +96,16 @@ def repetition(fit: Fit) -> list[Block]:
     if fit.parent:
         how = f"This run began at the values of fit {fit.parent}, so `regress fit` may end elsewhere from its recipe"
     how += ", which is attached to this PDF. To send the run with its start and its points, use `regress fits export`."
-    whole = "These are the new values. The whole set, with its covariance, is attached too, and loads with `--params`."
+    listed = len(values) <= _MOST_VALUES
+    whole = "These are the new values. " * listed
+    whole += "The whole set, with its covariance, is attached too, and loads with `--params`."
     return [
         Facts(facts),
         Paragraph(marked(how), leads=True),
         Listing(recipe),
         Attachment(f"{fit.recipe.name}.toml", recipe + "\n"),
-        Paragraph(marked(whole), leads=True),
-        Listing(tomli_w.dumps(values).strip()),
+        Paragraph(marked(whole), leads=listed),
+        *[Listing(tomli_w.dumps(values).strip())] * listed,
         Attachment(f"{fit.recipe.name}-set.toml", tomli_w.dumps(as_table(fit.fitted))),
     ]
 

@@ -33,6 +33,7 @@ from regress.reporting.study import Study
 from regress.reporting.text import Text, code, counted, series
 
 _MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
+_MOST_SLIGHT = 10  # moves elsewhere that are not significant
 _MOST_SOURCES = 25  # for each quantity
 _MOST_SYSTEMS = 600  # lines of a table, shared among its quantities
 
@@ -44,7 +45,9 @@ def report(study: Study) -> Document:
     else:
         title = f"{'Comparison' if study.comparison else 'Evaluation'} of {series(list(study.sides))}"
         subtitle, opening = f"regress {__version__}", _opening(study)
-    return Document(title, subtitle, [*opening, Contents(1), PageBreak(always=False), *_body(study)])
+    # After a table of moves the contents may spill over, and would then have a page to themselves.
+    spills = bool(fit and any(move.significant for move in fit.outcome.elsewhere))
+    return Document(title, subtitle, [*opening, Contents(1), *[PageBreak()] * (not spills), *_body(study)])
 
 
 def collection(title: str, studies: Sequence[Study]) -> Document:
@@ -124,16 +127,21 @@ def _opening(study: Study) -> list[Block]:
 
 
 def _body(study: Study) -> Iterator[Block]:
-    fit = study.fit
+    fit, updating = study.fit, bool(study.fit and study.fit.outcome.update)
+    diagrams = _section("Phase diagrams", [*_left_out(study), *figures.phase_diagrams(study)])
     if fit and (change := fit.change):
         effects = [changes.new_points(study, change), changes.systems(study, change, _MOST_POINTS)]
         yield from _section("The changes in detail", effects)
     if fit:
         yield from updates.section(study, fit)
+        yield from diagrams * updating  # they are what the owner of the new points looks for
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
-        yield from _section(
-            "Parameters", [estimates.fitted(fit), estimates.defaults(study), *estimates.correlation_blocks(fit)]
-        )
+        # An update varies all that its evidence covers, and its own section has those that moved most.
+        if updating and len(fit.outcome.estimates) > _MOST_POINTS:
+            yield from _section("Parameters that take defaults", [estimates.defaults(study)])
+        else:
+            values = [estimates.fitted(fit), estimates.defaults(study), *estimates.correlation_blocks(fit)]
+            yield from _section("Parameters", values)
         profiles = checks.profiles(fit, fit.analyses.profile) if fit.analyses.profile else ()
         yield from _section("Checks of the fit", [*checks.tables(study, fit, _MOST_SOURCES).values(), *profiles])
     else:
@@ -144,9 +152,10 @@ def _body(study: Study) -> Iterator[Block]:
         "Deviations by source", (deviations.breakdown(study, "source", r, _MOST_SOURCES) for r in roles)
     )
     yield from _section("Parity and residuals", [*figures.parity_plots(study), *figures.residual_plots(study)])
-    yield from _section("Phase diagrams", [*_left_out(study), *figures.phase_diagrams(study)])
+    yield from diagrams * (not updating)
     if fit:
-        yield from _section("Moves elsewhere", [elsewhere.moved(study, fit.outcome.elsewhere, _MOST_POINTS)])
+        most = min(sum(move.significant for move in fit.outcome.elsewhere) + _MOST_SLIGHT, _MOST_POINTS)
+        yield from _section("Moves elsewhere", [elsewhere.moved(study, fit.outcome.elsewhere, most)])
     yield from _section("Points to look at", _points(study))
     yield from _section("References", [References(list(study.references))] * bool(study.references))
     if fit:
@@ -162,7 +171,7 @@ def _section(title: str, blocks: Iterable[Block]) -> list[Block]:
 def _left_out(study: Study) -> Iterator[Block]:
     if study.diagrams:
         words: list[Text] = [f"A diagram shows up to {MOST_BRANCHES} components, isotherms, isobars or mixtures. "]
-        words.append("Points that lie on none of those are in the plots and tables above.")
+        words.append("Points that lie on none of those are in the other plots and the tables.")
         if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
             words.append(f" Of {len(study.diagrams)} diagrams, these {shown} have the most points of their kinds; ")
             words.append((code("regress plot"), " draws any other."))

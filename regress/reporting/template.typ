@@ -150,12 +150,11 @@
     align(center, image(bytes(it.figure), format: "svg"))
     if it.caption != "" { block(caption("Figure", it.caption), above: 0.3em) }
   }),
-  Contents: it => block(breakable: false, {
+  Contents: it => {
     heading(level: 2, outlined: false)[Contents]
     outline(title: none, depth: it.depth)
-  }),
-  // What has spilled from the first page gets no page to itself.
-  PageBreak: it => context if it.always or here().page() == 1 { pagebreak(weak: true) },
+  },
+  PageBreak: it => pagebreak(weak: true),
 )
 
 #block(text(19pt, weight: "bold", fill: accent, doc.title), below: 0.9em)

@@ -135,6 +135,16 @@ def test_a_significant_move_stands_on_the_first_page_and_in_the_terminal(bench, 
     assert re.search(r"2 of 3.*methane +hydrate_temperature +-1.5", capsys.readouterr().out, re.DOTALL)
 
 
+def test_the_report_of_an_update_tells_its_offset_first_and_then_shows_the_curves(bench, measured):
+    bench.fit(recipe())
+    store(bench, 3, "Baker 2002")
+    first, *rest = pages(bench.report(bench.refit("lab", name="both", source="Baker"), "update.pdf"))
+    assert re.search(r"the new points and the old data together.*new data change\?.*8 new points joined the 8", first)
+    assert re.search(r"The update.*Dotted lines are before the fit.*Objective and weights", " ".join(rest))
+    numbers = [int(number) for number in re.findall(r"Table (\d+)\.", " ".join([first, *rest]))]
+    assert numbers == list(range(1, len(numbers) + 1))
+
+
 def test_the_dotted_line_of_a_fit_is_the_line_of_its_start(bench):
     data, start = {"dataset": "starter-hydrate", "components": "methane", "inhibitor": "none"}, "majeed-1983"
     fit = bench.fit(recipe(start=start, data=[data], vary={"epsilon[methane]": {}}))
