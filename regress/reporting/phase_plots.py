@@ -279,4 +279,5 @@ def _hydrate_shifts(diagram: Diagram, units: Units, up: Scale) -> Panel:
         bands.append(_band("y", curve["P"], line, curve["u_T"], style))
     limits = span(np.concatenate([[0.0], *(one.x for one in series)]), margin=0.1)
     across = Scale(units.axis((T, " − ", T, sub("before")), "temperature"), limits=limits)
-    return Panel("against the line before the fit", across, up, series, shades=bands)
+    shades = bands if len(bands) == 1 else []  # several would lie on top of each other
+    return Panel("against the line before the fit", across, up, series, shades=shades)
