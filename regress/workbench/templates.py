@@ -5,6 +5,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from regress.data.parameter_files import is_file
 from regress.data.toml import validate
 from regress.errors import InputError
 from regress.files import write_file
@@ -30,7 +31,9 @@ class TemplateMethods(Base):
         if not data.match and (match := comparable(data.select(self._holdings()), parameters)):
             return self.init_recipe(path, params=params, name=name, **selector | {"match": match})
         plan = Plan.of(select([data], self._holdings()), parameters.catalogue)
-        reference = os.path.relpath(params, Path(path).parent) if path and Path(params).is_file() else str(params)
+        reference = parameters.name  # with its version, so that the recipe keeps its meaning
+        if is_file(params) or params.lower().endswith(".json"):
+            reference = os.path.relpath(params, Path(path).parent) if path else str(params)
         start = Start.of(plan, parameters)
         beside = _free_name(Path(path)) if path and start.parameters != parameters else None
         text = template(name, beside.name if beside else reference, selector, plan, start)

@@ -11,7 +11,7 @@ from regress.components import WATER
 from regress.data.points import Point
 from regress.fitting.plan import Plan
 from regress.fitting.recipes.recipe import Prior, Vary
-from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, Start, spread
+from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, Start, spread
 from regress.fitting.residuals import RESIDUALS
 from regress.fitting.survey import Survey
 from regress.models.interactions import AQUEOUS_TERMS, TERMS
@@ -24,6 +24,7 @@ _ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can 
 # What tells of the water in the other phase, and not of what dissolves in the water.
 _DRY_SIDE = {"solvent_content", "second_liquid", "vapor_fraction", "dew_pressure", "dew_temperature", "K_value"}
 _SPANS = (0.0, 20.0, 60.0)  # K of data, for a constant, a slope and a curvature
+_WITH_WATER = (0.0, 0.25, 0.5)  # the starts that are tried for k of water with a gas or a hydrocarbon
 # Widths of priors, in the symbols' scales.
 _UNKNOWN, _KNOWN = 3.0, 1.0
 _GUEST_ALONE, _GUEST_MIXED = 0.4, 0.02  # 2 K and 0.1 K of ε/k, which moves a pure guest's hydrate by about as much
@@ -82,30 +83,46 @@ class Draft:
     def __init__(self, plan: Plan, parameters: ParameterSet) -> None:
         self.parameters, self.symbols = parameters, symbols(parameters)
         self.advice, self.survey = fluids()[parameters.model].advice, Survey.of(plan, parameters)
-        self.covered = {name for block in parameters.support.covariances for name in block.names}
+        self.covered = {name for block in parameters.support.evidence for name in block.names}
         self._systems = _systems(plan, self.survey)
         self.used = {name for system in self._systems for name in system.used}
         pure = {quantity for system in self._systems if system.kind in _PURE_KINDS for quantity in system.quantities}
         self.unfitted = [] if self.advice.volumes else sorted(pure.difference(_ENERGIES))  # quantities
         self._substances = {name for one in self._systems for name in (*one.components, *one.inhibitors)}
+        self._plan, self._immiscible = plan, set[Name]()
         self._implied: dict[Name, float] = {}
+        self._topics = list(self._find_topics())
+        self.updates = any(self.covered.intersection(topic) for topic in self._topics)
 
     def vary(self, base: ParameterSet) -> dict[Name, Vary]:
         """Without the topics that the evidence has a part of. A value that `base` lacks is given as a start."""
         widths: Topic = {}
-        for topic in self._topics():
+        for topic in self._topics:
             if self.covered.isdisjoint(topic):
                 for name, width in topic.items():  # the system that says most about a parameter sets its prior
                     earlier = widths.get(name, 0.0)
                     widths[name] = None if width is None or earlier is None else max(width, earlier)
-        found = {}
+        found, starts = {}, self._with_water({name: self._value(name) for name in widths})
         for name, width in widths.items():
-            start = self._value(name)
+            start = starts[name]
             prior = Prior(sigma=float(f"{width:.2g}")) if width else None
             found[name] = Vary(start=None if start == current_value(name, base) else start, prior=prior)
         return found
 
-    def _topics(self) -> Iterator[Topic]:
+    def _with_water(self, starts: dict[Name, float]) -> dict[Name, float]:
+        """A cubic without k mixes water freely into a hydrocarbon, and from there a fit may not find the two phases."""
+        known = self.parameters.values
+        new = [name for name in starts if name.symbol == TERMS[0] and name in self._immiscible and name not in known]
+
+        def misfit(trial: dict[Name, float]) -> float:
+            z = Survey.of(self._plan, self.parameters, trial).differences / self._plan.rows["sigma"].to_numpy()
+            return float(np.log1p(np.abs(np.nan_to_num(z, nan=LOST))).sum())
+
+        if not new or self.parameters.groups:
+            return starts
+        return min((starts | dict.fromkeys(new, k) for k in _WITH_WATER), key=misfit)
+
+    def _find_topics(self) -> Iterator[Topic]:
         pairs = defaultdict(list)
         for system in self._systems:
             if system.kind in _PURE_KINDS:
@@ -133,9 +150,7 @@ class Draft:
         subjects = self._subjects(component)
         names = [Name.of(symbol, subject) for subject in subjects for symbol in self.advice.pure]
         names = [name for name in names if name in system.used or name in self._implied]
-        if self.parameters.groups:
-            if not self.covered.isdisjoint(names) and not any(map(self._is_guess, names)):
-                return {}
+        if self.parameters.groups and (self.covered.isdisjoint(names) or any(map(self._is_guess, names))):
             free = [name for name in names if self._is_guess(name) or self._is_private(name.subjects[0])]
             if not free:
                 own = [Name.of(symbol, component) for symbol in self.advice.own]
@@ -170,7 +185,9 @@ class Draft:
             own = [subject for subject in own if self._is_polar(subject)] or own
         # Two groups of one molecule would change that compound when pure.
         pairs = sorted({Name.of("", a, b).subjects for a, b in product(own, other) if a not in other and b not in own})
-        terms = self._terms(systems, any(polar), second == WATER and not polar[0])
+        immiscible = second == WATER and not polar[0]
+        terms = self._terms(systems, any(polar), immiscible)
+        self._immiscible |= {Name(TERMS[0], pair) for pair in pairs if immiscible}
         topic: Topic = {}
         for pair in pairs:
             constants = (name for name in used if name.symbol in self.advice.mixing and {*name.subjects} <= {*pair})
@@ -178,8 +195,10 @@ class Draft:
                 if name.symbol != TERMS[0]:
                     topic[name] = self._width(name)
             if TERMS[0] in self.advice.mixing and used & {Name(term[0], pair) for term in (TERMS, AQUEOUS_TERMS)}:
-                # A pair that has aqueous terms reads only those in the aqueous liquid.
-                wet = AQUEOUS_TERMS[:1] * (polar[0] and Name(AQUEOUS_TERMS[0], pair) in used)
+                # The aqueous liquid reads its own constant if there is one, and else follows the ordinary one.
+                has, has_own = (Name(term[0], pair) in self.parameters.values for term in (TERMS, AQUEOUS_TERMS))
+                needed = has_own if any(polar) and not immiscible else immiscible and has and not has_own
+                wet = AQUEOUS_TERMS[: needed and AQUEOUS_TERMS[0] in self.symbols]
                 topic |= {name: self._width(name) for name in (Name(term, pair) for term in (*terms, *wet))}
         # Points of the pair alone settle one constant, which no other system shares.
         alone = any(len(system.components) == 2 and system.kind == "vle" for system in systems)
@@ -193,8 +212,7 @@ class Draft:
         if immiscible and AQUEOUS_TERMS[0] in self.symbols:
             quantities = {quantity for system in systems for quantity in system.quantities}
             dry = quantities & {*_DRY_SIDE, "water_content"}
-            # The aqueous constant stays in even so, or it would follow the ordinary one.
-            terms = [*terms * bool(dry), *AQUEOUS_TERMS[: count if quantities - dry else 1]]
+            terms = [*terms * bool(dry), *AQUEOUS_TERMS[:count] * bool(quantities - dry)]
         return [term for term in terms if term in self.symbols]
 
     def _subjects(self, component: str) -> list[str]:

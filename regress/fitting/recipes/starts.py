@@ -28,7 +28,7 @@ KIHARA = ("sigma", "epsilon", "core")
 HYDRATE_KINDS = ("hydrate", "four_phase")
 WET_KINDS = (*HYDRATE_KINDS, "water_content", "freezing_point")  # which need a model of hydrates and ice
 _LARGEST_GUEST = 140.0  # K/MPa, in Tc/Pc: neopentane, at 136, just fits the large cage of structure II
-_LOST = 100.0  # the residual of a point without an answer, while a start is tuned
+LOST = 100.0  # the residual of a point without an answer, while a start is tuned
 
 
 class Critical(NamedTuple):
@@ -202,7 +202,7 @@ def _tuned(
 
     def residuals(shifts: Array) -> Array:
         z = Survey.of(plan, parameters, values(shifts)).differences / plan.rows["sigma"].to_numpy()
-        return np.concatenate([np.nan_to_num(z, nan=_LOST), shifts - 1])
+        return np.concatenate([np.nan_to_num(z, nan=LOST), shifts - 1])
 
     if not names:
         return parameters

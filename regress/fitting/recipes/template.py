@@ -4,38 +4,45 @@ import json
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from regress.errors import InputError
 from regress.fitting.plan import Plan
 from regress.fitting.recipes.drafts import Draft
-from regress.fitting.recipes.recipe import Vary
+from regress.fitting.recipes.inheritance import unseen
+from regress.fitting.recipes.recipe import Data, Vary
 from regress.fitting.recipes.starts import WET_KINDS, Start
 from regress.fitting.residuals import RESIDUALS
 from regress.models.interactions import AQUEOUS_TERMS, TERMS
 from regress.models.names import current_value, symbols
-from regress.parameters import Name, ParameterSet
+from regress.parameters import Name, ParameterSet, Support
 
 _SLOPES = {TERMS[0]: TERMS[1], AQUEOUS_TERMS[0]: AQUEOUS_TERMS[1]}
 
 
 def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan, start: Start) -> str:
     """What suits the points varies. The other parameters that they depend on stand as comments."""
-    parameters, draft = start.parameters, Draft(plan, start.parameters)
+    parameters, heading = _manner(plan, start.parameters)
+    draft = Draft(plan, parameters)
     vary = draft.vary(parameters)
     refused = _refused(plan, draft, start)
-    if not vary:
+    if not vary and not draft.updates:
         raise InputError(_why_not(plan, draft, refused))
     others = draft.used | {Name(_SLOPES[one.symbol], one.subjects) for one in vary if one.symbol in _SLOPES}
-    others = {one for one in others - vary.keys() if one.symbol in symbols(parameters)}
+    others = {one for one in others - vary.keys() - draft.covered if one.symbol in symbols(parameters)}
     kinds = Counter(point.kind for point in plan.points)
     matches = dict.fromkeys(match for kind in kinds for match in RESIDUALS[kind].matches)
     lines = [
         "# Run this with: regress fit FILE.toml",
         f"name = {_toml(name)}  # names the fitted set",
         f"start = {_toml(reference)}  # a set's name, or a path relative to this file",
-        'loss = "soft_l1"  # a few bad points do not steer the fit; "linear" is least squares',
+        *heading,
     ]
+    if vary:
+        lines.append('loss = "soft_l1"  # a few bad points do not steer the fit; "linear" is least squares')
+    else:
+        lines.append("# The loss and the weighting are those of the set's own fit, unless this file gives others.")
     if draft.unfitted:
         lines += [
             f"# Compared, but not fitted: {parameters.model} would match these only by spoiling the vapor pressure.",
@@ -49,8 +56,11 @@ def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan,
         *(f"{key} = {_toml(entry)}" for key, entry in selector.items()),
         *[f"# match = {_toml(list(matches)[:1])}  # what is compared: any of {', '.join(matches)}"]
         * ("match" not in selector),
-        "# weight = 1.0  # with 0, the points are compared and not fitted",
+        "# weight = 1.0  # with 0, the points are compared and not fitted"
+        + "; with 10, they count tenfold against the old" * draft.updates,
         "",
+        *["# What the evidence has on these points varies without being named. List here what it lacks."]
+        * draft.updates,
         "# Each may have a start and bounds: { start = 0.1, min = 0.0, max = 0.4 }",
         "# A prior keeps a value within about sigma of its start, unless the points insist.",
         "[vary]",
@@ -80,6 +90,20 @@ def start_file(base: str, old: ParameterSet, new: ParameterSet) -> str:
     for title, table in tables.items():
         lines += ["", f"[{title}]", *(f"{_toml(key)} = {_toml(entry)}" for key, entry in table.items())] * bool(table)
     return "\n".join(lines) + "\n"
+
+
+def _manner(plan: Plan, parameters: ParameterSet) -> tuple[ParameterSet, list[str]]:
+    """The set as the fit will see it, and the lines that say so. One with evidence is updated, given new points."""
+    if not parameters.support.evidence:
+        return parameters, []
+    try:
+        unseen([(Data(), plan.points)], parameters)
+    except InputError:
+        note = "The set already rests on all of these points. This fits them alone, without its other data."
+        return replace(parameters, support=Support()), _comment(note)
+    return parameters, [
+        "update = true  # the set's evidence stands for its own data, so this fits old and new together"
+    ]
 
 
 def _refused(plan: Plan, draft: Draft, start: Start) -> dict[str, int]:
