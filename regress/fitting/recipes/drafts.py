@@ -11,7 +11,7 @@ from regress.components import WATER
 from regress.data.points import Point
 from regress.fitting.plan import Plan
 from regress.fitting.recipes.recipe import Prior, Vary
-from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, Start, spread
+from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, WET_KINDS, Start, spread
 from regress.fitting.residuals import RESIDUALS
 from regress.fitting.survey import Survey
 from regress.models.interactions import AQUEOUS_TERMS, TERMS
@@ -24,7 +24,8 @@ _ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can 
 # What tells of the water in the other phase, and not of what dissolves in the water.
 _DRY_SIDE = {"solvent_content", "second_liquid", "vapor_fraction", "dew_pressure", "dew_temperature", "K_value"}
 _SPANS = (0.0, 20.0, 60.0)  # K of data, for a constant, a slope and a curvature
-_WITH_WATER = (0.0, 0.25, 0.5)  # the starts that are tried for k of water with a gas or a hydrocarbon
+# The starts that are tried for k of water with a gas or a hydrocarbon.
+_WITH_WATER = [{TERMS[0]: k, AQUEOUS_TERMS[0]: k_aq} for k, k_aq in ((0.0, 0.0), (0.25, -0.1), (0.5, -0.2))]
 # Widths of priors, in the symbols' scales.
 _UNKNOWN, _KNOWN = 3.0, 1.0
 _GUEST_ALONE, _GUEST_MIXED = 0.4, 0.02  # 2 K and 0.1 K of ε/k, which moves a pure guest's hydrate by about as much
@@ -109,10 +110,19 @@ class Draft:
             found[name] = Vary(start=None if start == current_value(name, base) else start, prior=prior)
         return found
 
+    def held(self) -> list[Name]:
+        """What an update should leave alone. ln C peaks near a guest's σ, so evidence, being linear, would let σ stray.
+
+        Nothing is lost where the guest's corrections to ln C vary.
+        """
+        corrected = {name.subjects[0] for name in self.covered if name.symbol == "lnC"}
+        names = {Name.of("sigma", guest) for guest in corrected} & self.covered
+        return sorted(names) if any(system.kind in WET_KINDS for system in self._systems) else []
+
     def _with_water(self, starts: dict[Name, float]) -> dict[Name, float]:
         """A cubic without k mixes water freely into a hydrocarbon, and from there a fit may not find the two phases."""
         known = self.parameters.values
-        new = [name for name in starts if name.symbol == TERMS[0] and name in self._immiscible and name not in known]
+        new = [name for name in starts if name in self._immiscible and Name(TERMS[0], name.subjects) not in known]
 
         def misfit(trial: dict[Name, float]) -> float:
             z = Survey.of(self._plan, self.parameters, trial).differences / self._plan.rows["sigma"].to_numpy()
@@ -120,7 +130,7 @@ class Draft:
 
         if not new or self.parameters.groups:
             return starts
-        return min((starts | dict.fromkeys(new, k) for k in _WITH_WATER), key=misfit)
+        return min((starts | {name: k[name.symbol] for name in new} for k in _WITH_WATER), key=misfit)
 
     def _find_topics(self) -> Iterator[Topic]:
         pairs = defaultdict(list)
@@ -187,7 +197,7 @@ class Draft:
         pairs = sorted({Name.of("", a, b).subjects for a, b in product(own, other) if a not in other and b not in own})
         immiscible = second == WATER and not polar[0]
         terms = self._terms(systems, any(polar), immiscible)
-        self._immiscible |= {Name(TERMS[0], pair) for pair in pairs if immiscible}
+        self._immiscible |= {Name(term, pair) for term in _WITH_WATER[0] for pair in pairs if immiscible}
         topic: Topic = {}
         for pair in pairs:
             constants = (name for name in used if name.symbol in self.advice.mixing and {*name.subjects} <= {*pair})
