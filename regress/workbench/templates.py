@@ -9,6 +9,7 @@ from regress.data.parameter_files import is_file
 from regress.data.toml import validate
 from regress.errors import InputError
 from regress.files import write_file
+from regress.fitting.evaluation import listing
 from regress.fitting.plan import Plan, select
 from regress.fitting.recipes.drafts import comparable
 from regress.fitting.recipes.recipe import Data
@@ -35,15 +36,17 @@ class TemplateMethods(Base):
         if is_file(params) or params.lower().endswith(".json"):
             reference = os.path.relpath(params, Path(path).parent) if path else str(params)
         start = Start.of(plan, parameters)
-        beside = _free_name(Path(path)) if path and start.parameters != parameters else None
+        if start.estimated and not path:
+            advice = f"{parameters.name} lacks constants of {listing(start.estimated)}. To have them estimated, name "
+            advice += "a file for the recipe, with -o RECIPE.toml."
+            if all(point.substances.intersection(start.estimated) for point in plan.points):
+                raise InputError(advice)
+            rest = selector | {"without": [*data.without, *start.estimated]}
+            return f"# {advice}\n{self.init_recipe(params=params, name=name, **rest)}"
+        beside = _free_name(Path(path)) if path and start.estimated else None
         text = template(name, beside.name if beside else reference, selector, plan, start)
         if beside:
             write_file(beside, start_file(reference, parameters, start.parameters))
-        elif start.parameters != parameters:
-            raise InputError(
-                f"{parameters.name} lacks constants for these points, and their estimates need a file beside the "
-                "recipe. Name the recipe with -o RECIPE.toml."
-            )
         if path:
             write_file(path, text)
         return text

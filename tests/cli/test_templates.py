@@ -173,3 +173,9 @@ def test_what_cannot_be_drafted_gets_one_message_and_no_file(run, rows, options,
     assert ended.returncode != 0
     assert words in " ".join(ended.stderr.split())
     assert not list(Path().glob("*.toml"))
+
+
+def test_a_printed_draft_leaves_out_what_needs_estimates(bench):
+    text = bench.init_recipe(params="pr", basis="reference", components=["hexane", "1-propanol"], thin=3)
+    assert list(tomllib.loads(text)["vary"]) == ["omega[hexane]"]
+    assert "-o RECIPE.toml" in text.splitlines()[0]

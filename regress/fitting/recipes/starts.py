@@ -47,6 +47,7 @@ class Start:
     """A set with what it lacked for some points. Each estimate has the origin `default`, and its note says how."""
 
     parameters: ParameterSet
+    estimated: Sequence[str]  # the substances that something was added for
     lacking: Mapping[str, str]  # each substance that nothing could be estimated for, with the reason
 
     @classmethod
@@ -57,23 +58,21 @@ class Start:
                 substances |= point.substances
             for name in point.components if point.kind in WET_KINDS and parameters.hydrate else ():
                 caged[name].append(point)
-        lacking = {}
+        estimated, lacking = [], {}
         for name in sorted(substances):
+            component = parameters.catalogue.find(name)
             try:
-                component = parameters.catalogue.find(name)
-                add = _with_salt if component.family == "salt" else _with_compound
-                parameters = add(parameters, component)
+                extended = (_with_salt if component.family == "salt" else _with_compound)(parameters, component)
+                if name in caged and not _is_caged(extended, name):
+                    extended = _with_guest(extended, name)
             except Unsupported as reason:
                 lacking[name] = str(reason)
-        new = [name for name in sorted(caged.keys() - lacking.keys()) if not _is_caged(parameters, name)]
-        for name in new:
-            try:
-                parameters = _with_guest(parameters, name)
-            except Unsupported as reason:
-                lacking[name] = str(reason)
-        for name in new:
+                continue
+            estimated += [name] * (extended is not parameters)
+            parameters = extended
+        for name in estimated:
             parameters = _with_well_depth(parameters, name, caged[name])
-        return cls(parameters, lacking)
+        return cls(parameters, estimated, lacking)
 
 
 def spread(name: Name, number: float, parameters: ParameterSet) -> float:
