@@ -42,7 +42,7 @@ class TemplateMethods(Base):
             if all(point.substances.intersection(start.estimated) for point in plan.points):
                 raise InputError(advice)
             rest = selector | {"without": [*data.without, *start.estimated]}
-            return f"# {advice}\n{self.init_recipe(params=params, name=name, **rest)}"
+            return f"# {advice}\n{self.init_recipe(path, params=params, name=name, **rest)}"
         beside = _free_name(Path(path)) if path and start.estimated else None
         text = template(name, beside.name if beside else reference, selector, plan, start)
         if beside:
