@@ -1,7 +1,7 @@
 """The variables of an update, whose priors end with the rows of the start set's evidence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -35,6 +35,12 @@ class Informed(Variables):
 
 def blocks_of(variables: Variables) -> tuple[Evidence, ...]:
     return variables.blocks if isinstance(variables, Informed) else ()
+
+
+def straightened(variables: Variables, x: Array) -> Variables:
+    """With linear priors, which have the value and the slope at x of an update's bent ones."""
+    matrix = variables.priors.jacobian(x)[0].values
+    return replace(variables, priors=Priors(matrix, matrix @ x - variables.priors.residuals(x)))
 
 
 def is_informed(variables: Variables) -> Array:

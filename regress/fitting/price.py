@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Progress, descend
@@ -47,9 +49,10 @@ def strain(objective: Objective, start: ParameterSet) -> list[str]:
 
 
 def _trade(objective: Objective, position: Position, weight: float) -> Trade:
-    values = {**objective.parameters.numbers, **objective.variables.trial(position.x)}
-    blocks = blocks_of(objective.variables)
-    rise, old = sum(block.rise(values) for block in blocks), sum(block.objective for block in blocks)
+    blocks, residuals = blocks_of(objective.variables), objective.variables.priors.residuals(position.x)
+    pulls = np.array([pull for block in blocks for pull in block.pull])
+    rise = float(np.square(residuals[len(residuals) - len(pulls) :]).sum() - pulls @ pulls)
+    old = sum(block.objective for block in blocks)
     plan = replace(objective.plan, rows=objective.plan.rows.assign(weight=objective.weight))
     table = Evaluation.of(objective.parameters, plan, position.survey).counted().table([])
     closeness = (

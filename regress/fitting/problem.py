@@ -12,6 +12,7 @@ from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.errors import InputError, located
 from regress.evidence import Evidence
+from regress.fitting.bent import bent
 from regress.fitting.evaluation import listing
 from regress.fitting.informed import Informed
 from regress.fitting.optimiser.losses import Losses
@@ -151,7 +152,7 @@ def _objective(recipe: Recipe, plan: Plan, choices: Choices, blocks: Sequence[Ev
     counted = [one for block, one in zip(plan.blocks, survey.solved, strict=True) if weight[block.rows].any()]
     variables = choices.variables(set().union(*(one.model.values.used for one in counted if not one.refusal)))
     if blocks:
-        variables = Informed.of(variables, blocks, parameters.numbers)
+        variables = bent(Informed.of(variables, blocks, parameters.numbers), parameters, plan.points)
     origin = Position(variables.start, survey)
     objective = Objective(plan, parameters, variables, Losses.of(recipe, plan), measured, sigma, weight, origin)
     if not objective.parts:

@@ -54,7 +54,7 @@ def test_an_update_tells_its_offset_and_its_price_and_has_every_analysis(stocked
     interval = stocked.profile(fit, [KIJ], workers=1).intervals[0]
     assert interval.high - interval.low == pytest.approx(4 * error, rel=0.1)
     back = (fit.parameters["start"] - fit.parameters["value"])[KIJ] / error
-    assert stocked.influence(fit).table[KIJ]["lab"] == pytest.approx(back, rel=0.02)
+    assert stocked.influence(fit).table[KIJ]["lab"] == pytest.approx(back, abs=0.01)  # by one linear step
     held_out = stocked.validate(fit, workers=1).held_out.results["calculated"]
     assert list(held_out) == pytest.approx(list(fit.before.results["calculated"]), rel=1e-3)
 

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from regress import InputError
+from regress.data.parameter_files import built_in_set
+from regress.data.points import Point
 from regress.data.seen import paper_key
+from regress.fitting.prediction import predict
 from regress.fitting.problem import objective_of
 from regress.models.names import resolve
 from tests.fitting.computed import KIJ, SLOPE, TRUE, bubble_points, fitted
@@ -170,3 +173,20 @@ def test_the_price_is_the_rise_of_the_old_objective(old):
     assert update.taken.rise == pytest.approx(rise - before.outcome.objective_end, rel=0.05)
     heavy = updated(before.fitted, lab(factor=1.05), data=[{"weight": update.offer.weight}])
     assert update.offer.rise == pytest.approx(heavy.outcome.update.taken.rise, rel=0.05)
+
+
+def test_a_cold_lab_cannot_escape_along_the_curved_valley_of_a_guest():
+    """Computed points. Straight rows would let propane's σ and ε fit them for nothing, and wreck pure propane."""
+    start, gas = built_in_set("recommended"), {"z_methane": 0.975, "z_propane": 0.025}
+
+    def temperatures(points, parameters):
+        return predict(points, parameters, "T").answers["T_calc_K"].to_numpy()
+
+    states = [Point("hydrate", ("methane", "propane"), gas | {"P": P}) for P in np.geomspace(1.5e6, 7e6, 9).tolist()]
+    cold = [
+        replace(p, values={**p.values, "T": T - 1.2}) for p, T in zip(states, temperatures(states, start), strict=True)
+    ]
+    fit = run({"update": True}, cold, start)
+    propane = [Point("hydrate", ("propane",), {"z_propane": 1.0, "P": 3e5})]
+    assert fit.status == "converged"
+    assert temperatures(propane, fit.fitted) == pytest.approx(temperatures(propane, start), abs=0.1)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from regress.errors import InputError
+from regress.fitting.bent import shifted
 from regress.fitting.evaluation import listing
 from regress.fitting.informed import blocks_of, prior_noise
 from regress.fitting.optimiser.descent import descend
@@ -66,8 +67,8 @@ def _refit(shared: tuple[Objective, Recipe, Groups], seed: tuple[int, int]) -> t
     objective, recipe, groups = shared
     random, count, priors = np.random.default_rng(seed), len(groups.names), objective.variables.priors
     draws = np.bincount(random.integers(count, size=count), minlength=count)
-    noise = prior_noise(objective.variables)
-    priors = priors._replace(target=priors.target + random.standard_normal(len(priors.target)) @ noise)
+    noise = prior_noise(objective.variables) * priors.matrix.any(1)
+    priors = shifted(priors, random.standard_normal(len(priors.target)) @ noise)
     sample = replace(
         objective, asked=objective.weight * draws[groups.of_row], variables=replace(objective.variables, priors=priors)
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.fitting.informed import blocks_of, prior_noise
+from regress.fitting.informed import blocks_of, prior_noise, straightened
 from regress.fitting.optimiser.levenberg import Joined, Patch, triangle_of
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.optimiser.tracking import Tracker
@@ -48,6 +48,8 @@ class Linearisation:
     """
 
     def __init__(self, objective: Objective, position: Position, tracker: Tracker | None = None) -> None:
+        if blocks_of(objective.variables):
+            objective = replace(objective, variables=straightened(objective.variables, position.x))
         self.objective, self.position, x = objective, position, position.x
         if tracker is None:
             tracker = Tracker(objective, position)
