@@ -44,6 +44,7 @@ class Agreement(NamedTuple):
     gap: float  # from the update to the joint fit
     least_error: float  # the update's standard error over the joint fit's
     most_error: float
+    warned: bool  # that the update went far
 
 
 def selected(bench, recipe):
@@ -72,4 +73,5 @@ def against_joint(recipe, old, *batches):
     errors = joint.parameters["stderr"]
     move, gap = ((one.parameters["value"] - joint.parameters["value"]).abs() / errors for one in (first, update))
     ratios = update.parameters["stderr"] / errors
-    return Agreement(len(old), len(new), move.max(), gap.max(), ratios.min(), ratios.max())
+    warned = any("old standard errors" in warning for warning in update.warnings)
+    return Agreement(len(old), len(new), move.max(), gap.max(), ratios.min(), ratios.max(), warned)
