@@ -26,7 +26,8 @@ class Boundary(Calculation):
     At a bubble point the feed is the more closely packed phase, and the other is no liquid (unless `any_fluid`);
     at a dew point the feed is the looser one, and no liquid. Of several answers, that nearest `near` is taken.
     Without it, it is the ordinary one rather than the retrograde one: where the phase appears as a liquid is
-    heated or decompressed, or a vapor cooled or compressed. The choices are the roots of the two phases.
+    heated or decompressed, or a vapor cooled or compressed. The choices are the roots of the two phases, and
+    whether it took a search to find the answer.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Boundary(Calculation):
     ) -> None:
         self.components, self.solve_for, self.any_fluid = components, solve_for, any_fluid
         self.is_bubble, self.fixed = point == "bubble", "T" if solve_for == "P" else "P"
-        self._is_twofold = not (self.is_bubble and solve_for == "P")  # whether retrograde answers are common
+        self.has_branches = not (self.is_bubble and solve_for == "P")  # whether retrograde answers are common
         self._usual_side = 1 if self.is_bubble == (solve_for == "P") else -1  # where an ordinary answer is stable
         near = np.full(fixed.shape, np.nan) if near is None else near
         super().__init__(**{self.fixed: fixed}, z=np.fmax(z, TRACE), near=near)
@@ -49,12 +50,12 @@ class Boundary(Calculation):
     @quiet
     def solve(self, model: Model) -> State:
         fluid = model.fluid(self.components)
-        state = self._iterate(model, self._estimate(fluid), iterations=16)
+        state = self.iterate(model, self.estimate(fluid), iterations=16)
         wanted, side = self._classify(fluid, state)
         valid = self._is_stable(fluid, state, state.ok & wanted)
         guided, ordinary = ~np.isnan(self.given["near"]), side == self._usual_side
         final = valid & (guided | ordinary)
-        if len(rows := np.flatnonzero(valid & guided & (self._is_twofold | ~ordinary))):
+        if len(rows := np.flatnonzero(valid & guided & (self.has_branches | ~ordinary))):
             final[rows] = self.take(rows)._is_nearest(fluid, state.unknowns[-1, rows], side[rows])
         if len(rest := np.flatnonzero(~final)):
             searched, near = self.take(rest)._search(model), np.log(self.given["near"][rest])
@@ -98,7 +99,7 @@ class Boundary(Calculation):
     def labels(self, model: Model, state: State) -> Arrays:
         """Where no measurement chose between the answers, a note of the others."""
         notes = np.full(len(self), "", object)
-        if self._is_twofold and len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
+        if self.has_branches and len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
             owner, found, _ = self.take(rows)._answers(model)
             owner, free = rows[owner], found.unknowns[-1]
             others = found.ok & (np.abs(free - state.unknowns[-1, owner]) > 1e-5)
@@ -112,7 +113,12 @@ class Boundary(Calculation):
         """Beyond a critical point, a bubble point turns into a dew point."""
         fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
         feed, other = fluid.pair(T, P, (z, w), (state.choices[0], state.choices[1]))
-        return self._is_right_way(fluid, z, w, feed.packing / other.packing)
+        return self.is_right_way(fluid, z, w, feed.packing / other.packing)
+
+    def is_contested(self, state: State) -> Array:
+        astray = np.abs(state.unknowns[-1] - np.log(self.given["near"])) > (0.05 if self.solve_for == "P" else 0.005)
+        contested: Array = (state.choices[2] > 0) | (astray & self.has_branches)
+        return contested
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         ln_K, change = unknowns[:-1], step[:-1]
@@ -120,7 +126,7 @@ class Boundary(Calculation):
         share: Array = 1 / np.fmax(np.fmax(size, np.abs(change).max(0) / (1 + np.abs(ln_K).max(0) / 2)), 1)
         return share
 
-    def _is_right_way(self, fluid: Fluid, z: Array, w: Array, packing_ratio: Array) -> Array:
+    def is_right_way(self, fluid: Fluid, z: Array, w: Array, packing_ratio: Array) -> Array:
         sign = 1 if self.is_bubble else -1
         right: Array = sign * np.log(packing_ratio) > 1e-5
         return right | (sign * (fluid.polarity @ (z - w)) > 0.01) if self.any_fluid else right
@@ -130,14 +136,14 @@ class Boundary(Calculation):
         T, P = conditions(self.solve_for, state.unknowns[-1], self.given[self.fixed])
         return T, P, z, z * np.exp(state.unknowns[:-1])
 
-    def _estimate(self, fluid: Fluid) -> State:
+    def estimate(self, fluid: Fluid) -> State:
         """A few successive substitutions. Each takes Newton's step in T or P, towards the ordinary answer."""
         fixed, z, near = self.given[self.fixed], self.given["z"], np.log(self.given["near"])
         own, other = (LIQUID, VAPOR) if self.is_bubble else (VAPOR, LIQUID)
         free, w = (
-            _raoult(fluid, self.is_bubble, self.solve_for, fixed, z) if self._is_twofold else _gas(fluid, fixed, z)
+            _raoult(fluid, self.is_bubble, self.solve_for, fixed, z) if self.has_branches else _gas(fluid, fixed, z)
         )
-        guided = ~np.isnan(near) & self._is_twofold
+        guided = ~np.isnan(near) & self.has_branches
         free, rising = np.where(guided, near, free), -self._usual_side
         for _ in range(2 if self.solve_for == "P" else 4):
             T, P = conditions(self.solve_for, free[None] + 1j * STEP, fixed[None])
@@ -149,7 +155,7 @@ class Boundary(Calculation):
             slope = np.where(guided, slope, rising * np.fmax(rising * slope, 1e-3))
             reach = 0.25 + np.abs(gap) if self.solve_for == "P" else 0.08
             free = free - np.clip(gap / slope, -reach, reach)
-        roots = np.array([[own], [other]]) + np.zeros(len(self), int)
+        roots = np.array([[own], [other], [False]]) + np.zeros(len(self), int)
         return State(np.vstack([np.log(w / z), free]), roots, np.full(len(self), Status.OK))
 
     def _classify(self, fluid: Fluid, state: State) -> tuple[Array, Array]:
@@ -157,12 +163,12 @@ class Boundary(Calculation):
         T, P, z, w = self._unpack(state)
         stepped = conditions(self.solve_for, state.unknowns[-1:] + 1j * STEP, self.given[self.fixed][None])
         feed, other = fluid.pair(*stepped, (z[:, None], w[:, None]), (state.choices[0], state.choices[1]))
-        wanted = self._is_right_way(fluid, z, w, feed.packing / other.packing) & (P <= HIGHEST_P)
+        wanted = self.is_right_way(fluid, z, w, feed.packing / other.packing) & (P <= HIGHEST_P)
         looser = other if self.is_bubble else feed
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):
             wanted[rows] = ~is_condensed(fluid, T[rows], P[rows], (w if self.is_bubble else z)[:, rows], LIQUID)
         side = np.sign(dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]))
-        if not self._is_twofold:  # a fluid that parts as it is compressed has no bubble point, unless measured so
+        if not self.has_branches:  # a fluid that parts as it is compressed has no bubble point, unless measured so
             wanted &= (side > 0) | (np.abs(np.log(P / self.given["near"])) < 0.5)
         return wanted, side
 
@@ -190,7 +196,7 @@ class Boundary(Calculation):
     def _search(self, model: Model) -> State:
         """The slow, sure way: find every answer, and choose."""
         refusal = Status.NO_BUBBLE_POINT if self.is_bubble else Status.NO_DEW_POINT
-        result = State.failed(len(self.components) + 1, 2, len(self), refusal)
+        result = State.failed(len(self.components) + 1, 3, len(self), refusal)
         owner, state, side = self._answers(model)
         # Among ordinary answers, the first that a feed meets as it comes from its usual side.
         free, near = state.unknowns[-1], np.log(self.given["near"][owner])
@@ -213,7 +219,7 @@ class Boundary(Calculation):
     def _solve_crossings(self, model: Model, crossings: Crossings) -> State:
         """One state for each crossing. Where Newton's method fails, it is the last estimate."""
         fluid = model.fluid(self.components)
-        state = State.failed(len(self.components) + 1, 2, len(self), Status.NOT_CONVERGED)
+        state = State.failed(len(self.components) + 1, 3, len(self), Status.NOT_CONVERGED)
         rows = np.arange(len(self))
         for _ in range(6):
             if not len(rows):
@@ -222,8 +228,9 @@ class Boundary(Calculation):
             ln_K = normalised(crossings.ln_x) - np.log(subset.given["z"])
             jump = crossings.is_jump & fluid.has_aqueous_terms
             status = np.where(jump, Status.AT_AQUEOUS_LIMIT, Status.NOT_CONVERGED)
-            state.put(rows, start := State(np.vstack([ln_K, crossings.inside]), crossings.roots, status))
-            solved = subset._iterate(model, start, iterations=12)
+            choices = np.vstack([crossings.roots, np.ones(len(rows), int)])
+            state.put(rows, start := State(np.vstack([ln_K, crossings.inside]), choices, status))
+            solved = subset.iterate(model, start, iterations=12)
             ends = np.stack([crossings.inside, crossings.outside])
             bracketed = np.abs(solved.unknowns[-1] - ends.mean(0)) < np.ptp(ends, axis=0) / 2 + 1e-6
             good = subset._is_stable(fluid, solved, solved.ok & bracketed)

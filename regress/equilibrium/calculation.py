@@ -1,13 +1,13 @@
 """What every equilibrium calculation offers: a solve, a quick re-solve, and exact derivatives."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.equilibrium.newton import newton, quiet, solve_linear
+from regress.equilibrium.newton import linearise, newton, quiet, solve_linear
 from regress.equilibrium.status import Status
 from regress.models.model import Model
 from regress.models.step import STEP, Array, derivative, seed, value
@@ -39,6 +39,8 @@ class State(NamedTuple):
 class Sensitivity(NamedTuple):
     unknowns: Array  # (m, direction, points)
     outputs: Arrays  # each (direction, points)
+    jacobian: Array  # of the equations in the unknowns, (m, m, points)
+    gaps: Array  # what is left of the equations
 
 
 class Calculation(ABC):
@@ -47,6 +49,8 @@ class Calculation(ABC):
     `given` holds the conditions of each point, in SI. The equations and outputs see them, and the unknowns, with an
     axis of directions, and must carry a complex step in any of them or in the model.
     """
+
+    has_branches = False  # whether a point often has several answers, between which a fit may change
 
     def __init__(self, **given: Array) -> None:
         self.given = given
@@ -78,10 +82,18 @@ class Calculation(ABC):
         """A cheap check that a root is not a trivial one."""
         return np.ones(len(self), bool)
 
+    def is_contested(self, state: State) -> Array:
+        """Where a root that was refused may lie nearer to the measurement than the answer does."""
+        return np.zeros(len(self), bool)
+
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         """How much of Newton's step to take."""
         share: Array = 1 / np.fmax(np.abs(step).max(0), 1)
         return share
+
+    def only(self, outputs: Collection[str]) -> Self:
+        """The calculation, which may leave out any other output."""
+        return self
 
     def take(self, rows: Array) -> Self:
         subset = copy(self)
@@ -93,18 +105,19 @@ class Calculation(ABC):
         return {name: array[..., None, rows] for name, array in self.given.items()}
 
     @quiet
-    def follow(self, model: Model, start: State, iterations: int = 40) -> State:
-        """Newton's method from a nearby state. The stability of the answer is not tested."""
-        state = self._iterate(model, start, iterations)
+    def follow(self, model: Model, start: State, iterations: int = 40, tolerance: float = 1e-7) -> State:
+        """Newton's method from a nearby state, until a step is under `tolerance`. Stability is not tested."""
+        state = self.iterate(model, start, iterations, tolerance)
         state.status[~self.is_sound(model, state)] = Status.NOT_CONVERGED
         return state
 
-    def _iterate(self, model: Model, start: State, iterations: int) -> State:
+    def iterate(self, model: Model, start: State, iterations: int, tolerance: float = 1e-7) -> State:
         unknowns, converged = newton(
             lambda u, rows: self.equations(model, self.conditions(rows), u, start.choices[:, rows]),
             start.unknowns,
             self.share_of_step,
             iterations,
+            tolerance,
         )
         return State(unknowns, start.choices.copy(), np.where(converged, Status.OK, Status.NOT_CONVERGED))
 
@@ -118,11 +131,11 @@ class Calculation(ABC):
     def sensitivity(self, model: Model, state: State, stepped: Model, given: Arrays | None = None) -> Sensitivity:
         """Derivatives along the complex steps in a model or in the conditions, by the implicit function theorem."""
         plain, unknowns = self.conditions(), state.unknowns[:, None]
-        jacobian = derivative(self.equations(model, plain, seed(state.unknowns), state.choices))
+        gaps, jacobian = linearise(self.equations(model, plain, seed(state.unknowns), state.choices))
         drift = derivative(self.equations(stepped, given or plain, unknowns, state.choices))
         response = solve_linear(jacobian, -drift)
         outputs = self.outputs(stepped, given or plain, unknowns + 1j * STEP * response, state.choices)
-        return Sensitivity(response, {name: derivative(output) for name, output in outputs.items()})
+        return Sensitivity(response, {name: derivative(output) for name, output in outputs.items()}, jacobian, gaps)
 
 
 def stack(*arrays: Array) -> Array:

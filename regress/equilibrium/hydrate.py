@@ -15,7 +15,7 @@ from regress.models.model import Model
 from regress.models.step import STEP, Array, derivative, exp, log, value
 
 # In the order in which a fluid that is cooled, or compressed, meets them.
-_NODES = {
+NODES = {
     "T": np.log(np.concatenate([[400.0, 360.0], np.linspace(330.0, 100.0, 24)])),
     "P": np.log(np.concatenate([[1.0, 1e2, 1e3, 1e4], np.geomspace(5e4, 2e9, 31)])),
 }
@@ -38,9 +38,9 @@ class HydratePoint(Calculation):
     def solve(self, model: Model) -> State:
         """Newton's method on a single fluid phase; and a scan wherever that fails or its answer is in doubt."""
         fluid, z = model.fluid(self.aqueous.gases), self.given["z"]
-        state = self._single_phase(model)
+        state = self.single_phase(model)
         T, P = conditions(self.solve_for, state.unknowns[0], self.given[self.fixed])
-        phase, nodes = fluid.phase(T, P, z), _NODES[self.solve_for]
+        phase, nodes = fluid.phase(T, P, z), NODES[self.solve_for]
         found = state.ok & (nodes.min() < state.unknowns[0]) & (state.unknowns[0] < nodes.max())
         # Compression can melt the hydrate of a dense fluid, and deep cooling that of a liquid.
         found &= ~phase.dense if self.solve_for == "P" else ~phase.liquid | (T > 240.0)
@@ -62,7 +62,7 @@ class HydratePoint(Calculation):
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = ln_fugacity(model.fluid(self.aqueous.gases), measured["T"], measured["P"], log(given["z"]))
-        return _mismatch(self.aqueous, model, measured, given["w"], ln_f, given["z"])
+        return margin_at(self.aqueous, model, measured, given["w"], ln_f, given["z"])
 
     def is_sound(self, model: Model, state: State) -> Array:
         ln_dissolved, ratios = np.split(state.unknowns[1:], [len(self.aqueous.gases)])
@@ -96,7 +96,7 @@ class HydratePoint(Calculation):
             ln_f = ln_fugacity(fluid, T, P, ln_y)
         return self.aqueous.depths(model, T, P, given["w"], ln_f + log(P), unknowns[1 : 1 + count], exp(ln_y)), gaps
 
-    def _single_phase(self, model: Model) -> State:
+    def single_phase(self, model: Model) -> State:
         """Newton's method in T or P alone, with a substitution for the dissolved gases in each step.
 
         It takes one complex step where `follow` takes two for each gas.
@@ -143,7 +143,7 @@ class HydratePoint(Calculation):
         fluid = model.fluid(self.aqueous.gases)
         # The margin can peak just where the fluid condenses.
         turning = turning_point(fluid, self.solve_for, self.given[self.fixed], self.given["z"], halvings=30)
-        nodes = _NODES[self.solve_for]
+        nodes = NODES[self.solve_for]
         nodes = np.sort(np.vstack([nodes[:, None] + 0 * turning, np.clip(turning, nodes.min(), nodes.max())]), axis=0)
         return _first_root(self, model, nodes[:: -1 if self.solve_for == "T" else 1])
 
@@ -174,7 +174,7 @@ class FourPhasePoint(Calculation):
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = self._liquid(model, given, measured["T"], measured["P"])
-        return _mismatch(self.aqueous, model, measured, given["w"], ln_f, exp(normalised(ln_f)))
+        return margin_at(self.aqueous, model, measured, given["w"], ln_f, exp(normalised(ln_f)))
 
     def is_sound(self, model: Model, state: State) -> Array:
         rest = state._replace(unknowns=state.unknowns[1 + len(self.aqueous.gases) :])
@@ -192,7 +192,7 @@ class FourPhasePoint(Calculation):
         ln_dissolved = self.aqueous.saturated(model, T, P, given["w"], ln_f, _PASSES)
         unknowns = np.vstack([ln_T, value(ln_dissolved), bubble.unknowns])
         margin = value(self._depths(model, given, unknowns[:, None]).margin)
-        return bubble._replace(unknowns=unknowns), np.where(bubble.ok, margin, np.nan)
+        return State(unknowns, bubble.choices[:2], bubble.status), np.where(bubble.ok, margin, np.nan)
 
     def _bubble(self, T: Array) -> Boundary:
         return Boundary(self.aqueous.gases, "bubble", "P", T, self.given["z"])
@@ -246,7 +246,7 @@ def _first_root(calculation: HydratePoint | FourPhasePoint, model: Model, nodes:
     return result
 
 
-def _mismatch(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_over_P: Array, y: Array) -> Array:
+def margin_at(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_over_P: Array, y: Array) -> Array:
     T, P = measured["T"], measured["P"]
     ln_f = ln_f_over_P + log(P)
     return aqueous.depths(model, T, P, w, ln_f, aqueous.saturated(model, T, P, w, ln_f, passes=2), y).margin[None]

@@ -38,6 +38,7 @@ def newton(
     start: Array,
     limit: Callable[[Array, Array, Array], Array],
     iterations: int = 40,
+    tolerance: float = 1e-7,
 ) -> tuple[Array, Array]:
     """The roots, and which converged.
 
@@ -56,6 +57,7 @@ def newton(
         unknowns = unknowns + step * limit(unknowns, step, rows)
         # The next step would be size³/last². Close to a critical point, rounding keeps it from shrinking at all.
         done = (size < 1e-7) | ((size < 3e-5) & ((size**3 < 1e-11 * last**2) | (size > last)))
+        done |= (size < tolerance) & ~(size > last / 10)  # toward a trivial solution, steps shrink only slowly
         going = ~done & (size < np.inf)
         last = size[going]
         if not going.all():

@@ -1,6 +1,7 @@
 """A pure fluid at saturation."""
 
 from collections.abc import Collection
+from typing import Self
 
 import numpy as np
 
@@ -62,6 +63,9 @@ class Saturation(Calculation):
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         return np.ones(len(rows))
+
+    def only(self, outputs: Collection[str]) -> Self:
+        return type(self)(self.component, self.given["T"], outputs)
 
     def _phases(self, model: Model, T: Array, P: Array) -> tuple[Phase, Phase]:
         return model.fluid([self.component]).pair(T, P, (_pure(T), _pure(T)), (LIQUID, VAPOR))

@@ -38,14 +38,12 @@ class Split(Calculation):
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
         fluid = model.fluid(self.components)
-        first, second = (ln_fugacity(fluid, given["T"], given["P"], ln_x) for ln_x in _phases(given, unknowns))
+        first, second = (ln_fugacity(fluid, given["T"], given["P"], ln_x) for ln_x in parted(given, unknowns))
         gaps: Array = second - first
         return gaps
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
-        x, other = (exp(ln_x) for ln_x in _phases(given, unknowns))
-        patterns = {"x{}": x, "y{}": other, "x{}_second": other, "K{}": other / x}
-        return {pattern.format(i): row for pattern, rows in patterns.items() for i, row in enumerate(rows, 1)}
+        return named(*map(exp, parted(given, unknowns)))
 
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         fluid, T, P, ends = (
@@ -63,5 +61,13 @@ class Split(Calculation):
         return distinct
 
 
-def _phases(given: Arrays, ratios: Array) -> list[Array]:
-    return [normalised(ln_moles) for ln_moles in distribute(log(given["ends"].mean(0)), ratios)]
+def parted(given: Arrays, ratios: Array) -> tuple[Array, Array]:
+    """ln x of both phases."""
+    first, second = map(normalised, distribute(log(given["ends"].mean(0)), ratios))
+    return first, second
+
+
+def named(x: Array, other: Array) -> dict[str, Array]:
+    """The outputs of a tie line."""
+    patterns = {"x{}": x, "y{}": other, "x{}_second": other, "K{}": other / x}
+    return {pattern.format(i): row for pattern, rows in patterns.items() for i, row in enumerate(rows, 1)}

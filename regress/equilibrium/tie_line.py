@@ -10,6 +10,7 @@ from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import from_logit, is_condensed, ln_fugacity, root_of
 from regress.equilibrium.saturation import ln_volatilities
+from regress.equilibrium.split import named
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid
@@ -27,6 +28,8 @@ class TieLine(Calculation):
     (x1 and the other phase's, either NaN) is taken, or else that poorer in component 1. The choices are the other
     phase's root, whether it is a liquid, and how many tie lines there were to choose from.
     """
+
+    has_branches = True
 
     def __init__(self, components: Sequence[str], T: Array, P: Array, pair: Pair, near: Array | None = None) -> None:
         super().__init__(T=T, P=P, near=np.full((2, len(T)), np.nan) if near is None else near)
@@ -49,7 +52,7 @@ class TieLine(Calculation):
             "any": np.ones(len(T), bool),
         }[self.pair]
         # A supercritical gas counts as the vapor however dense it is, so a solubility may be against either.
-        distance = np.abs(ends - _logit(self.given["near"][:, lines.owner]))
+        distance = np.abs(ends - logit(self.given["near"][:, lines.owner]))
         rank = np.where(np.isnan(distance).all(0), ends[0], np.nansum(distance, axis=0))
         order = np.flatnonzero(wanted)
         order = order[np.argsort(rank[order], kind="stable")]
@@ -66,13 +69,7 @@ class TieLine(Calculation):
         return fugacity_gaps(model.fluid(self.components), given["T"], given["P"], unknowns, (LIQUID, choices[0]))
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
-        x, other = exp(from_logit(unknowns[0])), exp(from_logit(unknowns[1]))
-        return (
-            _fractions("x{}", x)
-            | _fractions("y{}", other)
-            | _fractions("x{}_second", other)
-            | _fractions("K{}", other / x)
-        )
+        return named(exp(from_logit(unknowns[0])), exp(from_logit(unknowns[1])))
 
     def mismatch(self, model: Model, measured: Arrays) -> Array:
         root = LIQUID if self.pair == "liquid-liquid" else VAPOR
@@ -191,6 +188,8 @@ class TwoLiquids(Calculation):
     The unknowns are those of ThreePhase, and the choice is whether the pressure was raised to that line.
     """
 
+    has_branches = True
+
     def __init__(self, components: Sequence[str], T: Array, P: Array, near: Array) -> None:
         super().__init__(T=T, P=np.where(np.isnan(P), ATMOSPHERE, P), near=near)
         self.components = components
@@ -242,10 +241,10 @@ def _densest_tie_line(fluid: Fluid, T: Array, P: Array) -> tuple[Array, Array]:
     return table[0].reshape(T.shape), table[1:].reshape(2, *T.shape)
 
 
-def _logit(x1: Array) -> Array:
+def logit(x1: Array) -> Array:
     x1 = np.clip(x1, 1e-15, 1 - 1e-15)
-    logit: Array = np.log(x1 / (1 - x1))
-    return logit
+    t: Array = np.log(x1 / (1 - x1))
+    return t
 
 
 def _fractions(pattern: str, x: Array) -> dict[str, Array]:
@@ -258,7 +257,7 @@ def _mismatch(fluid: Fluid, T: Array, P: Array, measured: Array, root: int) -> A
     A phase that was not measured is taken as the pure component that the other has less of, and only that
     component's fugacity is compared. That is true of solubilities, and a fair start for the rest.
     """
-    ends = _logit(measured)
+    ends = logit(measured)
     lone = np.isnan(ends).any(0)
     ends = np.where(np.isnan(ends), -30 * np.sign(ends[::-1]), ends)
     first, second = from_logit(ends[0])[:, None], from_logit(ends[1])[:, None]

@@ -17,7 +17,7 @@ from regress.fitting.cautions import cautions
 from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Descent, Progress
-from regress.fitting.optimiser.multistart import multistart
+from regress.fitting.optimiser.multistart import multistart, neighbours
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.plan import Plan
 from regress.fitting.price import strain, update_of
@@ -89,6 +89,8 @@ class _Run:
             if self.recipe.starts > 1 and resumed_after is None:
                 self._try_starts()
             self._run_together()
+            if self.recipe.starts == 1 and self.last.converged:
+                self._look_around()
         except KeyboardInterrupt:
             self.interrupted = True
             self.last = Descent(self.objective, self.recipe)
@@ -130,6 +132,14 @@ class _Run:
                 return
             self.objective = renewed
 
+    def _look_around(self) -> None:
+        """Points that lose their answers can part one minimum from a lower one, and a fit that met any goes there."""
+        objective, ends = self.last.objective, (self.problem.objective.start, self.last.best)
+        self.minima = neighbours(self.last, self.recipe)
+        if self.minima and any(objective.failed(end.survey).any() for end in ends):
+            self.objective = self.objective.moved(np.array(self.minima[0].values))
+            self._run_together()
+
     def _reweighed(self, objective: Objective, position: Position) -> Objective:
         if not self.recipe.errors_in_variables:
             return objective
@@ -138,7 +148,7 @@ class _Run:
     def result(self, began: float) -> Fit:
         objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
         linear = Linearisation(objective, best, self.last.tracker)
-        found, covariance, doubts = estimates(linear, self.last, self.recipe.covariance)
+        found, covariance, doubts = estimates(linear, self.last.converged, self.recipe.covariance)
         names, (status, warnings) = objective.variables.names, self._verdict()
         if status == "failed" and self.recipe.update:
             raise InputError(f"{self.problem.start.name} has no answer at any of these points. Check their units.")
@@ -157,7 +167,9 @@ class _Run:
         started = objective.parameters.changed(self.problem.start.name, initial)
         fitted = objective.parameters.changed(self.recipe.name, initial | values)
         points = objective.plan.rows["point"].to_numpy()
-        support = support_of([objective.plan.points[at] for at in np.unique(points[linear.rows])], names, covariance)
+        support = support_of(
+            [objective.plan.points[at] for at in np.unique(points[objective.answered(best.survey)])], names, covariance
+        )
         description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {started.name}"
         if status != "converged":
             support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
@@ -184,7 +196,7 @@ class _Run:
             status=status,
             estimates=found,
             covariance=matrix_of(covariance),
-            objective_start=objective.value(origin, objective.charges(origin.survey, best.survey)),
+            objective_start=objective.value(origin),
             objective_end=objective.value(best),
             iterations=self.iterations,
             seconds=perf_counter() - began,
@@ -210,8 +222,13 @@ class _Run:
         status, warnings = _verdict(self.last)
         if status == "converged" and not self.settled:
             return "stopped", ["The weights from errors in all variables did not settle. `regress refit` goes on."]
-        if (count := sum(minimum.converged for minimum in self.minima)) > 1:
+        count, lowest = sum(minimum.converged for minimum in self.minima), min(self.minima[:1], default=None)
+        if self.recipe.starts > 1 and count > 1:
             warnings.append(f"{self.recipe.starts} starts reached {count} distinct minima. The lowest is taken.")
+        elif self.recipe.starts == 1 and lowest:
+            taken = self.objective.value(self.objective.start) < 1.001 * lowest.objective
+            remedy = "The lowest that was found is taken." if taken else "This is not the lowest: set starts = 8."
+            warnings.append(f"The objective has several minima, so the answer may depend on the start. {remedy}")
         return status, warnings
 
 

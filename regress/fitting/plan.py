@@ -214,4 +214,5 @@ def _block(calculation: Calculation, batch: Sequence[tuple[int, Point, list[tupl
             pairs[comparison.output, comparison.quantity].append((row, at))
     targets = tuple(Target(output, QUANTITIES[name], *np.array(pair).T) for (output, name), pair in pairs.items())
     measured = {key: column(points, key)[None] for key in ("T", "P", "y_water")}
+    calculation = calculation.only({target.output for target in targets})
     return Block(wanted[0][0][1].method, calculation, np.array(places), measured, targets)

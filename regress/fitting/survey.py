@@ -1,7 +1,7 @@
 """A plan solved from nothing, with every answer verified."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.status import Status
 from regress.errors import Unsupported
+from regress.fitting.optimiser.tracks import Track
 from regress.fitting.plan import Block, Plan
 from regress.models.model import Model
 from regress.models.step import Array
@@ -49,6 +50,7 @@ class Survey:
     status: Array
     calculated: Array
     differences: Array  # calculated less measured, on the quantity's scale
+    stand_ins: dict[int, list[Track]] = field(default_factory=dict)  # by block, once a fit has asked for them
 
     @classmethod
     def of(cls, plan: Plan, parameters: ParameterSet, trial: Mapping[Name, float] | None = None) -> Self:

@@ -10,6 +10,7 @@ from regress.data.selector import Holdings
 from regress.errors import InputError
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import INTERRUPTED, Fit
+from regress.fitting.review import UNCHECKED
 from regress.parameters import ParameterSet
 from regress.workbench.base import Base
 from regress.workbench.data import DataMethods
@@ -66,7 +67,7 @@ class BuildMethods(Base):
 
             for step in steps:
                 fits.append(site.fit(step, progress=report))
-                if INTERRUPTED in fits[-1].warnings:
+                if {INTERRUPTED, UNCHECKED} & set(fits[-1].warnings):
                     raise KeyboardInterrupt
         return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
 

@@ -12,6 +12,7 @@ from regress.fitting.diagrams import diagrams
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import Fit
+from regress.fitting.review import UNCHECKED
 from regress.fitting.uncertainty.comparison import Comparison
 from regress.workbench.fits import FitMethods, FitReference
 
@@ -83,7 +84,7 @@ class ReportMethods(FitMethods):
 
         for recipe in recipes:
             fits.append(self.fit(recipe, progress=advance))
-            if fits[-1].status != "converged":  # as after Ctrl-C
+            if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # as after Ctrl-C
                 break
         progress("writing the report", len(recipes) / steps)
         studies = [replace(self._study(fit, units), most_diagrams=8) for fit in fits]

@@ -54,10 +54,10 @@ def test_a_parameter_that_ends_on_a_bound_is_flagged_and_has_no_error(points):
     assert list(fit.parameters["stderr"].isna()) == [True, False]
 
 
-def test_an_impossible_point_fails_alone_and_is_charged(points, best):
+def test_an_impossible_point_fails_alone_and_hardly_pulls(points, best):
     fit = fitted([*points, replace(points[0], values={"T": 700.0, "x1": 0.5, "P": 5e6})])
     assert (fit.status, fit.after.failed_points) == ("converged", 1)
-    assert fit.parameters["value"][KIJ] == pytest.approx(best, abs=0.1 * fit.parameters["stderr"][KIJ])
+    assert fit.parameters["value"][KIJ] == pytest.approx(best, abs=0.25 * fit.parameters["stderr"][KIJ])
     assert fit.outcome.objective_end > 100 + fitted(points).outcome.objective_end - 1e-6
 
 
@@ -76,19 +76,14 @@ def too_volatile():
     return [replace(point, values={**point.values, "P": one}) for point, one in zip(states, P, strict=True)]
 
 
-def test_a_point_is_not_given_up_for_less_than_it_costs():
-    fit = fitted(too_volatile(), vary={"Tc[propane]": {}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
-    assert (fit.status, fit.after.failed_points) == ("converged", 0)
-    assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.05)
-    assert fit.parameters["note"].iloc[0] == "held at an edge"
-    assert any("(propane, 368 K)" in warning for warning in fit.warnings)
-
-
-def test_a_point_lost_in_a_long_stride_is_won_back_if_that_costs_less():
-    """As before, but from so far above that the whole gain outweighs the point."""
-    fit = fitted(too_volatile(), vary={"Tc[propane]": {"start": 420.0}}, data=[{"sigma": {"vapor_pressure": 0.05}}])
-    assert (fit.status, fit.after.failed_points) == ("converged", 0)
-    assert fit.parameters["value"].iloc[0] == pytest.approx(368.0, abs=0.3)
+def test_a_point_that_passes_the_critical_temperature_is_no_wall():
+    data = [{"sigma": {"vapor_pressure": 0.05}}]
+    fits = [fitted(too_volatile(), vary={"Tc[propane]": start}, data=data) for start in (340.0, 369.0, 420.0)]
+    assert [(fit.status, fit.after.failed_points) for fit in fits] == [("converged", 1)] * 3
+    found = [fit.parameters["value"].iloc[0] for fit in fits]
+    assert found == pytest.approx([found[0]] * 3, abs=0.01)
+    assert 366 < found[0] < 368
+    assert list(fits[0].after.rows["status"]) == ["ok", "ok", "ok", "supercritical"]
 
 
 @pytest.mark.parametrize("starts", [1, 4])

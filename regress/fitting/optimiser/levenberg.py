@@ -1,17 +1,23 @@
 """Levenberg–Marquardt with bounds. lmfit's MINPACK takes the steps; scaling, stopping and the verdict are here."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, NamedTuple, Protocol
 
 import lmfit
 import numpy as np
+from scipy.linalg import null_space
 
 from regress.models.step import Array
 
+Preview = Callable[[Array], tuple[float, Array]]
+
 _REJECTIONS = 15  # trials in a row that gain nothing
+_LEAST_REACH = 0.1  # of the first step after a fresh start, in large changes
+_PREVIEWS = 3  # of one step, each correcting the last
+_FAIR = 0.7  # the share of its promise that a step must keep to go uncorrected
 
 
 class Patch(NamedTuple):
@@ -31,7 +37,7 @@ class LeastSquares(Protocol):
         """Finite, and always of one length."""
 
     def jacobian(self, x: Array) -> Sequence[Patch]:
-        """No row is in two patches. Asked for only at a point that is accepted, just after its residuals."""
+        """No row is in two patches. Asked for only at a point that is accepted, whose residuals may then change."""
 
 
 class Joined:
@@ -39,15 +45,13 @@ class Joined:
 
     def __init__(self, *problems: LeastSquares) -> None:
         self.problems = problems
-        self._firsts = [0] * len(problems)
 
     def residuals(self, x: Array) -> Array:
-        residuals = [problem.residuals(x) for problem in self.problems]
-        self._firsts = list(accumulate(map(len, residuals[:-1]), initial=0))
-        return np.concatenate(residuals)
+        return np.concatenate([problem.residuals(x) for problem in self.problems])
 
     def jacobian(self, x: Array) -> list[Patch]:
-        pairs = zip(self.problems, self._firsts, strict=True)
+        firsts = accumulate((len(problem.residuals(x)) for problem in self.problems[:-1]), initial=0)
+        pairs = zip(self.problems, firsts, strict=True)
         return [patch._replace(rows=patch.rows + first) for problem, first in pairs for patch in problem.jacobian(x)]
 
 
@@ -66,6 +70,7 @@ class Minimum:
     objective: float  # the sum of squares
     converged: bool
     iterations: int
+    reach: float  # how long a further step might be, in large changes
 
 
 class _Linearised(NamedTuple):
@@ -77,13 +82,33 @@ class _Linearised(NamedTuple):
     triangle: Array  # R of the QR factorisation of [residuals, Jacobian]
     free: Array  # not pressed against a bound
 
-    def outlook(self, damping: float) -> tuple[float, float]:
-        """What a Gauss–Newton step would gain, and its length."""
-        left, singular, _ = np.linalg.svd(self.triangle[:, 1:][:, self.free], full_matrices=False)
+    def outlook(self, damping: float, *ridges: Array) -> tuple[float, float]:
+        """What a Gauss–Newton step would gain, and its length, if it kept at right angles to the `ridges`."""
+        matrix = self.triangle[:, 1:][:, self.free]
+        if ridges:
+            matrix = matrix @ null_space(np.array(ridges)[:, self.free])
+        left, singular, _ = np.linalg.svd(matrix, full_matrices=False)
         kept = singular > 1e-13 * singular.max(initial=0)
         slopes = (singular * left[0] * self.triangle[0, 0])[kept]
         steps = slopes / (singular[kept] ** 2 + damping)
         return float(slopes @ steps), float(np.linalg.norm(steps))
+
+    @property
+    def gradient(self) -> Array:
+        """Of half the objective."""
+        gradient: Array = self.triangle[0, 0] * self.triangle[0, 1:]
+        return gradient
+
+    def promise(self, step: Array) -> float:
+        return float(self.objective - np.square(self.triangle @ np.append(1, step)).sum())
+
+    def corrected(self, step: Array, bend: Array) -> Array:
+        """The step, had the gradient been greater by `bend`. The damping is that which gave the step."""
+        root, free = self.triangle[:, 1:][:, self.free], self.free
+        damping = -(step @ self.gradient + np.square(root @ step[free]).sum()) / (step @ step)
+        curvature, corrected = root.T @ root + max(damping, 1e-9) * np.eye(free.sum()), step.copy()
+        corrected[free] -= np.linalg.lstsq(curvature, bend[free])[0]
+        return corrected
 
 
 def triangle_of(blocks: Iterable[tuple[Array, Array]], size: int) -> Array:
@@ -106,6 +131,10 @@ def _triangle(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
+def _values(variables: lmfit.Parameters) -> Array:
+    return np.array([variable.value for variable in variables.values()])
+
+
 class _Stop(Exception):
     pass
 
@@ -117,99 +146,156 @@ def minimise(
     iterations: int,
     precision: float = 1e-3,
     watch: Callable[[Array, float, float], None] = lambda x, objective, share: None,
+    preview: Preview | None = None,
+    reach: float = 1.0,
 ) -> Minimum:
     """Go on until the step that remains is under `precision` standard errors, or progress ends.
 
-    `watch` sees each accepted point, with its objective and the share of the way that has been gone.
+    `watch` sees each accepted point, with its objective and the share of the way that has been gone. `preview` gives
+    an estimate of the objective, and Jᵀ e, where e is what the residuals have beyond their linear forecast. `reach` is
+    the length of the first step, in large changes.
     """
-    search = _Search(problem, box, iterations, precision, watch)
-    search.accept(start, problem.residuals(start))
+    search = _Search(problem, box, iterations, precision, watch, preview, reach)
+    search.accept(start)
     while not search.is_over():
         search.run()
     here = search.here
-    # A direction in which a large change gains less than the noise is flat, however far its minimum lies.
-    gain, length = here.outlook(here.variance)
     enough = (
         max(here.variance, 1e-3 * here.objective) if search.stalled else max(1e-2, 4 * precision**2) * here.variance
     )
-    return Minimum(here.x, here.objective, gain <= enough or length < 1e-7, len(search.history) - 1)
+    # A direction in which a large change gains less than the noise is flat, however far its minimum lies.
+    gain, length = here.outlook(here.variance)
+    if search.stalled and gain > enough:
+        gain, length = here.outlook(here.variance, *search.corner())
+    return Minimum(here.x, here.objective, gain <= enough or length < 1e-7, len(search.history) - 1, search.reach)
 
 
+@dataclass
 class _Search:
     """MINPACK is shown the residuals (‖r‖, 0, …) and the Jacobian R, which have the same steps as the full problem.
 
     lmfit's own bounds leave a variable stuck on one, so trials are clipped here instead, and the search begins
-    anew whenever the set of variables that press on a bound changes.
+    anew whenever the set of variables that press on a bound changes. A step that leaves a curved valley is bent back
+    into it, by a second-order correction.
     """
 
-    here: _Linearised
+    problem: LeastSquares
+    box: Box
+    iterations: int
+    precision: float
+    watch: Callable[[Array, float, float], None]
+    preview: Preview | None
+    reach: float
+    here: _Linearised = field(init=False)
+    history: list[float] = field(default_factory=list)
+    distances: list[float] = field(default_factory=list)  # the step that remains, in standard errors
+    rejected: Array | None = None  # the last trial that gained nothing
+    curved: bool = False  # whether a step has needed a correction
+    stalled: bool = False
 
-    def __init__(
-        self,
-        problem: LeastSquares,
-        box: Box,
-        iterations: int,
-        precision: float,
-        watch: Callable[[Array, float, float], None],
-    ) -> None:
-        self.problem, self.box, self.iterations, self.precision, self.watch = problem, box, iterations, precision, watch
-        self.history: list[float] = []
-        self.distances: list[float] = []  # the step that remains, in standard errors
-        self.stalled = False
-
-    def accept(self, x: Array, residuals: Array) -> None:
-        blocks, rest = [], residuals.copy()
-        for rows, columns, values in self.problem.jacobian(x):
-            blocks.append((np.append(0, columns + 1), np.column_stack([rest[rows], values * self.box.scale[columns]])))
-            rest[rows] = 0
-        triangle = triangle_of([*blocks, (np.zeros(1, int), rest[:, None])], len(x) + 1)
-        triangle[0] *= np.copysign(1, triangle[0, 0])
-        slope, objective = triangle[0, 1:], float(residuals @ residuals)
-        free = ~(((x <= self.box.low) & (slope >= 0)) | ((x >= self.box.high) & (slope <= 0)))
-        variance = objective / max(int(np.count_nonzero(residuals)), 1)
-        self.here = _Linearised(x, objective, variance, triangle, free)
-        gain, length = self.here.outlook(0.0)
-        self.history.append(objective)
-        self.distances.append(np.sqrt(gain / variance) if length > 1e-10 else 0.0)
-        self.stalled = len(self.history) > 5 and self.history[-6] - objective < self.precision * max(
-            variance, 1e-2 * objective
-        )
+    def accept(self, x: Array) -> None:
+        self.here = here = self._linearised(x)
+        gain, length = here.outlook(0.0)
+        self.history.append(here.objective)
+        self.distances.append(np.sqrt(gain / here.variance) if length > 1e-10 else 0.0)
+        slight = self.precision * max(here.variance, 1e-2 * here.objective)
+        self.stalled = len(self.history) > 5 and self.history[-6] - here.objective < slight
         first, now = (np.log1p(distance / self.precision) for distance in (self.distances[0], min(self.distances)))
-        self.watch(x, objective, 1 - now / first if first else 1.0)
+        self.watch(x, here.objective, 1 - now / first if first else 1.0)
 
     def is_over(self) -> bool:
         return self.stalled or self.distances[-1] < self.precision or len(self.history) > self.iterations
 
     def run(self) -> None:
-        origin, free, known = self.here.x, self.here.free, len(self.history)
-        tried: list[tuple[Array, Array]] = []
-
-        def place(variables: lmfit.Parameters) -> Array:
-            x = origin.copy()
-            x[free] += self.box.scale[free] * [variable.value for variable in variables.values()]
-            return x
+        free, known, origin = self.here.free, len(self.history), np.zeros(self.here.free.sum())
+        tried, slight = list[tuple[Array, float]](), self.precision**2 * self.here.variance
 
         def norm(variables: lmfit.Parameters) -> Array:
-            x, objective = np.clip(place(variables), self.box.low, self.box.high), self.here.objective
-            if not np.array_equal(x, self.here.x):
-                if len(tried) == _REJECTIONS:
+            step, objective = np.zeros(len(free)), self.here.objective
+            step[free] = _values(variables) - origin
+            if not np.array_equal(self._place(step), self.here.x):
+                if len(tried) == _REJECTIONS or (tried and self.here.promise(step) < slight):
                     raise _Stop
-                tried.append((x, residuals := self.problem.residuals(x)))
-                objective = float(residuals @ residuals)
-            return np.pad([np.sqrt(objective)], (0, len(x)))
+                tried.append(self._try(step))
+                # However badly a step fails, MINPACK is to shorten it to a third, and not to a tenth.
+                objective = min(tried[-1][1], objective + self.here.promise(step))
+            return np.pad([np.sqrt(objective)], (0, len(free)))
 
         def triangle(variables: lmfit.Parameters) -> Array:
             if tried:
-                self.accept(*tried[-1])
+                (x, objective), self.reach = tried[-1], 2 * float(np.linalg.norm(_values(variables) - origin))
+                self.accept(x)
                 tried.clear()
-                clipped = not np.array_equal(place(variables), self.here.x)
-                if self.is_over() or clipped or (self.here.free != free).any():
+                origin[:] = _values(variables)
+                if self.is_over() or (self.here.free != free).any() or self.here.objective != objective:
                     raise _Stop
             return self.here.triangle[:, 1:][:, free].copy()
 
         variables = lmfit.Parameters()
         variables.add_many(*((f"v{i}", 0.0) for i in range(free.sum())))
-        options: dict[str, Any] = {"ftol": 0.0, "xtol": 0.0, "factor": 1.0, "diag": np.ones(free.sum())}
+        options: dict[str, Any] = {
+            "ftol": 0.0,
+            "xtol": 0.0,
+            "factor": max(self.reach, _LEAST_REACH),
+            "diag": np.ones(free.sum()),
+        }
         with suppress(_Stop):
             lmfit.minimize(norm, variables, method="leastsq", Dfun=triangle, **options)
         self.stalled |= len(self.history) == known
+
+    def corner(self) -> list[Array]:
+        """If the gradient turns round within the last step that failed, the normal of the corner that lies between.
+
+        The objective has one where a hydrate changes structure, or a tie line shrinks to its critical point.
+        """
+        if self.rejected is None:
+            return []
+        here, beyond = self.here, self._linearised(self.rejected)
+        self._linearised(here.x)  # the problem is left as it was
+        turns = beyond.gradient @ ((beyond.x - here.x) / self.box.scale) > 0
+        return [beyond.gradient - here.gradient] * bool(turns)
+
+    def _try(self, step: Array) -> tuple[Array, float]:
+        """The place that the step leads to, and the objective there. A step that previews badly is not tried."""
+        here, x = self.here, self._place(step)
+        fair = here.objective - _FAIR * here.promise(step)
+        if not self.curved and self.preview and here.free.sum() > 1:
+            self.curved = self._objective(x) > fair
+        objective = -np.inf
+        if self.curved and self.preview:
+            objective, x = min(self._bends(step, fair, self.preview), key=lambda bend: bend[0])
+        objective = self._objective(x) if objective < here.objective else objective
+        if objective >= here.objective:
+            self.rejected = x
+        return x, objective
+
+    def _bends(self, step: Array, fair: float, preview: Preview) -> Iterator[tuple[float, Array]]:
+        """The step and its corrections, each with its preview, for as long as they promise something."""
+        taken = step
+        for _ in range(_PREVIEWS):
+            objective, bend = preview(x := self._place(taken))
+            yield objective, x
+            bent = self.here.corrected(step, bend * self.box.scale)
+            gain = np.square(self.here.triangle[:, 1:] @ (bent - taken)).sum()
+            if not 0 < objective - fair < 10 * gain or np.linalg.norm(bent - step) > np.linalg.norm(step):
+                return
+            taken = bent
+
+    def _objective(self, x: Array) -> float:
+        return float(np.square(self.problem.residuals(x)).sum())
+
+    def _place(self, step: Array) -> Array:
+        place: Array = np.clip(self.here.x + self.box.scale * step, self.box.low, self.box.high)
+        return place
+
+    def _linearised(self, x: Array) -> _Linearised:
+        patches, residuals = self.problem.jacobian(x), self.problem.residuals(x)
+        blocks, rest = [], residuals.copy()
+        for rows, columns, values in patches:
+            blocks.append((np.append(0, columns + 1), np.column_stack([rest[rows], values * self.box.scale[columns]])))
+            rest[rows] = 0
+        triangle = triangle_of([*blocks, (np.zeros(1, int), rest[:, None])], len(x) + 1)
+        triangle[0] *= np.copysign(1, triangle[0, 0])
+        slope, objective = triangle[0, 1:], float(np.square(residuals).sum())
+        free = ~(((x <= self.box.low) & (slope >= 0)) | ((x >= self.box.high) & (slope <= 0)))
+        return _Linearised(x, objective, objective / max(int(np.count_nonzero(residuals)), 1), triangle, free)

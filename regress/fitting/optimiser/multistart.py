@@ -1,11 +1,13 @@
-"""Descents from seeded starts, and the distinct minima that they reach."""
+"""Descents from other starts, and the distinct minima that they reach."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.descent import Descent, descend
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import LocalMinimum
@@ -13,6 +15,10 @@ from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
 _REACH = 2.0  # how far a start may lie from the recipe's where it gives no bound, in large changes
+_WALK = (0.03, 0.06, 0.1, 0.16, 0.25, 0.36, 0.5, 0.7, 0.9, 1.2, 1.6, 2.0, 2.5)  # from a minimum, in large changes
+_MOST_WALKED = 2  # variables
+_FEW = 0.05  # of the values
+_RIDGE, _RIVAL = 10.0, 2.0  # times the objective: where a walk turns back, and how high another minimum may lie
 
 
 class _End(NamedTuple):
@@ -20,7 +26,8 @@ class _End(NamedTuple):
     x: Array
     converged: bool
     iterations: int
-    residuals: Array  # NaN where a point failed
+    residuals: Array
+    failed_points: int
 
 
 def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[LocalMinimum, ...]:
@@ -28,19 +35,55 @@ def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[
     ends: dict[int, _End] = {}
     with suppress(KeyboardInterrupt):
         ends.update(workers.each(_descend, (objective, recipe), list(_starts(objective, recipe))))
+    return _distinct([ends[place] for place in sorted(ends)])
+
+
+def neighbours(descent: Descent, recipe: Recipe) -> tuple[LocalMinimum, ...]:
+    """The minimum of a small fit among any others that a walk along each variable leads to; nothing if there is none.
+
+    Bubble pressures and pure fluids have one answer each, and give no cause for the walk unless many are lost.
+    """
+    objective, here = descent.objective, descent.best
+    branching = objective.failed(here.survey)
+    for part in objective.parts:
+        branching[part.block.rows] |= part.block.calculation.has_branches & (objective.weight[part.block.rows] > 0)
+    if len(here.x) > _MOST_WALKED or branching.sum() <= _FEW * np.count_nonzero(objective.weight):
+        return ()
+    own = _end(descent)
+    dips = [x for way in np.diag(objective.variables.box.scale) for x in (*_dips(descent, way), *_dips(descent, -way))]
+    others = [_descend((replace(objective, start=here), recipe), x) for x in dips]
+    found = _distinct([own, *(end for end in others if end.objective < _RIVAL * own.objective)])
+    return found if len(found) > 1 else ()
+
+
+def _dips(descent: Descent, way: Array) -> Iterator[Array]:
+    """The places on the way that lie lower than those before and after."""
+    objective, box, last = descent.objective, descent.objective.variables.box, descent.best
+    least = height = objective.value(last)
+    falling = False
+    for distance in _WALK:
+        position = objective.position(np.clip(descent.best.x + distance * way, box.low, box.high), last)
+        before, height = height, objective.value(position)
+        if falling and height >= before:
+            yield last.x
+        last, falling = position, height < before
+        if height > _RIDGE * least:
+            return
+
+
+def _distinct(ends: Sequence[_End]) -> tuple[LocalMinimum, ...]:
     groups: list[list[_End]] = []
-    for place in sorted(ends, key=lambda place: (ends[place].objective, place)):
-        if group := next((group for group in groups if _alike(group[0], ends[place])), None):
-            group.append(ends[place])
+    for end in sorted(ends, key=lambda end: end.objective):
+        if group := next((group for group in groups if _alike(group[0], end)), None):
+            group.append(end)
         else:
-            groups.append([ends[place]])
-    points = objective.plan.rows["point"].to_numpy()
+            groups.append([end])
     return tuple(
         LocalMinimum(
             group[0].objective,
             len(group),
             any(end.converged for end in group),
-            len(set(points[np.isnan(group[0].residuals)])),
+            group[0].failed_points,
             tuple(group[0].x.tolist()),
             group[0].iterations,
         )
@@ -62,14 +105,17 @@ def _starts(objective: Objective, recipe: Recipe) -> Array:
 
 def _descend(shared: tuple[Objective, Recipe], start: Array) -> _End:
     objective, recipe = shared
-    descent = descend(objective.moved(start), recipe)
-    x, survey = descent.best
-    residuals = np.where(objective.failed(survey), np.nan, objective.weighted(survey.differences)[0])
-    return _End(objective.value(descent.best), x, descent.converged, descent.iterations, residuals)
+    return _end(descend(objective.moved(start), recipe))
+
+
+def _end(descent: Descent) -> _End:
+    objective, best = descent.objective, descent.best
+    residuals = objective.weighted(objective.differences(best))[0]
+    failed = objective.plan.rows["point"][objective.failed(best.survey)].nunique()
+    return _End(objective.value(best), best.x, descent.converged, descent.iterations, residuals, failed)
 
 
 def _alike(one: _End, other: _End) -> bool:
-    """Whether the same points fail, and the others' residuals differ by less than a step of one standard error."""
-    variance = np.nansum(one.residuals**2) / max(np.count_nonzero(np.nan_to_num(one.residuals)), 1)
-    same = np.array_equal(np.isnan(one.residuals), np.isnan(other.residuals))
-    return same and bool(np.nansum((one.residuals - other.residuals) ** 2) <= max(variance, 1e-6))
+    """Whether their residuals differ by less than a step of one standard error would make them."""
+    variance = np.square(one.residuals).sum() / max(np.count_nonzero(one.residuals), 1)
+    return bool(np.square(one.residuals - other.residuals).sum() <= max(variance, 1e-6))

@@ -1,26 +1,21 @@
-"""What a fit minimises: weighted residuals, priors, and a charge for every point that has no answer."""
+"""What a fit minimises: weighted residuals and priors. A point that has no answer is judged by a stand-in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from regress.equilibrium.newton import quiet
 from regress.equilibrium.status import Status
-from regress.fitting.optimiser.levenberg import Patch
-from regress.fitting.optimiser.losses import Loss, Losses, cauchy
+from regress.fitting.optimiser.losses import Losses
+from regress.fitting.optimiser.tracks import Track, sizes, standing_in
 from regress.fitting.optimiser.variables import Variables
 from regress.fitting.plan import Block, Plan
 from regress.fitting.survey import Survey
 from regress.models.model import Model
-from regress.models.step import Array, derivative, value
+from regress.models.step import Array
 from regress.parameters import Name, ParameterSet
-
-LEAST_CHARGE = 10.0  # standard deviations
-_MISMATCH_SIGMA = 0.05  # in ln fugacity
-_PULL = 0.1  # the weight of a failed point's mismatch: enough to steer, too little to bias
 
 
 class Part(NamedTuple):
@@ -121,32 +116,31 @@ class Objective:
         answered: Array = survey.ok & (self.weight > 0)
         return answered
 
-    def charges(self, *surveys: Survey) -> Array:
-        """The difference that each row is charged if it fails: as bad as the worst solved row of its series."""
-        series = self.plan.series
-        worst = np.full(series.max() + 1, LEAST_CHARGE)
-        for survey in surveys:
-            np.fmax.at(worst, series, np.abs(survey.differences) / self.sigma * (self.weight > 0))
-        charges: Array = worst[series] * self.sigma
-        return charges
+    def tracks(self, position: Position, part: Part) -> list[Track]:
+        """The part's points whose answers stand, and then the stand-ins of the rest."""
+        model, state, outputs, _ = position.survey.solved[part.place]
+        own, doubtful = Track(part.block, state, outputs), ~state.ok | part.block.calculation.is_contested(state)
+        if not doubtful.any():
+            return [own]
+        if part.place not in (known := position.survey.stand_ins):
+            contested = [own.take(doubtful & state.ok)]
+            known[part.place] = list(standing_in(part.block.take(doubtful), model, self.measured, contested))
+        return [own.take(~doubtful)] * (not doubtful.all()) + known[part.place]
 
-    def pull(self, survey: Survey) -> "Mismatch":
-        """What draws the parameters toward an answer for the points that have none."""
-        failed = self.failed(survey)
-        failing = [part.take(part.by_point(failed) > 0) for part in self.parts if failed[part.block.rows].any()]
-        return Mismatch(self, failing, cauchy, _PULL)
+    def deviations(self, position: Position) -> Array:
+        """Calculated less measured, with the stand-ins of the points that count. Their gaps are imaginary."""
+        deviations = position.survey.differences + 0j
+        for track in (track for part in self.parts for track in self.tracks(position, part)):
+            deviations[track.block.rows] = track.deviations(self.measured)
+        return deviations
 
-    def value(self, position: Position, charges: Array | None = None) -> float:
-        x, survey = position
-        charges = self.charges(survey) if charges is None else charges
-        residuals, _ = self.weighted(np.where(self.failed(survey), charges, survey.differences))
-        terms = residuals, self.pull(survey).residuals(x), self.variables.priors.residuals(x)
+    def differences(self, position: Position) -> Array:
+        """What the loss is taken of."""
+        return sizes(self.deviations(position))
+
+    def value(self, position: Position) -> float:
+        terms = self.weighted(self.differences(position))[0], self.variables.priors.residuals(position.x)
         return float(sum(term @ term for term in terms))
-
-    def is_lower(self, new: Position, old: Position) -> bool:
-        """Both are charged alike, so a point that fails costs at least what it did when it was solved."""
-        charges = self.charges(new.survey, old.survey)
-        return self.value(new, charges) <= self.value(old, charges)
 
     def solved_at(self, x: Array, known: Position, places: Sequence[int]) -> Position:
         """The blocks at these places solved anew, and the others as they are at `known`."""
@@ -157,42 +151,8 @@ class Objective:
         solved, fresh = list(old.solved), np.zeros(len(self.asked), bool)
         for place, block, one in zip(places, plan.blocks, new.solved, strict=True):
             solved[place], fresh[block.rows] = one, True
-        arrays = (
+        status, calculated, differences = (
             np.where(fresh, getattr(new, key), getattr(old, key)) for key in ("status", "calculated", "differences")
         )
-        return Position(x, Survey(tuple(solved), *arrays))
-
-
-@dataclass
-class Mismatch:
-    """Differences of ln fugacity at the measured states, as a least-squares problem that needs no solve."""
-
-    objective: Objective
-    parts: list[Part]
-    loss: Loss
-    weight: float = 1.0
-
-    @quiet
-    def residuals(self, x: Array) -> Array:
-        model = self.objective.model(x)
-        return np.concatenate([np.zeros(0), *(self._terms(part, model)[0].ravel() for part in self.parts)])
-
-    @quiet
-    def jacobian(self, x: Array) -> list[Patch]:
-        return list(self._patches(x))
-
-    def _patches(self, x: Array) -> Iterator[Patch]:
-        first, trial = 0, self.objective.variables.trial(x)
-        for part in self.parts:
-            slopes = self._terms(part, Model(self.objective.parameters, trial, part.names))[1]
-            slopes = slopes.transpose(0, 2, 1).reshape(-1, len(part.names)) @ part.chain
-            yield Patch(first + np.arange(len(slopes)), part.columns, slopes)
-            first += len(slopes)
-
-    def _terms(self, part: Part, model: Model) -> tuple[Array, Array]:
-        """Residuals (k, point) and their derivatives (k, parameter, point). What cannot be evaluated is zero."""
-        root = np.sqrt(part.by_point(self.objective.weight) * self.weight)
-        gaps = part.block.calculation.mismatch(model, part.block.measured) / _MISMATCH_SIGMA
-        gaps = np.where(np.isfinite(gaps).all(1, keepdims=True), gaps, 0)
-        residuals, slopes = self.loss(value(gaps))
-        return residuals * root, derivative(gaps) * (slopes * root)[:, None] + np.zeros((len(part.names), 1))
+        stand_ins = {place: tracks for place, tracks in old.stand_ins.items() if place not in places}
+        return Position(x, Survey(tuple(solved), status, calculated, differences, stand_ins))

@@ -1,117 +1,202 @@
 """The objective near a verified position: each solve starts from the last, and the Jacobian is exact."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from regress.equilibrium.calculation import Arrays, State
-from regress.equilibrium.newton import quiet
+from regress.equilibrium.calculation import Sensitivity
+from regress.equilibrium.newton import quiet, solve_linear
 from regress.fitting.optimiser.levenberg import Patch
 from regress.fitting.optimiser.objective import Objective, Part, Position
-from regress.fitting.survey import fill_differences
+from regress.fitting.optimiser.tracks import Track, sizes, standing_in
 from regress.models.model import Model
 from regress.models.step import Array
-from regress.parameters import Name
 
-_MOST_BRIDGED = 0.1  # the share of rows that a trial may lose and still be judged by extrapolation
+_NEWTON = 8, 1e-3  # iterations, and a step that leaves an error of its square
+_SEEK = 6  # steps after which stand-ins are sought anew, since a nearer one may have arisen
 
 
-class _Answer(NamedTuple):
+class _Answers(NamedTuple):
+    """Of one part."""
+
     model: Model
-    state: State
-    outputs: Arrays
+    tracks: list[Track]
+    responses: list[Sensitivity]  # of each track, once the Jacobian has been taken
 
 
 class _Trial(NamedTuple):
     x: Array
-    answers: list[_Answer]  # by part
-    differences: Array  # extrapolated where `lost`
-    lost: Array
-    charged: bool
+    answers: list[_Answers]
+    deviations: Array  # with gaps as imaginary parts
+    excused: Array  # rows that are judged by their linear forecast
 
 
 class Tracker:
-    """A least-squares problem over the points that count and have an answer at `origin`.
+    """A least-squares problem over the points that count. A point that loses its answer goes on with a stand-in.
 
-    A few points lost on the way, as at a critical point, are bridged by linear extrapolation: so the steps neither
-    stop at that edge nor gain by crossing it. Whether to stay beyond it is for the true objective to say.
+    Where the model itself jumps, or a solver fails, no stand-in joins the answer. So that one point is never a wall,
+    the one whose loss costs a trial most is excused from it, once. From the accepted step on, it counts in full.
     """
 
-    def __init__(self, objective: Objective, origin: Position) -> None:
-        self.objective, survey = objective, origin.survey
-        self.active, self.charges = objective.answered(survey), objective.charges(survey)
-        self.parts: list[Part] = []
-        answers = []
-        for part in objective.parts:
-            if (kept := part.by_point(self.active) > 0).any():
-                model, state, outputs, _ = survey.solved[part.place]
-                self.parts.append(part.take(kept))
-                answers.append(_Answer(model, state.take(kept), {key: one[kept] for key, one in outputs.items()}))
-        self.accepted = self._latest = _Trial(origin.x, answers, survey.differences, np.zeros_like(self.active), False)
-        # The derivatives of the differences, and of the unknowns, at the accepted point.
-        self.slopes = [
+    def __init__(self, objective: Objective, origin: Position, excused: Array | None = None) -> None:
+        self.objective, self.parts, self._steps = objective, objective.parts, 0
+        self.excused = np.zeros(len(objective.sigma), bool) if excused is None else excused
+        solved = origin.survey.solved
+        answers = [_Answers(solved[part.place].model, objective.tracks(origin, part), []) for part in self.parts]
+        self.accepted = _Trial(origin.x, answers, objective.deviations(origin), self.excused & False)
+        self._tried = {origin.x.tobytes(): self.accepted}
+        self._previews: dict[bytes, tuple[Model, list[list[Array]]]] = {}  # each with its unknowns, by part and track
+        # The derivatives at the accepted point: of the deviations, and of their sizes.
+        self._moves = [
             Patch(p.block.rows, p.columns, np.zeros((len(p.block.rows), len(p.columns)))) for p in self.parts
         ]
-        self._responses = [np.zeros(0)] * len(self.parts)
+        self.slopes = list(self._moves)
 
     def residuals(self, x: Array) -> Array:
-        if not np.array_equal(x, self._latest.x):
-            self._latest = self._try(x)
-        trial = self._latest
-        charges = np.fmax(np.abs(trial.differences), self.charges)
-        return self.objective.weighted(np.where(trial.lost & trial.charged, charges, trial.differences))[0]
+        """A zero follows for each row. Its derivative gives the steps the curvature of a sum in quadrature."""
+        trial = self._trial(x)
+        judged = (
+            np.where(trial.excused, self._forecast(x), trial.deviations) if trial.excused.any() else trial.deviations
+        )
+        return np.append(self.objective.weighted(sizes(judged))[0], np.zeros(len(judged)))
 
     def jacobian(self, x: Array) -> list[Patch]:
-        trial, values = self._latest, self.objective.variables.trial(x)
-        for number, part in enumerate(self.parts):
-            if trial.answers[number] is not self.accepted.answers[number] or not self._responses[number].size:
-                self._responses[number] = self._differentiate(part, trial.answers[number], values, self.slopes[number])
-        self.accepted = trial
-        _, by_difference = self.objective.weighted(trial.differences)
-        by_difference[trial.lost & trial.charged] = 0
-        return [patch._replace(values=patch.values * by_difference[patch.rows, None]) for patch in self.slopes]
+        trial, self._steps, objective = self._trial(x), self._steps + 1, self.objective
+        parameters, places = objective.variables.trial(x), np.zeros(len(self.excused), int)
+        for number, (part, (model, tracks, responses)) in enumerate(zip(self.parts, trial.answers, strict=True)):
+            if responses:
+                continue
+            if self._steps % _SEEK == 0:
+                tracks[:] = _renewed(part, model, tracks, objective.measured)
+            stepped, slopes = Model(objective.parameters, parameters, part.names), []
+            for track in tracks:
+                responses.append(response := track.block.calculation.sensitivity(model, track.state, stepped))
+                slopes.append(track.slopes(objective.measured, response.outputs, len(part.names)))
+                trial.deviations[track.block.rows] = track.deviations(objective.measured)
+            places[np.concatenate([track.block.rows for track in tracks])] = range(len(part.block.rows))
+            self._moves[number] = Patch(
+                part.block.rows, part.columns, np.hstack(slopes).T[places[part.block.rows]] @ part.chain
+            )
+        self.excused |= trial.excused
+        self.accepted = trial._replace(excused=trial.excused & False)
+        self._tried, self._previews = {x.tobytes(): self.accepted}, {}
 
-    def agrees_with(self, position: Position) -> bool:
-        """Whether a verified solve at the accepted point found the same answers, and no others."""
-        gaps = (position.survey.differences - self.accepted.differences) / self.objective.sigma
-        same = np.array_equal(self.objective.answered(position.survey), self.active)
-        return same and bool((np.abs(gaps[self.active]) < 1e-3).all())
+        turn, along, across = self._frame()
+        turned = [patch._replace(values=patch.values * turn[patch.rows, None]) for patch in self._moves]
+        self.slopes = [patch._replace(values=patch.values.real) for patch in turned]
+        patches = [Patch(rows, columns, values * along[rows, None]) for rows, columns, values in self.slopes]
+        for rows, columns, values in turned:
+            if (gapped := turn[rows].imag != 0).any():
+                patches.append(
+                    Patch(rows[gapped] + len(turn), columns, values[gapped].imag * across[rows[gapped], None])
+                )
+        return patches
 
     @quiet
-    def _differentiate(self, part: Part, answer: _Answer, values: Mapping[Name, float], patch: Patch) -> Array:
-        """Fill the patch, but for rows that are lost, and return the response of the unknowns."""
-        model, state, outputs = answer
-        stepped = Model(self.objective.parameters, values, part.names)
-        sensitivity, first = part.block.calculation.sensitivity(model, state, stepped), 0
-        for output, quantity, rows, at in part.block.targets:
-            slopes = sensitivity.outputs[output][:, at] * quantity.slope(outputs[output][at])
-            known = np.flatnonzero(np.isfinite(slopes).all(0) & state.ok[at])
-            patch.values[first + known] = (slopes[:, known] + np.zeros((len(part.names), 1))).T @ part.chain
-            first += len(rows)
-        return np.where(state.ok & np.isfinite(sensitivity.unknowns), sensitivity.unknowns, 0)
+    def preview(self, x: Array) -> tuple[float, Array]:
+        """The sum of squares at x to second order, and Jᵀ e, where e is the error of the linear forecast there.
+
+        It takes one step of Newton's method with the Jacobian that is known, and so a fraction of the time of a trial.
+        """
+        model, move, forecast = self.objective.model(x), x - self.accepted.x, self._forecast(x)
+        deviations, starts = forecast.copy(), []
+        for part, (_, tracks, responses) in zip(self.parts, self.accepted.answers, strict=True):
+            shift = part.chain @ move[part.columns]
+            starts.append([_ahead(*pair, shift) for pair in zip(tracks, responses, strict=True)])
+            for (block, state, _), response, start in (
+                zip(tracks, responses, starts[-1], strict=True) if shift.any() else ()
+            ):
+                gaps = block.calculation.equations(model, block.calculation.conditions(), start[:, None], state.choices)
+                change = solve_linear(response.jacobian, gaps - response.gaps[:, None])[:, 0]
+                start -= np.where(sound := np.abs(change).max(0) < 1, change, 0)
+                rows = np.concatenate([sound[target.at] for target in block.targets])
+                found = Track.of(block, model, state._replace(unknowns=start)).deviations(self.objective.measured)
+                deviations[block.rows[rows]] = found[rows]
+        self._previews[x.tobytes()] = model, starts
+        turn, along, across = self._frame()
+        errors = (deviations - forecast) * turn
+        pulls, bend = (errors.real * along**2 - 1j * errors.imag * across**2) * turn, np.zeros(len(x))
+        for rows, columns, values in self._moves:
+            bend[columns] += (pulls[rows] @ values).real
+        return float(np.square(self.objective.weighted(sizes(deviations))[0]).sum()), bend
+
+    def _frame(self) -> tuple[Array, Array, Array]:
+        """What turns each accepted deviation onto the real axis, and its residual's slopes along that and across."""
+        deviations = self.accepted.deviations
+        size, gapped = sizes(deviations), deviations.imag != 0
+        residuals, along = self.objective.weighted(size)
+        turn = np.divide(size, deviations, out=np.ones(len(size), complex), where=gapped)
+        return turn, along, np.divide(residuals, size, out=np.zeros(len(size)), where=gapped)
+
+    def agrees_with(self, position: Position) -> bool:
+        """Whether a verified solve at the accepted point found the same differences."""
+        gaps = (self.objective.differences(position) - sizes(self.accepted.deviations)) / self.objective.sigma
+        return bool((np.abs(gaps[self.objective.weight > 0]) < 1e-3).all())
+
+    def _trial(self, x: Array) -> _Trial:
+        if (key := x.tobytes()) not in self._tried:
+            self._tried[key] = self._try(x)
+        return self._tried[key]
 
     def _try(self, x: Array) -> _Trial:
-        model, move = self.objective.model(x), x - self.accepted.x
-        differences, answers = self.accepted.differences.copy(), list(self.accepted.answers)
-        forecast = differences.copy()
-        for number, (part, patch) in enumerate(zip(self.parts, self.slopes, strict=True)):
-            if move[part.columns].any():
-                shift = part.chain @ move[part.columns]
-                state = _follow(part, model, answers[number].state, (self._responses[number] * shift[:, None]).sum(1))
-                answers[number] = _Answer(model, state, part.block.calculation.results(model, state))
-                forecast[patch.rows] += patch.values @ move[part.columns]
-            fill_differences(differences, part.block, answers[number].outputs, self.objective.measured)
-        lost = self.active & np.isnan(differences)
-        differences[lost] = forecast[lost]
-        return _Trial(x, answers, differences, lost, lost.sum() > _MOST_BRIDGED * self.active.sum())
+        model, previewed = self._previews.get(x.tobytes(), (self.objective.model(x), None))
+        move, measured = x - self.accepted.x, self.objective.measured
+        deviations, answers = self.accepted.deviations.copy(), list(self.accepted.answers)
+        lost = np.zeros(len(deviations), bool)
+        for number, (part, last) in enumerate(zip(self.parts, self.accepted.answers, strict=True)):
+            if not move[part.columns].any():
+                continue
+            shift = part.chain @ move[part.columns]
+            starts = previewed[number] if previewed else [_ahead(*pair, shift) for pair in zip(*last[1:], strict=True)]
+            tracks = [_followed(track, model, start) for track, start in zip(last.tracks, starts, strict=True)]
+            if not all(track.state.ok.all() for track in tracks):
+                for track in tracks:
+                    lost[track.block.take(~track.state.ok).rows] = True
+                tracks = _renewed(part, model, [track.take(track.state.ok) for track in tracks], measured)
+            answers[number] = _Answers(model, tracks, [])
+            for track in tracks:
+                deviations[track.block.rows] = track.deviations(measured)
+        return _Trial(x, answers, deviations, self._worst(lost & ~self.excused, x, deviations))
+
+    def _worst(self, lost: Array, x: Array, deviations: Array) -> Array:
+        """The rows of that lost point which costs most beyond its forecast."""
+        if not lost.any():
+            return lost
+        true, forecast = (self.objective.weighted(sizes(one))[0] ** 2 for one in (deviations, self._forecast(x)))
+        points = self.objective.plan.rows["point"].to_numpy()
+        costs = np.bincount(points, (true - forecast) * lost)
+        worst: Array = lost & (points == costs.argmax()) & (costs.max() > 0)
+        return worst
+
+    def _forecast(self, x: Array) -> Array:
+        forecast, move = self.accepted.deviations.copy(), x - self.accepted.x
+        for rows, columns, values in self._moves:
+            forecast[rows] += values @ move[columns]
+        return forecast
 
 
-def _follow(part: Part, model: Model, last: State, forecast: Array) -> State:
-    """From the linear forecast, or else from the last answer. A point that is lost keeps that answer's unknowns."""
-    calculation = part.block.calculation
-    forecast = forecast * calculation.share_of_step(last.unknowns, forecast, np.arange(len(calculation)))
-    state = calculation.follow(model, last._replace(unknowns=last.unknowns + forecast), iterations=15)
-    if len(rest := np.flatnonzero(~state.ok & last.ok)):
-        state.put(rest, calculation.take(rest).follow(model, last.take(rest), iterations=15))
-    return state._replace(unknowns=np.where(state.ok, state.unknowns, last.unknowns))
+def _renewed(part: Part, model: Model, tracks: Sequence[Track], measured: Array) -> list[Track]:
+    """The points that have kept their own answers, and then the best stand-ins for all the rest."""
+    own = [track for track in tracks[:1] if not track.stands_in and len(track.block.points)]
+    doubtful = ~np.isin(part.block.points, own[0].block.points if own else [])
+    return own + list(
+        standing_in(part.block.take(doubtful), model, measured, tracks[len(own) :]) if doubtful.any() else ()
+    )
+
+
+def _ahead(track: Track, response: Sensitivity, shift: Array) -> Array:
+    """The linear forecast of the unknowns, for a shift of the parameters."""
+    change = (response.unknowns * shift[:, None]).sum(1)
+    ahead: Array = track.state.unknowns + np.where(np.isfinite(change), change, 0)
+    return ahead
+
+
+@quiet
+def _followed(track: Track, model: Model, start: Array) -> Track:
+    """From the forecast, or else from the last answer."""
+    calculation, last = track.block.calculation, track.state
+    state = calculation.follow(model, last._replace(unknowns=start), *_NEWTON)
+    if len(rest := np.flatnonzero(~state.ok)):
+        state.put(rest, calculation.take(rest).follow(model, last.take(rest), *_NEWTON))
+    return Track.of(track.block, model, state)

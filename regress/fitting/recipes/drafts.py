@@ -11,7 +11,7 @@ from regress.components import WATER
 from regress.data.points import Point
 from regress.fitting.plan import Plan
 from regress.fitting.recipes.recipe import Prior, Vary
-from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, WET_KINDS, Start, spread
+from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, Start, spread
 from regress.fitting.residuals import RESIDUALS
 from regress.fitting.survey import Survey
 from regress.models.interactions import AQUEOUS_TERMS, TERMS
@@ -109,15 +109,6 @@ class Draft:
             prior = Prior(sigma=float(f"{width:.2g}")) if width else None
             found[name] = Vary(start=None if start == current_value(name, base) else start, prior=prior)
         return found
-
-    def held(self) -> list[Name]:
-        """What an update should leave alone. ln C peaks near a guest's σ, so evidence, being linear, would let σ stray.
-
-        Nothing is lost where the guest's corrections to ln C vary.
-        """
-        corrected = {name.subjects[0] for name in self.covered if name.symbol == "lnC"}
-        names = {Name.of("sigma", guest) for guest in corrected} & self.covered
-        return sorted(names) if any(system.kind in WET_KINDS for system in self._systems) else []
 
     def _with_water(self, starts: dict[Name, float]) -> dict[Name, float]:
         """A cubic without k mixes water freely into a hydrocarbon, and from there a fit may not find the two phases."""

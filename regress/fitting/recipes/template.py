@@ -69,9 +69,6 @@ def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan,
     if others:
         lines += ["", "# The points depend on these too. Other systems share them, so give each a prior."]
         lines += _entries(dict.fromkeys(sorted(others), Vary()), parameters, "# ")
-    if held := draft.held():
-        lines += ["", "# The evidence cannot tell how far these may move, and the corrections to ln C do their work."]
-        lines += ["[fix]", *(f"{_toml(str(one))} = true" for one in held)]
     return "\n".join(lines) + "\n"
 
 

@@ -39,7 +39,7 @@ class Share(NamedTuple):
 
 
 class Linearisation:
-    """The objective at a minimum, over the rows that count and have an answer.
+    """The objective at a minimum, over the rows that count; or over none, if none has an answer.
 
     With z the deviations in standard deviations, ψ the pull of the loss and W the weights, the curvature is
     A = Jᵀ W ⟨ψ′⟩ J + P, and the covariance A⁻¹ (Jᵀ W² ⟨ψ²⟩ J + P) A⁻¹, with P from the priors and each mean taken
@@ -55,8 +55,8 @@ class Linearisation:
             tracker = Tracker(objective, position)
             tracker.jacobian(x)
         self._tracker, self.slopes, box = tracker, tracker.slopes, objective.variables.box
-        self.rows = objective.answered(position.survey)
-        self.z = np.where(self.rows, position.survey.differences / objective.sigma, 0)
+        self.rows = (objective.weight > 0) & objective.answered(position.survey).any()
+        self.z = np.where(self.rows, objective.differences(position) / objective.sigma, 0)
         self.free = (x > box.low) & (x < box.high)
         self.pull = self._pull(self.z)
         # A difference over a width, since the absolute loss has no curvature but at its corner.

@@ -4,27 +4,25 @@ import numpy as np
 
 from regress.fitting.evaluation import listing
 from regress.fitting.informed import is_informed
-from regress.fitting.optimiser.descent import Descent
 from regress.fitting.result import Estimate
 from regress.fitting.uncertainty.covariance import Linearisation, linked
 from regress.models.names import symbols
 from regress.models.step import Array
 
 UNUSED, BOUND, UNDETERMINED, TIED = "not in the data", "on a bound", "not determined", "tied"
-_EDGE, _PRIOR, _POOR, _COMBINED = "held at an edge", "from its prior", "poorly determined", "only in combination"
+_PRIOR, _POOR, _COMBINED = "from its prior", "poorly determined", "only in combination"
 _MEANINGS = {
     UNUSED: "No selected point depends on these, so they keep their starts",
     _PRIOR: "No selected point depends on these, so they rest on their priors and trends alone",
     BOUND: "These ended on a bound, and have no standard error",
     UNDETERMINED: "The data cannot determine these, or only in combination, so they have no standard error",
-    _EDGE: "These are held short of their best values, because points would lose their answers beyond",
     _POOR: "The data hardly determine these: each standard error is as large as any likely change",
 }
 _COLLINEAR = 0.99  # the multiple correlation of one variable with the others
 
 
 def estimates(
-    linear: Linearisation, descent: Descent, independent: str
+    linear: Linearisation, converged: bool, independent: str
 ) -> tuple[tuple[Estimate, ...], Array, list[str]]:
     """The varied and the tied parameters, their covariance, and the warnings about them."""
     objective, x = linear.objective, linear.position.x
@@ -43,7 +41,6 @@ def estimates(
         BOUND: ~linear.free,
         UNDETERMINED: linear.undetermined,
         _PRIOR: ~in_data & ~informed[: len(x)],
-        _EDGE: descent.held,
         _POOR: errors[: len(x)] > variables.box.scale,
         _COMBINED: collinear | np.isin(np.arange(len(x)), lone),
     }
@@ -66,16 +63,9 @@ def estimates(
         for note, meaning in _MEANINGS.items()
         if (names := [estimate.name for estimate in news if estimate.note == note])
     ]
-    if descent.held.any() and descent.edge.any():
-        points = [objective.plan.points[at] for at in objective.plan.rows["point"][descent.edge].unique()]
-        named = [f"id {point.id} ({point.system}, {point.get('T'):g} K)" for point in points]
-        warnings.append(
-            f"The points at that edge are {listing(named)}. If the model need not reach them, as near a critical "
-            "point, exclude them or narrow the range. A robust loss also gives them up sooner."
-        )
     if linear.rows.any() and linear.freedom < 0.5:
         warnings.append("There are no more measured values than parameters, so no standard error can be given.")
-    elif descent.converged and linear.rows.any() and not (lone or descent.held.any() or linear.is_quadratic()):
+    elif converged and linear.rows.any() and not (lone or linear.is_quadratic()):
         warnings.append("The objective is far from quadratic, so the standard errors are rough. See `regress profile`.")
     if pairs := [variables.labels[at] for at in lone]:
         warnings.append(

@@ -19,11 +19,11 @@ _SOFTEST = 0.1  # the share of the curvature in any direction that outliers must
 
 def evidence_of(linear: Linearisation, recipe: Recipe, link: int) -> Iterator[Evidence]:
     """A block for each group of variables that data, priors or ties join. `link` is for those that are new."""
-    objective, (x, survey) = linear.objective, linear.position
+    objective, x = linear.objective, linear.position.x
     variables, plan = objective.variables, objective.plan
     (firm, soft), covariance = linear.bends(), linear.unbounded().covariance_of(recipe.covariance)
     gradient = np.where(linear.free, 0, linear.gradient)  # a bound holds against a pull, which must be kept
-    squares = np.square(objective.weighted(survey.differences)[0])
+    squares = np.square(objective.weighted(objective.differences(linear.position))[0])
     places = plan.rows["point"].to_numpy()
     for group in _groups(objective):
         if not len(R := _curvature(firm[:, group], soft[:, group], variables.box.scale[group])):

@@ -17,8 +17,8 @@ def offsets_of(linear: Linearisation) -> Iterator[Offset]:
 
     Its error has the scatter of the source's points about that mean, and the error of the calculated values.
     """
-    objective, sources, rows = linear.objective, Groups.of(linear.objective, "source"), np.flatnonzero(linear.rows)
-    plan = objective.plan
+    objective, sources, plan = linear.objective, Groups.of(linear.objective, "source"), linear.objective.plan
+    rows = np.flatnonzero(answered := objective.answered(linear.position.survey))
     table = pd.DataFrame({"source": sources.of_row, "quantity": plan.labels("quantity"), "sigma": objective.sigma})
     table = table.assign(gap=-linear.position.survey.differences, measured=objective.measured).iloc[rows]
     grouped = table.groupby(["source", "quantity"])
@@ -32,7 +32,7 @@ def offsets_of(linear: Linearisation) -> Iterator[Offset]:
     of_row, slopes = np.zeros(len(linear.rows), int), np.zeros((len(series), len(linear.free)))
     of_row[rows] = grouped.ngroup()
     for own, columns, values in linear.slopes:
-        np.add.at(slopes, (of_row[own, None], columns), values * linear.rows[own, None])
+        np.add.at(slopes, (of_row[own, None], columns), values * answered[own, None])
     slopes /= series[["count"]].to_numpy(float)
     series, shares = series.reset_index(), list(linear.parted(sources))
     shifts, variances = np.zeros((2, len(series)))

@@ -89,10 +89,7 @@ def _walk(shared: tuple[Objective, Recipe], walk: _Walk) -> list[tuple[float, fl
             break
         start = whole.position(x, inner)
         best = descend(replace(whole, variables=whole.variables.holding(held, x), start=start), recipe).best
-        # The same charges on both sides, or the points that fail at both would seem to change.
-        charges = whole.charges(best.survey, whole.start.survey)
-        least = whole.value(whole.start, charges)
-        path.append((float(x[at]), (whole.value(best, charges) - least) / walk.limit))
+        path.append((float(x[at]), (whole.value(best) - whole.value(whole.start)) / walk.limit))
         reached = np.sqrt(max(path[-1][1], 0))
         if 1 <= reached <= 1 + _CLOSE:
             break

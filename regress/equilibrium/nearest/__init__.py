@@ -1,0 +1,36 @@
+"""What stands in for an answer that a point does not have, so that its residual is continuous in the parameters.
+
+A stand-in is a calculation with the same outputs, which join the true ones where the answer vanishes. Its further
+output `gap` is zero there, and grows beyond. It is in standard deviations of an ordinary measurement.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from regress.equilibrium.boundary import Boundary
+from regress.equilibrium.calculation import Calculation
+from regress.equilibrium.hydrate import HydratePoint
+from regress.equilibrium.nearest import boundary, hydrate, pure, split, tie_line
+from regress.equilibrium.nearest.closest import Candidates
+from regress.equilibrium.newton import quiet
+from regress.equilibrium.saturation import Saturation
+from regress.equilibrium.split import Split
+from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids
+from regress.models.model import Model
+
+_FINDERS: Mapping[type, Callable[[Any, Model], Iterable[Candidates]]] = {
+    Saturation: pure.candidates,
+    Boundary: boundary.candidates,
+    TieLine: tie_line.candidates,
+    TwoLiquids: tie_line.liquid_candidates,
+    ThreePhase: tie_line.liquid_candidates,
+    Split: split.candidates,
+    HydratePoint: hydrate.candidates,
+}
+
+
+@quiet
+def stand_ins(calculation: Calculation, model: Model) -> list[Candidates]:
+    """Those that are found with no guess. A point may have several, or none."""
+    found = _FINDERS[type(calculation)](calculation, model) if type(calculation) in _FINDERS else ()
+    return [candidates.take(candidates.state.ok) for candidates in found if candidates.state.ok.any()]

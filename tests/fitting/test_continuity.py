@@ -1,0 +1,134 @@
+"""Where a point loses its answer, its residual joins the solved one and grows from there."""
+
+import numpy as np
+import pytest
+
+from regress.data.parameter_files import built_in_set
+from regress.data.points import Point
+from regress.data.toml import validate
+from regress.equilibrium.status import Status
+from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.problem import Problem, Sample
+from regress.fitting.recipes.recipe import Recipe
+from tests.fitting.computed import holdings
+
+DECANE, METHANE, GAS = ("carbon dioxide", "decane"), ("methane", "carbon dioxide"), ("methane", "ethane", "decane")
+RICH = {"x1": 0.3, "x2": 0.1, "y1": 0.34, "y2": 0.11}
+
+# A made-up point, what is compared, the set, a parameter, a value at which the point has an answer and one without.
+CASES = {
+    "bubble point, past the critical point": (
+        Point("vle", DECANE, {"T": 344.3, "x1": 0.92, "P": 12.7e6}),
+        ["P"], "pr", "kij[CO2,decane]", 0.06, 0.125, "no_bubble_point",
+    ),
+    "bubble point, into two liquids": (
+        Point("vle", ("hexane", "methanol"), {"T": 333.0, "x1": 0.3, "P": 0.11e6}),
+        ["P"], "pr", "kij[hexane,methanol]", -0.08, 0.03, "no_bubble_point",
+    ),
+    "dew point, past the turning point": (
+        Point("vle", METHANE, {"T": 250.0, "y1": 0.6, "P": 6.9e6}),
+        ["P"], "pr", "kij[methane,CO2]", 0.05, 0.135, "no_dew_point",
+    ),
+    "dew temperature, past the highest pressure": (
+        Point("vle", ("methane", "propane"), {"T": 318.0, "y1": 0.5, "P": 8.1e6}),
+        ["T"], "pr", "kij[methane,propane]", 0.1, -0.15, "no_dew_point",
+    ),
+    "tie line, past the critical point": (
+        Point("vle", METHANE, {"T": 270.0, "x1": 0.3, "y1": 0.38, "P": 8.4e6}),
+        ["composition"], "pr", "kij[methane,CO2]", 0.12, 0.0, "no_tie_line",
+    ),
+    "tie line, past an azeotrope": (
+        Point("vle", ("carbon dioxide", "ethane"), {"T": 250.0, "x1": 0.5, "y1": 0.56, "P": 2.1e6}),
+        ["composition"], "pr", "kij[CO2,ethane]", 0.15, 0.1, "no_tie_line",
+    ),
+    "two liquids that mix": (
+        Point("lle", ("hexane", "methanol"), {"T": 300.0, "x1": 0.15, "x1_second": 0.6, "P": 1e5}),
+        [], "pr", "kij[hexane,methanol]", -0.02, -0.08, "no_tie_line",
+    ),
+    "three components": (
+        Point("vle", GAS, {"T": 320.0, "P": 9.5e6, **RICH}),
+        ["composition"], "pr", "kij[methane,decane]", 0.15, -0.05, "no_tie_line",
+    ),
+    "vapor pressure and density, past Tc": (
+        Point("saturation", ("propane",), {"T": 368.0, "P": 4.3e6, "rho_liquid": 7000.0}),
+        [], "pr", "Tc[propane]", 372.0, 360.0, "supercritical",
+    ),
+    "vapor pressure in PFGC": (
+        Point("saturation", ("methane",), {"T": 188.0, "P": 4.3e6}),
+        [], "majeed-1983", "E0[CH4]", None, 0.9, "supercritical",
+    ),
+    "hydrate pressure, past the highest temperature": (
+        Point("hydrate", ("propane",), {"T": 278.0, "P": 0.48e6, "z_propane": 1.0}),
+        ["P"], "dharmawardhana-1980-pr", "epsilon[propane]", None, 0.97, "no_hydrate",
+    ),
+}  # fmt: skip
+
+
+def objective_of(point, match, start, name, solved, lost):
+    """With the two values. If the first is None it is the set's, and the second is a share of that."""
+    recipe = {"name": "trial", "start": start, "data": [{"match": match}], "vary": {name: {}}}
+    recipe, start = validate(Recipe, recipe), built_in_set(start)
+    objective = Problem.of(recipe, start, Sample.chosen(recipe, start, holdings([point]))).objective
+    own = objective.start.x[0]
+    return objective, *((own, lost * own) if solved is None else (solved, lost))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_residual_joins_the_solved_one_and_its_gap_grows(case):
+    objective, solved, lost = objective_of(*CASES[case][:-1])
+
+    def at(x):
+        position = objective.position(np.array([x]), objective.start)
+        return position.survey, objective.deviations(position) / objective.sigma
+
+    assert at(solved)[0].ok.all()
+    assert {status.label for status in map(Status, at(lost)[0].status)} == {CASES[case][-1]}
+    inside, outside = solved, lost
+    for _ in range(16):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if at(middle)[0].ok.all() else (inside, middle)
+    # A residual may be the square root of the distance to the edge, so this is the tolerance of a continuous one.
+    assert at(outside)[1] == pytest.approx(at(inside)[1], abs=0.3)
+    gaps = [at(x)[1].imag.max() for x in np.linspace(outside, lost, 5)]
+    assert gaps[0] < 0.05
+    assert (np.diff(gaps) > 0).all()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_stand_in_has_an_exact_derivative_and_is_followed_back_to_an_answer(case):
+    objective, solved, lost = objective_of(*CASES[case][:-1])
+    x, step = np.array([lost]), 1e-2 * (lost - solved)
+    here, below, above = (objective.position(x + shift, objective.start) for shift in (0, -step, step))
+    tracker = Tracker(objective, here)
+    tracker.jacobian(x)
+    [(rows, _, slopes)] = tracker.slopes
+    expected = (objective.differences(above) - objective.differences(below)) / (2 * step)
+    assert slopes[:, 0] == pytest.approx(
+        expected[rows], rel=0.03 if "hydrate" in case else 5e-3
+    )  # which lies at a corner
+    for place in np.linspace(lost, solved, 8)[1:, None]:
+        tracker.jacobian(place)
+    assert tracker.agrees_with(objective.position(place, here))
+
+
+def fitted(bench, data, vary):
+    return bench.fit({"name": "trial", "start": "pr", "data": [data], "vary": vary})
+
+
+@pytest.mark.parametrize("other", ["methane", "decane"])
+def test_measured_points_that_reach_the_critical_region_give_one_minimum(bench, other):
+    data = {"kind": "vle", "components": [other, "CO2"]}
+    fits = [fitted(bench, data, {f"kij[{other},CO2]": start}) for start in (-0.05, 0.0, 0.2)]
+    assert [fit.status for fit in fits] == ["converged"] * 3
+    found = [fit.parameters["value"].iloc[0] for fit in fits]
+    assert found == pytest.approx([found[0]] * 3, abs=1e-4)
+    assert [fit.parameters["note"].iloc[0] for fit in fits] == [""] * 3
+
+
+@pytest.mark.parametrize("name", ["propane", "ethane"])
+def test_a_critical_temperature_is_fitted_from_either_side_of_the_points(bench, name):
+    data, two = {"kind": "saturation", "components": [name], "match": ["P"]}, {f"Pc[{name}]": {}, f"omega[{name}]": {}}
+    own, low = (fitted(bench, data, {f"Tc[{name}]": start, **two}) for start in ({}, 280.0))
+    assert own.status == low.status == "converged"
+    assert low.outcome.objective_end == pytest.approx(own.outcome.objective_end, rel=1e-5)
+    assert own.outcome.objective_end < fitted(bench, data, two).outcome.objective_end
