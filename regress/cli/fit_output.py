@@ -33,7 +33,8 @@ def print_fit(fit: "Fit", json: bool) -> None:
     if outcome.stages:
         _section("Stages, before everything together", fit.stages)
     if outcome.minima:
-        _section(f"Where the {fit.recipe.starts} starts ended", fit.minima.iloc[:, :12], digits=6)
+        title = f"Where the {fit.recipe.starts} starts ended" if fit.recipe.starts > 1 else "The minima that were found"
+        _section(title, fit.minima.iloc[:, :12], digits=6)
     if outcome.down_weighted:
         columns = ["id", "dataset", "system", "T_K", "P_MPa", "quantity", "deviation", "unit", "share"]
         title = f"The most down-weighted of {len(outcome.down_weighted)} values; --json lists all"

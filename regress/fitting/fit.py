@@ -167,9 +167,8 @@ class _Run:
         started = objective.parameters.changed(self.problem.start.name, initial)
         fitted = objective.parameters.changed(self.recipe.name, initial | values)
         points = objective.plan.rows["point"].to_numpy()
-        support = support_of(
-            [objective.plan.points[at] for at in np.unique(points[objective.answered(best.survey)])], names, covariance
-        )
+        answered = np.unique(points[objective.answered(best.survey)])
+        support = support_of([objective.plan.points[at] for at in answered], names, covariance)
         description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {started.name}"
         if status != "converged":
             support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
@@ -222,7 +221,7 @@ class _Run:
         status, warnings = _verdict(self.last)
         if status == "converged" and not self.settled:
             return "stopped", ["The weights from errors in all variables did not settle. `regress refit` goes on."]
-        count, lowest = sum(minimum.converged for minimum in self.minima), min(self.minima[:1], default=None)
+        count, lowest = sum(minimum.converged for minimum in self.minima), next(iter(self.minima), None)
         if self.recipe.starts > 1 and count > 1:
             warnings.append(f"{self.recipe.starts} starts reached {count} distinct minima. The lowest is taken.")
         elif self.recipe.starts == 1 and lowest:

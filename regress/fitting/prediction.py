@@ -37,10 +37,9 @@ class Prediction(NamedTuple):
 def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, uncertainty: bool = False) -> Prediction:
     """A fitted set adds `outside_fit`: why a row lies beyond its data. `uncertainty` adds `u_` to each answer."""
     if uncertainty and not parameters.support.covariances:
-        edited = "was changed by hand, so its errors no longer hold" if parameters.support.stale else ""
-        raise InputError(
-            f"{parameters.name} {edited or 'has no covariance, so it can give no uncertainty'}. Use a fitted set."
-        )
+        if parameters.support.stale:
+            raise InputError(f"{parameters.name} was changed by hand, so its errors no longer hold. Use a fitted set.")
+        raise InputError(f"{parameters.name} has no covariance, so it can give no uncertainty. Use a fitted set.")
     coverage = Coverage(parameters.support)
     if solve_for not in _NEEDS:
         raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")

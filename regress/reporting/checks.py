@@ -93,4 +93,4 @@ def _minima(fit: Fit) -> Table:
         *map(Column, ("Objective", "Starts that ended here", "Failed points")),
         Column("Converged", "left", True),
     ]
-    return Table(columns, rows, "Where the fit ended from each of its starts. This report is of the lowest.")
+    return Table(columns, rows, "Where the fit ended from each of its starts, the lowest first.")

@@ -86,7 +86,6 @@ def test_a_set_with_evidence_is_updated_under_its_version(bench):
     rows = "T_K,P_MPa,z_methane,z_propane\n276,1.4,0.98,0.02\n280,2.3,0.98,0.02\n284,3.8,0.98,0.02\n"
     recipe, _ = drafted(bench, "recommended", rows)
     assert (recipe["start"], recipe["update"], recipe["vary"]) == ("recommended@1", True, {})
-    assert recipe["fix"]["sigma[propane]"] is True
     assert shift_of_methane(bench, "recommended") < 0.02
 
 

@@ -103,9 +103,8 @@ def test_a_stand_in_has_an_exact_derivative_and_is_followed_back_to_an_answer(ca
     tracker.jacobian(x)
     [(rows, _, slopes)] = tracker.slopes
     expected = (objective.differences(above) - objective.differences(below)) / (2 * step)
-    assert slopes[:, 0] == pytest.approx(
-        expected[rows], rel=0.03 if "hydrate" in case else 5e-3
-    )  # which lies at a corner
+    # The margin of that hydrate peaks at a corner, where the propane condenses.
+    assert slopes[:, 0] == pytest.approx(expected[rows], rel=0.03 if "hydrate" in case else 5e-3)
     for place in np.linspace(lost, solved, 8)[1:, None]:
         tracker.jacobian(place)
     assert tracker.agrees_with(objective.position(place, here))
