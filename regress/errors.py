@@ -13,6 +13,10 @@ class Unsupported(Exception):
     """A parameter set cannot describe a system: it lacks a component, a guest or an inhibitor."""
 
 
+class OutputWarning(UserWarning):
+    """A file was written, but does not show all that it should."""
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choices, or nothing if none is near."""
     by_case = {choice.casefold(): choice for choice in choices}

@@ -1,6 +1,7 @@
 """The look of every figure. A plot is described as a `Panel` of `Series`, and only this file draws."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
@@ -12,11 +13,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.markers import TICKRIGHT, TICKUP
+from matplotlib.text import Text as Lettering
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from regress.reporting.fonts import fonts_for, foreign, warn_of_missing
 from regress.reporting.text import Datum, Text, fixed, magnitude, plain, sup
 
 WIDTH = 6.69  # inches, that of the page's text
@@ -150,7 +154,7 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
         for index, axes in enumerate(figure.axes):
             x, y = index % columns * cell[0] + left, (down - 1 - index // columns) * cell[1] + bottom + under + foot
             axes.set_position((x / size[0], y / size[1], width / size[0], width * aspect / size[1]))
-    return figure
+    return _with_fonts(figure)
 
 
 def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
@@ -183,14 +187,18 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
             key.pcolormesh([0, 1], np.linspace(-1, 1, 21), np.linspace(-0.95, 0.95, 20)[:, None], **colors)
             key.set(xticks=[], yticks=[-1, 0, 1])
             key.yaxis.tick_right()
-    return figure
+    return _with_fonts(figure)
 
 
 def image(figure: Figure, format: str, live_text: bool = False) -> bytes:
     """The figure's file, with no date in it. Live text can be searched, but needs the fonts where it is shown."""
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
     with matplotlib.rc_context(_STYLE | {"svg.fonttype": "none" if live_text else "path"}), BytesIO() as file:
-        figure.savefig(file, format=format, dpi=300, metadata=metadata)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            figure.savefig(file, format=format, dpi=300, metadata=metadata)
+        if not live_text:  # else whoever sets the text does it
+            warn_of_missing(_foreign(figure))
         return file.getvalue()
 
 
@@ -198,6 +206,8 @@ def lettering(text: Text) -> str:
     """Text in Matplotlib's notation, in which a user's `$` would begin a formula."""
     if isinstance(text, str):
         return text.replace("$", r"\$")
+    if foreign(plain(text)):  # a line with a formula in it is set in one font alone
+        return lettering(plain(text))
     if isinstance(text, tuple):
         return "".join(map(lettering, text))
     forms = {"emph": "${}$", "sub": r"$_\mathrm{{{}}}$", "super": r"$^\mathrm{{{}}}$"}
@@ -205,6 +215,21 @@ def lettering(text: Text) -> str:
     if isinstance(text, Datum) or not re.fullmatch(r"[^\W_]+|[−,a-zA-Z0-9α-ω]+", inner):
         return inner
     return forms.get(text.style, "{}").format(inner)
+
+
+def _foreign(figure: Figure) -> frozenset[str]:
+    return foreign("".join(text.get_text() for text in figure.findobj(Lettering)))
+
+
+def _with_fonts(figure: Figure) -> Figure:
+    """Foreign letters get fonts of the machine."""
+    if fonts := fonts_for(_foreign(figure)):
+        for path in {str(font.path) for font in fonts} - {known.fname for known in fontManager.ttflist}:
+            fontManager.addfont(path)
+        for text in figure.findobj(Lettering):
+            if foreign(text.get_text()):
+                text.set_fontfamily([*_STYLE["font.family"], *(font.family for font in fonts)])
+    return figure
 
 
 def _legend(owner: Any, lines: dict[str, Line2D], width: float, place: tuple[float, float], corner: str) -> float:

@@ -6,15 +6,14 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-import matplotlib
 import typst
 from matplotlib.figure import Figure
 
 from regress.reporting.canvas import image
+from regress.reporting.fonts import BUNDLED, fonts_for, foreign, warn_of_missing
 from regress.reporting.text import Datum, Text, fixed
 
 _TEMPLATE = Path(__file__).with_name("template.typ")
-_FIGURE_FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 
 
 @dataclass(frozen=True)
@@ -120,9 +119,14 @@ class Document:
     blocks: Sequence[Block]
 
     def pdf(self) -> bytes:
-        """The same document gives the same bytes: it has no date, and uses no font of the system."""
-        inputs = {"document": json.dumps(self, default=_as_json)}
-        return typst.compile(_TEMPLATE, font_paths=[_FIGURE_FONTS], ignore_system_fonts=True, sys_inputs=inputs)
+        """The same document gives the same bytes: it has no date, and only foreign letters use the machine's fonts."""
+        content = json.dumps(self, default=_as_json)
+        shown = json.loads(content, object_hook=lambda part: None if part.get("type") == "Attachment" else part)
+        fonts = fonts_for(letters := foreign(json.dumps(shown, ensure_ascii=False)))
+        warn_of_missing(letters)
+        inputs = {"document": content, "fonts": json.dumps([font.family for font in fonts])}
+        folders = [BUNDLED, *dict.fromkeys(font.path.parent for font in fonts)]
+        return typst.compile(_TEMPLATE, font_paths=folders, ignore_system_fonts=True, sys_inputs=inputs)
 
 
 def _as_json(part: object) -> Any:

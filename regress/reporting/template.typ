@@ -20,7 +20,8 @@
 }
 
 #set document(title: doc.title, date: none)
-#set text(font: ("Libertinus Serif", "STIXGeneral", "DejaVu Sans"), size: 10pt, lang: "en", hyphenate: false)
+#let fonts = ("Libertinus Serif", "STIXGeneral", "DejaVu Sans", ..json(bytes(sys.inputs.fonts)))
+#set text(font: fonts, size: 10pt, lang: "en", hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
 #set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context {
   set text(8.5pt, fill: muted)
