@@ -5,8 +5,9 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 from uuid import uuid4
 
 from sqlalchemy import Connection, NullPool, create_engine
@@ -151,8 +152,10 @@ def _initialize(connection: Connection) -> None:
     add_starter_data(connection)
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.as_uri()}?mode={mode}", uri=True, timeout=PATIENCE, isolation_level=None)
+def _connect(path: PurePath, mode: str) -> sqlite3.Connection:
+    # The whole name is escaped. `as_uri` makes a host of the server in \\server\share, which SQLite refuses.
+    name = quote(os.fsencode(path), safe="")
+    return sqlite3.connect(f"file:{name}?mode={mode}", uri=True, timeout=PATIENCE, isolation_level=None)
 
 
 @contextmanager
