@@ -14,6 +14,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, Validat
 from regress.components import Component, built_in
 from regress.content import FITS
 from regress.data.edits import after_edits
+from regress.data.parameter_units import converted, refuse_slip
 from regress.data.support_files import SupportTable, format_of, parse_support, support_table
 from regress.data.toml import Schema, read_toml, validate
 from regress.errors import InputError, located, suggestion
@@ -26,6 +27,7 @@ from regress.parameters import HydrateRules, Name, Origin, ParameterSet, Support
 
 class _Value(Schema):
     value: StrictFloat
+    unit: str | None = None
     origin: Origin | None = None
     note: str = ""
 
@@ -94,8 +96,12 @@ def parse_set(
     name: str,
     find_base: Callable[[str], ParameterSet],
     known: tuple[Component, ...] = (),
+    by_hand: bool = False,
 ) -> ParameterSet:
-    """The set that a file's table defines. `known` are components from elsewhere that it may mention."""
+    """The set that a file's table defines. `known` are components from elsewhere that it may mention.
+
+    A table that may have been written `by_hand` is searched for values in another unit.
+    """
     file = validate(_SetFile, table)
     with located("base"):
         base = find_base(file.base) if file.base else None
@@ -118,7 +124,7 @@ def parse_set(
     if foreign := {name.symbol for name in parameters.values} - symbols(parameters).keys():
         raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
     with located("values"):
-        parameters = parameters.changed(parameters.name, _values(file, parameters))
+        parameters = parameters.changed(parameters.name, _values(file, parameters, by_hand))
     if base:
         parameters = replace(parameters, support=after_edits(base.support, base, parameters))
     if file.support is None:
@@ -198,17 +204,27 @@ def _rules(table: _Hydrate | None, parameters: ParameterSet) -> HydrateRules | N
     return HydrateRules(water, {**(old.cages if old else {}), **entered})
 
 
-def _values(file: _SetFile, parameters: ParameterSet) -> dict[Name, Value]:
+def _values(file: _SetFile, parameters: ParameterSet, by_hand: bool) -> dict[Name, Value]:
     if file.base is None:  # a whole set may give values to groups that none of its components has
         known = symbols(parameters)
         written = (Name(symbol, tuple(subjects)) for symbol, subjects in map(split_name, file.values))
         own = (name for name in written if name.symbol in known and known[name.symbol].subjects == ("group",))
         parameters = parameters.changed(parameters.name, {name: Value(0.0, "user") for name in own if name.subjects})
     values: dict[Name, Value] = {}
+    known, unsure = symbols(parameters), []
     for text, entry in file.values.items():
-        name = resolve(text, parameters)
-        check_value(name, entry.value, parameters)
-        if name in values and values[name].value != entry.value:
-            raise InputError(f"{name} is given twice, as {values[name].value:g} and {entry.value:g}. Keep one.")
-        values[name] = Value(entry.value, entry.origin or file.origin, entry.note)
+        name, origin = resolve(text, parameters), entry.origin or file.origin
+        number = entry.value if entry.unit is None else converted(name, entry.value, entry.unit, known[name.symbol])
+        check_value(name, number, parameters)
+        if name in values and values[name].value != number:
+            raise InputError(f"{name} is given twice, as {values[name].value:g} and {number:g}. Keep one.")
+        values[name] = Value(number, origin, entry.note)
+        exported = file.base is None and entry.origin is not None
+        if by_hand and entry.unit is None and origin != "fitted" and not exported:
+            unsure.append(name)
+    if unsure:
+        edited = replace(parameters, values={**parameters.values, **values})
+        earlier = {**built_in_set("rk").numbers, **parameters.numbers}  # the first has the critical constants
+        for name in unsure:
+            refuse_slip(name, known[name.symbol], edited, earlier.get(name))
     return values

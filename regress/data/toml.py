@@ -1,6 +1,7 @@
 """Reading TOML files into validated schemas, with messages that name the key."""
 
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +10,17 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from regress.errors import InputError, suggestion
+from regress.limits import DEFINITION, EXPORTED_FIT, Limits
+
+_BACKSLASH = r"Within double quotes a backslash begins an escape. Put a path in single quotes: 'C:\sets\pr.toml'."
+# What the line of a syntax error may hold, and the advice for it.
+_HINTS = {
+    r"^[\w\s-]+\[[^=]*=": 'A name with brackets needs quotes: "kij[a,b]".',
+    r'^[^"#]*+(?:"[^"\\]*+"[^"#]*+)*+"[^"\\]*+\\[^"\\]': _BACKSLASH,
+    r"=\s*+[+-]?\d++,\d": "A number takes a decimal point, not a comma: 0.11.",
+    r"=\s*+[+-]?(\.\d|\d++\.(?!\d))": "A decimal point needs a digit on each side: 0.5, 300.0.",
+    r"=\s*+(?!true|false)[^\s\d\"'\[{+-]": 'Text needs straight quotes: start = "pr".',
+}
 
 
 class Schema(BaseModel):
@@ -36,27 +48,39 @@ def as_list(entry: Any) -> Any:
     return [entry] if isinstance(entry, str) else entry
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limits: Limits = EXPORTED_FIT) -> bytes:
+    """A TOML or JSON file that keeps within the limits."""
     try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            content = file.read(limits.size + 1)  # a pipe has no size
+    except (OSError, ValueError) as error:
+        hint = "Check the path." if str(path).isprintable() else _BACKSLASH
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}. {hint}") from None
+    limits.check_size(len(content))
+    limits.check(content.decode(json.detect_encoding(content), "replace"))
+    return content
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_bytes(path).decode("utf-8-sig"))
+        text = read_bytes(path, DEFINITION).decode("utf-8-sig")
     except UnicodeDecodeError:
         raise InputError("is not UTF-8 text. Save it as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f'is not valid TOML: {error}. A name with brackets needs quotes: "kij[a,b]".') from None
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        place = re.search(r"at line (\d+), column \d+\)$", str(error))
+        line = text.split("\n", int(place[1]))[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, line)), "Correct it.")
+        raise InputError(f"is not valid TOML: {error}. {hint}") from None
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    content = read_bytes(path)
+    content = read_bytes(path, DEFINITION)
     try:
         table = json.loads(content)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"is not valid JSON: {error}. Export it again.") from None
     if not isinstance(table, dict):
         raise InputError("holds no JSON object. Export it again.")

@@ -12,12 +12,17 @@ from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.data.toml import read_json, read_toml, validate
 from regress.errors import InputError, located, suggestion
+from regress.limits import BASES
 from regress.parameters import ParameterSet
 from regress.store import datasets, sets
 from regress.store.database import Database
 
 SetReference = str | Path | ParameterSet
 DEFAULT_SET = "recommended"
+
+
+class _LongChain(Exception):
+    """Passes the files of a chain by, so that the message does not name them all."""
 
 
 class Base:
@@ -49,12 +54,22 @@ class Base:
             found = reference
         elif is_file(reference) or str(reference).lower().endswith(".json"):
             path = folder / reference
+            if len(within) == BASES:
+                raise _LongChain
             with located(path):
+                table = read_json(path) if path.suffix.lower() == ".json" else read_toml(path)
                 if path.resolve() in within:
                     raise InputError("is its own base. Name another set as the base.")
                 chain = (*within, path.resolve())
-                table = read_json(path) if path.suffix.lower() == ".json" else read_toml(path)
-                found = parse_set(table, path.name, lambda base: self._find_set(base, path.parent, chain), own)
+                try:
+                    found = parse_set(
+                        table, path.name, lambda base: self._find_set(base, path.parent, chain), own, True
+                    )
+                except _LongChain:
+                    if within:
+                        raise
+                    advice = "Make one file of a part of it, with `regress params export`."
+                    raise InputError(f"its chain of bases has more than {BASES} files, the limit. {advice}") from None
         else:
             found = self._named_set(str(reference))
         known = {component.name: component for component in (*own, *found.components)}
