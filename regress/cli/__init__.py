@@ -3,14 +3,16 @@
 import io
 import os
 import sys
-from typing import Annotated
+import warnings
+from typing import Annotated, Any
 
 import typer
 
 from regress import __version__
 from regress.cli import building, data, feeds, fits, flash, params, predictions, reports, reproduction, templates
 from regress.cli.options import Db
-from regress.errors import InputError
+from regress.cli.output import warn
+from regress.errors import InputError, OutputWarning
 
 BAD_INPUT = 2
 
@@ -43,10 +45,18 @@ def regress(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe may have an encoding that lacks Å
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a terminal keeps its encoding, which may lack Å
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any) -> None:
+        warn([str(message)]) if isinstance(message, OutputWarning) else usual(message, *details)
+
     try:
-        app(prog_name="regress")
+        with warnings.catch_warnings(action="always", category=OutputWarning):
+            warnings.showwarning = show  # type: ignore[assignment]
+            app(prog_name="regress")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

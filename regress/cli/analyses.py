@@ -1,15 +1,14 @@
 """regress validate, bootstrap, profile, influence and compare"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from regress.cli.options import Db, FitArgument, Json, Report, Units, listed, with_selector, workbench
+from regress.cli.options import Db, FitArgument, Json, Points, Report, Units, listed, with_selector, workbench
 from regress.cli.output import print_json, print_table, progress_bar, warn
 from regress.cli.predictions import Match, print_deviations
 from regress.errors import InputError
-from regress.files import csv_text, write_file
+from regress.files import write_table
 
 app = typer.Typer()
 
@@ -32,7 +31,7 @@ def validate(
     folds: Annotated[int, typer.Option(metavar="K", help="How many parts the sources are dealt into.")] = 5,
     linear: Annotated[bool, typer.Option("--linear", help="Leave out each source, by one step: far quicker.")] = False,
     by: By = None,
-    points: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Also write every point's result.")] = None,
+    points: Points = None,
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
@@ -49,7 +48,7 @@ def validate(
         result = bench.validate(found, folds=folds, linear=linear, workers=where(workers, scheduler), progress=progress)
     held_out, table, totals = result.held_out, result.table(keys), result.table()
     if points:
-        write_file(points, csv_text(held_out.rows.drop(columns="point")))
+        write_table(points, held_out.rows.drop(columns="point"))
     warn(result.warnings)
     if json:
         counts = {"points": len(held_out.points), "failed_points": held_out.failed_points}

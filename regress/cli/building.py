@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from regress.cli.fits import NOT_CONVERGED
-from regress.cli.options import Json, workbench
+from regress.cli.options import Json, workbench, writes
 from regress.cli.output import print_json, print_table, progress_bar, warn
+from regress.files import BUILT_SET
 
 app = typer.Typer()
 
@@ -16,7 +17,10 @@ app = typer.Typer()
 def build(
     recipes: Annotated[str, typer.Argument(metavar="RECIPES", help="recommended, pfgc-refit, or a folder of recipes.")],
     data: Annotated[Path, typer.Argument(metavar="DATA", help="A folder of measurements.")],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="SET.toml", help="Where to write the set.")],
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="SET.toml", callback=writes(BUILT_SET), help="Where to write the set."),
+    ],
     keep: Annotated[Path | None, typer.Option(metavar="PATH", help="Keep the build's database, with its fits.")] = None,
     json: Json = False,
 ) -> None:
@@ -26,9 +30,6 @@ def build(
     """
     import pandas as pd
 
-    # A fault in the output's name must not show only after the fits.
-    if output.suffix.lower() != ".toml" or output.is_dir():
-        raise typer.BadParameter("name a file that ends in .toml.", param_hint="-o")
     bench = workbench(None)
     with progress_bar(recipes) as progress:
         result = bench.build(recipes, data, keep=keep, progress=progress)

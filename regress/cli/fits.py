@@ -7,9 +7,10 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
-from regress.cli.options import Db, FitArgument, Json, Report, Units, with_selector, workbench
-from regress.cli.output import print_json, print_table, progress_bar
+from regress.cli.options import Db, FitArgument, Json, Report, Units, reads, with_selector, workbench, writes
+from regress.cli.output import print_json, print_table, print_written, progress_bar
 from regress.cli.update_output import print_result
+from regress.files import FIT
 
 if TYPE_CHECKING:
     from regress.fitting.result import Fit
@@ -22,7 +23,9 @@ stored = typer.Typer(help="Stored fits.\n\nExample: regress fits show 1", no_arg
 
 @app.command()
 def fit(
-    recipe: Annotated[Path, typer.Argument(metavar="RECIPE.toml", help="Which data, and which parameters.")],
+    recipe: Annotated[
+        Path, typer.Argument(metavar="RECIPE.toml", callback=reads(), help="Which data, and which parameters.")
+    ],
     output: Report = None,
     units: Units = "si",
     workers: Cores = None,
@@ -47,7 +50,10 @@ def fit(
 @with_selector
 def refit(
     fit: Annotated[
-        str, typer.Argument(metavar="SET|FIT", help="With selectors, a fitted set; else a fit's id or name.")
+        str,
+        typer.Argument(
+            metavar="SET|FIT", callback=reads(), help="With selectors, a fitted set; else a fit's id or name."
+        ),
     ],
     selector: dict[str, Any],
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Names the updated set.")] = None,
@@ -98,7 +104,9 @@ def show(fit: FitArgument, db: Db = None, json: Json = False) -> None:
 @stored.command()
 def export(
     fit: FitArgument,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.json", help="Else printed.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.json", callback=writes(FIT), help="Else printed.")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Write one file, with the recipe, the start and the points, from which the fit can be repeated anywhere.
@@ -106,7 +114,7 @@ def export(
     Example: regress fits export co2-decane -o co2-decane.json
     """
     text = workbench(db).export_fit(fit, output)
-    print(f"Wrote {output}.\n" if output else text, end="")
+    print_written(output) if output else print(text, end="")
 
 
 @stored.command()

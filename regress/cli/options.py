@@ -1,6 +1,7 @@
 """Options that several commands share. Nothing here may import a numerical library: help must be quick."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
@@ -9,17 +10,37 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from regress.components import split_names
-from regress.errors import InputError
+from regress.errors import InputError, located
+from regress.files import REPORT, TABLE, Output, check_output
+from regress.limits import DEFINITION, Limits
 
 if TYPE_CHECKING:
     from regress.workbench import Workbench
 
 
-# These two are checked while parsing, so that no fit is stored before a slip in them is found.
-def _pdf(file: Path | None) -> Path | None:
-    if file and file.suffix.lower() not in (".pdf", ""):
-        raise InputError(f"{file}: a report is a PDF. End the name in .pdf.")
-    return file
+def writes(output: Output) -> Callable[[Path | None], Path | None]:
+    """The callback of an option that names a file. A slip is found while parsing, before anything is done or stored."""
+
+    def checked(file: Path | None) -> Path | None:
+        if file:
+            check_output(file, output)
+        return file
+
+    return checked
+
+
+def reads(limits: Limits = DEFINITION) -> Callable[[Any], Any]:
+    """The callback of what may name a TOML or JSON file. One beyond the limits is refused before the libraries load."""
+
+    def checked(name: Any) -> Any:
+        if str(name).lower().endswith((".toml", ".json")) and os.path.isfile(name):  # noqa: PTH113, it never raises
+            from regress.data.toml import read_bytes
+
+            with located(name):
+                read_bytes(Path(name), limits)
+        return name
+
+    return checked
 
 
 def _units(name: str) -> str:
@@ -32,8 +53,12 @@ Db = Annotated[
     Path | None, typer.Option("--db", metavar="PATH", help="The database; else $REGRESS_DB, else ./regress.db.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Params = Annotated[str, typer.Option("--params", metavar="SET", help="A parameter set's name, or its TOML file.")]
-SetArgument = Annotated[str, typer.Argument(metavar="SET", help="A parameter set's name, or its TOML file.")]
+Params = Annotated[
+    str, typer.Option("--params", metavar="SET", callback=reads(), help="A parameter set's name, or its TOML file.")
+]
+SetArgument = Annotated[
+    str, typer.Argument(metavar="SET", callback=reads(), help="A parameter set's name, or its TOML file.")
+]
 FitArgument = Annotated[str, typer.Argument(metavar="FIT", help="A fit's id, or the name of the set that it made.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="COLUMN=VALUE", help="What the file lacks, as T_K=312.91.")
@@ -43,7 +68,12 @@ Headers = Annotated[
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
 Report = Annotated[
-    Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", callback=_pdf, help="Also write a PDF report.")
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE.pdf", callback=writes(REPORT), help="Also write a PDF report."),
+]
+Points = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", callback=writes(TABLE), help="Also write every point's result: .csv, .tsv or .xlsx."),
 ]
 Units = Annotated[
     str, typer.Option(metavar="si|field", callback=_units, help="Of a report or plot: K and MPa, or °F and psia.")

@@ -5,7 +5,10 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from regress.files import is_standard_output
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +29,11 @@ def print_table(table: "pd.DataFrame", digits: int = 6) -> None:
             columns.append([align(text, width) for text in (str(name), *cells)])
     for line in zip(*columns, strict=True):
         print("  ".join(line).rstrip())
+
+
+def print_written(file: Path, message: str = "") -> None:
+    """Say so, unless the words would become part of the file."""
+    print(message or f"Wrote {file}.", file=sys.stderr if is_standard_output(file) else sys.stdout)
 
 
 def counted(number: int, noun: str) -> str:

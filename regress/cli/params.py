@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from regress.cli.options import Db, Json, SetArgument, listed, workbench
-from regress.cli.output import print_json, print_table
+from regress.cli.output import print_json, print_table, print_written
 
 app = typer.Typer(help="Parameter sets.\n\nExample: regress params show majeed-1983", no_args_is_help=True)
 
@@ -76,4 +76,4 @@ def export(
     """
     format = format or ("json" if json else None)
     text = workbench(db).export_parameters(params, output, format=format, components=listed(components), T_K=T_K)
-    print(f"Wrote {output}.\n" if output else text, end="")
+    print_written(output) if output else print(text, end="")

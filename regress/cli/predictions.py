@@ -10,6 +10,7 @@ from regress.cli.options import (
     Headers,
     Json,
     Params,
+    Points,
     Report,
     Settings,
     Sheet,
@@ -18,15 +19,18 @@ from regress.cli.options import (
     pairs,
     with_selector,
     workbench,
+    writes,
 )
-from regress.cli.output import print_json, print_table, warn
+from regress.cli.output import print_json, print_table, print_written, warn
 from regress.errors import InputError
-from regress.files import csv_text, write_file
+from regress.files import TABLE, csv_text, write_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
+
+_DIGITS = 12
 
 Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 
@@ -36,7 +40,12 @@ def predict(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Rows in any format that `data import` reads.")],
     solve: Annotated[str, typer.Option(metavar="T|P|composition", help="What to solve for.")],
     params: Params = "recommended",
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT.csv", help="Else printed.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", callback=writes(TABLE), help=".csv, .tsv or .xlsx; else printed."
+        ),
+    ] = None,
     uncertainty: Annotated[bool, typer.Option("--uncertainty", help="Add standard errors, from a fitted set.")] = False,
     settings: Settings = None,
     headers: Headers = None,
@@ -64,13 +73,14 @@ def predict(
         reasons = ", ".join(f"{count} {status}" for status, count in failed.items())
         warnings = [*warnings, f"{sum(failed.values())} of {len(table)} rows have no answer ({reasons})."]
     warn(warnings)
-    text = csv_text(table, digits=12)
     if output:
-        write_file(output, text)
+        write_table(output, table, _DIGITS, as_typed=list(table.columns))
     if json:
         print_json({"statuses": counts, "warnings": warnings, "rows": table})
+    elif output:
+        print_written(output, f"Wrote {len(table)} rows to {output}.")
     else:
-        print(f"Wrote {len(table)} rows to {output}.\n" if output else text, end="")
+        print(csv_text(table, _DIGITS), end="")
 
 
 @app.command()
@@ -80,7 +90,7 @@ def evaluate(
     params: Params,
     match: Match = None,
     by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")] = None,
-    points: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Also write every point's result.")] = None,
+    points: Points = None,
     output: Report = None,
     units: Units = "si",
     db: Db = None,
@@ -96,7 +106,7 @@ def evaluate(
     if output:
         bench.report(evaluation, output, units=units)
     if points:
-        write_file(points, csv_text(evaluation.rows.drop(columns="point")))
+        write_table(points, evaluation.rows.drop(columns="point"))
     warn(evaluation.warnings)
     if json:
         counts = {"points": len(evaluation.points), "failed_points": evaluation.failed_points}

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from regress.cli.fits import NOT_CONVERGED
-from regress.cli.options import Db, FitArgument, Json, Units, listed, with_selector, workbench
-from regress.cli.output import print_json, progress_bar
+from regress.cli.options import Db, FitArgument, Json, Units, listed, with_selector, workbench, writes
+from regress.cli.output import print_json, print_written, progress_bar
 from regress.cli.predictions import Match
 from regress.errors import InputError
+from regress.files import PLOT, REPORT
 
 app = typer.Typer()
 
@@ -44,7 +45,9 @@ def demo(
 @app.command()
 def report(
     fit: FitArgument,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="The PDF.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", callback=writes(REPORT), help="The PDF.")
+    ] = None,
     units: Units = "si",
     tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table to a file there.")] = None,
     format: Annotated[str | None, typer.Option(metavar="csv|markdown|latex", help="Of the tables; else csv.")] = None,
@@ -76,7 +79,9 @@ def plot(
             help="parity, residuals, correlation, vapor-pressure, pxy, txy, k, solubility, liquids or hydrate.",
         ),
     ],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="Ends in .svg, .png or .pdf.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", callback=writes(PLOT), help="Ends in .svg, .png or .pdf.")
+    ],
     fit: Annotated[str | None, typer.Option("--fit", metavar="FIT", help="Plot this fit's points.")] = None,
     params: Annotated[str | None, typer.Option(metavar="SET", help="Or this set, on the selected data.")] = None,
     quantity: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one, as bubble_pressure.")] = None,
@@ -104,4 +109,8 @@ def plot(
 
 
 def _print_written(files: list[Path], json: bool) -> None:
-    print_json({"files": list(map(str, files))}) if json else print("\n".join(f"Wrote {file}." for file in files))
+    if json:
+        print_json({"files": list(map(str, files))})
+        return
+    for file in files:
+        print_written(file)

@@ -8,6 +8,7 @@ from regress.content import FITS
 from regress.data.reading import SUFFIXES
 from regress.data.selector import Holdings
 from regress.errors import InputError
+from regress.files import check_name
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import INTERRUPTED, Fit
 from regress.fitting.review import UNCHECKED
@@ -55,6 +56,8 @@ class BuildMethods(Base):
             raise InputError(f"{data} is no folder of measurements. Name one that holds CSV files.")
         if keep and Path(keep).exists():
             raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
+        if keep:
+            check_name(keep, "a database")
         steps = recipes_in(folder)
         with TemporaryDirectory() as scratch:
             site = Site(keep or Path(scratch, "build.db"))

@@ -9,7 +9,7 @@ import pandas as pd
 from regress.data.parameter_export import LIBRARIES, as_json, for_library
 from regress.data.parameter_files import as_table, as_toml, built_in_set, built_in_versions
 from regress.errors import InputError
-from regress.files import csv_text, write_file
+from regress.files import SET, check_output, csv_text, write_file
 from regress.models.names import symbols
 from regress.store import sets
 from regress.workbench.base import Base, SetReference
@@ -65,8 +65,13 @@ class ParameterMethods(Base):
         `format` is "toml", "json" or "csv", by default the path's suffix; or "teqp" or "thermo", which take
         `components` in order, and `T_K` if k_ij depends on temperature. The first two are whole, and load as sets.
         """
+        format = (format or (check_output(path, SET) if path else "toml")).lower()
+        if format not in (*SET.formats, *LIBRARIES):
+            raise InputError(f"unknown format {format!r}. Use --format toml, json, csv, {' or '.join(LIBRARIES)}.")
+        output = SET.only("json" if format in LIBRARIES else format)
+        if path:
+            check_output(path, output)
         found = self.parameter_set(params)
-        format = (format or Path(path or "").suffix[1:] or "toml").lower()
         if format not in LIBRARIES and (components or T_K is not None):
             raise InputError(f"components and a temperature apply only to {' and '.join(LIBRARIES)}. Add --format.")
         if T_K is not None and not 0 < T_K < inf:
@@ -78,10 +83,8 @@ class ParameterMethods(Base):
                 text = as_json(as_table(found))
             case "csv":
                 text = csv_text(self.parameters(found).reset_index())
-            case _ if format in LIBRARIES:
-                text = as_json(for_library(format, found, components, T_K))
             case _:
-                raise InputError(f"unknown format {format!r}. Use --format toml, json, csv, {' or '.join(LIBRARIES)}.")
+                text = as_json(for_library(format, found, components, T_K))
         if path:
-            write_file(path, text)
+            write_file(path, text, output)
         return text

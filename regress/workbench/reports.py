@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from regress.content import FITS
 from regress.errors import InputError
-from regress.files import write_file
+from regress.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
 from regress.fitting.diagrams import diagrams
 from regress.fitting.evaluation import Evaluation
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import Fit
 from regress.fitting.review import UNCHECKED
 from regress.fitting.uncertainty.comparison import Comparison
+from regress.reproduction.result import Reproduction
 from regress.workbench.fits import FitMethods, FitReference
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
@@ -31,9 +33,8 @@ class ReportMethods(FitMethods):
         """Write the PDF report."""
         from regress.reporting.reports import report
 
-        if Path(file).suffix.lower() not in (".pdf", ""):
-            raise InputError(f"{file}: a report is a PDF. End the name in .pdf.")
-        return write_file(file, report(self._study(result, units)).pdf())
+        check_output(file, REPORT)
+        return write_file(file, report(self._study(result, units)).pdf(), REPORT)
 
     def write_tables(self, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si") -> list[Path]:
         """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"."""
@@ -43,8 +44,12 @@ class ReportMethods(FitMethods):
         if format not in FORMATS:
             raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
         suffix, write = FORMATS[format]
-        texts = {name: write(table) for name, table in tables(self._study(result, units)).items()}
-        return [write_file(Path(folder, name + suffix), text) for name, text in texts.items()]
+        check_name(folder, "a folder")
+        found = tables(self._study(result, units))
+        texts = {Path(folder, name + suffix): write(table) for name, table in found.items()}
+        for path in texts:  # so that new tables do not lie among old ones
+            check_output(path, REPORT_TABLE)
+        return [write_file(path, text, REPORT_TABLE) for path, text in texts.items()]
 
     def plot(
         self,
@@ -60,12 +65,11 @@ class ReportMethods(FitMethods):
         from regress.reporting.canvas import image
         from regress.reporting.figures import single
 
-        if file and (format := Path(file).suffix[1:].lower()) not in ("svg", "png", "pdf"):
-            raise InputError(f"{file}: a plot cannot be written so. End the name in .svg, .png or .pdf.")
+        format = check_output(file, PLOT) if file else ""
         study, names = self._study(result, units), [components] if isinstance(components, str) else components
         figure = single(study, kind, [study.last.parameters.catalogue.find(name).name for name in names], quantity)
         if file:
-            write_file(file, image(figure, format))
+            write_file(file, image(figure, format), PLOT)
         return figure
 
     def demo(self, folder: str | Path = "regress-demo", *, units: str = "si", progress: Progress = silent) -> list[Fit]:
@@ -76,6 +80,8 @@ class ReportMethods(FitMethods):
         units_named(units)  # bad input must be refused before a fit is stored
         if any(path.is_file() for path in (Path(folder), *Path(folder).parents)):
             raise InputError(f"{folder} cannot be a folder, as a file is in its way. Name another.")
+        check_name(folder, "a folder")
+        check_output(file := Path(folder, "report.pdf"), REPORT)
         recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
         steps = len(recipes) + 1
 
@@ -89,12 +95,18 @@ class ReportMethods(FitMethods):
         progress("writing the report", len(recipes) / steps)
         studies = [replace(self._study(fit, units), most_diagrams=8) for fit in fits]
         document = collection("The regress demonstration", studies)
-        write_file(Path(folder, "report.pdf"), document.pdf())
+        write_file(file, document.pdf(), REPORT)
         return fits
 
     def _study(self, result: Result, units: str) -> "Study":
         from regress.reporting.study import Study
 
+        if isinstance(result, Reproduction):
+            raise InputError(
+                "a reproduction has its own outputs: `reproduce(output=...)` for a PDF, `.rows` for a table."
+            )
+        if not isinstance(result, Result | Integral):
+            raise InputError(f"a {type(result).__name__} is no fit, evaluation or comparison. Give one of those.")
         found = result if isinstance(result, Evaluation | Comparison) else self.stored_fit(result)
         study = Study.of(found, units)
         before = study.fit.before.parameters if study.fit else None

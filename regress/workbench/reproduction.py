@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from regress.files import write_file
+from regress.files import REPORT, check_output, write_file
 from regress.reproduction.recompute import reproduce
 from regress.reproduction.result import Reproduction
 from regress.workbench.base import Base
@@ -14,9 +14,11 @@ class ReproductionMethods(Base):
         self, publication: str | None = None, *, tables: Sequence[str] = (), output: str | Path | None = None
     ) -> Reproduction:
         """Published values beside recomputed ones, of one publication or of all. `output` names a PDF to write."""
+        if output:
+            check_output(output, REPORT)
         reproduction = reproduce(self._holdings(), publication, [tables] if isinstance(tables, str) else tables)
         if output:
             from regress.reporting.reproduction import document  # the plotting library is slow to load
 
-            write_file(output, document(reproduction).pdf())
+            write_file(output, document(reproduction).pdf(), REPORT)
         return reproduction

@@ -8,7 +8,7 @@ from typing import Any
 from regress.data.parameter_files import is_file
 from regress.data.toml import validate
 from regress.errors import InputError
-from regress.files import write_file
+from regress.files import RECIPE, SET, check_output, write_file
 from regress.fitting.evaluation import listing
 from regress.fitting.plan import Plan, select
 from regress.fitting.recipes.drafts import comparable
@@ -28,6 +28,8 @@ class TemplateMethods(Base):
         """
         if path and Path(path).exists():
             raise InputError(f"{path} exists, and will not be overwritten. Name another file.")
+        if path:
+            check_output(path, RECIPE)
         parameters, data = self.parameter_set(params), validate(Data, selector)
         if not data.match and (match := comparable(data.select(self._holdings()), parameters)):
             return self.init_recipe(path, params=params, name=name, **selector | {"match": match})
@@ -46,9 +48,9 @@ class TemplateMethods(Base):
         beside = _free_name(Path(path)) if path and start.estimated else None
         text = template(name, beside.name if beside else reference, selector, plan, start)
         if beside:
-            write_file(beside, start_file(reference, parameters, start.parameters))
+            write_file(beside, start_file(reference, parameters, start.parameters), SET)
         if path:
-            write_file(path, text)
+            write_file(path, text, RECIPE)
         return text
 
 
