@@ -11,10 +11,11 @@ from regress.equilibrium.nearest.incipient import Incipient
 from regress.equilibrium.nearest.refused import Phases, Refused, started
 from regress.equilibrium.phases import conditions
 from regress.models.fluid import STABLE, Root
+from regress.models.helmholtz import Helmholtz
 from regress.models.model import Model
-from regress.models.step import Array, dot, exp, log, sqrt, value
+from regress.models.step import Array, exp, log, value
 
-_SEPARATION = 0.1  # of phases that lie the wrong way round, which counts as one standard deviation
+_SEPARATION = 0.1  # in ln packing, of phases that lie the wrong way round, which counts as one standard deviation
 _WIDE = {"P": 1.0, "T": 0.12}  # a wide range of ln P or ln T
 _PLACES = np.array([-0.7, -0.3, -0.1, 0.0, 0.15, 0.5])
 _SIDES = np.array([-0.4, -0.05, 0.05, 0.4])
@@ -78,6 +79,9 @@ def _exchanged(own: Boundary, model: Model, phases: Phases, roots: tuple[Root, R
     """Beyond a critical point the two phases draw apart again, with their roles exchanged. This is how far."""
     fluid, (T, P, (ln_z, ln_w), _) = model.fluid(own.components), phases
     z, w = exp(ln_z), exp(ln_w)
-    feed, other = fluid.pair(value(T), value(P), (value(z), value(w)), roots)
+    feed, other = fluid.pair(T, P, (z, w), roots)
     right = own.is_right_way(fluid, value(z), value(w), feed.packing / other.packing)
-    return np.where(right, 0, sqrt(dot(w - z, ln_w - ln_z)) / _SEPARATION)
+    if right.all() or not isinstance(fluid, Helmholtz):
+        return np.zeros((1, 1))
+    ratio = fluid.isotherm(T, z).b * other.volume / (fluid.isotherm(T, w).b * feed.volume)
+    return np.where(right, 0, log(ratio) / _SEPARATION)

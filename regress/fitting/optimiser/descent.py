@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from regress.fitting.optimiser.levenberg import Joined, Minimum, minimise
+from regress.fitting.optimiser.levenberg import Joined, Minimum, Terrain, minimise
 from regress.fitting.optimiser.losses import CORNERS
 from regress.fitting.optimiser.mismatch import Mismatch
 from regress.fitting.optimiser.objective import Objective, Position
@@ -34,7 +34,7 @@ class Descent:
         self.converged = self.interrupted = False
         self.iterations = 0
         self.tracker: Tracker | None = None  # linearised at `best`, if the last round ended there
-        self._latest, self._reach, self._excused = self.best.x, 1.0, np.zeros(len(objective.sigma), bool)
+        self._latest, self._terrain, self._excused = self.best.x, Terrain(), np.zeros(len(objective.sigma), bool)
 
     def run(self) -> Self:
         try:
@@ -81,9 +81,9 @@ class Descent:
             if objective.losses.has_corner:
                 tracker.objective = replace(objective, losses=replace(objective.losses, corner=corner))
             minimum = minimise(
-                problem, x, objective.variables.box, steps, self.tolerance, self._watch, preview, self._reach
+                problem, x, objective.variables.box, steps, self.tolerance, self._watch, preview, self._terrain
             )
-            x, self._reach, self.iterations = minimum.x, minimum.reach, self.iterations + minimum.iterations
+            x, self.iterations = minimum.x, self.iterations + minimum.iterations
         return tracker, minimum
 
     def _move_to(self, x: Array, near: Position) -> Position:

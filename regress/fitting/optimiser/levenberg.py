@@ -17,6 +17,7 @@ Preview = Callable[[Array], tuple[float, Array]]
 _REJECTIONS = 15  # trials in a row that gain nothing
 _LEAST_REACH = 0.1  # of the first step after a fresh start, in large changes
 _PREVIEWS = 3  # of one step, each correcting the last
+_BRAKES, _FADING = 16, 0.99  # how many are kept, and the share of each that outlasts a step
 _FAIR = 0.7  # the share of its promise that a step must keep to go uncorrected
 
 
@@ -70,7 +71,20 @@ class Minimum:
     objective: float  # the sum of squares
     converged: bool
     iterations: int
-    reach: float  # how long a further step might be, in large changes
+
+
+@dataclass
+class Terrain:
+    """What the steps have learnt of a problem, which a further search of it may start from."""
+
+    reach: float = 1.0  # the length of a first step, in large changes
+    curved: bool = False  # whether a step has needed a correction
+    brakes: list[Array] = field(default_factory=list)  # rows of curvature that Gauss and Newton leave out
+
+    def brake(self, swing: Array, turn: Array) -> None:
+        """Two steps went to and fro by `swing`, over which the Jacobian's change alone turned the gradient by `turn`."""
+        if (lack := swing @ turn - sum((row @ swing) ** 2 for row in self.brakes)) > 0:
+            self.brakes = [*self.brakes[1 - _BRAKES :], swing * np.sqrt(lack) / (swing @ swing)]
 
 
 class _Linearised(NamedTuple):
@@ -81,6 +95,16 @@ class _Linearised(NamedTuple):
     variance: float  # the mean square of the residuals
     triangle: Array  # R of the QR factorisation of [residuals, Jacobian]
     free: Array  # not pressed against a bound
+    patches: Sequence[Patch]
+    residuals: Array
+
+    def stiffened(self, rows: Sequence[Array]) -> "_Linearised":
+        """With further rows in the Jacobian, whose residuals are zero."""
+        if not rows:
+            return self
+        triangle = _triangle(np.vstack([self.triangle, np.pad(rows, ((0, 0), (1, 0)))]))
+        triangle[0] *= np.copysign(1, triangle[0, 0])
+        return self._replace(triangle=triangle)
 
     def outlook(self, damping: float, *ridges: Array) -> tuple[float, float]:
         """What a Gauss–Newton step would gain, and its length, if it kept at right angles to the `ridges`."""
@@ -147,15 +171,14 @@ def minimise(
     precision: float = 1e-3,
     watch: Callable[[Array, float, float], None] = lambda x, objective, share: None,
     preview: Preview | None = None,
-    reach: float = 1.0,
+    terrain: Terrain | None = None,
 ) -> Minimum:
     """Go on until the step that remains is under `precision` standard errors, or progress ends.
 
     `watch` sees each accepted point, with its objective and the share of the way that has been gone. `preview` gives
-    an estimate of the objective, and Jᵀ e, where e is what the residuals have beyond their linear forecast. `reach` is
-    the length of the first step, in large changes.
+    an estimate of the objective, and Jᵀ e, where e is what the residuals have beyond their linear forecast.
     """
-    search = _Search(problem, box, iterations, precision, watch, preview, reach)
+    search = _Search(problem, box, iterations, precision, watch, preview, terrain or Terrain())
     search.accept(start)
     while not search.is_over():
         search.run()
@@ -167,7 +190,7 @@ def minimise(
     gain, length = here.outlook(here.variance)
     if search.stalled and gain > enough:
         gain, length = here.outlook(here.variance, *search.corner())
-    return Minimum(here.x, here.objective, gain <= enough or length < 1e-7, len(search.history) - 1, search.reach)
+    return Minimum(here.x, here.objective, gain <= enough or length < 1e-7, len(search.history) - 1)
 
 
 @dataclass
@@ -176,7 +199,8 @@ class _Search:
 
     lmfit's own bounds leave a variable stuck on one, so trials are clipped here instead, and the search begins
     anew whenever the set of variables that press on a bound changes. A step that leaves a curved valley is bent back
-    into it, by a second-order correction.
+    into it, by a second-order correction. Where steps go to and fro, large residuals curve the objective more than the
+    Jacobian shows, and that one direction is braked so that it does not hold back the others.
     """
 
     problem: LeastSquares
@@ -185,16 +209,20 @@ class _Search:
     precision: float
     watch: Callable[[Array, float, float], None]
     preview: Preview | None
-    reach: float
+    terrain: Terrain
     here: _Linearised = field(init=False)
+    guide: _Linearised = field(init=False)  # the same, with the brakes: it gives the steps, and never the verdict
+    secant: tuple[Array, Array] | None = None  # the last step, and how the change of the Jacobian turned the gradient
     history: list[float] = field(default_factory=list)
     distances: list[float] = field(default_factory=list)  # the step that remains, in standard errors
     rejected: Array | None = None  # the last trial that gained nothing
-    curved: bool = False  # whether a step has needed a correction
     stalled: bool = False
 
     def accept(self, x: Array) -> None:
-        self.here = here = self._linearised(x)
+        here = self._linearised(x)
+        if self.history and self.terrain.curved:
+            self._learn(here)
+        self.here, self.guide = here, here.stiffened(self.terrain.brakes)
         gain, length = here.outlook(0.0)
         self.history.append(here.objective)
         self.distances.append(np.sqrt(gain / here.variance) if length > 1e-10 else 0.0)
@@ -214,29 +242,29 @@ class _Search:
             step, objective = np.zeros(len(free)), self.here.objective
             step[free] = _values(variables) - origin
             if not np.array_equal(self._place(step), self.here.x):
-                if len(tried) == _REJECTIONS or (tried and self.here.promise(step) < slight):
+                if len(tried) == _REJECTIONS or (tried and self.guide.promise(step) < slight):
                     raise _Stop
                 tried.append(self._try(step))
                 # However badly a step fails, MINPACK is to shorten it to a third, and not to a tenth.
-                objective = min(tried[-1][1], objective + self.here.promise(step))
+                objective = min(tried[-1][1], objective + self.guide.promise(step))
             return np.pad([np.sqrt(objective)], (0, len(free)))
 
         def triangle(variables: lmfit.Parameters) -> Array:
             if tried:
-                (x, objective), self.reach = tried[-1], 2 * float(np.linalg.norm(_values(variables) - origin))
+                (x, objective), self.terrain.reach = tried[-1], 2 * float(np.linalg.norm(_values(variables) - origin))
                 self.accept(x)
                 tried.clear()
                 origin[:] = _values(variables)
                 if self.is_over() or (self.here.free != free).any() or self.here.objective != objective:
                     raise _Stop
-            return self.here.triangle[:, 1:][:, free].copy()
+            return self.guide.triangle[:, 1:][:, free].copy()
 
         variables = lmfit.Parameters()
         variables.add_many(*((f"v{i}", 0.0) for i in range(free.sum())))
         options: dict[str, Any] = {
             "ftol": 0.0,
             "xtol": 0.0,
-            "factor": max(self.reach, _LEAST_REACH),
+            "factor": max(self.terrain.reach, _LEAST_REACH),
             "diag": np.ones(free.sum()),
         }
         with suppress(_Stop):
@@ -255,14 +283,23 @@ class _Search:
         turns = beyond.gradient @ ((beyond.x - here.x) / self.box.scale) > 0
         return [beyond.gradient - here.gradient] * bool(turns)
 
+    def _learn(self, new: _Linearised) -> None:
+        step, turn = (new.x - self.here.x) / self.box.scale, new.gradient
+        for rows, columns, values in self.here.patches:
+            turn[columns] -= new.residuals[rows] @ values * self.box.scale[columns]
+        self.terrain.brakes = [_FADING * row for row in self.terrain.brakes]
+        if self.secant and step @ self.secant[0] < 0:
+            self.terrain.brake(step - self.secant[0], turn - self.secant[1])
+        self.secant = step, turn
+
     def _try(self, step: Array) -> tuple[Array, float]:
         """The place that the step leads to, and the objective there. A step that previews badly is not tried."""
-        here, x = self.here, self._place(step)
+        here, x = self.guide, self._place(step)
         fair = here.objective - _FAIR * here.promise(step)
-        if not self.curved and self.preview and here.free.sum() > 1:
-            self.curved = self._objective(x) > fair
+        if not self.terrain.curved and self.preview and here.free.sum() > 1:
+            self.terrain.curved = self._objective(x) > fair
         objective = -np.inf
-        if self.curved and self.preview:
+        if self.terrain.curved and self.preview:
             objective, x = min(self._bends(step, fair, self.preview), key=lambda bend: bend[0])
         objective = self._objective(x) if objective < here.objective else objective
         if objective >= here.objective:
@@ -275,7 +312,7 @@ class _Search:
         for _ in range(_PREVIEWS):
             objective, bend = preview(x := self._place(taken))
             yield objective, x
-            bent = self.here.corrected(step, bend * self.box.scale)
+            bent = self.guide.corrected(step, bend * self.box.scale)
             gain = np.square(self.here.triangle[:, 1:] @ (bent - taken)).sum()
             if not 0 < objective - fair < 10 * gain or np.linalg.norm(bent - step) > np.linalg.norm(step):
                 return
@@ -298,4 +335,6 @@ class _Search:
         triangle[0] *= np.copysign(1, triangle[0, 0])
         slope, objective = triangle[0, 1:], float(np.square(residuals).sum())
         free = ~(((x <= self.box.low) & (slope >= 0)) | ((x >= self.box.high) & (slope <= 0)))
-        return _Linearised(x, objective, objective / max(int(np.count_nonzero(residuals)), 1), triangle, free)
+        return _Linearised(
+            x, objective, objective / max(int(np.count_nonzero(residuals)), 1), triangle, free, patches, residuals
+        )
