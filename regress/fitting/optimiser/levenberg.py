@@ -18,6 +18,7 @@ _REJECTIONS = 15  # trials in a row that gain nothing
 _LEAST_REACH = 0.1  # of the first step after a fresh start, in large changes
 _PREVIEWS = 3  # of one step, each correcting the last
 _BRAKES, _FADING = 16, 0.99  # how many are kept, and the share of each that outlasts a step
+_NEAR, _FLATTEST = 0.003, 0.02  # the share of the objective left to gain, and of a curvature, in a slide
 _FAIR = 0.7  # the share of its promise that a step must keep to go uncorrected
 
 
@@ -73,6 +74,14 @@ class Minimum:
     iterations: int
 
 
+class Slide(NamedTuple):
+    """A step along which the objective curved less than the Jacobian showed."""
+
+    step: Array
+    stiffness: float  # the curvature that it showed
+    share: float  # of that, which was real
+
+
 @dataclass
 class Terrain:
     """What the steps have learnt of a problem, which a further search of it may start from."""
@@ -80,6 +89,7 @@ class Terrain:
     reach: float = 1.0  # the length of a first step, in large changes
     curved: bool = False  # whether a step has needed a correction
     brakes: list[Array] = field(default_factory=list)  # rows of curvature that Gauss and Newton leave out
+    slide: Slide | None = None
 
     def brake(self, swing: Array, turn: Array) -> None:
         """Two steps went to and fro by `swing`, over which the Jacobian's change alone turned the gradient by `turn`."""
@@ -98,11 +108,18 @@ class _Linearised(NamedTuple):
     patches: Sequence[Patch]
     residuals: Array
 
-    def stiffened(self, rows: Sequence[Array]) -> "_Linearised":
-        """With further rows in the Jacobian, whose residuals are zero."""
-        if not rows:
+    def over(self, terrain: "Terrain") -> "_Linearised":
+        """With the curvature that was found on the way: more where it brakes, and less along its slide."""
+        if not terrain.brakes and terrain.slide is None:
             return self
-        triangle = _triangle(np.vstack([self.triangle, np.pad(rows, ((0, 0), (1, 0)))]))
+        matrix = np.vstack([self.triangle, *(np.append(0, row) for row in terrain.brakes)])
+        if terrain.slide is not None:
+            # The valley has turned since, so what now leads out of it is taken from that step.
+            (step, stiffness, share), root = terrain.slide, matrix[:, 1:]
+            way = root @ np.linalg.solve(root.T @ root + 3 * stiffness * np.eye(len(step)), step)
+            way /= np.linalg.norm(way)
+            matrix += np.outer(way, way @ matrix * (np.append(share**-0.5, np.full(len(step), share**0.5)) - 1))
+        triangle = _triangle(matrix)
         triangle[0] *= np.copysign(1, triangle[0, 0])
         return self._replace(triangle=triangle)
 
@@ -124,7 +141,7 @@ class _Linearised(NamedTuple):
         return gradient
 
     def promise(self, step: Array) -> float:
-        return float(self.objective - np.square(self.triangle @ np.append(1, step)).sum())
+        return float(self.triangle[0, 0] ** 2 - np.square(self.triangle @ np.append(1, step)).sum())
 
     def corrected(self, step: Array, bend: Array) -> Array:
         """The step, had the gradient been greater by `bend`. The damping is that which gave the step."""
@@ -222,7 +239,7 @@ class _Search:
         here = self._linearised(x)
         if self.history and self.terrain.curved:
             self._learn(here)
-        self.here, self.guide = here, here.stiffened(self.terrain.brakes)
+        self.here, self.guide = here, here.over(self.terrain)
         gain, length = here.outlook(0.0)
         self.history.append(here.objective)
         self.distances.append(np.sqrt(gain / here.variance) if length > 1e-10 else 0.0)
@@ -238,9 +255,13 @@ class _Search:
         free, known, origin = self.here.free, len(self.history), np.zeros(self.here.free.sum())
         tried, slight = list[tuple[Array, float]](), self.precision**2 * self.here.variance
 
-        def norm(variables: lmfit.Parameters) -> Array:
-            step, objective = np.zeros(len(free)), self.here.objective
+        def step_to(variables: lmfit.Parameters) -> Array:
+            step = np.zeros(len(free))
             step[free] = _values(variables) - origin
+            return step
+
+        def norm(variables: lmfit.Parameters) -> Array:
+            step, objective = step_to(variables), self.here.objective
             if not np.array_equal(self._place(step), self.here.x):
                 if len(tried) == _REJECTIONS or (tried and self.guide.promise(step) < slight):
                     raise _Stop
@@ -251,7 +272,8 @@ class _Search:
 
         def triangle(variables: lmfit.Parameters) -> Array:
             if tried:
-                (x, objective), self.terrain.reach = tried[-1], 2 * float(np.linalg.norm(_values(variables) - origin))
+                x, objective = tried[-1]
+                self._feel(step_to(variables), self.here.objective - objective)
                 self.accept(x)
                 tried.clear()
                 origin[:] = _values(variables)
@@ -282,6 +304,15 @@ class _Search:
         self._linearised(here.x)  # the problem is left as it was
         turns = beyond.gradient @ ((beyond.x - here.x) / self.box.scale) > 0
         return [beyond.gradient - here.gradient] * bool(turns)
+
+    def _feel(self, step: Array, gain: float) -> None:
+        """Near the end, a step that gains more than it promised was too short, as a robust loss is flatter than it seems."""
+        promise, terrain = self.guide.promise(step), self.terrain
+        own, guided = (np.square(one.triangle[:, 1:] @ step).sum() for one in (self.here, self.guide))
+        share = max((guided + promise - gain) / own, (terrain.slide.share if terrain.slide else 1) / 4, _FLATTEST)
+        slides = terrain.curved and share < 0.8 and promise < _NEAR * self.here.objective
+        terrain.slide = Slide(step, own / (step @ step), share) if slides else None
+        terrain.reach = 2 * float(np.linalg.norm(step))
 
     def _learn(self, new: _Linearised) -> None:
         step, turn = (new.x - self.here.x) / self.box.scale, new.gradient
