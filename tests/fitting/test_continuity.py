@@ -1,6 +1,7 @@
 """Where a point loses its answer, its residual joins the solved one and grows from there."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from regress.data.parameter_files import built_in_set
@@ -131,3 +132,12 @@ def test_a_critical_temperature_is_fitted_from_either_side_of_the_points(bench, 
     assert own.status == low.status == "converged"
     assert low.outcome.objective_end == pytest.approx(own.outcome.objective_end, rel=1e-5)
     assert own.outcome.objective_end < fitted(bench, data, two).outcome.objective_end
+
+
+def test_a_fit_that_meets_lost_points_goes_on_to_the_lower_minimum_beyond_them(bench, shared):
+    table = pd.read_csv(shared / "data" / "corpus" / "vle.csv")
+    pair = table[["component_1", "component_2"]].isin(["1-butene", "methanol"]).all(axis=1)
+    bench.import_data(table[pair], tags="lab")
+    fits = [fitted(bench, {"tag": "lab"}, {"kij[1-butene,methanol]": start}) for start in (0.0, 0.2)]
+    assert [fit.parameters["value"].iloc[0] for fit in fits] == pytest.approx([0.214] * 2, abs=0.001)
+    assert all(any("several minima" in warning for warning in fit.warnings) for fit in fits)

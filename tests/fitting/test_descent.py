@@ -132,3 +132,13 @@ def test_many_starts_find_the_lower_of_two_minima():
     assert fit.outcome.iterations > 0
     assert fit.parameters["value"][KIJ] == pytest.approx(0.13, abs=0.003)
     assert any("2 distinct minima" in warning for warning in fit.warnings)
+
+
+def test_a_small_fit_of_tie_lines_says_that_it_has_several_minima_and_stays_in_its_own():
+    points = bubble_points(6, kij=0.0, noise=0.003) + bubble_points(10, kij=0.13, noise=0.003)
+    keys = {"loss": "cauchy", "loss_scale": 0.5, "data": [{"match": "x"}]}
+    high, low = (fitted(points, vary={KIJ: start}, **keys) for start in (0.0, 0.15))
+    assert [fit.parameters["value"][KIJ] for fit in (high, low)] == pytest.approx([0.0, 0.13], abs=0.01)
+    assert list(high.minima[KIJ]) == pytest.approx(list(low.minima[KIJ]), abs=1e-3)
+    assert any("several minima" in warning and "not the lowest" in warning for warning in high.warnings)
+    assert any("several minima" in warning and "is taken" in warning for warning in low.warnings)

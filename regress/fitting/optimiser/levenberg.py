@@ -92,7 +92,7 @@ class Terrain:
     slide: Slide | None = None
 
     def brake(self, swing: Array, turn: Array) -> None:
-        """Two steps went to and fro by `swing`, over which the Jacobian's change alone turned the gradient by `turn`."""
+        """Two steps went to and fro by `swing`, over which the Jacobian's change turned the gradient by `turn`."""
         if (lack := swing @ turn - sum((row @ swing) ** 2 for row in self.brakes)) > 0:
             self.brakes = [*self.brakes[1 - _BRAKES :], swing * np.sqrt(lack) / (swing @ swing)]
 
@@ -306,7 +306,7 @@ class _Search:
         return [beyond.gradient - here.gradient] * bool(turns)
 
     def _feel(self, step: Array, gain: float) -> None:
-        """Near the end, a step that gains more than it promised was too short, as a robust loss is flatter than it seems."""
+        """Near the end, a step that gains more than it promised was too short, as under a robust loss."""
         promise, terrain = self.guide.promise(step), self.terrain
         own, guided = (np.square(one.triangle[:, 1:] @ step).sum() for one in (self.here, self.guide))
         share = max((guided + promise - gain) / own, (terrain.slide.share if terrain.slide else 1) / 4, _FLATTEST)
