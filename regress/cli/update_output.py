@@ -14,7 +14,7 @@ _MOST_TOLD = 3
 
 
 def print_result(fit: "Fit", json: bool) -> None:
-    """An update shows the parameters that moved most. Any other fit shows only the offsets that are significant."""
+    """An update shows the parameters that moved most. Any other fit shows only fitted or significant offsets."""
     from regress.fitting.wording import marked, offset_sentence, update_sentences
 
     count = len(fit.outcome.estimates)
@@ -25,10 +25,14 @@ def print_result(fit: "Fit", json: bool) -> None:
         print(f"\nThe {_MOST_LISTED} parameters above moved most, of {count}; --json lists all.")
     if json:
         return
-    table = fit.offsets if fit.outcome.update else fit.offsets[fit.offsets["significant"]]
+    table = fit.offsets
+    if not fit.outcome.update:
+        table = table[table["significant"] | table["net"].notna()]
+    table = table.dropna(axis="columns", how="all")
     if len(table):
         some = f" ({_MOST_LISTED} of {len(table)}; --json lists all)" * (len(table) > _MOST_LISTED)
-        print(f"\nOffsets of the sources, measured less what the other data predict{some}:")
+        less = "calculated; they are no part of the set" if fit.outcome.levelling else "what the other data predict"
+        print(f"\nOffsets of the sources, measured less {less}{some}:")
         clearest = table.iloc[(table["stderr"] / table["offset"].abs()).argsort()]
         print_table(clearest.head(_MOST_LISTED), digits=3)
     if fit.outcome.update:

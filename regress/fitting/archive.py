@@ -34,6 +34,7 @@ class Archive(Schema):
     resumed_after: NonNegativeInt | None
     status: Verdict
     parameters: tuple[Estimate, ...]
+    from_frame: bool = False
 
 
 def archive(fit: Fit) -> str:
@@ -48,8 +49,9 @@ def archive(fit: Fit) -> str:
         resumed_after=fit.outcome.resumed_after,
         status=fit.status,
         parameters=fit.outcome.estimates,
+        from_frame=fit.outcome.from_frame,
     )
-    return content.model_dump_json(exclude_unset=True) + "\n"
+    return content.model_dump_json(exclude_unset=True, exclude=None if content.from_frame else {"from_frame"}) + "\n"
 
 
 def repeat(file: Archive, workers: Workers) -> Fit:
@@ -76,7 +78,8 @@ def repeat(file: Archive, workers: Workers) -> Fit:
             "and holds no fit at an edge. "
             + ("This fit has such points, so trust the new values." if lost else "That may be the cause.")
         )
-    return replace(new, outcome=replace(new.outcome, repeats=not differing, warnings=(*warnings, *new.warnings)))
+    outcome = replace(new.outcome, repeats=not differing, from_frame=file.from_frame)
+    return replace(new, outcome=replace(outcome, warnings=(*warnings, *new.warnings)))
 
 
 def read_archive(content: bytes) -> Archive:

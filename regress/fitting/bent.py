@@ -56,7 +56,7 @@ class _Bend:
     def __init__(self, probed: Objective, matrix: Array, first: int) -> None:
         """The evidence has the rows of `matrix` from `first` on. All is in standard deviations of the probes."""
         self._tracker, self._origin, self._size = Tracker(probed, probed.start), probed.start.x, len(probed.sigma)
-        self._at, self._tangent = self._origin, self._slopes(self._origin)
+        self._at, self._tangent = self._origin, _slopes(self._tracker, self._origin)
         self._turn, self._first = np.zeros_like(self._tangent), self._answers(self._origin)
         sizes = np.linalg.norm(matrix[first:], axis=0)
         inverse = np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
@@ -73,18 +73,36 @@ class _Bend:
         """The derivative of the remainder."""
         if not np.array_equal(x, self._at):
             self._answers(x)
-            self._at, self._turn = x.copy(), self._slopes(x.copy()) - self._tangent
+            self._at, self._turn = x.copy(), _slopes(self._tracker, x.copy()) - self._tangent
         return self._turn
 
     def _answers(self, x: Array) -> Array:
         return self._tracker.residuals(x.copy())[: self._size]
 
-    def _slopes(self, x: Array) -> Array:
-        probed, slopes = self._tracker.objective, np.zeros((self._size, len(x)))
-        self._tracker.jacobian(x)
-        for rows, columns, values in self._tracker.slopes:
-            slopes[np.ix_(rows, columns)] = values * (probed.weight / probed.sigma)[rows, None]
-        return slopes
+
+class _ColdBend(_Bend):
+    """The answers are solved from nothing, so they do not depend on what was asked before."""
+
+    def __init__(self, bend: _Bend) -> None:
+        self._probed, self._origin, self._size = bend._tracker.objective, bend._origin, bend._size
+        self._tangent, self._first, self.gain = bend._tangent, bend._first, bend.gain
+
+    def turn(self, x: Array) -> Array:
+        return np.asarray(_slopes(Tracker(self._probed, self._position(x)), x) - self._tangent)
+
+    def _answers(self, x: Array) -> Array:
+        return self._probed.weighted(self._probed.differences(self._position(x)))[0]
+
+    def _position(self, x: Array) -> Position:
+        return self._probed.position(x, self._probed.start)
+
+
+def _slopes(tracker: Tracker, x: Array) -> Array:
+    probed, slopes = tracker.objective, np.zeros((len(tracker.objective.sigma), len(x)))
+    tracker.jacobian(x)
+    for rows, columns, values in tracker.slopes:
+        slopes[np.ix_(rows, columns)] = values * (probed.weight / probed.sigma)[rows, None]
+    return slopes
 
 
 def bent(variables: Variables, parameters: ParameterSet, new: Iterable[Point]) -> Variables:
@@ -109,6 +127,11 @@ def shifted(priors: Priors, shift: Array) -> Priors:
     """With other targets."""
     plain = Priors(priors.matrix, priors.target + shift)
     return Bent.of(plain, priors.bend) if isinstance(priors, Bent) else plain
+
+
+def cold(priors: Priors) -> Priors:
+    """As a function of the values alone."""
+    return Bent.of(priors, _ColdBend(priors.bend)) if isinstance(priors, Bent) else priors
 
 
 def _probed(variables: Variables, parameters: ParameterSet, points: Iterable[Point]) -> list[FittedRange]:

@@ -15,6 +15,7 @@ from regress.data.selector import Holdings
 from regress.errors import InputError
 from regress.fitting.cautions import cautions
 from regress.fitting.evaluation import Evaluation, listing
+from regress.fitting.exposed import LeastSquaresProblem
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Descent, Progress
 from regress.fitting.optimiser.multistart import multistart, neighbours
@@ -28,6 +29,7 @@ from regress.fitting.survey import Solved
 from regress.fitting.uncertainty.analyses import matrix_of
 from regress.fitting.uncertainty.conditions import effective_sigma
 from regress.fitting.uncertainty.covariance import Linearisation
+from regress.fitting.uncertainty.effects import Effects, drift
 from regress.fitting.uncertainty.estimates import UNUSED, estimates
 from regress.fitting.uncertainty.evidence import evidence_of
 from regress.fitting.uncertainty.offsets import offsets_of
@@ -38,9 +40,9 @@ from regress.models.names import current_value
 from regress.parameters import Name, ParameterSet, Support, Value
 
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
-_REWEIGHINGS = 10
+_REWEIGHINGS = 20
 _WARM: set[tuple[str, type]] = set()  # the models and calculations that have run in this process
-_SETTLED = 0.01  # the relative change of an effective standard deviation
+_SETTLED = 0.01  # the relative change of an effective standard deviation, or of the weight of a source's level
 
 
 class Resume(NamedTuple):
@@ -64,6 +66,20 @@ def fit_sample(
     return _Run(problem, workers, resume.stages if resume else None).result(began)
 
 
+def exposed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> LeastSquaresProblem:
+    """Where the weights of the objective depend on its minimum, the fit is run to find them."""
+    recipe = completed(recipe, start, holdings)
+    problem = Problem.of(recipe, start, Sample.chosen(recipe, start, holdings))
+    objective, warnings = problem.objective, [*problem.warnings, *problem.objective.plan.warnings]
+    if recipe.errors_in_variables or problem.has_offsets:
+        if (run := _Run(problem, Workers(1), None)).interrupted:
+            raise KeyboardInterrupt
+        objective = replace(run.last.objective, start=objective.start)
+        if not (run.last.converged and run.settled):
+            warnings.append("The fit that was to settle the weights did not converge, so they are provisional.")
+    return LeastSquaresProblem(objective, warnings)
+
+
 def _warm_up(plan: Plan, start: ParameterSet) -> None:
     """Compiling or loading the kernels, and collecting the garbage of that, is a process's start and no fit's time."""
     cold = {(start.model, type(block.calculation)): block.calculation for block in plan.blocks}
@@ -82,6 +98,7 @@ class _Run:
         self.objective = self._reweighed(problem.objective, problem.objective.start)
         self.stages: list[StageOutcome] = []
         self.minima: tuple[LocalMinimum, ...] = ()
+        self.plain: Position | None = None  # the minimum without offsets
         self.iterations, self.interrupted, self.settled = 0, False, True
         self.last = Descent(self.objective, self.recipe)
         try:
@@ -123,11 +140,15 @@ class _Run:
             raise KeyboardInterrupt
 
     def _run_together(self) -> None:
-        """Effective standard deviations depend on the parameters, so they are renewed until they settle."""
+        """Effective standard deviations and the scatter of offsets depend on the parameters, and so are renewed."""
         for _ in range(_REWEIGHINGS):
             self.last = self._descend(self.objective, self.workers.progress)
             renewed = self._reweighed(self.objective, self.objective.start)
-            self.settled = np.allclose(renewed.sigma, self.objective.sigma, rtol=_SETTLED, atol=0)
+            if self.problem.has_offsets and self.last.converged:
+                self.plain = self.plain or renewed.start
+                linear = Linearisation(renewed, renewed.start, self.last.tracker)
+                renewed = replace(renewed, levelling=Effects(linear, self.recipe).levelling)
+            self.settled = _alike(renewed, self.objective)
             if self.settled or not self.last.converged:
                 return
             self.objective = renewed
@@ -183,6 +204,7 @@ class _Run:
             *cautions(linear, after),
             *self.problem.warnings,
             *strain(self.objective, self.problem.start),
+            *(drift(objective, self.plain, best) if self.plain and not self.recipe.update else ()),
             *doubts,
         ]
         if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
@@ -191,6 +213,8 @@ class _Run:
         if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
             warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
         sources = linear.papers if self.recipe.covariance == "sources" else 0
+        effects = Effects(linear, self.recipe) if objective.levelling and linear.rows.any() else None
+        freedom = effects.freedom if effects else linear.freedom
         outcome = Outcome(
             status=status,
             estimates=found,
@@ -200,13 +224,14 @@ class _Run:
             iterations=self.iterations,
             seconds=perf_counter() - began,
             warnings=(*warnings, *after.warnings),
-            freedom=min(linear.freedom, sources - 1) if sources > 1 else linear.freedom,
+            freedom=min(freedom, sources - 1) if sources > 1 else freedom,
             membership=self.problem.membership,
             resumed_after=self.resumed_after,
             stages=tuple(self.stages),
             minima=self.minima,
             down_weighted=tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
-            offsets=tuple(offsets_of(linear)) if linear.rows.any() else (),
+            offsets=(*(effects.offsets() if effects else ()), *offsets_of(linear)),
+            levelling=tuple(objective.levelling.parts.tolist()) if objective.levelling else (),
             update=update_of(self.objective, self.recipe, status == "converged", self.workers.progress)
             if self.recipe.update
             else None,
@@ -220,7 +245,8 @@ class _Run:
             return "stopped", [INTERRUPTED]
         status, warnings = _verdict(self.last)
         if status == "converged" and not self.settled:
-            return "stopped", ["The weights from errors in all variables did not settle. `regress refit` goes on."]
+            cause = "the offsets" if self.problem.has_offsets else "errors in all variables"
+            return "stopped", [f"The weights from {cause} did not settle. `regress refit` goes on."]
         count, lowest = sum(minimum.converged for minimum in self.minima), next(iter(self.minima), None)
         if self.recipe.starts > 1 and count > 1:
             warnings.append(f"{self.recipe.starts} starts reached {count} distinct minima. The lowest is taken.")
@@ -229,6 +255,17 @@ class _Run:
             remedy = "The lowest that was found is taken." if taken else "This is not the lowest: set starts = 8."
             warnings.append(f"The objective has several minima, so the answer may depend on the start. {remedy}")
         return status, warnings
+
+
+def _alike(new: Objective, old: Objective) -> bool:
+    """Whether the two weigh their rows alike."""
+    if not np.allclose(new.sigma, old.sigma, rtol=_SETTLED, atol=0):
+        return False
+    if not (new.levelling and old.levelling):
+        return new.levelling is old.levelling
+    ones = new.levelling, old.levelling
+    same_parts = np.abs(ones[0].parts - ones[1].parts).max() < _SETTLED
+    return bool(same_parts and np.allclose(ones[0].kept, ones[1].kept, rtol=_SETTLED, atol=0))
 
 
 def _outliving(support: Support, objective: Objective) -> Support:

@@ -22,9 +22,10 @@ from regress.fitting.recipes.choices import Choices
 from regress.fitting.recipes.inheritance import Inheritance, reached, require_evidence, unseen, widened
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.recipes.weights import weighed
+from regress.fitting.recipes.weights import offset_scatters, weighed
 from regress.fitting.result import Fit, Membership
 from regress.fitting.survey import Survey
+from regress.fitting.uncertainty.effects import levelling_of
 from regress.models.step import Array
 from regress.parameters import Name, ParameterSet, Value
 
@@ -89,6 +90,10 @@ class Problem:
     stages: Sequence[Stage]
     warnings: Sequence[str]
 
+    @property
+    def has_offsets(self) -> bool:
+        return _has_offsets(self.objective, self.recipe)
+
     @classmethod
     def of(cls, recipe: Recipe, start: ParameterSet, sample: Sample, at: Mapping[Name, float] | None = None) -> Self:
         """`at` are values to go on from. They leave the recipe's starts as the centres of its priors."""
@@ -112,6 +117,8 @@ class Problem:
         members = {name for block in blocks for name in block.names}
         idle = [text for text in choices.idle_patterns(objective.variables) if members.isdisjoint(patterns.names(text))]
         warnings = [f"These patterns add no parameter that the data use: {listing(idle)}."] * bool(idle)
+        if any(recipe.offsets_by_data) and not _has_offsets(objective, recipe):
+            warnings.append("No fitted value is of a quantity that `offsets` names, so no offset is fitted.")
         if recipe.update:
             warnings += _unguarded(objective.variables.names, start)
         return cls(recipe, start, sample.membership, objective, stages, warnings)
@@ -121,7 +128,12 @@ def objective_of(fit: Fit) -> Objective:
     """That of a fit that is done, started at its optimum."""
     sample = Sample.kept(fit.recipe, fit.start, fit.after.points, fit.outcome.membership)
     objective = Problem.of(fit.recipe, fit.start, sample, fit.fitted.numbers).objective
-    return replace(objective, sigma=fit.after.results["sigma"].to_numpy(float))
+    levelling = levelling_of(objective, fit.recipe, np.array(fit.outcome.levelling)) if fit.outcome.levelling else None
+    return replace(objective, sigma=fit.after.results["sigma"].to_numpy(float), levelling=levelling)
+
+
+def _has_offsets(objective: Objective, recipe: Recipe) -> bool:
+    return bool(np.isfinite(offset_scatters(objective.plan, recipe))[objective.weight > 0].any())
 
 
 def _blocks(recipe: Recipe, plan: Plan, patterns: Patterns) -> list[Evidence]:

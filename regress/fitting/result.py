@@ -105,7 +105,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Offset:
-    """A source's mean of measured less calculated, with the values that the other data give."""
+    """A source's mean of measured less calculated, with the values that the other data give; or its fitted offset."""
 
     source: str
     quantity: str
@@ -114,6 +114,8 @@ class Offset:
     unit: str
     values: int
     significant: bool
+    net: float | None = None  # if it was fitted: the mean absolute deviation that it leaves
+    scatter: float | None = None  # and the standard deviation of such offsets
 
 
 @dataclass(frozen=True)
@@ -169,6 +171,8 @@ class Outcome:
     elsewhere: tuple[Move, ...] = ()
     offsets: tuple[Offset, ...] = ()
     update: Update | None = None
+    levelling: tuple[float, ...] = ()  # the parts of the objective's, if offsets were fitted
+    from_frame: bool = False  # whether the points came from a DataFrame, and not from the database
     objective_version: int = 1  # the first was not continuous where a point lost its answer
 
 
@@ -249,7 +253,7 @@ class Fit:
     def offsets(self) -> pd.DataFrame:
         """How far each source lies above what the other data predict."""
         table = pd.DataFrame(self.outcome.offsets, columns=list(Offset.__annotations__))
-        return table.astype({"offset": float, "stderr": float, "significant": bool})
+        return table.astype({"offset": float, "stderr": float, "significant": bool, "net": float, "scatter": float})
 
     @property
     def stages(self) -> pd.DataFrame:

@@ -42,6 +42,9 @@ def objective(fit: Fit) -> Paragraph:
         words += f" to the power {recipe.balance_power:g}."
     if recipe.errors_in_variables:
         words += " Each *σ* includes the effect of the uncertainties of the point’s conditions."
+    if fit.outcome.levelling:
+        words += " Each source has an offset in each quantity, as a random effect: its residuals lose as much of their"
+        words += " mean as leaves them independent. The offsets are no part of the set, nor of its deviations."
     if any(vary.prior or vary.trend for vary in recipe.vary.values()):
         words += " The priors and trends of the recipe add their own squared residuals."
     if recipe.update:
@@ -93,7 +96,9 @@ def repetition(fit: Fit) -> list[Block]:
     recipe = _toml(fit.recipe.model_dump(mode="json", exclude_unset=True, exclude_none=True))
     values = {str(name): entry.value for name, entry in fit.fitted.values.items() if start.values.get(name) != entry}
     how = "With the same data and starting set, `regress fit` repeats the fit from this recipe"
-    if fit.parent:
+    if fit.outcome.from_frame:
+        how = "The points came from a DataFrame. With it, `Workbench.fit(recipe, data=frame)` runs this recipe"
+    elif fit.parent:
         how = f"This run began at the values of fit {fit.parent}, so `regress fit` may end elsewhere from its recipe"
     how += ", which is attached to this PDF. To send the run with its start and its points, use `regress fits export`."
     listed = len(values) <= _MOST_VALUES

@@ -29,10 +29,14 @@ def opening(study: Study, fit: Fit) -> list[Block]:
 
 
 def section(study: Study, fit: Fit) -> list[Block]:
-    """For the body. A fit that is no update has one only if an offset is significant."""
+    """For the body. A fit that is no update has one only if an offset is fitted or significant."""
     if fit.outcome.update:
         return [Heading("The update"), *(table for table in tables(study, fit, _MOST_ROWS).values() if table.rows)]
-    return [Heading("Offsets of the sources"), offsets(study, fit, _MOST_ROWS)] if marked(fit) else []
+    return (
+        [Heading("Offsets of the sources"), offsets(study, fit, _MOST_ROWS)]
+        if marked(fit) or fit.outcome.levelling
+        else []
+    )
 
 
 def tables(study: Study, fit: Fit, most: int | None = None) -> dict[str, Table]:
@@ -44,16 +48,25 @@ def tables(study: Study, fit: Fit, most: int | None = None) -> dict[str, Table]:
 def offsets(study: Study, fit: Fit, most: int | None = None) -> Table:
     every = sorted(fit.outcome.offsets, key=lambda one: -abs(one.offset) / one.stderr)
     rows: list[Sequence[Text]] = []
+    levelled = bool(fit.outcome.levelling)
     for one in every[:most]:
         offset, error = (study.units.deviation(one.quantity, number) for number in (one.offset, one.stderr))
         about = one.source, QUANTITIES[one.quantity].label, study.units.deviation_name(one.quantity), fixed(one.values)
-        rows.append(
-            [*about, to_error(offset, error), to_error(error, error), alert("significant") if one.significant else ""]
-        )
+        fitted = [deviations.deviation(study.units, one.quantity, x) if x else "" for x in (one.scatter, one.net)]
+        remark = alert("significant") if one.significant else ""
+        rows.append([*about, to_error(offset, error), to_error(error, error), *fitted * levelled, remark])
     columns = [Column("Source", "left", True), Column("Quantity", "left"), Column("Unit", "left")]
-    columns += [*map(Column, ("Values", "Offset", "Std. error")), Column("Remark", "left")]
+    columns += [
+        *map(Column, ("Values", "Offset", "Std. error", *("Scatter", "Net AAD") * levelled)),
+        Column("Remark", "left"),
+    ]
     some = f": the {most} clearest of {len(every)}" * (len(rows) < len(every))
     note = "The mean of measured less calculated, with the values that the fit would have without that source."
+    if levelled:
+        note = (
+            "Measured less calculated. An offset with a scatter, the standard deviation of such offsets, was fitted, "
+            "and leaves the net AAD. It is no part of the set, nor of any other table."
+        )
     return Table(columns, rows, f"How far each source lies from what the other data predict{some}.", note).pruned()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,11 +11,15 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from regress.data.parameter_files import built_in_names, built_in_versions, is_file
+from regress.data.points import Dataset, Point
+from regress.data.reading import read_frame
+from regress.data.selector import Holdings
 from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.files import write_file
 from regress.fitting.archive import archive, read_archive, repeat
-from regress.fitting.fit import fit
+from regress.fitting.exposed import LeastSquaresProblem
+from regress.fitting.fit import exposed, fit
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.optimiser.interrupts import stoppable
 from regress.fitting.plan import Plan, select
@@ -35,6 +40,8 @@ from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
 from regress.workbench.base import Base, SetReference
 
 FitReference = int | str | Fit
+RecipeReference = str | Path | Mapping[str, Any]
+Work = Callable[[Workers], Fit]
 Where = int | str | Executor | None
 Analysis = TypeVar("Analysis", Bootstrap, Influence, Profile, Validation)
 
@@ -45,18 +52,31 @@ _NO_POINTS = "to update a set, select the new points and name the result, as in 
 class FitMethods(Base):
     """`workers` is a number of processes, the address of a Dask scheduler, or an executor; by default every core."""
 
-    def fit(self, recipe: str | Path | Mapping[str, Any], *, workers: Where = None, progress: Progress = silent) -> Fit:
-        """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set."""
-        place = "recipe" if isinstance(recipe, Mapping) else recipe
+    def fit(
+        self,
+        recipe: RecipeReference,
+        *,
+        data: pd.DataFrame | None = None,
+        workers: Where = None,
+        progress: Progress = silent,
+    ) -> Fit:
+        """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set.
+
+        With `data`, the recipe selects from that DataFrame alone, and needs no `[[data]]`. It is not imported.
+        """
+        place, parsed, start = self._recipe(recipe, data)
+        holdings, remarks = self._points(data, start)
+        work = partial(fit, parsed, start, holdings)
+        return self._run(place, work if data is None else _of_frame(work, remarks), workers, progress)
+
+    def problem(self, recipe: RecipeReference, *, data: pd.DataFrame | None = None) -> LeastSquaresProblem:
+        """A recipe's objective, as lmfit's `parameters`, `residuals` and `jacobian`. Nothing is stored."""
+        place, parsed, start = self._recipe(recipe, data)
+        holdings, remarks = self._points(data, start)
         with located(place):
-            table, folder = (
-                (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
-            )
-            parsed = _unless_built_in(validate(Recipe, table))
-            with located("start"):
-                start = self._find_set(parsed.start, folder)
-        parsed = parsed.model_copy(update={"start": built_in_versions().get(parsed.start, parsed.start)})
-        return self._run(place, partial(fit, parsed, start, self._holdings()), workers, progress)
+            problem = exposed(parsed, start, holdings)
+        problem.warnings = (*remarks, *problem.warnings)
+        return problem
 
     def refit(
         self,
@@ -81,7 +101,10 @@ class FitMethods(Base):
         ):
             raise InputError(_NO_POINTS)
         earlier = self.stored_fit(fit)
-        return self._run(f"fit {earlier.id}", partial(refit, earlier, self._holdings()), 1, progress)
+        work: Work = partial(refit, earlier, self._holdings())
+        if earlier.outcome.from_frame:  # its selectors were never meant for the database
+            work = _of_frame(partial(refit, earlier, _own_points(earlier)), ())
+        return self._run(f"fit {earlier.id}", work, 1, progress)
 
     def fits(self) -> pd.DataFrame:
         """The stored runs, oldest first."""
@@ -160,6 +183,27 @@ class FitMethods(Base):
         holdings = self._holdings()
         return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
 
+    def _recipe(self, recipe: RecipeReference, data: pd.DataFrame | None) -> tuple[object, Recipe, ParameterSet]:
+        """What names it in a message, the recipe, and its start."""
+        place = "recipe" if isinstance(recipe, Mapping) else recipe
+        with located(place):
+            table, folder = (
+                (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
+            )
+            parsed = _unless_built_in(validate(Recipe, table if data is None else {"data": [{}], **table}))
+            with located("start"):
+                start = self._find_set(parsed.start, folder)
+        return place, parsed.model_copy(update={"start": built_in_versions().get(parsed.start, parsed.start)}), start
+
+    def _points(self, data: pd.DataFrame | None, start: ParameterSet) -> tuple[Holdings, list[str]]:
+        """What a recipe selects from, and the remarks on reading it."""
+        if data is None:
+            return self._holdings(), []
+        if not isinstance(data, pd.DataFrame):
+            raise InputError("`data` must be a pandas DataFrame. Import a file with `import_data`, and select it.")
+        datasets, remarks = read_frame(data, catalogue := start.catalogue)
+        return Holdings(datasets, catalogue), remarks
+
     def _update(
         self,
         reference: FitReference | SetReference,
@@ -180,7 +224,7 @@ class FitMethods(Base):
         recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
         return self._run(None, partial(update, recipe, start, self._holdings()), 1, progress)
 
-    def _run(self, place: object, work: Callable[[Workers], Fit], workers: Where, progress: Progress) -> Fit:
+    def _run(self, place: object, work: Work, workers: Where, progress: Progress) -> Fit:
         with stoppable(progress) as watched:
             pool = Workers(workers, watched)
             with located(place) if place else nullcontext():
@@ -195,6 +239,21 @@ class FitMethods(Base):
         with self._database.writing() as connection:
             add_analysis(connection, fit, analysis)
         return analysis
+
+
+def _of_frame(work: Work, remarks: Sequence[str]) -> Work:
+    def marked(workers: Workers) -> Fit:
+        result = work(workers)
+        return replace(result, outcome=replace(result.outcome, from_frame=True, warnings=(*remarks, *result.warnings)))
+
+    return marked
+
+
+def _own_points(fit: Fit) -> Holdings:
+    named: dict[str, list[Point]] = {}
+    for point in (*fit.after.points, *fit.after.excluded):
+        named.setdefault(point.dataset, []).append(point)
+    return Holdings([Dataset(name, own[0].kind, tuple(own)) for name, own in named.items()], fit.start.catalogue)
 
 
 def _unless_built_in(recipe: Recipe) -> Recipe:

@@ -1,6 +1,6 @@
 """Prints the table of docs/uncertainty.md: how often 95 % intervals hold the truth, in seeded simulations.
 
-python -m tests.benchmarks.coverage [SHARE]     # SHARE of the trials, as 0.1 for a quick look
+python -m tests.benchmarks.coverage [SHARE [TEXT]]  # SHARE of the trials, as 0.1; only the rows with TEXT
 """
 
 import sys
@@ -31,8 +31,16 @@ def with_outliers(random):
     return independent(random) * np.where(random.random(len(STATES)) < 0.1, 8, 1)
 
 
-def shared_in_papers(random):
-    return np.repeat(random.normal(0, 0.02, PAPERS), EACH) + random.normal(0, 0.005, len(STATES))
+def shared_in_papers(random, shared=0.02, own=0.005):
+    return np.repeat(random.normal(0, shared, PAPERS), EACH) + random.normal(0, own, len(STATES))
+
+
+def slightly_shared(random):
+    return shared_in_papers(random, 0.005, 0.005)
+
+
+def greatly_shared(random):
+    return shared_in_papers(random, 0.05, 0.002)
 
 
 def holds(table):
@@ -58,6 +66,7 @@ def resampled(fit, trial):
 
 
 UNEQUAL = {"data": [{"dataset": "decane [0-2]", "weight": 5.0}, {}]}
+OFFSETS = {"offsets": True}
 ROWS = [
     ("independent", independent, "linear", {}, linear, 1000),
     ("independent", independent, "linear, of a predicted pressure", {}, predicted, 1000),
@@ -69,13 +78,18 @@ ROWS = [
     ("shared within papers", shared_in_papers, "linear", {}, linear, 1000),
     ("shared within papers", shared_in_papers, '`covariance = "sources"`', {"covariance": "sources"}, linear, 1000),
     ("shared within papers", shared_in_papers, "bootstrap over sources", {}, resampled, 400),
+    ("shared within papers", shared_in_papers, "`offsets = true`", OFFSETS, linear, 1000),
+    ("shared within papers", shared_in_papers, "`offsets = true`, of a predicted pressure", OFFSETS, predicted, 400),
+    ("shared, 0.5 % and 0.5 %", slightly_shared, "`offsets = true`", OFFSETS, linear, 400),
+    ("shared, 5 % and 0.2 %", greatly_shared, "`offsets = true`", OFFSETS, linear, 400),
+    ("independent", independent, "`offsets = true`", OFFSETS, linear, 400),
 ]
 
 
-def main(share):
+def main(share=1.0, text=""):
     print("| Errors | Interval | Trials | Not converged | Coverage, % |\n|---|---|---|---|---|")
-    for errors, draw, method, keys, judge, trials in ROWS:
-        hits, stopped, trials = defaultdict(int), 0, round(trials * share)
+    for errors, draw, method, keys, judge, trials in (row for row in ROWS if text in row[2]):
+        hits, stopped, trials = defaultdict(int), 0, round(trials * float(share))
         for trial in range(trials):
             points = measured(STATES, EXACT * np.exp(draw(np.random.default_rng(trial))), PAPERS)
             fit = fitted(points, vary=VARY, **keys)
@@ -87,4 +101,4 @@ def main(share):
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 1.0)
+    main(*sys.argv[1:])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.equilibrium.status import Status
+from regress.fitting.optimiser.levelling import Levelling
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.tracks import Track, sizes, standing_in
 from regress.fitting.optimiser.variables import Variables
@@ -55,6 +56,7 @@ class Objective:
     sigma: Array
     asked: Array  # the weight that each row should have
     start: Position = field(repr=False)  # with every block solved there
+    levelling: Levelling | None = None  # if sources have offsets
 
     @cached_property
     def dependents(self) -> list[Part]:
@@ -68,13 +70,16 @@ class Objective:
 
     @cached_property
     def parts(self) -> list[Part]:
-        return [part for part in self.dependents if self.asked[part.block.rows].any()]
+        needed = self.levelling.reach(self.asked > 0) if self.levelling else self.asked
+        return [part for part in self.dependents if needed[part.block.rows].any()]
 
     @cached_property
     def weight(self) -> Array:
         weight = np.zeros(len(self.asked))
         for part in self.parts:
             weight[part.block.rows] = self.asked[part.block.rows]
+        if self.levelling:  # a row that no variable moves still moves against its series
+            weight[self.levelling.rows] = self.asked[self.levelling.rows]
         return weight
 
     @cached_property
@@ -134,9 +139,13 @@ class Objective:
             deviations[track.block.rows] = track.deviations(self.measured)
         return deviations
 
+    def net(self, deviations: Array) -> Array:
+        """Less what the offsets of the sources take up."""
+        return self.levelling.net(deviations) if self.levelling else deviations
+
     def differences(self, position: Position) -> Array:
         """What the loss is taken of."""
-        return sizes(self.deviations(position))
+        return sizes(self.net(self.deviations(position)))
 
     def value(self, position: Position) -> float:
         terms = self.weighted(self.differences(position))[0], self.variables.priors.residuals(position.x)

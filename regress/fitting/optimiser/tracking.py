@@ -47,11 +47,11 @@ class Tracker:
         self.accepted = _Trial(origin.x, answers, objective.deviations(origin), self.excused & False)
         self._tried = {origin.x.tobytes(): self.accepted}
         self._previews: dict[bytes, tuple[Model, list[list[Array]]]] = {}  # each with its unknowns, by part and track
-        # The derivatives at the accepted point: of the deviations, and of their sizes.
+        # The derivatives at the accepted point: of the deviations, of those net of offsets, and of their sizes.
         self._moves = [
             Patch(p.block.rows, p.columns, np.zeros((len(p.block.rows), len(p.columns)))) for p in self.parts
         ]
-        self.slopes = list(self._moves)
+        self._net_moves, self.slopes = list(self._moves), list(self._moves)
 
     def residuals(self, x: Array) -> Array:
         """A zero follows for each row. Its derivative gives the steps the curvature of a sum in quadrature."""
@@ -59,7 +59,7 @@ class Tracker:
         judged = (
             np.where(trial.excused, self._forecast(x), trial.deviations) if trial.excused.any() else trial.deviations
         )
-        return np.append(self.objective.weighted(sizes(judged))[0], np.zeros(len(judged)))
+        return np.append(self._weighted(judged), np.zeros(len(judged)))
 
     def jacobian(self, x: Array) -> list[Patch]:
         trial, self._steps, objective = self._trial(x), self._steps + 1, self.objective
@@ -83,7 +83,8 @@ class Tracker:
         self._tried, self._previews = {x.tobytes(): self.accepted}, {}
 
         turn, along, across = self._frame()
-        turned = [patch._replace(values=patch.values * turn[patch.rows, None]) for patch in self._moves]
+        self._net_moves = objective.levelling.net_slopes(self._moves, len(x)) if objective.levelling else self._moves
+        turned = [patch._replace(values=patch.values * turn[patch.rows, None]) for patch in self._net_moves]
         self.slopes = [patch._replace(values=patch.values.real) for patch in turned]
         patches = [Patch(rows, columns, values * along[rows, None]) for rows, columns, values in self.slopes]
         for rows, columns, values in turned:
@@ -115,15 +116,18 @@ class Tracker:
                 deviations[block.rows[rows]] = found[rows]
         self._previews[x.tobytes()] = model, starts
         turn, along, across = self._frame()
-        errors = (deviations - forecast) * turn
+        errors = np.nan_to_num(self.objective.net(deviations - forecast)) * turn
         pulls, bend = (errors.real * along**2 - 1j * errors.imag * across**2) * turn, np.zeros(len(x))
-        for rows, columns, values in self._moves:
+        for rows, columns, values in self._net_moves:
             bend[columns] += (pulls[rows] @ values).real
-        return float(np.square(self.objective.weighted(sizes(deviations))[0]).sum()), bend
+        return float(np.square(self._weighted(deviations)).sum()), bend
+
+    def _weighted(self, deviations: Array) -> Array:
+        return self.objective.weighted(sizes(self.objective.net(deviations)))[0]
 
     def _frame(self) -> tuple[Array, Array, Array]:
         """What turns each accepted deviation onto the real axis, and its residual's slopes along that and across."""
-        deviations = self.accepted.deviations
+        deviations = self.objective.net(self.accepted.deviations)
         size, gapped = sizes(deviations), deviations.imag != 0
         residuals, along = self.objective.weighted(size)
         turn = np.divide(size, deviations, out=np.ones(len(size), complex), where=gapped)
@@ -131,8 +135,10 @@ class Tracker:
 
     def agrees_with(self, position: Position) -> bool:
         """Whether a verified solve at the accepted point found the same differences."""
-        gaps = (self.objective.differences(position) - sizes(self.accepted.deviations)) / self.objective.sigma
-        return bool((np.abs(gaps[self.objective.weight > 0]) < 1e-3).all())
+        gaps = (sizes(self.objective.deviations(position)) - sizes(self.accepted.deviations)) / self.objective.sigma
+        return all(
+            (np.abs(gaps[p.block.rows]) < 1e-3)[self.objective.weight[p.block.rows] > 0].all() for p in self.parts
+        )
 
     def _trial(self, x: Array) -> _Trial:
         if (key := x.tobytes()) not in self._tried:
@@ -163,7 +169,7 @@ class Tracker:
         """The rows of that lost point which costs most beyond its forecast."""
         if not lost.any():
             return lost
-        true, forecast = (self.objective.weighted(sizes(one))[0] ** 2 for one in (deviations, self._forecast(x)))
+        true, forecast = (self._weighted(one) ** 2 for one in (deviations, self._forecast(x)))
         points = self.objective.plan.rows["point"].to_numpy()
         costs = np.bincount(points, (true - forecast) * lost)
         worst: Array = lost & (points == costs.argmax()) & (costs.max() > 0)

@@ -23,8 +23,9 @@ from regress.fitting.survey import Solved
 from regress.models.model import Model
 from regress.parameters import Name, ParameterSet
 
-_OF_RECIPE = {"loss", "loss_scale", "weights", "balance", "balance_power", "errors_in_variables", "covariance"}
-_OF_DATA = {"match", "weight", "sigma", "uncertainty", "loss", "loss_scale"}
+_OF_BOTH = {"loss", "loss_scale", "offsets"}
+_OF_RECIPE = _OF_BOTH | {"weights", "balance", "balance_power", "errors_in_variables", "covariance"}
+_OF_DATA = _OF_BOTH | {"match", "weight", "sigma", "uncertainty"}
 
 
 class _Weighting(Schema):
@@ -95,7 +96,7 @@ class Inheritance:
         if not (weighting := self._commonest(point for _, points in selection for point in points)):
             return self.recipe
         table = weighting.recipe | given
-        keys = {"loss", "loss_scale"} - given.keys() | ({"uncertainty"} if table.get("errors_in_variables") else set())
+        keys = _OF_BOTH - given.keys() | ({"uncertainty"} if table.get("errors_in_variables") else set())
         data = []
         for own, (_, points) in zip(given["data"], selection, strict=True):
             commonest = Counter(map(_sort, points)).most_common(1)[0][0]

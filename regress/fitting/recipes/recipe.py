@@ -25,6 +25,17 @@ LossName = Literal["linear", "soft_l1", "huber", "cauchy", "absolute"]
 Grouping = Literal["source", "dataset", "system", "kind", "quantity"]
 
 
+def _scatters(entry: Any) -> Any:
+    sizes = entry.values() if isinstance(entry, Mapping) else [0]
+    if not isinstance(entry, bool) and not all(x is True or (type(x) in (int, float) and 0 < x < 1e9) for x in sizes):
+        raise ValueError("write true, or for each quantity true or a scatter above 0: { hydrate_temperature = 0.3 }.")
+    return entry
+
+
+# Whether each source has an offset; or the quantities in which it has, each with the offsets' scatter if that is known.
+Offsets = Annotated[bool | dict[str, bool | float], BeforeValidator(_scatters)]
+
+
 class Uncertainty(Schema):
     """Standard uncertainties of the conditions, where a point states none."""
 
@@ -42,6 +53,7 @@ class Data(Selector):
     uncertainty: Uncertainty = Uncertainty()
     loss: LossName | None = None  # else the recipe's
     loss_scale: PositiveFloat | None = None
+    offsets: Offsets | None = None  # else the recipe's
     thin: PositiveInt | None = None  # the most points of one system from one source
 
     @field_validator("match")
@@ -112,11 +124,16 @@ class Recipe(Schema):
     balance: Annotated[tuple[Grouping, ...], BeforeValidator(as_list)] = ()
     balance_power: float = Field(0.5, gt=0, le=1)
     errors_in_variables: bool = False
+    offsets: Offsets = False
     covariance: Literal["points", "sources"] = "points"  # what is taken to be independent
     starts: int = Field(1, ge=1, le=100_000)
     seed: NonNegativeInt = 0
     iterations: PositiveInt = 200
     tolerance: float = Field(1e-3, gt=0, le=1)  # in standard errors
+
+    @property
+    def offsets_by_data(self) -> list[Offsets]:
+        return [self.offsets if data.offsets is None else data.offsets for data in self.data]
 
     @field_validator("name")
     @classmethod

@@ -10,15 +10,17 @@ from regress.errors import InputError, suggestion
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.recipes.recipe import Recipe
+from regress.models.step import Array
 
 HELD_OUT = "held_out"
 
 
 def weighed(plan: Plan, recipe: Recipe, held_out: Collection[int]) -> Plan:
     """The plan with the recipe's weights. `held_out` are places among its points."""
-    if unknown := recipe.weights.keys() - QUANTITIES.keys():
-        hint = suggestion(min(unknown), QUANTITIES) or f" Choose from {', '.join(QUANTITIES)}."
-        raise InputError(f"weights: {min(unknown)!r} is not a quantity.{hint}")
+    for key, table in [("weights", recipe.weights), *(("offsets", asked) for asked in recipe.offsets_by_data)]:
+        if isinstance(table, dict) and (unknown := table.keys() - QUANTITIES.keys()):
+            hint = suggestion(min(unknown), QUANTITIES) or f" Choose from {', '.join(QUANTITIES)}."
+            raise InputError(f"{key}: {min(unknown)!r} is not a quantity.{hint}")
     rows = plan.rows
     weight = rows["weight"].to_numpy(float) * [recipe.weights.get(name, 1.0) for name in rows["quantity"].tolist()]
     withheld = np.isin(rows["point"].to_numpy(), list(held_out))
@@ -31,3 +33,12 @@ def weighed(plan: Plan, recipe: Recipe, held_out: Collection[int]) -> Plan:
         weight *= np.fmax(sizes.to_numpy(float), 1) ** -recipe.balance_power
     role = np.select([withheld, weight > 0], [HELD_OUT, "fitted"], "compared")
     return replace(plan, rows=rows.assign(weight=weight, role=role))
+
+
+def offset_scatters(plan: Plan, recipe: Recipe) -> Array:
+    """For each row, the scatter of its source's offset: 0 if it is to be estimated, and NaN if it has none."""
+    scatters = np.full(len(plan.rows), np.nan)
+    for at, asked in enumerate(recipe.offsets_by_data):
+        for name, size in (dict.fromkeys(QUANTITIES, True) if asked is True else asked or {}).items():
+            scatters[(plan.selectors == at) & (plan.labels("quantity") == name)] = 0 if size is True else size
+    return scatters

@@ -25,7 +25,7 @@ def evidence_of(linear: Linearisation, recipe: Recipe, link: int) -> Iterator[Ev
     gradient = np.where(linear.free, 0, linear.gradient)  # a bound holds against a pull, which must be kept
     squares = np.square(objective.weighted(objective.differences(linear.position))[0])
     places = plan.rows["point"].to_numpy()
-    for group in _groups(objective):
+    for group in _groups(linear):
         if not len(R := _curvature(firm[:, group], soft[:, group], variables.box.scale[group])):
             continue
         names = [variables.names[at] for at in group]
@@ -60,12 +60,12 @@ def _constant(block: Evidence) -> float:
     return block.objective - float(np.square(block.pull).sum())
 
 
-def _groups(objective: Objective) -> Sequence[Array]:
-    variables = objective.variables
+def _groups(linear: Linearisation) -> Sequence[Array]:
+    variables = linear.objective.variables
     joins = (np.vstack([variables.matrix, variables.priors.matrix]) != 0).astype(float)
     links = joins.T @ joins > 0
-    for part in objective.parts:
-        links[np.ix_(part.columns, part.columns)] = True
+    for patch in linear.slopes:
+        links[np.ix_(patch.columns, patch.columns)] = True
     return linked(links)
 
 

@@ -16,9 +16,14 @@ def offsets_of(linear: Linearisation) -> Iterator[Offset]:
     """The mean of measured less calculated, at the values that one Gauss–Newton step gives without the source.
 
     Its error has the scatter of the source's points about that mean, and the error of the calculated values.
+    Rows whose offsets were fitted are passed over.
     """
     objective, sources, plan = linear.objective, Groups.of(linear.objective, "source"), linear.objective.plan
-    rows = np.flatnonzero(answered := objective.answered(linear.position.survey))
+    answered = objective.answered(linear.position.survey)
+    if objective.levelling:
+        answered[objective.levelling.rows] = False
+    if not len(rows := np.flatnonzero(answered)):
+        return
     table = pd.DataFrame({"source": sources.of_row, "quantity": plan.labels("quantity"), "sigma": objective.sigma})
     table = table.assign(gap=-linear.position.survey.differences, measured=objective.measured).iloc[rows]
     grouped = table.groupby(["source", "quantity"])
@@ -40,10 +45,21 @@ def offsets_of(linear: Linearisation) -> Iterator[Offset]:
         shifts[at], variances[at] = linear.forecast(shares[series["source"].iloc[at[0]]], slopes[at])
     series = series.assign(gap=series["gap"] - shifts, error=np.sqrt(series["variance"] + variances))
     for one in series.to_dict("records"):
-        quantity, gap, error = QUANTITIES[one["quantity"]], one["gap"], one["error"]
-        if quantity.relative:
-            offset, unit = 100 * np.expm1(min(gap, 50)), 100 * np.exp(min(gap, 50))
-        else:
-            offset = gap * (unit := 1 / quantity.slope(np.array(one["at"])))
-        numbers = float(offset), float(error * unit), quantity.deviation_unit, int(one["count"])
-        yield Offset(sources.names[one["source"]], one["quantity"], *numbers, bool(abs(gap) > _SIGNIFICANT * error))
+        source = sources.names[one["source"]]
+        yield shown_offset(source, one["quantity"], one["gap"], one["error"], one["at"], int(one["count"]))
+
+
+def shown_offset(source: str, name: str, gap: float, error: float, at: float, count: int, *fitted: float) -> Offset:
+    """From the quantity's scale to the unit of its deviations, near the measured value `at`."""
+    quantity, significant = QUANTITIES[name], bool(abs(gap) > _SIGNIFICANT * error)
+    if quantity.relative:
+        offset, error = float(100 * np.expm1(min(gap, 50))), error * np.exp(min(gap, 50))
+    else:
+        offset = shown_size(name, gap, at)
+    unit = quantity.deviation_unit
+    return Offset(source, name, offset, shown_size(name, error, at), unit, count, significant, *fitted)
+
+
+def shown_size(name: str, size: float, at: float) -> float:
+    """The same, to first order."""
+    return float(size * (100 if QUANTITIES[name].relative else 1 / QUANTITIES[name].slope(np.array(at))))

@@ -17,6 +17,7 @@ from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.uncertainty.analyses import Interval, Profile
 from regress.fitting.uncertainty.covariance import Linearisation
+from regress.fitting.uncertainty.effects import Effects
 from regress.fitting.uncertainty.workers import Workers
 
 _STEPS = 14
@@ -38,7 +39,8 @@ def profile(objective: Objective, recipe: Recipe, names: Sequence[str], workers:
     linear = Linearisation(objective, objective.start)
     if linear.freedom < 0.5:
         raise InputError("the fit has no more measured values than parameters, so it has no intervals. Add data.")
-    t, errors = float(stdtrit(linear.freedom, 0.975)), np.sqrt(np.diag(linear.covariance))
+    freedom = Effects(linear, recipe).freedom if objective.levelling else linear.freedom
+    t, errors = float(stdtrit(freedom, 0.975)), np.sqrt(np.diag(linear.covariance))
     plain, pooled = np.square(linear.root).sum(0), linear.pooled_variance
     walks = []
     for at in chosen:
