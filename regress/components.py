@@ -79,7 +79,7 @@ class Catalogue:
         if word in self._met:
             return self._met[word]
         entry = _chemical(word)
-        if entry and word in (_fold(entry.common_name), _fold(entry.iupac_name), entry.CASs):
+        if entry and _parts(word) in map(_parts, (entry.common_name, entry.iupac_name, entry.CASs)):
             found = self._met[word] = self._of(entry)
             return self._met.setdefault(_fold(found.name), found)
         hint = f" Did you mean {self._of(entry).name!r} (CAS {entry.CASs})?" if entry else ""
@@ -111,7 +111,6 @@ def built_in() -> tuple[Component, ...]:
         )
 
 
-@lru_cache(4096)
 @lru_cache(maxsize=16)
 def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping[str, list[Component]]]:
     """The components by name, and by each spelling."""
@@ -120,7 +119,9 @@ def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping
     for component in components.values():
         for spelling in {_fold(text) for text in (component.formula, component.cas, *component.synonyms)} - {""}:
             spellings.setdefault(spelling, []).append(component)
-    return components, spellings | {_fold(name): [component] for name, component in components.items()}
+    spellings |= {_fold(name): [component] for name, component in components.items()}
+    joined = {word.replace(" ", joint): meant for word, meant in spellings.items() for joint in ("", "-")}
+    return components, joined | spellings  # as in CarbonDioxide
 
 
 def split_names(text: str) -> list[str]:
@@ -130,6 +131,11 @@ def split_names(text: str) -> list[str]:
 
 def _fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
+
+
+def _parts(name: str) -> tuple[str, str]:
+    """The letters and the locants of a name, which are the same in 2-propanol and propan-2-ol."""
+    return re.sub(r"[\d, -]", "", _fold(name)), re.sub(r"\D", "", name)
 
 
 def _chemicals() -> Any:

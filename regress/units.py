@@ -76,3 +76,6 @@ UNITS: dict[str, dict[str, Unit]] = {
         "lb_MMscf": Unit(STANDARD_VOLUME / FT3_PER_LBMOL / 18.0153e6),  # of water in a gas
     },
 }
+# Other names under which options and selectors know a unit.
+UNITS["temperature"] |= {f"deg{name}": UNITS["temperature"][name] for name in "CF"}
+UNITS["pressure"]["bara"] = UNITS["pressure"]["bar"]

@@ -1,27 +1,28 @@
 """From a user's files and DataFrames to points, whatever their format."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from regress.components import WATER, Catalogue
 from regress.data.export import canonical
 from regress.data.points import Dataset, Point
-from regress.data.readers import limits, thermoml, xml_files
+from regress.data.readers import limits, packed, thermoml, xml_files
 from regress.data.readers.columns import Options
 from regress.data.readers.frames import Frame
 from regress.data.readers.results import NoMeasurements, Reading, Skipped
-from regress.data.readers.tabular import Tabulated, tabulate, tabulate_frame
+from regress.data.readers.tabular import measurements, tabulate
 from regress.data.revisions import datasets_of
 from regress.errors import InputError, located
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The files that are read in a folder.
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".xml", *xml_files.ARCHIVES)
+SUFFIXES = (*packed.SUFFIXES, *xml_files.ARCHIVES)  # of the files that are read in a folder
 
 Source = Path | Frame
 
@@ -77,15 +78,21 @@ def read_rows(
     options = Options(catalogue, set or {}, map or {}, sheet, solve)
     path = source if isinstance(source, Frame) else Path(source)
     with located(path):
-        if isinstance(path, Frame):
-            rows = _rows(tabulate_frame(path, options))
-        elif xml_files.is_xml(content := limits.read_bytes(path)):
-            reading = _thermoml(path.name, str(path), content, options, Filter())
-            if not reading.points:
+        (reading, content), *others = islice(_contents(path), 2)
+        if others:
+            raise InputError("holds several files. Unpack it, and give one.")
+        if isinstance(content, bytes) and xml_files.is_xml(content):
+            if not _thermoml(reading, content, options, Filter()).points:
                 raise InputError(f"has no point that can be used. {_reasons([reading])}")
             rows = Rows(*canonical(reading.points), reading.points, _remarks(reading))
         else:
-            rows = _rows(tabulate(path, content, options))
+            table = tabulate(content, options, reading)
+            headers = [
+                h if h and h not in table.headers[:n] else f"{h or 'column'} {n + 1}"
+                for n, h in enumerate(table.headers)
+            ]
+            cells, lines = [row.cells for row in table.rows], [int(row.line) for row in table.rows]
+            rows = Rows(headers, cells, reading.points, _remarks(reading), lines)
         options.refuse_unused()
     return rows
 
@@ -131,44 +138,47 @@ def _files(path: Source) -> Sequence[Source]:
     return files
 
 
-def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
+def _contents(path: Source) -> Iterator[tuple[Reading, Frame | bytes]]:
+    """An empty reading for each file, with what it holds."""
     if isinstance(path, Frame):
-        yield _measurements(tabulate_frame(path, options), wanted)
-    elif path.name.lower().endswith(xml_files.ARCHIVES):
-        for name, content in xml_files.members(path):
-            place = f"{path}: {name}"
-            try:
-                yield _thermoml(name, place, content, options, wanted)
-            except InputError as error:  # a user cannot mend one file among an archive's thousands
-                yield Reading(name, place, skipped=[Skipped(place, str(error))])
-    elif xml_files.is_xml(content := limits.read_bytes(path)):
-        yield _thermoml(path.name, str(path), content, options, wanted)
-    else:
-        yield _measurements(tabulate(path, content, options), wanted)
+        yield Reading(path.name, path.place), path
+        return
+    is_tar = path.name.lower().endswith(xml_files.ARCHIVES)
+    for name, content in xml_files.members(path) if is_tar else packed.files(path):
+        stem = Path(re.sub(r"(?i)\.gz$", "", name or path.name)).stem
+        yield Reading(stem, f"{path}: {name}" if name else str(path)), content
 
 
-def _measurements(tabulated: Tabulated, wanted: Filter) -> Reading:
-    reading = tabulated.measurements()
+def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
+    for reading, content in _contents(path):
+        member = reading.place.removeprefix(str(path)).removeprefix(": ")
+        is_xml = isinstance(content, bytes) and (xml_files.is_xml(content) or member.lower().endswith(".xml"))
+        try:
+            if is_xml and isinstance(content, bytes):
+                reading = _thermoml(reading, content, options, wanted)
+            else:
+                reading = _wanted(measurements(tabulate(content, options, reading), reading), wanted)
+        except InputError as error:
+            if not member:
+                raise
+            if not is_xml and not isinstance(error, NoMeasurements):  # a user cannot mend one file of NIST's thousands
+                raise InputError(f"{member}: {error}") from None
+            reading = Reading(reading.name, reading.place, skipped=[Skipped(reading.place, str(error))])
+        yield reading
+
+
+def _wanted(reading: Reading, wanted: Filter) -> Reading:
     points = list(filter(wanted, reading.points))
     if others := len(reading.points) - len(points):
         reading.skipped.append(Skipped(f"{reading.place}, {others} rows", "they have other components"))
     return replace(reading, points=points)
 
 
-def _rows(tabulated: Tabulated) -> Rows:
-    tabulated.refuse_unbalanced()
-    reading, rows, named = tabulated.reading, tabulated.table.rows, tabulated.table.headers
-    headers = [h if h and h not in named[:n] else f"{h or 'column'} {n + 1}" for n, h in enumerate(named)]
-    lines = [int(row.line) for row in rows]
-    return Rows(headers, [row.cells for row in rows], reading.points, _remarks(reading), lines)
-
-
 def _remarks(reading: Reading) -> list[str]:
     return [*reading.remarks, *(f"{one.what} is left out: {one.why}." for one in reading.skipped)]
 
 
-def _thermoml(name: str, place: str, content: bytes, options: Options, wanted: Filter) -> Reading:
-    reading = Reading(Path(name).stem, place)
+def _thermoml(reading: Reading, content: bytes, options: Options, wanted: Filter) -> Reading:
     thermoml.read(xml_files.parse(content), reading, options.catalogue, wanted.may_take)
     reading.points = list(filter(wanted, reading.points))
     if options.constants and reading.points:

@@ -67,7 +67,8 @@ def _beside(given: pd.DataFrame, answers: pd.DataFrame) -> pd.DataFrame:
 
     def makes_way(name: str) -> bool:
         bare = name.removesuffix("_input")
-        return name in answers or "_calc" in name or (bare != name and bare in given and makes_way(bare))
+        is_answer = name in (*answers, "outside_fit") or "_calc" in name
+        return is_answer or (bare != name and bare in given and makes_way(bare))
 
     table = given.rename(columns=lambda name: f"{name}_input" if makes_way(name) else name).reset_index(drop=True)
     return pd.concat([table, answers], axis="columns").set_axis(given.index)

@@ -18,7 +18,7 @@ GAS = {"z_methane": 1}
         ("T_K,P_bar,Fluid used\n270,80,10% MEG", GAS, "row 2.*ethylene glycol", {"map": {"Fluid used": "note"}}),
         ("T_K,P_bar,Conc\n270,80,10", GAS, "seems to be an amount", {"map": {"Conc": "w_MEG_percent"}}),
         ("T_K,P_bar,Water content (g/m3)\n280,80,1", GAS, "seems to be an amount", {"map": {"3": "note"}}),
-        ("T_K,P_bar,C1,C6+\n280,80,0.99,0.01", {}, "seems to be an amount", {"map": {"C6+": "z_hexane"}}),
+        ("T_K,P_bar,C1,C6+\n280,80,0.99,0.01", {}, "is a lump", {"map": {"C6+": "z_hexane"}}),
         ("T_K,P_bar,C1,Propan\n280,80,0.985,0.015", {}, "what the gas lacks", {"map": {"Propan": "z_C3"}}),
         ("T_K,P_bar,x0,x1\n300,8,0.2,0.8", PAIR, "seems to be an amount", {"map": {"x0": "x1", "x1": "x2"}}),
         ("T_K,Druck (bar),x1,y1\n300,8,0.2,0.9", PAIR, "is a pressure", {"map": {"Druck (bar)": "P_bar"}}),
@@ -35,7 +35,7 @@ def test_a_fact_that_would_be_lost_is_refused_until_a_flag_settles_it(read, text
     assert len(read(text, **{"set": given} | remedy).points) == 1
 
 
-@pytest.mark.parametrize("comment", ["# 320 K", "# T = 320 K, second run", "# ethane (1) + decane (2)"])
+@pytest.mark.parametrize("comment", ["# warmed to 320 K", "# T = 320 K, second run", "# ethane (1) + decane (2)"])
 def test_a_comment_cannot_start_another_series_unnoticed(read, comment):
     with pytest.raises(InputError, match="row 4"):
         read(f"P_bar,x1\n# T = 300 K\n8,0.2\n{comment}\n8,0.1", PAIR)

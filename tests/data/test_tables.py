@@ -203,7 +203,7 @@ def test_a_ternary_row_gains_its_balance(read):
         ("T_K P_MPa x1 y1\n280 5 0.1 0.5\n280 5 0.5", "write a dash"),
         ('T_K,P_MPa,x1,source\n280,5,0.1,"Smith\n281,5,0.1,Jones\n', "quotation mark is not closed"),
         ("T_K,P_MPa,x1\n280,5,0.1\nmethane + ethane\n280,5,0.1", "row 3.*interrupts"),
-        ("T_K,P_MPa,x1\n280,5,0.1\nT_C,P_bar,x1\n28,5,0.1", "row 3"),
+        ("T_K,P_MPa,x1\n280,5,0.1\n°C,bar,-\n28,5,0.1", "row 3"),
         ("T_K,P_MPa,x1,P_MPa,x1\n280,5,0.1,6,0.2", "side by side"),
         ("T_K,P_MPa,x1,Salinity\n280,5,0.1,2", "--map Salinity=m_NAME"),
         ("T_K,P_MPa,x1,methanol conc\n280,5,0.1,20", "w_methanol"),
@@ -244,7 +244,9 @@ def test_flags_supply_what_the_file_lacks(read):
 
 
 def test_whatever_is_left_out_is_listed(read):
-    reading = read("T_K,P_MPa,x1,Druck\n280,5,0.1,7\n#281,5,0.1,7\n282,5,-,7\nSee the appendix\n", PAIR)
+    reading = read(
+        "T_K,P_MPa,x1,Druck\n280,5,0.1,7\n#281,5,0.1,7\n282,5,-,7\nSee the appendix\n", PAIR | {"kind": "vle"}
+    )
     assert sorted(skipped.what[-5:] for skipped in reading.skipped) == ["row 3", "row 4", "row 5"]
     assert any("kept as notes, not as measurements: Druck" in remark for remark in reading.remarks)
 

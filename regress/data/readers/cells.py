@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Numbers and units as people and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from regress.errors import InputError
+from regress.units import UNITS, Unit
 
 
 class Number(NamedTuple):
@@ -33,6 +34,38 @@ _WRITTEN = re.compile(
     re.ASCII,
 )
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand and more, or little over one
+_FOOTNOTE = re.compile(r" ?([*†‡§]+|(?<![ᵃ-ᶻʰ-ʸˡ-ˣ])[ᵃᵇᶜᵈᵉᶠᵍ](,[ᵃᵇᶜᵈᵉᶠᵍ])*|\^[a-g])(?=$|[ /])")
+_LETTER = re.compile(r"[a-d]|\([a-h]\)|\[[a-h]\]")  # a footnote's mark that is not raised
+# Further spellings of units, as `_squeezed` leaves them.
+_SPELLINGS = {
+    "K": "kelvin|k90|k68",
+    "C": "oc|celsius|centigrade|¡c",
+    "F": "of|fahrenheit|¡f",
+    "R": "rankine",
+    "bar": "bara|bars|barabs",
+    "Pa": "nm2",
+    "kPa": "kpaa|kpaabs|knm2",
+    "MPa": "mpaa|mpaabs|mnm2",
+    "psia": "psiabs",
+    "kgf_cm2": "kgcm2",
+    **{unit: f"{unit.casefold()}auge" for unit in ("barg", "psig", "kPag", "MPag")},
+    "mmHg": "mmofhg",
+    "mol_L": "moldm3|kmolm3",
+    "kg_m3": "gl|gdm3",
+    "g_cm3": "gml|gcc|kgl|kgdm3",
+    "J_mol": "kjkmol",
+    "mole_fraction": "mol(e|ar)?frac(tion)?s?|molmol",
+    "mole_percent": "mol(e|ar)?(frac(tion)?)?(%|percent|pct)|%mol(e|ar)?",
+    "mole_ppm": "ppm(v|mole?)|molppm|[μu]molmol",
+    "mass_fraction": "(mass|wt|weight)frac(tion)?s?|kgkg|gg|ww",
+    "mass_percent": "(mass|wt|weight|w)(frac(tion)?)?(%|percent|pct)|%(wt|ww|mass|w)",
+    "mass_ppm": "ppm(w|wt|mass)|(wt|mass)ppm|mgkg",
+    "mol_kg": "molal(ity)?(molkg)?|molkg(h2o|w|water)",
+    "fraction": "frac|1",
+    "percent": "%|pct",
+}
+UNIT = {name: unit for units in UNITS.values() for name, unit in units.items()} | {"mPa": Unit(1e-3)}
+SHARES = ("fraction", "percent", "ppm")  # by moles or by mass, as the header's letter has it
 
 
 def plain(text: str) -> str:
@@ -41,6 +74,24 @@ def plain(text: str) -> str:
         text = _RAISED.sub(r"^\g<0>", text.replace("º", "°").replace("˚", "°"))
         text = unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).translate(_INVISIBLE)
     return " ".join(text.split())
+
+
+def unmarked(text: str) -> str:
+    """Plain text without the marks of footnotes."""
+    return plain(_FOOTNOTE.sub("", text))
+
+
+def _squeezed(unit: str) -> str:
+    return re.sub(r"^deg(rees?)?|-1$|[\s°×*^_/.,()\[\]{}-]", "", unit.casefold().strip(" _/,()[]{}"))
+
+
+_UNIT = re.compile("|".join(f"(?P<{n}>{_squeezed(n)}|{_SPELLINGS.get(n, '(?!)')})" for n in (*UNIT, *SHARES) if n))
+
+
+def unit_named(text: str) -> str:
+    """The name of a unit in any of its spellings, else nothing. Only its case tells mPa from MPa."""
+    name = ((match := _UNIT.fullmatch(_squeezed(text))) and match.lastgroup) or ""
+    return "mPa" if name == "MPa" and "mPa" in text else name
 
 
 def is_missing(cell: str) -> bool:
@@ -52,11 +103,26 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _WRITTEN.fullmatch(plain(cell)))
 
 
+def parted(cell: str) -> tuple[str, str]:
+    """A cell's number, without the mark of a footnote, and the unit that follows it, if any."""
+    if not (cell[:1].isalpha() or is_number(cell)) and (match := _WRITTEN.match(text := unmarked(cell))):
+        if not (tail := text[match.end() :].strip()) or _LETTER.fullmatch(tail):
+            return match[0], ""
+        if re.search("[A-Za-z]", tail) and (unit := unit_named(tail)):
+            return match[0], unit
+    return cell, ""
+
+
+@lru_cache(2**16)
+def has_number(cell: str) -> bool:
+    return is_number(parted(cell)[0])
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt. One that also groups thousands shows both, as in ',.'."""
     marks = set()
     for cell in cells:
-        if not isinstance(cell, Typed) and (match := _WRITTEN.fullmatch(plain(cell))):
+        if not isinstance(cell, Typed) and (match := _WRITTEN.fullmatch(plain(parted(cell)[0]))):
             found = re.sub("[^.,]", "", match["digits"])
             if len(set(found)) == 2:
                 marks.add(found[-2:])

@@ -1,13 +1,13 @@
 """The columns of one table, as its headers and the user's --map and --set settle them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from shlex import quote
 
 from regress.components import Catalogue
-from regress.data.readers.cells import is_number, number, plain
-from regress.data.readers.headers import Column, Role, understand, unit_named, units_of
+from regress.data.readers.cells import has_number, is_number, parted, plain, unit_named
+from regress.data.readers.headers import Column, Role, understand, units_of
 from regress.data.readers.tables import Table
 from regress.errors import InputError, suggestion
 from regress.units import UNITS
@@ -16,7 +16,22 @@ _EXAMPLES = (
     *("T_K", "P_MPa", "Psat_MPa", "x1", "y1", "x1_second", "component", "component_1", "component_2", "kind"),
     *("source", "basis", "phases", "structure", "solute", "rho_liquid_kg_m3", "decimal", "composition", "note"),
 )
-_COUNTER = re.compile(r"^$|#|\b(id|no|n|nr|number|index|row|run|point|sample|set|table|page|year)\b", re.I)
+# Why a column cannot be read, by its key, and the quantity beside which it is a mere note.
+_DOUBTS = {
+    "pressure": (
+        "P",
+        "is a pressure, but perhaps not the total, absolute one. If it is, add {as_P}; else name its true unit "
+        "there, or map it to note",
+    ),
+    "critical": ("T", "gives critical points, which no kind of data holds. They are not bubble points"),
+    "heavy end": ("", "is a lump. Give it a molar mass with `regress data define`, and its column the header z_NAME"),
+    "ion": ("", "gives an ion. Give the brine as salts, in columns such as w_NaCl (by mass) or m_CaCl2 (mol/kg)"),
+    "amount": (
+        "",
+        "seems to be an amount, but does not settle of what, or in what unit. If it is in mol/kg, add {as_m}; else "
+        "map it to w_{name} (a mass fraction), w_{name}_percent, z_NAME, y_water, x1 or y1. Convert any other unit",
+    ),
+}
 _MARKS = {"point": ",.", ".": ",.", "comma": ".,", ",": ".,"}
 
 
@@ -53,7 +68,7 @@ class Options:
 
     def mapped(self, header: str, *aliases: str) -> Column | None:
         found = (self._mapped[key] for key in map(_fold, (header, *aliases)) if key in self._mapped)
-        return next((replace(column, header=header) for column in found), None)
+        return next((replace(column, header=header, is_chosen=True) for column in found), None)
 
     def saw(self, headers: Sequence[str]) -> None:
         self._headers |= {_fold(header): header for header in headers}
@@ -75,47 +90,46 @@ class Options:
         return column
 
 
-def columns_of(table: Table, options: Options, remarks: list[str]) -> list[Column]:
-    """One column for each header. What cannot be settled without guessing is refused, with the flag to add."""
-    options.saw([*table.names, *table.headers, *(str(n + 1) for n in range(len(table.names)))])
-    columns, chosen = [], set()
-    for n, (header, name) in enumerate(zip(table.headers, table.names, strict=True)):
-        if mapped := options.mapped(*table.aliases(n)):
-            chosen.add(n)
-        column = mapped or options.meaning(header)
-        if header != name and not mapped and not (column.is_numeric and column.unit):
-            if (bare := options.meaning(name)).is_numeric:
-                raise InputError(
-                    f"column {name!r} has a unit below it that does not fit: {header!r}. Add {_flag(bare, 'COLUMN')}."
-                )
-            column = bare if bare.role in (Role.LABEL, Role.COMPONENT) else column
-        if column.role is Role.AMOUNT and not column.unit:
-            column = replace(column, unit=options.composition)
-        columns.append(column)
-    if table.is_headless and not chosen:
+def columns_of(table: Table, options: Options, remarks: list[str], taken: Collection[int]) -> list[Column]:
+    """One column for each header, but those `taken` by another reader. A doubt is refused, with the flag to add."""
+    numbers = [str(n + 1) for n in range(len(table.names))]
+    options.saw([*table.names, *table.headers, *numbers])
+    cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(numbers))]
+    mapped = {n: column for n in range(len(numbers)) if (column := options.mapped(*table.aliases(n)))}
+    mapped |= {n: Column(table.headers[n], Role.LABEL, is_chosen=True) for n in taken}
+    if table.names == numbers and not mapped:
         raise InputError("has no header. Name its columns by number, as in --map 1=T_K --map 2=P_MPa --map 3=x1.")
-    meant = {_subject(columns[n]): columns[n] for n in chosen if columns[n].is_numeric or columns[n].subject}
+    columns = [mapped.get(n) or _understood(*table.aliases(n)[:2], own, options) for n, own in enumerate(cells)]
+    meant = {_subject(column): column for column in mapped.values() if column.is_numeric or column.subject}
+    stated = re.search(
+        r"(uncertaint|coverage).*\bk ?= ?([1-9](\.\d+)?)", " ".join(r.text for _, r in table.asides), re.I
+    )
     for n, column in enumerate(columns):
-        if n not in chosen and (rival := meant.get(_subject(column))):
+        if n not in mapped and (rival := meant.get(_subject(column))):
             remarks.append(f"column {column.header!r} is kept as a note, as --map puts {rival.header!r} in its place.")
-            columns[n] = Column(column.header)
-            chosen.add(n)
-    cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(columns))]
+            columns[n] = Column(column.header, is_chosen=True)
+        elif column.role is Role.AMOUNT and not column.unit:
+            columns[n] = replace(column, unit=options.composition)
+        if stated and column.coverage == 2 and "=" not in column.header:
+            columns[n] = replace(columns[n], coverage=float(stated[2]))
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
-        columns[n] = _settled(n, columns, cells[n], options, remarks) if cells[n] else _emptied(columns[n])
-    for column in (column for n, column in enumerate(columns) if n not in chosen and column.is_numeric and cells[n]):
-        _refuse_dew_without_vapor(column, columns)
-        _refuse_unscaled_uncertainty(column, columns)
-    _keep_one_of_each_label(columns, chosen)
-    unknown = [
-        column.header or f"column {n + 1}"
-        for n, column in enumerate(columns)
-        if column.role is Role.NOTE and n not in chosen and cells[n]
-        if all(map(is_number, cells[n][:20])) and not _COUNTER.search(column.header)
-    ]
-    if unknown:
-        remarks.append(f"kept as notes, not as measurements: {', '.join(unknown)}. Use --map if that is wrong.")
-    return _with_distinct_notes(columns)
+        note = Column(columns[n].header, is_chosen=columns[n].is_chosen)
+        columns[n] = _settled(n, columns, cells[n], options, remarks) or note
+    for column in (column for n, column in enumerate(columns) if n not in mapped and column.is_numeric and cells[n]):
+        _refuse_at_odds(column, columns)
+    # Of `Source` and `DOI` only one is the source: the mapped one, else the one of that very name, else the first.
+    labels = set[str]()
+    for n in sorted(range(len(columns)), key=lambda n: (n not in mapped, _fold(columns[n].header) != columns[n].name)):
+        if (column := columns[n]).role is Role.LABEL and column.key in labels - {""}:
+            column = columns[n] = Column(column.header)
+        if column.role is Role.NOTE and (not column.header or column.header in (one.header for one in columns[:n])):
+            columns[n] = replace(column, header=f"{column.header or 'column'} {n + 1}")
+        labels.add(column.key)
+    return columns
+
+
+def flag(header: str, target: str) -> str:
+    return f"--map {quote(f'{header}={target}')}"
 
 
 def _fold(header: str) -> str:
@@ -126,78 +140,76 @@ def _subject(column: Column) -> tuple[str, bool]:
     return column.name.replace("Psat", "P").casefold(), bool(column.spread)
 
 
-def _emptied(column: Column) -> Column:
-    settled = column.role not in (Role.UNCLEAR, Role.UNCERTAINTY) and (column.unit or column.role is not Role.QUANTITY)
-    return column if settled else Column(column.header)
-
-
-def _flag(column: Column, target: str) -> str:
-    return f"--map {quote(f'{column.header}={target}')}"
-
-
-def _settled(n: int, columns: list[Column], cells: list[str], options: Options, remarks: list[str]) -> Column:
-    column, note = columns[n], Column(columns[n].header)
-    everything = [*columns, *(constant for constant, _ in options.constants)]
-    of_mixture = any(other.role is Role.AMOUNT or other.subject == "2" for other in everything)
-    if column.role is Role.QUANTITY and column.key[0] in "rh" and of_mixture and not column.unit:
-        return note
-    if column.role is Role.UNCERTAINTY or column.spread:
-        return _uncertainty(n, columns, everything, remarks) if any(map(is_number, cells)) else note
-    if column.role is Role.QUANTITY and not column.unit:
-        if any(other.key == column.key and other.unit and not other.spread for other in columns):
-            return note
-        lacking = [one for one in columns if one.role is Role.QUANTITY and not one.unit and not one.spread]
-        flags = " ".join(_flag(one, f"{one.key}_UNIT") for one in lacking)
-        units = "; ".join(f"for {one.key}: {', '.join(units_of(one.key)[:9])}" for one in lacking)
-        raise InputError(
-            f"column {column.header!r} has no unit that is known, and a unit is never guessed. Add {flags}, with the "
-            f"right UNIT ({units}), or {_flag(column, 'note')} if it is no measurement."
-        )
-    if column.role is Role.UNCLEAR and column.key == "P":
-        if any(one.key in ("P", "Psat") and one.is_numeric and not one.spread for one in everything):
-            return note
-        raise InputError(
-            f"column {column.header!r} is a pressure, but perhaps not the total, absolute one. If it is, add "
-            f"{_flag(column, f'P_{column.unit}')}; else name its true unit there, or map it to note."
-        )
-    if column.role is Role.UNCLEAR or (column.key == "solute" and all(map(is_number, cells))):
-        if not any(is_number(cell) and (found := number(cell, frozenset([".,"]))) and found.value for cell in cells):
-            return note
-        name = column.subject.replace(" ", "_") or "NAME"
-        raise InputError(
-            f"column {column.header!r} seems to be an amount, but does not settle of what, or in what unit. Add "
-            f"{_flag(column, f'm_{name}')} for mol/kg of a salt or another solute, or map it to w_{name} (a mass "
-            f"fraction), w_{name}_percent, z_NAME, y_water, x1 or y1; or to note, if it does not matter."
-        )
+def _understood(header: str, name: str, cells: list[str], options: Options) -> Column:
+    """The unit may stand in the header, in a row below it or in every cell."""
+    column, bare = options.meaning(header), options.meaning(name)
+    if header.startswith(f"{name} (") and not column.is_settled:
+        if bare.is_numeric:
+            remedy = flag(name, "COLUMN")
+            raise InputError(f"column {name!r} has a unit below it that does not fit: {header!r}. Add {remedy}.")
+        return bare if bare.is_settled else column
+    if column.role is not Role.NOTE and not column.is_settled:
+        units = [parted(cell)[1] for cell in cells if has_number(cell)]
+        if units and all(units) and (whole := options.meaning(f"{header} ({units[0]})")).is_settled:
+            return replace(whole, header=header)
     return column
 
 
-def _refuse_dew_without_vapor(column: Column, columns: list[Column]) -> None:
-    """Tables of dew points often call the cell's charge x, though it is the vapor."""
-    amounts = [one for one in columns if one.role is Role.AMOUNT and not one.spread]
-    if column.key == "P" and "dew" in _fold(column.header) and amounts and all(one.key == "x" for one in amounts):
+def _settled(n: int, columns: list[Column], cells: list[str], options: Options, remarks: list[str]) -> Column | None:
+    """A column as the others and its cells show it to be. None makes it a note."""
+    column, everything = columns[n], [*columns, *(constant for constant, _ in options.constants)]
+    given = {one.key for one in everything if one.is_numeric and one.unit and not one.spread}
+    if not cells:
+        return column if column.is_settled else None
+    if column.role is Role.UNCERTAINTY or column.spread:
+        found = _uncertainty(n, columns, everything, remarks) if any(map(has_number, cells)) else None
+        if found and found.coverage != 1:
+            remarks.append(f"column {column.header!r} is taken as expanded, and divided by {found.coverage:g}.")
+        return found
+    if column.unit == "mPa":
+        remarks.append(f"column {column.header!r} is read in millipascals. Megapascals are MPa.")
+    if column.role is Role.QUANTITY and not column.unit:
+        of_mixture = any(other.role is Role.AMOUNT or other.subject == "2" for other in everything)
+        if column.key in given or (column.key[0] in "rh" and of_mixture):
+            return None
+        lacking = [one for one in columns if one.role is Role.QUANTITY and not one.unit and not one.spread]
+        flags = " ".join(flag(one.header, f"{one.key}_UNIT") for one in lacking)
+        units = "; ".join(f"for {one.key}: {', '.join(units_of(one.key)[:9])}" for one in lacking)
         raise InputError(
-            f"column {column.header!r} gives dew points, but {amounts[0].header!r} is a liquid. If it is the vapor, "
-            f"add {_flag(amounts[0], 'y' + amounts[0].name[1:])}; else {_flag(column, f'P_{column.unit}')}."
+            f"column {column.header!r} has no unit that is known, and a unit is never guessed. Add {flags}, with the "
+            f"right UNIT ({units}), or {flag(column.header, 'note')} if it is no measurement."
         )
+    if column.role is Role.UNCLEAR or (column.key == "solute" and all(map(is_number, cells))):
+        (beside, doubt), name = _DOUBTS.get(column.key, _DOUBTS["amount"]), column.subject.replace(" ", "_") or "NAME"
+        if beside in {key[0] for key in given} or not any(has_number(c) and re.search("[1-9]", c) for c in cells):
+            return None
+        both = {"as_P": flag(column.header, f"P_{column.unit}"), "as_m": flag(column.header, f"m_{name}")}
+        raise InputError(f"column {column.header!r} {doubt.format(name=name, **both)}.")
+    return column
 
 
-def _refuse_unscaled_uncertainty(column: Column, columns: list[Column]) -> None:
-    """Beside 10^4 x1, a u(x1) may or may not share the factor."""
-    if column.role is Role.AMOUNT and column.spread in ("standard", "expanded") and column.scale == 1:
-        for owner in (one for one in columns if one.name == column.name and one.scale != 1 and not one.spread):
+def _refuse_at_odds(column: Column, columns: list[Column]) -> None:
+    header, amounts = column.header, [one for one in columns if one.role is Role.AMOUNT and not one.spread]
+    # Tables of dew points often call the cell's charge x, though it is the vapor.
+    if column.key == "P" and "dew" in _fold(header) and amounts and all(one.key == "x" for one in amounts):
+        raise InputError(
+            f"column {header!r} gives dew points, but {amounts[0].header!r} is a liquid. If it is the vapor, "
+            f"add {flag(amounts[0].header, 'y' + amounts[0].name[1:])}; else {flag(header, f'P_{column.unit}')}."
+        )
+    if column.spread in ("standard", "expanded") and column.scale == 1:  # as u(x1) beside 10^4 x1
+        for owner in (one for one in amounts if one.name == column.name and one.scale != 1):
             raise InputError(
-                f"column {column.header!r} may share the factor of {owner.header!r}. If it does, add "
-                f"{_flag(column, f'{1 / owner.scale:.0f} {column.header}')}; else {_flag(column, column.header)}."
+                f"column {header!r} may share the factor of {owner.header!r}. If it does, add "
+                f"{flag(header, f'{1 / owner.scale:.0f} {header}')}; else {flag(header, header)}."
             )
 
 
-def _uncertainty(n: int, columns: list[Column], everything: list[Column], remarks: list[str]) -> Column:
+def _uncertainty(n: int, columns: list[Column], everything: list[Column], remarks: list[str]) -> Column | None:
     """An uncertainty takes from the column that it belongs to whatever its own header leaves out."""
     column = columns[n]
     if column.role is Role.UNCERTAINTY:
         if not n or not (before := columns[n - 1]).is_numeric or before.spread:
-            return Column(column.header)
+            return None
         remarks.append(f"column {column.header!r} is taken as the standard uncertainty of {before.header!r}.")
         inherited = replace(before, header=column.header, spread="standard")
         if column.unit == "percent" and not before.unit.endswith("percent"):
@@ -205,43 +217,21 @@ def _uncertainty(n: int, columns: list[Column], everything: list[Column], remark
         if column.unit in ("", "percent", before.unit):
             return inherited
         fitting = units_of(before.key) if before.role is Role.QUANTITY else UNITS["composition"]
-        return replace(inherited, unit=column.unit, scale=1.0) if column.unit in fitting else Column(column.header)
-    if column.spread == "expanded":
-        remarks.append(f"column {column.header!r} is taken as an expanded uncertainty, and halved.")
+        return replace(inherited, unit=column.unit, scale=1.0) if column.unit in fitting else None
     if column.role is Role.AMOUNT:
         owner = next((one for one in everything if one.name == column.name and not one.spread), column)
         if column.spread == "relative" or column.scale != 1:
             return column
-        if re.search(r"%\W*$", column.header) and not re.search("mol|wt|mass", column.header):
+        if re.search(r"(?<!95)(?<!95 )%\W*(k ?=.*)?$", column.header) and not re.search("mol|wt|mass", column.header):
             if not owner.unit.endswith("percent") and owner.scale != 0.01:
                 remarks.append(f"column {column.header!r} is taken as a percentage of {owner.header!r}.")
-                return replace(column, spread="relative", scale=0.005 if column.spread == "expanded" else 0.01)
+                return replace(column, spread="relative", scale=0.01)
             return replace(column, unit=owner.unit, scale=owner.scale)
         return replace(column, unit=owner.unit) if column.unit in ("", "mass_fraction") else column
     measured = [one for one in everything if one.role is Role.QUANTITY and not one.spread and one.unit]
     # u(p) belongs to Psat, and u(rho) to rho_liquid, if there is nothing else that it could belong to.
     owners = [one for one in measured if one.key == column.key] or [o for o in measured if o.key.startswith(column.key)]
     if len({owner.key for owner in owners}) != 1:
-        return column if column.unit and not owners else Column(column.header)
-    if column.unit or column.spread == "relative":
-        return replace(column, key=owners[0].key, unit=column.unit or owners[0].unit)
-    return replace(owners[0], header=column.header, spread=column.spread)
-
-
-def _keep_one_of_each_label(columns: list[Column], chosen: set[int]) -> None:
-    """Of `Source` and `DOI` only one is the source: the mapped one, else the one of that very name, else the first."""
-    taken = set()
-    for n in sorted(range(len(columns)), key=lambda n: (n not in chosen, _fold(columns[n].header) != columns[n].name)):
-        if columns[n].role is Role.LABEL:
-            if columns[n].name in taken:
-                columns[n] = Column(columns[n].header)
-            taken.add(columns[n].name)
-
-
-def _with_distinct_notes(columns: list[Column]) -> list[Column]:
-    seen = set()
-    for n, column in enumerate(columns):
-        if column.role is Role.NOTE and (not column.header or column.header in seen):
-            columns[n] = Column(f"{column.header or 'column'} {n + 1}")
-        seen.add(column.header)
-    return columns
+        return column if column.unit and not owners else None
+    scale = column.scale if column.unit or column.spread == "relative" else owners[0].scale
+    return replace(column, key=owners[0].key, unit=column.unit or owners[0].unit, scale=scale)

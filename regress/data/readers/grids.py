@@ -1,17 +1,19 @@
 """The cells of a text file or a workbook, before anything is known of their meaning."""
 
-import codecs
 import csv
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
+from charset_normalizer import from_bytes
+
 from regress.data.readers import limits
-from regress.data.readers.cells import Typed, is_number
+from regress.data.readers.cells import Typed, has_number, is_number, unmarked
 from regress.errors import InputError
 
 WIDE, NARROW = "  ", " "  # aligned text, whose cells lie two spaces apart or one
@@ -22,6 +24,8 @@ _TOKENS = {
     NARROW: re.compile(r'"[^"]*"|(?:10\^?\S (?=[xyw]))?\S+(?: (?:[/±×]|\+/-) ?\S+| [(\[][^)\]]*[)\]]| %)*'),
 }
 _COMMENT = re.compile(r"#(?!N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?|#{2,}$)|//|[%!] ")  # not a spreadsheet's errors
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252"]
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ", b":c/")
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -29,14 +33,19 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     spans: tuple[tuple[int, int], ...] = ()  # of the cells of aligned text
+    is_hidden: bool = False  # in a workbook
 
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
     @property
+    def text(self) -> str:
+        return unmarked(" ".join(self.filled))
+
+    @property
     def numbers(self) -> int:
-        return sum(map(is_number, self.filled))
+        return sum(map(has_number, self.filled))
 
     @property
     def is_comment(self) -> bool:
@@ -44,23 +53,12 @@ class Row(NamedTuple):
 
 
 def decode(content: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte order mark, else Windows-1252."""
-    start = content[:200]
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif start.count(0) > len(start) / 3:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8-sig"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-    text = text.rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
-    if "\0" in text or text.startswith("%PDF"):
-        raise InputError("is not a table, a workbook or ThermoML. Unpack it, or save it as CSV or .xlsx.")
+    # A table is mostly digits and signs, which the default threshold takes for the mess of a wrong encoding.
+    fitting = from_bytes(content, cp_isolation=_ENCODINGS, threshold=1, preemptive_behaviour=False)
+    best = min(fitting, key=lambda match: match.encoding != "utf_8", default=None)  # no text is UTF-8 by chance
+    text = str(best).rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    if best is None or "\0" in text or text.startswith("%PDF"):
+        raise InputError("is not a table, a workbook or ThermoML. Save it as .xlsx, or as CSV in UTF-8.")
     limits.at_most(text.count("\n"), limits.ROWS, "rows")
     limits.at_most(max(map(len, text.split("\n"))), limits.LINE, "characters in a line")
     return text
@@ -109,40 +107,42 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_XLSX, _XLS))
 
 
+class _Sheet(NamedTuple):
+    rows: Iterable[Iterable[tuple[Any, str]]]  # the values, with their number formats
+    merged: Iterable[tuple[int, int, int]]  # of each range: its first column, from 0, and its first and last line
+    hidden: set[int]
+
+
 def sheets(content: bytes) -> dict[str, Iterator[Row]]:
     """The sheets of a workbook, each read when it is asked for. Formulas give their saved values."""
+    with _as_workbook(), warnings.catch_warnings(action="ignore"):
+        return {name: _rows(sheet) for name, sheet in (_xlsx if content.startswith(_XLSX) else _xls)(content)}
+
+
+@contextmanager
+def _as_workbook() -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            raw = _xlsx(content) if content.startswith(_XLSX) else _xls(content)
+        yield
     except InputError:
         raise
     except Exception as error:  # the libraries raise whatever a damaged file leads them to
-        raise _unreadable(error) from None
-    return {name: _sheet(rows) for name, rows in raw.items()}
+        raise InputError(f"cannot be read as a workbook ({error}). Save it as .xlsx, without a password.") from None
 
 
-_Cells = Iterator[Iterable[tuple[Any, str]]]  # each row's values, with their number formats
-
-
-def _sheet(rows: _Cells) -> Iterator[Row]:
-    try:
-        for line, row in enumerate(rows, 1):
-            cells = [_text(value, style) for value, style in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if not is_rule(cells):
+def _rows(sheet: _Sheet) -> Iterator[Row]:
+    """A merged cell stands in each row that it covers."""
+    starts: dict[int, dict[int, int]] = {}
+    for column, first, last in sheet.merged:
+        starts.setdefault(first, {})[column] = last
+    covered: dict[int, tuple[int, str]] = {}  # by column: up to which line, and with what
+    with _as_workbook():
+        for line, row in enumerate(sheet.rows, 1):
+            cells = {n: text for n, cell in enumerate(islice(row, limits.COLUMNS + 1)) if (text := _text(*cell))}
+            if not is_rule(list(cells.values())):
                 limits.at_most(line, limits.ROWS, "rows")
-                yield Row(line, cells)
-    except InputError:
-        raise
-    except Exception as error:
-        raise _unreadable(error) from None
-
-
-def _unreadable(error: Exception) -> InputError:
-    return InputError(
-        f"cannot be read as a workbook ({error}). Save it as .xlsx or CSV, without a password, or unzip it."
-    )
+                covered |= {n: (last, cells[n]) for n, last in starts.get(line, {}).items() if n in cells}
+                cells = {n: text for n, (last, text) in covered.items() if line <= last} | cells
+                yield Row(line, [cells.get(n, "") for n in range(max(cells) + 1)], is_hidden=line in sheet.hidden)
 
 
 def _text(value: Any, style: str) -> str:
@@ -153,46 +153,51 @@ def _text(value: Any, style: str) -> str:
     return Typed(repr(value).removesuffix(".0"))
 
 
-def _xlsx(content: bytes) -> dict[str, _Cells]:
+def _xlsx(content: bytes) -> Iterator[tuple[str, _Sheet]]:
+    """openpyxl streams the cells, but then tells nothing of merged ones, hidden rows or formulas with no value."""
     from openpyxl import load_workbook
+    from openpyxl.utils import column_index_from_string
 
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_WORKBOOK, "bytes unpacked")
-        parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        uncomputed = any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", part) for part in parts)
+    archive, count = zipfile.ZipFile(io.BytesIO(content)), 0
+    limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_WORKBOOK, "bytes unpacked")
+    for part in (archive.open(name) for name in archive.namelist() if "worksheets/" in name):
+        while chunk := part.read(limits.MEGABYTE):
+            counts = [sum(map(row.count, _CELL_TAGS)) for row in chunk.split(b"row>")]
+            limits.at_most(max(counts), limits.CELLS_IN_A_ROW, "cells in a row")
+            limits.at_most(count := count + sum(counts), limits.CELLS, "cells")
 
-    def rows(sheet: Any) -> Any:
+    def cells(sheet: Any, uncomputed: dict[str, str]) -> Iterator[Iterable[tuple[Any, str]]]:
         sheet.reset_dimensions()  # some programs record a wrong size
-        return iter(sheet.rows)
+        for row in sheet.rows:
+            names = (getattr(cell, "coordinate", "") if uncomputed and cell.data_type == "n" else "" for cell in row)
+            yield ((uncomputed.get(at, one.value), one.number_format or "") for one, at in zip(row, names, strict=True))
 
-    def cells(sheet: Any) -> _Cells:
-        twins = rows(load_workbook(io.BytesIO(content), read_only=True)[sheet.title]) if uncomputed else None
-        for row in rows(sheet):
-            # A formula that was never computed must not pass for an empty cell.
-            pairs = zip(row, next(twins) if twins else row, strict=True)
-            yield [
-                (twin.value if cell.value is None and cell.data_type == "n" else cell.value, cell.number_format or "")
-                for cell, twin in islice(pairs, limits.COLUMNS + 1)
-            ]
-
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    return {sheet.title: cells(sheet) for sheet in book.worksheets}
+    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets:
+        xml = archive.read(sheet._worksheet_path).decode(errors="replace")  # type: ignore[attr-defined]
+        ranges = re.findall(r'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml)
+        merged = [(column_index_from_string(column) - 1, int(first), int(last)) for column, first, last in ranges]
+        hidden = re.findall(r'row (?=[^<>]*hidden="(?:1|true)")[^<>]*\br="(\d+)"', xml)
+        formulas = re.findall(r'<c (?:[^<>]* )?r="(\w+)"[^<>]*><f[^<>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>', xml)
+        yield sheet.title, _Sheet(cells(sheet, {at: f"={f}" for at, f in formulas}), merged, set(map(int, hidden)))
 
 
-def _xls(content: bytes) -> dict[str, _Cells]:
+def _xls(content: bytes) -> Iterator[tuple[str, _Sheet]]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
+    readers: dict[int, Any] = {
+        xlrd.XL_CELL_DATE: lambda value: xlrd.xldate_as_datetime(value, book.datemode),
+        xlrd.XL_CELL_ERROR: xlrd.error_text_from_code.get,
+        xlrd.XL_CELL_BOOLEAN: bool,
+    }
 
     def described(cell: Any) -> tuple[Any, str]:
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        value = cell.value
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            value = xlrd.xldate_as_datetime(value, book.datemode)
-        elif cell.ctype == xlrd.XL_CELL_ERROR:
-            value = xlrd.error_text_from_code[value]
-        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            value = bool(value)
-        return value, style.format_str if style else ""
+        return readers[cell.ctype](
+            cell.value
+        ) if cell.ctype in readers else cell.value, style.format_str if style else ""
 
-    return {sheet.name: (map(described, row) for row in sheet.get_rows()) for sheet in book.sheets()}
+    for sheet in book.sheets():
+        merged = [(left, top + 1, bottom) for top, bottom, left, _ in sheet.merged_cells]
+        hidden = {n + 1 for n, row in sheet.rowinfo_map.items() if row.hidden}
+        yield sheet.name, _Sheet((map(described, row) for row in sheet.get_rows()), merged, hidden)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import pairwise
 from math import log10
 
 from regress.components import WATER, Catalogue
-from regress.data.readers.cells import plain
+from regress.data.readers.cells import SHARES, UNIT, plain, unit_named, unmarked
 from regress.units import UNITS, Unit
 
 NOTE = "note:"  # before a header, keeps the column as a note whatever it looks like
@@ -22,7 +22,7 @@ class Role(Enum):
     QUANTITY = auto()  # the key is T, P, rho_liquid ...
     AMOUNT = auto()  # the key is the phase: x, y, second, z or w; the subject is a component's number or name
     UNCERTAINTY = auto()  # of the column before it
-    UNCLEAR = auto()  # an amount or, with the key P, a pressure; but of what, or in what unit, is not settled
+    UNCLEAR = auto()  # it may matter, but cannot be read; the key says why: amount, pressure, critical ...
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,17 @@ class Column:
     unit: str = ""  # as in regress.units; empty if the header gives none
     scale: float = 1.0  # the value is the cell times this
     spread: str = ""  # for an uncertainty: standard, expanded or relative
+    coverage: float = 1.0  # the factor by which it is expanded
+    is_chosen: bool = False  # whether the user has said what it is, by --map or by `note:`
 
     @cached_property
     def is_numeric(self) -> bool:
         return self.role in (Role.QUANTITY, Role.AMOUNT)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the header alone says enough to read the column."""
+        return self.role in (Role.LABEL, Role.COMPONENT, Role.AMOUNT) or (self.is_numeric and bool(self.unit))
 
     @property
     def name(self) -> str:
@@ -50,7 +57,7 @@ class Column:
 
     @cached_property
     def conversion(self) -> Unit:
-        unit = _BY_NAME[self.unit]
+        unit = UNIT[self.unit]
         return replace(unit, factor=unit.factor * self.scale)
 
     @property
@@ -99,36 +106,6 @@ _QUANTITIES = {
     "h": (["enthalpy"], "h"),
 }
 _STEMS = {key: re.compile(f"({stem.replace(' ', '[ _^.]*')})", re.I) for key, (_, stem) in _QUANTITIES.items()}
-# Further spellings of units, as `_squeezed` leaves them.
-_SPELLINGS = {
-    "K": "kelvin|k90|k68",
-    "C": "oc|celsius|centigrade|¡c",
-    "F": "of|fahrenheit|¡f",
-    "R": "rankine",
-    "bar": "bara|bars|barabs",
-    "Pa": "nm2",
-    "kPa": "kpaa|kpaabs|knm2",
-    "MPa": "mpaa|mpaabs|mnm2",
-    "psia": "psiabs",
-    "kgf_cm2": "kgcm2",
-    **{unit: f"{unit.casefold()}auge" for unit in ("barg", "psig", "kPag", "MPag")},
-    "mmHg": "mmofhg",
-    "mol_L": "moldm3|kmolm3",
-    "kg_m3": "gl|gdm3",
-    "g_cm3": "gml|gcc|kgl|kgdm3",
-    "J_mol": "kjkmol",
-    "mole_fraction": "mol(e|ar)?frac(tion)?s?|molmol",
-    "mole_percent": "mol(e|ar)?(%|percent|pct)|%mol(e|ar)?",
-    "mole_ppm": "ppm(v|mole?)|molppm|[μu]molmol",
-    "mass_fraction": "(mass|wt|weight)frac(tion)?s?|kgkg|gg|ww",
-    "mass_percent": "(mass|wt|weight|w)(%|percent|pct)|%(wt|ww|mass|w)",
-    "mass_ppm": "ppm(w|wt|mass)|(wt|mass)ppm|mgkg",
-    "mol_kg": "molal(ity)?(molkg)?|molkg(h2o|w|water)",
-    "fraction": "frac|1",
-    "percent": "%|pct",
-}
-_BY_NAME = {name: unit for units in UNITS.values() for name, unit in units.items()}
-_SHARES = ("fraction", "percent", "ppm")  # by moles or by mass, as the header's letter has it
 _SECOND = r"(?P<second>[ _^,(]*(second|''|\"|ii|β|beta|org)\)?)|[ _^,(]*('|i|α|alpha|aq)\)?"
 _NUMBERED = re.compile(rf"(?P<letter>[xyzwm])[ _]?(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\))?"
                        rf"(?:{_SECOND})?", re.I)  # fmt: skip
@@ -138,24 +115,40 @@ _COMPONENT = re.compile(
     r"(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\)|solute|(?P<solvent>solvent))?|(?P<alone>solvent)",
     re.I,
 )
+# Words for the phase of an amount. The gas of a hydrate is its z, so the word "gas" alone is no vapor.
+_PHASE_WORDS = {
+    "x": "(hydrocarbon )?(liquid|liq)|aqueous|water-rich",
+    "y": "vapou?r|vap|gas(?=[ -]phase)",
+    "second": "organic",
+    "z": "feed|(dry )?gas",
+}
+_PHASE = re.compile(
+    rf"(\bin (the )?)?\b({'|'.join(f'(?P<{key}>{words})' for key, words in _PHASE_WORDS.items())})\b"
+    r"([ -]phase)?( composition)?",
+    re.I,
+)
+_COVERAGE = re.compile(r"[ ,]*[(\[]?(\bk ?= ?(?P<k>[1-9](\.\d+)?)|\b95 ?%( ?(CI|confidence))?)[)\]]?", re.I)
 _FACTOR = r"(10\^\(?[+-]?\d\d?\)?|10\*\*[+-]?\d\d?|10-?[1-9](?!\d)|1e[+-]?\d\d?|10{1,6}(?!\d))"
 _MEASURED = re.compile(
     r"[ _,^]*\(?(?<![a-z]{2})(exptl|expt|exp|experimental|measured|meas|obs)\b\.?\)?|[_,]exp(?=_)", re.I
 )
 _SPREAD = re.compile(r"u|±|\+/-|σ|sd|std|unc|uncertainty|(standard|std)[ _.]*(uncertainty|dev(iation)?)", re.I)
 _DERIVED = re.compile(r"calc|\Bcal\b|model|pred|dev|err|diff|corr|fit", re.I)
-_VAGUE = re.compile(
-    r"(?<![a-z])(sal|salinity|brine|sea ?water|molality|tds|salt|inhibitor|additive|promoter|thi|thf|glycol|alcohol"
-    r"|conc|concentration|water[ _]content|moisture)(?![a-z])"
-    r"|^[xy]_?(\d\d?[ /(\[]|0$)|^(ln|log|1 ?-) ?\(?[xy]_?\d|^([xyz]_?)?n?c\d+ ?(\+|plus)",
-    re.I,
-)
+# Headers that cannot be read, and must not pass for notes, by the key of their doubt.
+_UNCLEAR = {
+    "critical": r"^[TP][ _]?c(r|rit)?($|[ _/(\[])|^critical[ _](temp|press)",
+    "heavy end": r"^([xyz]_?)?n?c\d+ ?(\+|plus)",
+    "ion": r"^(Na|K|Li|Ca|Mg|Ba|Sr|Fe|Cl|Br|SO4|H?CO3)[ ^]*(\d?[+-]|\W*(mg|ppm))",
+    "amount": r"(?<![a-z])(sal|salinity|brine|sea ?water|molality|tds|salt|inhibitor|additive|promoter|thi|thf|glycol"
+    r"|alcohol|conc|concentration|water[ _]content|moisture)(?![a-z])"
+    r"|^[xy]_?(\d\d?[ /(\[]|0$)|^(ln|log|1 ?-) ?\(?[xy]_?\d",
+}
 
 
 def understand(header: str, catalogue: Catalogue) -> Column:
     if header.startswith(NOTE):
-        return Column(header.removeprefix(NOTE))
-    text = plain(header).rstrip(":*")
+        return Column(header.removeprefix(NOTE), is_chosen=True)
+    text = unmarked(header).rstrip(":*")
     if len(text) > 100:
         return Column(header)
     for key, spellings in _LABELS.items():
@@ -166,21 +159,9 @@ def understand(header: str, catalogue: Catalogue) -> Column:
             header, Role.COMPONENT, "component", "2" if match["solvent"] or match["alone"] else _number(match)
         )
     text = re.sub(r" ?(\[-\]|\(-\)|/ ?-)$", "", _MEASURED.sub("", text).strip())  # a dash stands for no unit
-    return replace(
-        _measured(text, catalogue) or _uncertainty(text, catalogue) or _other(text, catalogue), header=header
-    )
-
-
-def unit_named(text: str) -> str:
-    """The name in regress.units of a unit in any of its spellings, else nothing."""
-    match = _unit_pattern().fullmatch(_squeezed(text))
-    return (match and match.lastgroup) or ""
-
-
-@cache
-def _unit_pattern() -> re.Pattern[str]:
-    names = filter(None, (*_BY_NAME, *_SHARES))
-    return re.compile("|".join(f"(?P<{name}>{_squeezed(name)}|{_SPELLINGS.get(name, '(?!)')})" for name in names))
+    text = re.sub(r" \(([lv]), ", r" \1 (", text)  # NIST's WebBook has "Density (l, kg/m3)"
+    found = _measured(text, catalogue) or _uncertainty(text, catalogue) or _worded(text, catalogue)
+    return replace(found or _other(text, catalogue), header=header)
 
 
 def is_factor(text: str) -> bool:
@@ -189,11 +170,7 @@ def is_factor(text: str) -> bool:
 
 
 def units_of(key: str) -> list[str]:
-    return [unit for dimension in _QUANTITIES[key][0] for unit in UNITS[dimension]]
-
-
-def _squeezed(unit: str) -> str:
-    return re.sub(r"^deg(rees?)?|-1$|[\s°×*^_/.,()\[\]{}-]", "", unit.casefold().strip(" _/,()[]{}"))
+    return [unit for dimension in _QUANTITIES[key][0] for unit in UNITS[dimension]] + ["mPa"] * (key[0] == "P")
 
 
 def _number(match: re.Match[str]) -> str:
@@ -241,8 +218,8 @@ def _quantity(text: str) -> Column | None:
     if unitless:
         return unitless[0]
     unit = unit_named(text)
-    if unit in UNITS["pressure"] or (unit in UNITS["temperature"] and len(text.strip("()[]")) > 1):
-        return Column("", Role.QUANTITY, "P" if unit in UNITS["pressure"] else "T", unit=unit)
+    if unit in units_of("P") or (unit in units_of("T") and len(text.strip("()[]")) > 1):
+        return Column("", Role.QUANTITY, "P" if unit in units_of("P") else "T", unit=unit)
     if match := re.fullmatch(r"([TP])(\w+)", text, re.I):  # TK, Pbar
         key, unit = match[1].upper(), unit_named(match[2])
         if unit in units_of(key) and unit not in ("C", "F", "R"):  # Tc, Tf and Tr mean other things
@@ -258,15 +235,28 @@ def _amount(text: str, catalogue: Catalogue) -> Column | None:
     ):
         return gas if gas.key in ("y", "z") else None  # only in a gas are volumes as moles
     # The unit follows the name, as in x1 (ppm), or leads it, as in wt% methanol.
-    ways = [*_splits(text), *((re.sub(r"^[ _]+(of )?", "", rest), unit) for unit, rest in _splits(text) if rest)]
+    ways = [*_splits(text), *((re.sub(r"^[ _,]+(of )?", "", rest), unit) for unit, rest in _splits(text) if rest)]
     found: list[Column] = []
     for name, rest in ways:
         unit = unit_named(rest)
-        if not rest or unit in (*UNITS["composition"], *_SHARES):
+        if not rest or unit in (*UNITS["composition"], *SHARES):
             found += filter(None, [_amount_named(name, unit, catalogue)])
     # An unknown name counts only if no reading finds a known one.
     known = (one for one in found if not one.subject or one.subject.isdigit() or catalogue.matches(one.subject))
     return next(known, found[-1] if found else None)
+
+
+def _worded(text: str, catalogue: Catalogue) -> Column | None:
+    """An amount whose phase is put in words, as in `Mole fraction of methane in the liquid`."""
+    if not (match := _PHASE.search(text := text.replace("_", " "))):
+        return None
+    rest = plain(re.sub(r"[(\[] ?[)\]]", "", text.replace(match[0], " ", 1))).strip(" ,")
+    phase = next(key for key in _PHASE_WORDS if match[key])
+    column = _amount(f"x1 {rest}" if unit_named(rest) in ("mole_fraction", "mole_percent") else rest, catalogue)
+    if not column or not column.is_numeric or not column.subject or (phase == "z" and column.key != "z"):
+        return None
+    is_kept = column.key == "second" or (column.key, phase) == ("w", "x")
+    return column if is_kept else replace(column, key=phase)
 
 
 def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
@@ -274,11 +264,11 @@ def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
     if re.fullmatch("water[ _]content", name, re.I) and unit:
         letter, subject = "y", WATER
     elif (matches := catalogue.matches(name)) or (matches := catalogue.matches(name.strip("()[]"))):
-        dissolved = matches[0].is_dissolved
-        if dissolved and unit in ("", *_SHARES):
-            return Column("", Role.UNCLEAR, subject=matches[0].name)
+        dissolved = matches[0].is_dissolved or (matches[0].name == WATER and unit.startswith("mass"))
+        if dissolved and unit in ("", *SHARES):
+            return Column("", Role.UNCLEAR, "amount", matches[0].name)
         letter, subject = "w" if dissolved else "x" if unit == "mol_kg" else "z", name.strip("[]")
-    elif match := _NUMBERED.fullmatch(name):
+    elif match := _NUMBERED.fullmatch(re.sub(r"^\((.*)\)$", r"\1", name)):
         letter, second, bare = match["letter"].lower(), bool(match["second"]), name.lower() in ("w", "m", "z")
         if bare and letter != "w" and unit != "mol_kg":
             return None
@@ -294,13 +284,14 @@ def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
         return None
     if letter == "m":
         letter, unit = "w", unit or "mol_kg"
-    if unit in _SHARES or (letter == "w" and not unit):
+    if unit in SHARES or (letter == "w" and not unit):
         unit = f"{'mass' if letter == 'w' else 'mole'}_{unit or 'fraction'}"
     return Column("", Role.AMOUNT, "second" if second else letter, subject, unit)
 
 
 def _uncertainty(text: str, catalogue: Catalogue) -> Column | None:
-    """u_T_K, u(T)/K, 10^4 u(x1), ur(p), U(p)/kPa, urho."""
+    """u_T_K, u(T)/K, 10^4 u(x1), ur(p), urho. Journals write U(p) for an expanded one, as a rule with k = 2."""
+    stated, text = _COVERAGE.search(text), _COVERAGE.sub("", text)
     prefix = rf"(?P<factor>{_FACTOR} ?[×*]? ?)?(?P<u>u_?[rc]?|σ|sigma|sd|std|unc|uncertainty(?: of| in)?)"
     patterns = (r" ?\((?P<of>[^/]+?)\)(?P<rest>$|[ _/,].*)", r"[ _](?P<of>.+)(?P<rest>)", r"(?<=u)(?P<of>.+)(?P<rest>)")
     for pattern in patterns:
@@ -308,17 +299,14 @@ def _uncertainty(text: str, catalogue: Catalogue) -> Column | None:
             continue
         column = _measured(f"{match['factor'] or ''}{match['of']}{match['rest']}", catalogue)
         if column and column.is_numeric and column.key != ("z" if "_" not in text else ""):
+            expanded = match["u"] in ("U", "Uc", "Ur", "U_r") and text[match.end("u") :].lstrip().startswith("(")
+            column = replace(column, coverage=float(stated["k"] or 2) if stated else 1.0 + expanded)
             percent = column.role is Role.QUANTITY and bool(re.search(r"(%|percent)\W*$", text))
             if percent or match["u"].lower() in ("ur", "u_r"):
                 scale = 0.01 if percent or column.unit.endswith("percent") else column.scale
-                return replace(column, spread="relative", scale=scale / (2 if _is_expanded(match, text) else 1))
-            return replace(column, spread="expanded" if _is_expanded(match, text) else "standard")
+                return replace(column, spread="relative", scale=scale)
+            return replace(column, spread="standard" if column.coverage == 1 else "expanded")
     return None
-
-
-def _is_expanded(match: re.Match[str], text: str) -> bool:
-    """Journals write U(p) for an expanded uncertainty, and u(p) for a standard one."""
-    return match["u"] in ("U", "Uc", "Ur", "U_r") and text[match.end("u") :].lstrip().startswith("(")
 
 
 def _other(text: str, catalogue: Catalogue) -> Column:
@@ -332,7 +320,8 @@ def _other(text: str, catalogue: Catalogue) -> Column:
     units = {unit_named(part) for parts in _splits(text) for part in parts}
     if _DERIVED.search(text) or text.startswith(("Δ", "δ")):
         return Column("")
-    if solutes or _VAGUE.search(text) or units & {"mass_percent", "mol_kg"}:
-        return Column("", Role.UNCLEAR, subject=solutes[0] if solutes else "")
+    doubts = [key for key, pattern in _UNCLEAR.items() if re.search(pattern, text, re.I)]
+    if doubts or solutes or units & {"mass_percent", "mol_kg"}:
+        return Column("", Role.UNCLEAR, [*doubts, "amount"][0], solutes[0] if solutes else "")
     pressures = [unit for _, rest in _splits(text) if (unit := unit_named(rest)) in UNITS["pressure"]]
-    return Column("", Role.UNCLEAR, "P", unit=pressures[0]) if pressures else Column("")
+    return Column("", Role.UNCLEAR, "pressure", unit=pressures[0]) if pressures else Column("")

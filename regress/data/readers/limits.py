@@ -8,10 +8,13 @@ MEGABYTE = 1_000_000
 BYTES = 100 * MEGABYTE  # of a table, a workbook or one ThermoML file
 UNPACKED_WORKBOOK = 500 * MEGABYTE
 UNPACKED_ARCHIVE = 20_000 * MEGABYTE
+UNPACKED_ZIP = 2_000 * MEGABYTE
 ARCHIVE_MEMBERS = 200_000
 POINTS = 2_000_000  # of one import
 ROWS = 500_000
 COLUMNS = 1_000
+CELLS = 5_000_000  # of a workbook
+CELLS_IN_A_ROW = 16_384  # empty ones too: all that a spreadsheet has
 LINE = 100_000  # characters
 NESTING = 50  # of XML elements
 

@@ -61,6 +61,7 @@ def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> tuple[list[st
 
     def infer(row: Measurement) -> str:
         gas, hydrate = row.of("z"), "h" in row.notes.get("phases", "").casefold().split("-")
+        hydrate = hydrate or (row.notes.get("structure") in ("sI", "sII", "sH") and len(row.components) == 1)
         named = {amount.component for amount in row.of("x", "y", "second")}
         if gas and len(row.components) < 2:
             if dissolved_gas and not hydrate:

@@ -20,11 +20,11 @@ class Export:
     """The facts that such an export gives beside T and P: its system, its citation and its compositions."""
 
     def __init__(self, table: Table, catalogue: Catalogue) -> None:
-        self._table, self._catalogue = table, catalogue
+        self._cells, self._catalogue = [row.cells for row in table.rows], catalogue
         self._headers = [header.casefold() for header in table.headers]
         self._facts: dict[str, str] = {}
         self._named: dict[str, str] = {}  # by formula; only a workbook tells butane from isobutane
-        for row in table.preamble:
+        for row in (row for above, row in table.asides if not above):
             *before, last = row.filled
             if _SYSTEM.fullmatch(last):
                 self._facts["compounds"] = last
@@ -37,7 +37,7 @@ class Export:
 
     @property
     def is_recognized(self) -> bool:
-        return bool(self._table.rows and _SYSTEM.fullmatch(self._row_facts(0).get("compounds", "")))
+        return bool(self._cells and _SYSTEM.fullmatch(self._row_facts(0).get("compounds", "")))
 
     @property
     def own_columns(self) -> dict[int, str]:
@@ -66,7 +66,7 @@ class Export:
         row.kind = row.kind or ("water_content" if wet else "hydrate")
 
     def _row_facts(self, n: int) -> dict[str, str]:
-        cells = zip(self._headers, self._table.rows[n].cells, strict=True)
+        cells = zip(self._headers, self._cells[n], strict=True)
         return self._facts | {header: " ".join(cell.split()) for header, cell in cells if cell}
 
     def _component(self, formula: str) -> Component:
@@ -76,7 +76,7 @@ class Export:
     def _amount(self, n: int, column: int) -> Amount | None:
         match = self._amounts[column]
         with located(f"column {match[0]!r}"):
-            if (value := number(self._table.rows[n].cells[column], self._marks)) is None:
+            if (value := number(self._cells[n][column], self._marks)) is None:
                 return None
             if value.value < 0 or (value.value > 1 and not match["top"]):
                 raise InputError(f"{value.value:g} is impossible here. Correct it.")

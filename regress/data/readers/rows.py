@@ -1,24 +1,33 @@
 """Reading each row of a table under its columns."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from math import isclose
 from typing import cast, get_args
 
-from regress.components import Component
+from regress.components import WATER, Catalogue, Component
 from regress.data.points import Basis
-from regress.data.readers.cells import Number, decimal_marks, is_missing, is_number, number, plain
-from regress.data.readers.columns import Options
-from regress.data.readers.compositions import Amount, tidy
-from regress.data.readers.headers import Column, Role
+from regress.data.readers.cells import Number, decimal_marks, has_number, is_missing, number, parted, plain
+from regress.data.readers.columns import Options, flag
+from regress.data.readers.compositions import Amount, check_sum, tidy
+from regress.data.readers.headers import Column, Role, units_of
 from regress.data.readers.measurements import Measurement, kind_named
-from regress.data.readers.tables import Table
+from regress.data.readers.tables import ABSENT, Table
 from regress.errors import InputError
 from regress.files import unguarded
 from regress.units import UNITS
 
-_NOT_EXCLUDED = ("no", "n", "false", "0")
+_DITTO = re.compile(r"[\"〃”“„]|''|,,|-(\"|〃|ii?)-|ditto|do\.|id(em|\.)|ibid\.?|same|(same )?as above", re.I)
+# The keys whose empty cells may mean "as above", by the group of columns that must be empty together.
+_CARRIED = {
+    "z": "component",
+    **{key: key for key in ("component", "system", "source", "solute", "T", "P", "w", "x", "y")},
+}
+_PHASES = {"lw": "Lw", "laq": "Lw", "lhc": "Lhc", "lco2": "Lhc", "i": "I", "h": "H", "v": "V", "g": "V"}
+_RATIO = re.compile(r"(?P<names>[^()]+) \((?P<shares>[\d./: ]+?) ?mol(e|ar)? ?%\)")
 _Key = tuple[str, Component | None]  # a quantity, or a phase and a component
 
 
@@ -27,168 +36,235 @@ class RowReader:
 
     def __init__(self, table: Table, columns: Sequence[Column], options: Options) -> None:
         self._table, self._columns, self._options = table, columns, options
+        self._everything = [*columns, *(column for column, _ in options.constants)]
+        self._sought = {n for n, column in enumerate(columns) if self._is_sought(column)}
+        self._fill_down()
         self._marks = _marks(table, columns, options)
-        self._mapped = {n for n in range(len(columns)) if options.mapped(*table.aliases(n))}
-        self._sought = _sought(columns, options)
         self.supplied: set[Column] = set()  # the conditions and constants that some row needed
 
     def measurement(self, n: int) -> Measurement:
-        row = self._table.rows[n]
-        stated = [(self._options.meaning(header), cell) for header, cell in self._table.conditions[n].items()]
-        cells = [*zip(self._columns, row.cells, strict=True), *stated, *self._options.constants]
-        found, width = Measurement(), len(self._columns)
-        labels: dict[str, str] = {}
-        numbered: dict[int, Component] = {}
-        readings: dict[_Key, tuple[Column, Number]] = {}
-        spreads: dict[_Key, tuple[Column, Number]] = {}
+        row, conditions, width = self._table.rows[n], self._table.conditions[n], len(self._columns)
+        cells = list(zip(self._columns, row.cells, strict=True))
+        stated = [*self._system(cells), *(pair for one in conditions.values() for pair in one.items())]
+        cells += [(self._options.meaning(header), cell) for header, cell in stated]
+        cells += [pair for pair in self._options.constants if conditions.get(pair[0].key) != {}]  # as for pure water
+        facts = _Facts(self._options.catalogue)
         # Text comes first, for a number needs its component. Of two columns that agree, a mapped one is taken.
-        for position in sorted(range(len(cells)), key=lambda at: (cells[at][0].is_numeric, at not in self._mapped)):
-            column, cell = cells[position]
-            if position in self._sought and _is_placeholder(cell):
-                found.blanks += self._blank(column, numbered)
-                continue
-            if not cell:
-                continue
+        for at in sorted(range(len(cells)), key=lambda at: (cells[at][0].is_numeric, not cells[at][0].is_chosen)):
+            column, cell = cells[at]
             try:
-                # Densities and enthalpies are those of pure fluids.
-                if column.role is Role.NOTE or (column.key.startswith(("rho", "h")) and len(numbered) != 1):
-                    found.notes[column.header], fresh = unguarded(cell), True
-                elif column.is_numeric:
-                    marks = self._marks[min(position, width)]
-                    into = spreads if column.spread else readings
-                    fresh = self._read(column, cell, marks, numbered, labels, into, position < width)
-                elif column.role is Role.COMPONENT:
-                    fresh = not is_missing(cell) and self._name(int(column.subject), cell, numbered, position < width)
-                elif fresh := column.key not in labels and (column.key == "source" or not is_missing(cell)):
-                    labels[column.key] = unguarded(cell)
-                    _label(found, column, labels[column.key])
-                    numbered |= self._system(cell) if column.key == "system" else {}
+                if at in self._sought and not (has_number(cell) and re.search("[1-9]", cell)):
+                    facts.leave_open(column)
+                elif cell and facts.take(column, cell, self._marks[min(at, width)], at < width) and at >= width:
+                    self.supplied.add(column)
             except InputError as error:
-                place = f"row {row.line}, column {column.header!r}" if position < width else f"{column.header}={cell}"
+                place = f"column {column.header!r}" if at < width else f"{column.header}={cell}"
                 raise InputError(f"{place}: {error}") from None
-            if fresh and position >= width:
-                self.supplied.add(column)
-        if sorted(numbered) != list(range(1, len(numbered) + 1)):
-            gap = min(set(range(1, max(numbered))) - numbered.keys())
-            raise InputError(
-                f"row {row.line}: component_{gap} is missing. Fill it in, or add --set component_{gap}=NAME."
-            )
-        found.components = [numbered[index] for index in sorted(numbered)]
-        if "solute" in labels and not any(phase == "w" for phase, _ in readings):
-            raise InputError(f"row {row.line}: the amount of {labels['solute']} is not given. Add a column w.")
-        for key, (column, value) in readings.items():
-            _add(found, column, key[1], value, spreads.get(key))
-        return found
+        if facts.has_footnote:
+            self._table.remarks["a number has the mark of a footnote, and is read without it"].append(row.line)
+        if row.is_hidden:
+            facts.found.excluded = facts.found.excluded or "the row is hidden in the workbook"
+            self._table.remarks["hidden in the workbook. An import stores such a row as excluded"].append(row.line)
+        return facts.measurement()
 
-    def _blank(self, column: Column, numbered: dict[int, Component]) -> list[Amount]:
-        if column.role is not Role.AMOUNT or column.spread:
-            return []
-        number = int(column.subject) if column.subject.isdigit() else 0
-        meant = [numbered[number]] if number in numbered else self._options.catalogue.matches(column.subject)
-        return [Amount(column.key, one, Number(0.0)) for one in meant[:1]]
+    def _is_sought(self, column: Column) -> bool:
+        """Whether it is what is to be solved for. An inhibitor or a salt never is."""
+        if column.role is Role.QUANTITY:
+            return column.key[0] == self._options.sought
+        has_gas, meant = (
+            any(one.key == "z" for one in self._everything),
+            self._options.catalogue.matches(column.subject),
+        )
+        given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)
+        return self._options.sought == "composition" and column.key in ("x", "y", "second") and not given
 
-    def _name(self, index: int, cell: str, numbered: dict[int, Component], own: bool) -> bool:
-        component, fresh = self._options.catalogue.find(plain(cell)), index not in numbered
-        if numbered.setdefault(index, component) != component and own:
+    def _system(self, cells: list[tuple[Column, str]]) -> Iterator[tuple[str, str]]:
+        """The headers and cells that `methane + propane` or `CO2/N2 (20/80 mol%)` stands for, unless they are given."""
+        for text in (plain(cell) for column, cell in cells if column.key == "system"):
+            if (ratio := _RATIO.fullmatch(text)) and not any(column.key == "z" for column in self._columns):
+                names, shares = re.split("[/+:]", ratio["names"]), re.split("[/:]", ratio["shares"])
+                if len(names) == len(shares):
+                    yield from ((f"z_{a.strip()}_percent", b.strip()) for a, b in zip(names, shares, strict=True))
+            elif not any(column.key in ("component", "z") for column in self._everything):
+                names = [re.sub(r"(?i)^pure | ?\(\d\)$", "", name.strip()) for name in text.split("+")]
+                if len(names) > 1 or self._options.catalogue.matches(names[0]):
+                    yield from ((f"component_{n}", name) for n, name in enumerate(names, 1))
+
+    def _fill_down(self) -> None:
+        """Ditto marks, and the empty cells of a column that gives each value once, at the head of its rows."""
+        rows, groups = self._table.rows, defaultdict[str, list[int]](list)
+        for n, column in enumerate(self._columns):
+            for above, row in pairwise(rows if column.role is not Role.NOTE else ()):
+                if _DITTO.fullmatch(row.cells[n]):
+                    row.cells[n] = above.cells[n]
+            if column.key == "kind" and all(row.cells[n] for row in rows):
+                groups["kind"] = []  # the canonical CSV, where an empty cell is not measured
+            elif column.key in _CARRIED and not column.spread and n not in self._sought:
+                groups[_CARRIED[column.key]].append(n)
+        stated, varying = {key for one in self._table.conditions for key in one}, False
+        for key, places in groups.items() if "kind" not in groups else ():
+            cells = [[row.cells[n] for n in places] for row in rows]
+            gaps = [n for n in range(1, len(rows)) if not any(cells[n]) and any(c is not ABSENT for c in cells[n])]
+            heads = [n for n, own in enumerate(cells) if any(own)]
+            gaps = [n for n in gaps if heads and n > heads[0]]
+            once = 2 * len({n - 1 for n in gaps}.intersection(heads)) > len(heads) and len(gaps) > 1
+            once = once and all(cells[a] != cells[b] for a, b in pairwise(heads))
+            is_set = any(_CARRIED.get(column.key) == key for column, _ in self._options.constants)
+            if key in stated or (is_set and not (once and len(heads) > 1)):
+                continue
+            # What is held constant stands left of what varies. A phase may be missing if there is another.
+            is_sure = heads[:1] == [0] and not (varying and key in ("P", "w", "x", "y"))
+            is_sure &= not (key in ("x", "y") and {"x", "y", "second"} & {c.key for c in self._columns} - {key})
+            is_sure &= key != "source" or len(heads) > 1
+            header = self._columns[places[0]].header
+            if once and is_sure:
+                remark = f"the empty cell of {header!r} is read as the one above"
+                for n, place in ((n, place) for n in gaps for place in places):
+                    rows[n].cells[place] = rows[n - 1].cells[place]
+            elif once and key == "w":
+                raise InputError(
+                    f"row {rows[gaps[0]].line}: the empty cell of {header!r} may mean none, or the same as above. "
+                    "Write 0, or the amount."
+                )
+            else:
+                varying |= key in ("T", "P", "x", "y")
+                meaning = "no inhibitor" if key == "w" else "not given"
+                remark = (
+                    f"an empty cell is read as {meaning}. If that of {header!r} means the same as above, fill it in"
+                )
+                gaps = [
+                    n
+                    for n in gaps
+                    if (once and key in ("P", "source")) or (key == "w" and re.search("[1-9]", "".join(cells[n - 1])))
+                ]
+            if gaps:
+                self._table.remarks[remark] += [rows[n].line for n in gaps]
+
+
+@dataclass
+class _Facts:
+    """What the cells of one row have stated so far."""
+
+    catalogue: Catalogue
+    found: Measurement = field(default_factory=Measurement)
+    labels: dict[str, str] = field(default_factory=dict)
+    numbered: dict[int, Component] = field(default_factory=dict)
+    values: dict[_Key, tuple[Column, Number]] = field(default_factory=dict)
+    spreads: dict[_Key, tuple[Column, Number]] = field(default_factory=dict)
+    has_footnote: bool = False
+
+    def take(self, column: Column, cell: str, marks: frozenset[str], own: bool) -> bool:
+        """False if the cell tells nothing new. Two of the row's `own` must agree."""
+        # Densities and enthalpies are those of pure fluids.
+        if column.role is Role.NOTE or (column.key.startswith(("rho", "h")) and len(self.numbered) != 1):
+            self.found.notes[column.header] = unguarded(cell)
+            return True
+        if column.is_numeric:
+            return self._take_number(column, cell, marks, own)
+        if column.key in self.labels or (column.key != "source" and is_missing(cell)):
+            return False
+        if column.role is Role.LABEL:
+            self.labels[column.key] = unguarded(cell)
+            _label(self.found, column, self.labels[column.key])
+            return True
+        index, component = int(column.subject), self.catalogue.find(plain(cell))
+        fresh = index not in self.numbered
+        if self.numbered.setdefault(index, component) != component and own:
             raise InputError(f"another column gives component_{index} too. Say which is which with --map.")
         return fresh
 
-    def _system(self, cell: str) -> dict[int, Component]:
-        """The components of `methane + propane`, unless they are given one by one."""
-        given = (*self._columns, *(column for column, _ in self._options.constants))
-        if any(column.role is Role.COMPONENT or column.key == "z" for column in given) or "+" not in cell:
-            return {}
-        names = (re.sub(r" ?\(\d\)$", "", name.strip()) for name in plain(cell).split("+"))
-        return {n: self._options.catalogue.find(name) for n, name in enumerate(names, 1)}
+    def leave_open(self, column: Column) -> None:
+        if column.role is Role.AMOUNT and not column.spread:
+            numbered = self.numbered.get(int(column.subject)) if column.subject.isdigit() else None
+            meant = [numbered] if numbered else self.catalogue.matches(column.subject)
+            self.found.blanks += [Amount(column.key, one, Number(0.0)) for one in meant[:1]]
 
-    def _read(
-        self,
-        column: Column,
-        cell: str,
-        marks: frozenset[str],
-        numbered: dict[int, Component],
-        labels: dict[str, str],
-        readings: dict[_Key, tuple[Column, Number]],
-        own: bool,
-    ) -> bool:
-        """Add a cell's number, in SI, to the readings. False if it tells nothing new."""
-        if (written := number(cell, marks)) is None or (column.spread and not written.value):
+    def measurement(self) -> Measurement:
+        found = self.found
+        for gap in (n for n in range(1, len(self.numbered) + 1) if n not in self.numbered):
+            raise InputError(f"component_{gap} is missing. Fill it in, or add --set component_{gap}=NAME.")
+        found.components = [self.numbered[index] for index in sorted(self.numbered)]
+        for (key, component), (column, value) in self.values.items():
+            of, spread = self.spreads.get((key, component), (None, value))
+            if of and (of.spread == "relative" or _measure(of) == _measure(column) or not of.unit):
+                factor = (abs(value.value) if of.spread == "relative" else 1.0) / of.coverage
+                value = Number(value.value, spread.value if factor == 1 else tidy(spread.value * factor))
+            if component:
+                found.amounts.append(Amount(key, component, value, _measure(column)))
+            else:
+                found.quantities[key] = value
+        solution = found.of("w")
+        if "solute" in self.labels and not solution:
+            raise InputError(f"the amount of {self.labels['solute']} is not given. Add a column w.")
+        if any(one.component.name == WATER for one in solution) and all(one.measure == "kg/kg" for one in solution):
+            check_sum([one.number.value for one in solution], complete=len(found.components) < 2)
+        return found
+
+    def _take_number(self, column: Column, cell: str, marks: frozenset[str], own: bool) -> bool:
+        text, unit = parted(cell)
+        if unit:
+            column = _in_unit(column, unit, cell)
+        self.has_footnote |= text != cell and not unit
+        if (written := number(text, marks)) is None or (column.spread and not written.value):
             return False
-        if column.role is Role.AMOUNT and not written.value and self._is_vacant(column, numbered, labels):
+        if column.role is Role.AMOUNT and not written.value and self._is_vacant(column):
             return False
-        key = (column.key, self._subject(column, numbered, labels) if column.role is Role.AMOUNT else None)
-        unit = column.conversion
-        factor, offset = unit.factor, 0.0 if column.spread else unit.offset
-        if column.spread == "relative":
-            factor = column.scale
-        if cell.endswith("%"):
+        key = (column.key, self._subject(column) if column.role is Role.AMOUNT else None)
+        factor = column.scale if column.spread == "relative" else column.conversion.factor
+        offset = 0.0 if column.spread else column.conversion.offset
+        if text.endswith("%"):
             if column.spread and column.role is Role.QUANTITY:
                 column = replace(column, spread="relative")
             elif column.role is Role.QUANTITY or column.unit.endswith(("ppm", "mol_kg")):
                 raise InputError(f"{cell!r} is a percentage, but the column is not. Correct it.")
             factor = 1.0
         elif column.unit in UNITS["mass density"] and column.spread != "relative":
-            factor /= numbered[1].molar_mass / 1e3
-        value = (
-            written
-            if (factor, offset) == (1, 0)
-            else Number(*map(tidy, (written.value * factor + offset, written.u * factor)))
-        )
-        _check_range(column, cell, value.value, own)
-        if key not in readings:
-            readings[key] = (column, value)
-            return True
-        first, earlier = readings[key]
+            factor /= self.numbered[1].molar_mass / 1e3
+        if (factor, offset) != (1, 0):
+            written = Number(tidy(written.value * factor + offset), tidy(written.u * factor))
+        _check_range(column, cell, written.value, own)
+        known = self.spreads if column.spread else self.values
+        fresh, (first, earlier) = key not in known, known.setdefault(key, (column, written))
         # Two columns may give one quantity in two units, each rounded.
-        if own and not isclose(earlier.value, value.value, rel_tol=3e-4 if column.key == "T" else 5e-3):
+        if own and not isclose(earlier.value, written.value, rel_tol=3e-4 if column.key == "T" else 5e-3):
             raise InputError(
                 f"it disagrees with column {first.header!r}, which also gives {column.name}. "
                 "Put tables that stand side by side below each other, or make one column a note with --map."
             )
-        return False
+        return fresh
 
-    def _is_vacant(self, column: Column, numbered: dict[int, Component], labels: dict[str, str]) -> bool:
+    def _is_vacant(self, column: Column) -> bool:
         """Whether a zero stands under a component that the row does not have, or that need not be identified."""
         if column.subject.isdigit():
-            return int(column.subject) > len(numbered) > 1
+            return int(column.subject) > len(self.numbered) > 1
         if not column.subject:
-            return "solute" not in labels
-        return column.key in ("z", "w") and len(self._options.catalogue.matches(column.subject)) != 1
+            return "solute" not in self.labels
+        return column.key in ("z", "w") and len(self.catalogue.matches(column.subject)) != 1
 
-    def _subject(self, column: Column, numbered: dict[int, Component], labels: dict[str, str]) -> Component:
+    def _subject(self, column: Column) -> Component:
         if column.subject.isdigit():
-            if int(column.subject) not in numbered:
-                raise InputError(
-                    "the components are not named. Add --set component_1=NAME --set component_2=NAME."
-                    if len(numbered) < 2
-                    else f"the row has no component_{column.subject}. Name it."
-                )
-            return numbered[int(column.subject)]
-        if not column.subject and "solute" not in labels:
+            if int(column.subject) in self.numbered:
+                return self.numbered[int(column.subject)]
+            if len(self.numbered) < 2:
+                raise InputError("the components are not named. Add --set component_1=NAME --set component_2=NAME.")
+            raise InputError(f"the row has no component_{column.subject}. Name it.")
+        if not column.subject and "solute" not in self.labels:
             raise InputError("the solute is not named. Add --set solute=NAME.")
         try:
-            return self._options.catalogue.find(column.subject or labels["solute"])
+            return self.catalogue.find(column.subject or self.labels["solute"])
         except InputError as error:
-            remedy = f" Use --map '{column.header}={column.key[0]}_NAME', or =note." if column.subject else ""
+            remedy = f" Use {flag(column.header, column.key[0] + '_NAME')}, or =note." if column.subject else ""
             raise InputError(f"{error}{remedy}") from None
 
 
-def _sought(columns: Sequence[Column], options: Options) -> set[int]:
-    """The columns of what is to be solved for. An inhibitor or a salt is never among them."""
-    has_gas = any(column.key == "z" for column in (*columns, *(column for column, _ in options.constants)))
-
-    def is_sought(column: Column) -> bool:
-        if column.role is Role.QUANTITY:
-            return column.key[0] == options.sought
-        meant = options.catalogue.matches(column.subject)
-        given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)
-        return options.sought == "composition" and column.key in ("x", "y", "second") and not given
-
-    return {n for n, column in enumerate(columns) if is_sought(column)}
-
-
-def _is_placeholder(cell: str) -> bool:
-    return not is_number(cell) or not re.search("[1-9]", cell)
+def _in_unit(column: Column, unit: str, cell: str) -> Column:
+    """The column as it is for a cell that has its own unit."""
+    if column.role is Role.AMOUNT and unit == "ppm":
+        unit = "mass_ppm" if column.unit.startswith("mass") else "mole_ppm"
+    fitting = UNITS["composition"] if column.role is Role.AMOUNT else units_of(column.key)
+    if unit not in fitting or column.scale != 1 or column.spread == "relative":
+        raise InputError(f"the unit of {cell!r} does not fit the column. Correct it.")
+    return replace(column, unit=unit)
 
 
 def _marks(table: Table, columns: Sequence[Column], options: Options) -> list[frozenset[str]]:
@@ -217,22 +293,20 @@ def _label(found: Measurement, column: Column, text: str) -> None:
                 raise InputError(f"unknown basis {text!r}. Write {', '.join(get_args(Basis))}, or use --map to note.")
             found.basis = cast(Basis, text.casefold())
         case "excluded":
-            found.excluded = "" if text.casefold() in _NOT_EXCLUDED else text
-        case "quality":
+            found.excluded = "" if text.casefold() in ("no", "n", "false", "0") else text
+        case "quality" | "system":
             found.notes[column.header] = text
             if re.search("(?<!not )rejected", text, re.I):
                 found.excluded = found.excluded or f"the file marks it {text!r}"
             if re.search("predicted|calculated|estimated", text, re.I):
                 found.basis = "computed"
-        case "system":
-            found.notes[column.header] = text
         case "structure":
             match = re.fullmatch(r"(?:s|structure|type)?[ -]?(i|ii|1|2|h)", text, re.I)
             found.notes[column.key] = "s" + {"1": "I", "2": "II"}.get(match[1], match[1].upper()) if match else text
-        case "phases":
-            labels = re.findall("Lw|Lhc|[IHV]", text, re.I)  # as in LwHV or H + Lw + V
-            is_whole = labels and "".join(labels) == re.sub(r"[\W_]", "", text)
-            found.notes[column.key] = "-".join(map(str.capitalize, labels)) if is_whole else text
+        case "phases":  # as in LwHV or H + Lw + V. Beside Lw, a bare L is the other liquid
+            parts = re.findall("l(?:w|aq|hc|co2)?|.", re.sub(r"[\W_]", "", plain(text).casefold()))
+            labels = [_PHASES.get(part, "Lhc" if part == "l" and "lw" in parts else "") for part in parts]
+            found.notes[column.key] = "-".join(labels) if labels and all(labels) else text
         case "dataset":
             found.notes[column.key] = text
 
@@ -246,23 +320,13 @@ def _check_range(column: Column, cell: str, value: float, own: bool) -> None:
             name = f"{column.name.replace(' ', '_')}_percent"
             hint = f"add --map '{column.header}={name}'" if own else f"call it {name}"
             hint += ", or --set composition=mol% for all such columns" * (own and not column.unit)
-            percent = f" If it is in percent, {hint}." if 1 < value <= 100 else " Correct it."
-            raise InputError(f"{cell} is not a fraction between 0 and 1.{percent}")
+            is_percent = 1 < value <= 100 and column.conversion.factor == 1 and not cell.endswith("%")
+            is_percent &= (column.key == "w") == column.unit.startswith("mass")  # as `name` would be read
+            remedy = f"If it is in percent, {hint}." if is_percent else "Correct it, or the unit in its header."
+            raise InputError(f"{cell} is not a fraction between 0 and 1. {remedy}")
     elif not column.key.startswith("h") and not 0 < value < 1e30:
         raise InputError(f"{cell} {column.unit} is impossible for {column.key}. Correct it, or its unit with --map.")
 
 
 def _measure(column: Column) -> str:
     return "mol/kg" if column.unit == "mol_kg" else "kg/kg" if column.unit.startswith("mass") else "mol/mol"
-
-
-def _add(
-    found: Measurement, column: Column, component: Component | None, value: Number, spread: tuple[Column, Number] | None
-) -> None:
-    if spread and (spread[0].spread == "relative" or _measure(spread[0]) == _measure(column) or not spread[0].unit):
-        factor = {"standard": 1.0, "expanded": 0.5, "relative": abs(value.value)}[spread[0].spread]
-        value = Number(value.value, spread[1].value if factor == 1 else tidy(spread[1].value * factor))
-    if component:
-        found.amounts.append(Amount(column.key, component, value, _measure(column)))
-    else:
-        found.quantities[column.key] = value

@@ -1,14 +1,15 @@
-"""From a text file, a workbook or a DataFrame to points."""
+"""From a text file, a workbook or a DataFrame to points, in five steps.
+
+`grids` gives the cells, `tables` finds the headers and rows among them, `columns` settles what each header means,
+`rows` reads the cells under them, and `measurements` makes the points. `asides` then refuses what they would lose.
+"""
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from pathlib import Path
+from dataclasses import replace
 
-from regress.data.points import Point
 from regress.data.readers import grids
-from regress.data.readers.asides import refuse_lost_facts
+from regress.data.readers.asides import refuse_guessed_kind, refuse_lost_facts
 from regress.data.readers.columns import Options, columns_of
 from regress.data.readers.compositions import SumError
 from regress.data.readers.frames import Frame
@@ -24,114 +25,84 @@ from regress.data.readers.measurements import (
 from regress.data.readers.nist_hydrates import Export
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
 from regress.data.readers.rows import RowReader
-from regress.data.readers.tables import Table, find_table, has_table, text_table
+from regress.data.readers.tables import Table, find_table, has_table, is_summary, text_table
 from regress.errors import InputError, located, suggestion
 
 MISPRINTS = 0.05  # the share of rows whose fractions may fail to add up, before the file counts as misread
 _REMEDIES = {
-    "T": "Name its column with --map HEADER=T_K, or add --set T_K=VALUE.",
-    "P": "Name its column with --map HEADER=P_MPa, or add --set P_MPa=VALUE.",
-    "composition": "Name its column with --map HEADER=x1, or =y1.",
+    "T": "If a column gives it, add --map HEADER=T_UNIT; if all rows share it, --set T_K=VALUE.",
+    "P": "If a column gives it, add --map HEADER=P_UNIT; if all rows share it, --set P_MPa=VALUE.",
+    "composition": "If a column gives it, map it to x_NAME (the liquid) or y_NAME (the vapor), with its unit.",
 }
 
 
-@dataclass
-class Tabulated:
-    """One point for each row of a table, whole or not."""
-
-    table: Table
-    reading: Reading
-    unbalanced: dict[int, str]  # rows whose fractions do not add up, by position
-
-    def refuse_unbalanced(self, allowed: float = 0.0) -> None:
-        if len(self.unbalanced) > allowed * len(self.table.rows):
-            n, reason = next(iter(self.unbalanced.items()))
-            raise InputError(
-                f"row {self.table.rows[n].line}: {reason}. Correct them, and see with `regress data import --dry-run` "
-                "that every component's column is understood."
-            )
-
-    def measurements(self) -> Reading:
-        """The reading without the rows that measure nothing."""
-        self.refuse_unbalanced(MISPRINTS)
-        reading, kept, lacks = self.reading, [], defaultdict(list)
-        for n, (row, one) in enumerate(zip(self.table.rows, reading.points, strict=True)):
-            if missing := lacking(one):
-                lacks[missing].append(row.line)
-            elif n in self.unbalanced:
-                kept.append(replace(one, excluded=self.unbalanced[n]))
-                reading.remarks.append(f"row {row.line} is stored, but excluded: {self.unbalanced[n]}.")
-            else:
-                kept.append(one)
-        for missing, lines in lacks.items():
-            if not kept:
-                remedy = _REMEDIES.get(missing, "Name its column with --map HEADER=COLUMN.")
-                raise InputError(f"the rows have no {missing}. {remedy} The headers are {_shown(self.table.headers)}.")
-            if missing == "T":
-                raise InputError(f"{listing(lines)}: T is missing. Give it in every row, or remove the row.")
-            reading.skipped.append(Skipped(f"{reading.place}, {listing(lines)}", f"no {missing} is given"))
-        return replace(reading, points=kept)
-
-
-def tabulate(path: Path, content: bytes, options: Options) -> Tabulated:
-    reading = Reading(path.stem, str(path))
-    if grids.is_workbook(content):
-        table = _sheet_table(content, options, reading)
+def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table:
+    """Give the reading one point for each row of the table, whole or not."""
+    if isinstance(source, bytes) and not grids.is_workbook(source):
+        table = text_table(grids.decode(source), options.meaning, bool(options.sought))
     else:
-        table = text_table(grids.decode(content), options.meaning)
-    return _tabulated(table, options, reading)
-
-
-def tabulate_frame(frame: Frame, options: Options) -> Tabulated:
-    return _tabulated(find_table(frame.rows(), options.meaning), options, Reading(frame.name, frame.place))
-
-
-def _tabulated(table: Table, options: Options, reading: Reading) -> Tabulated:
+        grid = source.rows() if isinstance(source, Frame) else _sheet(source, options, reading)
+        table = find_table(grid, options.meaning, "", bool(options.sought))
     export = Export(table, options.catalogue)
-    own = export.own_columns if export.is_recognized else {}
-    general = table.without(own) if own else table
-    columns = columns_of(general, options, reading.remarks)
+    own = export.own_columns if (is_export := export.is_recognized) else {}
+    columns = columns_of(table, options, reading.remarks, own)
     _refuse_without_numbers(table, columns)
     reading.columns = [(table.headers[n], own.get(n) or column.meaning) for n, column in enumerate(columns)]
-    reader = RowReader(general, columns, options)
-    rows = [reader.measurement(n) for n in range(len(table.rows))]
-    for n, row in enumerate(rows if export.is_recognized else ()):
-        with located(f"row {table.rows[n].line}"):
-            export.complete(n, row)
-    unbalanced = _add_points(table, rows, options, reading)
-    stated = reader.supplied - {column for column, _ in options.constants}
-    if not export.is_recognized:  # whose title is the paper's, and not the table's
-        refuse_lost_facts(table, columns, reading.points, options, {column.key for column in stated})
-    reading.remarks += sorted({f"{one.name} is taken from the line that gives it above each row." for one in stated})
-    _add_remarks(table, columns, reader, options, reading)
-    return Tabulated(table, reading, unbalanced)
+    reader, rows = RowReader(table, columns, options), dict[int, Measurement]()
+    for n, row in enumerate(table.rows):
+        try:
+            rows[n] = reader.measurement(n)
+            if is_export:
+                export.complete(n, rows[n])
+        except InputError as error:
+            if not is_summary(row):  # which is then a sum after all, and not a well called Total
+                raise InputError(f"row {row.line}{',' if str(error).startswith('column') else ':'} {error}") from None
+            table.ignored.append(row)
+    table.rows = [table.rows[n] for n in rows]
+    _add_points(table, list(rows.values()), options, reading)
+    if not is_export:  # an export's title is the paper's, and not the table's
+        refuse_lost_facts(table, columns, reading.points, options, reader.supplied)
+        refuse_guessed_kind(columns, list(rows.values()), reading, options)
+    _add_remarks(table, reader.supplied, options, reading)
+    return table
 
 
-def _sheet_table(content: bytes, options: Options, reading: Reading) -> Table:
+def measurements(table: Table, reading: Reading) -> Reading:
+    """The reading without the rows that measure nothing."""
+    lacks = defaultdict(list)
+    for row, one in zip(table.rows, reading.points, strict=True):
+        lacks[lacking(one)].append(row.line)
+    for missing in filter(None, lacks):
+        if "" not in lacks:
+            remedy = _REMEDIES.get(missing, "Name its column with --map HEADER=COLUMN.")
+            raise InputError(f"the rows have no {missing}. {remedy} The headers are {_shown(table.headers)}.")
+        if missing == "T":
+            raise InputError(f"{listing(lacks['T'])}: T is missing. Give it in every row, or remove the row.")
+        reading.skipped.append(Skipped(f"{reading.place}, {listing(lacks[missing])}", f"no {missing} is given"))
+    return replace(reading, points=[one for one in reading.points if not lacking(one)])
+
+
+def _sheet(content: bytes, options: Options, reading: Reading) -> list[grids.Row]:
     """The sheet that is asked for, by name or number, else the first that holds a table."""
-    sheets = grids.sheets(content)
+    sheets, read = grids.sheets(content), {}
     names = list(sheets)
     if (wanted := options.sheet) is None:
-        read = {}
         for name in names:
             read[name] = list(sheets[name])
             if has_table(read[name], options.meaning):
                 break
         else:
             name = next((name for name in names if read[name]), "")
-        rows = read.get(name, [])
         for other in (other for other in names if other != name and (read.get(other) or any(sheets[other]))):
-            reading.skipped.append(
-                Skipped(f"{reading.place}, sheet {other!r}", "one sheet is read; add --sheet for it")
-            )
+            why = "one sheet is read; add --sheet for it"
+            reading.skipped.append(Skipped(f"{reading.place}, sheet {other!r}", why))
     else:
         spellings = {str(n): name for n, name in enumerate(names, 1)} | {name.casefold(): name for name in names}
         if not (name := spellings.get(str(wanted).casefold(), "")):
             raise InputError(f"there is no sheet {wanted!r}.{suggestion(str(wanted), names)} It has {_shown(names)}.")
-        rows = list(sheets[name])
     if name and name != names[0]:
         reading.name, reading.place = f"{reading.name}-{name}", f"{reading.place}, sheet {name!r}"
-    return find_table(rows, options.meaning)
+    return read.get(name) or list(sheets.get(name, ()))
 
 
 def _refuse_without_numbers(table: Table, columns: list[Column]) -> None:
@@ -144,47 +115,44 @@ def _refuse_without_numbers(table: Table, columns: list[Column]) -> None:
         )
 
 
-def _add_points(table: Table, rows: list[Measurement], options: Options, reading: Reading) -> dict[int, str]:
+def _add_points(table: Table, rows: list[Measurement], options: Options, reading: Reading) -> None:
     kinds, choices = inferred_kinds(rows, bool(options.sought))
     reading.remarks += [f"{choice}." for choice in sorted(choices)]
-    points: list[Point] = []
-    unbalanced: dict[int, str] = {}
-    for n, (row, kind) in enumerate(zip(rows, kinds, strict=True)):
-        with located(f"row {table.rows[n].line}"):
-            points.append(point(row, kind, options.catalogue))
+    points, misprints = [], []
+    for row, measurement, kind in zip(table.rows, rows, kinds, strict=True):
+        with located(f"row {row.line}"):
+            points.append(point(measurement, kind, options.catalogue))
         try:
             check_sums(points[-1])
         except SumError as error:
-            unbalanced |= {} if row.excluded else {n: str(error)}
+            if not measurement.excluded:
+                misprints.append(f"row {row.line}: {error}")
+                points[-1] = replace(points[-1], excluded=str(error))
+                reading.remarks.append(f"row {row.line} is stored, but excluded: {error}.")
+    if len(misprints) > MISPRINTS * len(rows) * (not options.sought):
+        raise InputError(
+            f"{misprints[0]}. Correct them, and see with `regress data import --dry-run` that every component's "
+            "column is understood."
+        )
     reading.points = with_liquids_in_order(points, options.catalogue)
     if swapped := [row.line for row, a, b in zip(table.rows, points, reading.points, strict=True) if a is not b]:
-        reading.remarks.append(
-            f"{listing(swapped)}: the liquids were exchanged, as x1 is in the polar one, else in the one poorer in "
-            "component 1."
-        )
-    return unbalanced
+        remark = "the liquids were exchanged, as x1 is in the polar one, else in the one poorer in component 1"
+        table.remarks[remark] = swapped
 
 
-def _add_remarks(table: Table, columns: list[Column], reader: RowReader, options: Options, reading: Reading) -> None:
-    constants = [column for column, _ in options.constants]
-    reading.columns += [(f"--set {column.header}", column.meaning) for column in constants if column in reader.supplied]
-    for column in (column for column in constants if column not in reader.supplied and column.role is not Role.NOTE):
-        reading.remarks.append(f"--set {column.header} is not used, as the file gives that in every row.")
-    solutions = [n for n, column in enumerate(columns) if column.key == "w" and not column.spread]
-    rows = zip(table.rows[1:], pairwise(reading.points), strict=True)
-    bare = [
-        row.line
-        for row, (above, one) in rows
-        if above.inhibitors and not one.inhibitors and solutions and not any(row.cells[n] for n in solutions)
-    ]
-    if bare:
-        reading.remarks.append(
-            f"{listing(bare)}: an empty cell is read as no inhibitor. If it means the same as above, fill it in."
-        )
-    if table.short:
-        reading.remarks.append(f"{listing(table.short)}: the last cells are missing, and are taken as empty.")
+def _add_remarks(table: Table, supplied: set[Column], options: Options, reading: Reading) -> None:
+    stated = {options.meaning(header) for one in table.conditions for pairs in one.values() for header in pairs}
+    reading.remarks += sorted(
+        {f"{c.name} is taken from the line that gives it above each row." for c in stated & supplied}
+    )
+    for column, _ in options.constants:
+        if column in supplied:
+            reading.columns.append((f"--set {column.header}", column.meaning))
+        elif column.role is not Role.NOTE:
+            reading.remarks.append(f"--set {column.header} is not used, as the file gives that in every row.")
+    reading.remarks += [f"{listing(lines)}: {remark}." for remark, lines in table.remarks.items()]
     for row in table.ignored:
-        text = re.sub(r"(?<=.{60}).+", "...", " ".join(" ".join(row.filled).split()))
+        text = re.sub(r"(?<=.{60}).+", "...", row.text)
         reading.skipped.append(Skipped(f"{reading.place}, row {row.line}", f"{text!r} is no row of the table"))
 
 
