@@ -121,7 +121,7 @@ def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping
             spellings.setdefault(spelling, []).append(component)
     spellings |= {_fold(name): [component] for name, component in components.items()}
     joined = {word.replace(" ", joint): meant for word, meant in spellings.items() for joint in ("", "-")}
-    return components, joined | spellings  # as in CarbonDioxide
+    return components, joined | {"n-propane": spellings["propane"]} | spellings  # as CoolProp has CarbonDioxide
 
 
 def split_names(text: str) -> list[str]:

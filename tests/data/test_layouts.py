@@ -115,6 +115,11 @@ def test_a_hidden_row_is_stored_as_excluded(read):
     assert "row 3: hidden" in reading.remarks[0]
 
 
+def test_a_line_across_blocks_that_stand_side_by_side_holds_for_each(read):
+    text = "P/MPa,x1,P/MPa,x1\nT = 310 K\n1.5,0.2,2.5,0.3\nT = 340 K\n3.5,0.35,4.5,0.45\nFrom the second cell"
+    assert sorted(of(read(text, PAIR), "T", "P", "x1")) == ISOTHERMS
+
+
 def test_an_upper_header_gives_the_phase_and_sets_calculated_columns_aside(read):
     text = "T/K,P/MPa,Vapor,Liquid,Calculated,\n,,C2,C2,x1,y1\n300,1,0.99,0.2,0.25,0.98"
     assert read(text, PAIR).points[0].values == {"T": 300, "P": 1e6, "x1": 0.2, "y1": 0.99}

@@ -168,8 +168,14 @@ def _below_each_other(rows: Sequence[Row], start: int, meaning: Meaning) -> Sequ
     alike = len({tuple(filter(None, head.cells[part])) for part in parts}) == 1
     if len(parts) < 2 or not alike or head.spans or head.line < 0 or not _is_header(head, meaning):
         return rows
-    cut = (row._replace(cells=[""] * min(part.start, edges[0]) + row.cells[part]) for part in parts for row in rows)
-    return [row for row in cut if row.filled]
+    end = max((n for n, row in enumerate(rows, 1) if row.numbers > 1), default=0)
+    shared = [len(row.filled) == 1 and any(row.cells[parts[0]]) and _conditions(row, meaning, True) for row in rows]
+    cut = (
+        row if is_shared else row._replace(cells=[""] * min(part.start, edges[0]) + row.cells[part])
+        for part in parts
+        for row, is_shared in zip(rows[:end], shared, strict=False)
+    )
+    return [row for row in (*cut, *rows[end:]) if row.filled]
 
 
 def _uncommented(row: Row) -> Row:
