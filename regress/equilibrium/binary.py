@@ -215,10 +215,11 @@ def _close_in(fluid: Fluid, T: Array, P: Array, low: Array, high: Array, least: 
     return feeds
 
 
-def _azeotrope(fluid: Fluid, T: Array, P: Array, scan: _Scan) -> Array:
+def _azeotrope(fluid: Fluid, T: Array, P: Array, scan: _Scan, closer: int = 2) -> Array:
     """The t at which the liquid's Gibbs energy turns back from meeting the vapor's.
 
-    Close to an azeotrope's pressure both tie lines lie within one cell, and this node parts them.
+    Close to an azeotrope's pressure both tie lines lie within one cell, and this node parts them. Where the two
+    energies all but meet, the cell is scanned again, `closer` times.
     """
     other = _Scan.at(fluid, T, P, scan.t, np.where(scan.dense, VAPOR, LIQUID).ravel())
     gaps = np.where(other.dense != scan.dense, (other.ln_f - scan.ln_f) * np.where(scan.dense, -1, 1), np.nan)
@@ -228,4 +229,8 @@ def _azeotrope(fluid: Fluid, T: Array, P: Array, scan: _Scan) -> Array:
     closeness = np.where((before * after < 0) & (energy[1:] < 0.2), energy[1:], np.inf)
     cell = closeness.argmin(0), np.arange(len(T))
     node: Array = np.where(np.isfinite(closeness[cell]), crossing[cell], _SPARE)
+    if closer and len(rows := np.flatnonzero(closeness[cell] < 0.02)):
+        t = np.linspace(scan.t[:-1][cell][rows], scan.t[1:][cell][rows], 9)
+        finer = _azeotrope(fluid, T[rows], P[rows], _Scan.at(fluid, T[rows], P[rows], t), closer - 1)[0]
+        node[rows] = np.where(finer == _SPARE, node[rows], finer)
     return node[None]

@@ -46,10 +46,11 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
         for phases, rows in [(n, np.flatnonzero(pending & (count == n))) for n in np.unique(count[pending])]:
             now = ln_moles[:phases, :, rows]
             ln_x = _compositions(now)
-            ln_f = np.stack([ln_fugacity(fluid, T[rows], P[rows], phase) for phase in ln_x])
+            present = [fluid.phase(T[rows], P[rows], x) for x in exp(ln_x)]
+            ln_f, dense = ln_x + [one.ln_phi for one in present], np.array([one.dense for one in present])
             balanced = np.abs(ln_f - ln_f[0]).max((0, 1)) < 1e-8
             # The plane lies under every phase that is present, so that none of them is found again.
-            trial = lowest_trial(fluid, T[rows], P[rows], ln_f.min(0), ln_x)
+            trial = lowest_trial(fluid, T[rows], P[rows], ln_f.min(0), ln_x, dense)
             settled = balanced & ~trial.unstable
             status[rows[settled]] = Status.OK if phases <= MOST_PHASES else Status.TOO_MANY_PHASES
             pending[rows] = ~settled & (phases <= MOST_PHASES) & np.isfinite(ln_f).all((0, 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from regress.equilibrium.newton import descend, quiet
 from regress.equilibrium.phases import normalised
-from regress.models.fluid import LIQUID, VAPOR, Fluid
+from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
 from regress.models.step import Array, dot, exp, value
 
 TOLERANCE = 1e-10  # on the distance, over RT
@@ -32,6 +32,7 @@ class _Plane(NamedTuple):
     P: Array
     ln_f: Array
     present: Array
+    dense: Array  # (phase, point): 1 or 0 for those that are present, or NaN
 
     def take(self, rows: Array) -> "_Plane":
         return _Plane(*(array[..., rows] for array in self))
@@ -40,14 +41,21 @@ class _Plane(NamedTuple):
         new: Array = (np.abs(ln_x - self.present).max(1).min(0) > _SAME) | (distance < -TOLERANCE)
         return new
 
+    def is_other_root(self, phase: Phase) -> Array:
+        """Beside an azeotrope, a new phase differs from those that are present in little but its density."""
+        other: Array = (self.dense == ~phase.dense).all(0)
+        return other
+
 
 @quiet
-def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array) -> Trial:
+def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array, dense: Array | None = None) -> Trial:
     """Test the plane through ln(f/P), which touches the phases whose ln x are in `present` (phase, component, point).
 
     The trials start from an ideal gas, from each pure liquid, and from a liquid beside each phase that is present.
+    `dense` (phase, point) says which of those are dense. Without it, composition alone tells them from a trial.
     """
-    plane, (components, points) = _Plane(T, P, ln_f, present), ln_f.shape
+    components, points = ln_f.shape
+    plane = _Plane(T, P, ln_f, present, np.full((1, points), np.nan) if dense is None else dense)
     pure = np.where(np.eye(components, dtype=bool), 0.0, -40.0)[:, :, None] + np.zeros(points)
     starts = [ln_f, *pure, *present]
     owner, root = np.tile(np.arange(points), len(starts)), np.repeat([VAPOR] + [LIQUID] * (len(starts) - 1), points)
@@ -67,12 +75,14 @@ def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array) 
 def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
     """Take each trial to a minimum of the distance: by substitution, then by Newton's method."""
     distance, rows, ln_w = np.full(len(root), np.inf), np.arange(len(root)), ln_x
+    other = np.zeros(len(root), bool)
     for _ in range(2 + len(ln_x)):  # the more components, the dearer is Newton's method
         at, before = plane.take(rows), ln_x[:, rows]
         x = np.exp(before)
-        ln_w = at.ln_f - fluid.phase(at.T, at.P, x, root[rows]).ln_phi
+        phase = fluid.phase(at.T, at.P, x, root[rows])
+        ln_w, other[rows] = at.ln_f - phase.ln_phi, at.is_other_root(phase)
         ln_x[:, rows], distance[rows] = (after := normalised(ln_w)), (height := dot(x, before - ln_w))
-        going = (np.abs(after - before).max(0) > 1e-6) & at.is_new(after, height)
+        going = (np.abs(after - before).max(0) > 1e-6) & (at.is_new(after, height) | other[rows])
         rows, ln_w = rows[going], ln_w[:, going]
         if not len(rows):
             break
@@ -83,17 +93,19 @@ def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
         nearest = np.abs(ln_x[:, rows] - at.present).max(1).argmin(0)
         home = at.present[nearest, :, np.arange(len(rows))].T
         _, heights, rising = _profile(fluid, at, home, ln_x[:, rows], root[rows])
-        downhill = rising.all(0) & (np.diff(heights, axis=0) > 0).all(0) & (heights[0] > -TOLERANCE)
+        downhill = rising.all(0) & (np.diff(heights, axis=0) > 0).all(0) & (heights[0] > -TOLERANCE) & ~other[rows]
         ln_x[:, rows[downhill]], distance[rows[downhill]] = home[:, downhill], np.inf
         rows, ln_w = rows[~downhill], ln_w[:, ~downhill]
 
     def modified_distance(ln_w: Array, subset: Array) -> tuple[Array, Array]:
         at, w = plane.take(rows[subset]), exp(ln_w)
         total = w.sum(0)
-        gaps = ln_w + fluid.phase(at.T[None], at.P[None], w / total, root[rows[subset]]).ln_phi - at.ln_f[:, None]
+        phase = fluid.phase(at.T[None], at.P[None], w / total, root[rows[subset]])
+        gaps = ln_w + phase.ln_phi - at.ln_f[:, None]
         modified = 1 + dot(value(w), value(gaps) - 1)
         # Zero differences end the descent as soon as it has reached a phase that is present.
-        return modified, gaps - gaps.real * ~at.is_new(value(ln_w) - np.log(value(total)), modified)
+        new = at.is_new(value(ln_w) - np.log(value(total)), modified) | at.is_other_root(phase)
+        return modified, gaps - gaps.real * ~new
 
     if len(rows):
         # The modified distance has the sign of the true one, which is −ln(1 − modified) at a minimum.
