@@ -5,29 +5,35 @@ from typing import Literal
 
 import numpy as np
 
+from regress.components import WATER
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.crossings import Crossings, find_crossings
+from regress.equilibrium.freezing import NEVER_LIQUID, is_frozen
 from regress.equilibrium.newton import quiet
-from regress.equilibrium.phases import TRACE, conditions, is_condensed, normalised
+from regress.equilibrium.phases import TRACE, conditions, is_condensed, liquids, normalised
 from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
-from regress.models.fluid import LIQUID, VAPOR, Fluid
+from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
 from regress.models.model import Model
 from regress.models.step import STEP, Array, derivative, dot, exp, log, sqrt, value
+from regress.units import ATMOSPHERE
 
 HIGHEST_P = 1e9
+_ROOM_T = 298.15
 _TABLE_T = np.geomspace(14.0, 1000.0, 60)
 
 
 class Boundary(Calculation):
     """Where a feed z is saturated with an incipient phase. The unknowns are ln K, and the ln P or ln T sought.
 
-    At a bubble point the feed is the more closely packed phase, and the other is no liquid (unless `any_fluid`);
-    at a dew point the feed is the looser one, and no liquid. Of several answers, that nearest `near` is taken.
-    Without it, it is the ordinary one rather than the retrograde one: where the phase appears as a liquid is
-    heated or decompressed, or a vapor cooled or compressed. The choices are the roots of the two phases, and
-    whether it took a search to find the answer.
+    At a bubble point the feed is the more closely packed phase, and the other is no liquid; at a dew point the feed
+    is the looser one, and no liquid. With `any_fluid`, a dense polar phase counts as the closer one, and the looser
+    may be a liquid: at a bubble point that was not measured, only a liquefied gas.
+
+    Of several answers, that nearest `near` is taken. Without it, it is the ordinary one rather than the retrograde
+    one: where the phase appears as a liquid is heated or decompressed, or a vapor cooled or compressed. The choices
+    are the roots of the two phases, and whether it took a search to find the answer.
     """
 
     def __init__(
@@ -97,23 +103,31 @@ class Boundary(Calculation):
 
     @quiet
     def labels(self, model: Model, state: State) -> Arrays:
-        """Where no measurement chose between the answers, a note of the others."""
+        """Where no measurement chose the answer, a note of a liquid in the place of the vapor, and of the others."""
         notes = np.full(len(self), "", object)
-        if self.has_branches and len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
+        if not len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
+            return {"note": notes}
+        liquid = self._is_between_liquids(model.fluid(self.components), state, rows)
+        notes[rows[liquid]] = f"the {'new' if self.is_bubble else 'given'} phase is a liquid, or as dense as one"
+        if self.has_branches:
             owner, found, _ = self.take(rows)._answers(model)
             owner, free = rows[owner], found.unknowns[-1]
             others = found.ok & (np.abs(free - state.unknowns[-1, owner]) > 1e-5)
-            size, unit = (1.0, "K") if self.solve_for == "T" else (1e6, "MPa")
             for row in np.unique(owner[others]):
-                texts = dict.fromkeys(f"{x:.5g} {unit}" for x in np.sort(np.exp(free[others & (owner == row)]) / size))
-                notes[row] = f"also a {'bubble' if self.is_bubble else 'dew'} point at {' and '.join(texts)}"
+                texts = dict.fromkeys(map(self.in_words, np.sort(free[others & (owner == row)])))
+                also = f"also a {'bubble' if self.is_bubble else 'dew'} point at {' and '.join(texts)}"
+                notes[row] = "; ".join(filter(None, (also, notes[row])))
         return {"note": notes}
+
+    def in_words(self, free: float) -> str:
+        """An ln T or ln P, for a note."""
+        return f"{np.exp(free):.5g} K" if self.solve_for == "T" else f"{np.exp(free) / 1e6:.5g} MPa"
 
     def is_sound(self, model: Model, state: State) -> Array:
         """Beyond a critical point, a bubble point turns into a dew point."""
         fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
         feed, other = fluid.pair(T, P, (z, w), (state.choices[0], state.choices[1]))
-        return self.is_right_way(fluid, z, w, feed.packing / other.packing)
+        return self._is_ordered(fluid, z, w, feed, other)
 
     def is_contested(self, state: State) -> Array:
         astray = np.abs(state.unknowns[-1] - np.log(self.given["near"])) > (0.05 if self.solve_for == "P" else 0.005)
@@ -130,6 +144,18 @@ class Boundary(Calculation):
         sign = 1 if self.is_bubble else -1
         right: Array = sign * np.log(packing_ratio) > 1e-5
         return right | (sign * (fluid.polarity @ (z - w)) > 0.01) if self.any_fluid else right
+
+    def _is_ordered(self, fluid: Fluid, z: Array, w: Array, feed: Phase, other: Phase) -> Array:
+        """A vapor is never the closer phase, however polar it is."""
+        closer, looser = (feed, other) if self.is_bubble else (other, feed)
+        right = self.is_right_way(fluid, z, w, feed.packing / other.packing)
+        ordered: Array = right & (closer.dense | (closer.packing > looser.packing))
+        return ordered
+
+    def _is_between_liquids(self, fluid: Fluid, state: State, rows: Array) -> Array:
+        T, P, z, w = (array[..., rows] for array in self._unpack(state))
+        liquid: Array = liquids(fluid, T, P, np.stack([w, z] if self.is_bubble else [z, w]))[0]
+        return liquid
 
     def _unpack(self, state: State) -> tuple[Array, Array, Array, Array]:
         z = self.given["z"]
@@ -163,10 +189,15 @@ class Boundary(Calculation):
         T, P, z, w = self._unpack(state)
         stepped = conditions(self.solve_for, state.unknowns[-1:] + 1j * STEP, self.given[self.fixed][None])
         feed, other = fluid.pair(*stepped, (z[:, None], w[:, None]), (state.choices[0], state.choices[1]))
-        wanted = self.is_right_way(fluid, z, w, feed.packing / other.packing) & (P <= HIGHEST_P)
-        looser = other if self.is_bubble else feed
+        wanted = self._is_ordered(fluid, z, w, feed, other) & (P <= HIGHEST_P)
+        looser, unguided = other if self.is_bubble else feed, np.isnan(self.given["near"])
         if not self.any_fluid and len(rows := np.flatnonzero(wanted & looser.liquid)):
             wanted[rows] = ~is_condensed(fluid, T[rows], P[rows], (w if self.is_bubble else z)[:, rows], LIQUID)
+        if self.any_fluid and self.is_bubble and len(rows := np.flatnonzero(wanted & unguided & looser.dense)):
+            wanted[rows] = ~self._is_between_liquids(fluid, state, rows) | _gases(fluid)[(w - z)[:, rows].argmax(0)]
+        if self.is_bubble and self.solve_for == "T" and WATER in self.components:
+            # Far enough below its freezing point, a model's water dissolves anything.
+            wanted &= ~(unguided & is_frozen(fluid.components, T, z, NEVER_LIQUID)[self.components.index(WATER)])
         side = np.sign(dot(w, derivative(other.ln_phi - feed.ln_phi)[:, 0]))
         if not self.has_branches:  # a fluid that parts as it is compressed has no bubble point, unless measured so
             wanted &= (side > 0) | (np.abs(np.log(P / self.given["near"])) < 0.5)
@@ -270,6 +301,12 @@ def _raoult(fluid: Fluid, is_bubble: bool, solve_for: str, fixed: Array, z: Arra
         ln_pure = ln_volatilities(fluid, T)
     w = z * np.exp(sign * ln_pure)
     return np.log(T) if solve_for == "T" else sign * np.log(w.sum(0)), w / w.sum(0)
+
+
+def _gases(fluid: Fluid) -> Array:
+    """Which components are gases in a room."""
+    count = len(fluid.components)
+    return ~fluid.phase(np.full(count, _ROOM_T), np.full(count, ATMOSPHERE), np.eye(count)).dense
 
 
 def _pure_liquids(fluid: Fluid, T: Array, P: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from regress.equilibrium.newton import quiet
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
 from regress.models.step import Array, exp, log
 
@@ -40,17 +41,50 @@ def is_condensed(fluid: Fluid, T: Array, P: Array, x: Array, root: Root = STABLE
     return condensed
 
 
+def is_aqueous(fluid: Fluid, phase: Phase, x: Array) -> Array:
+    """Whether a phase is dense, and more than half water, alcohol and glycol."""
+    aqueous: Array = phase.dense & (x[fluid.polarity > 0].sum(0) > 0.5)
+    return aqueous
+
+
+@quiet
+def liquids(fluid: Fluid, T: Array, P: Array, phases: Array) -> Array:
+    """Which of the phases that coexist are liquids. They are x as (phase, component, point), the loosest first, or NaN.
+
+    Beside another phase an aqueous one is a liquid, even above its pseudocritical temperature. Beside a hydrocarbon
+    liquid, a supercritical gas is the vapor however dense it is.
+    """
+    present, x, T, P = (
+        ~np.isnan(phases[:, 0]),
+        np.hstack(list(phases)),
+        np.tile(T, len(phases)),
+        np.tile(P, len(phases)),
+    )
+    phase = fluid.phase(T, P, x)
+    liquid, aqueous, condensed = np.reshape(
+        [phase.liquid, is_aqueous(fluid, phase, x), is_condensed(fluid, T, P, x)], (3, *present.shape)
+    )
+    dry = present & ~aqueous
+    liquid = np.where(dry & (dry.sum(0) > 1), condensed | (dry.cumsum(0) > 1), liquid)
+    found: Array = present & (liquid | (aqueous & (present.sum(0) > 1)))
+    return found
+
+
 def conditions(solve_for: str, ln_free: Array, fixed: Array) -> tuple[Array, Array]:
     """T and P, when one is given and the logarithm of the other is the unknown."""
     return (exp(ln_free), fixed) if solve_for == "T" else (fixed, exp(ln_free))
 
 
-def turning_point(fluid: Fluid, solve_for: str, fixed: Array, x: Array, halvings: int) -> Array:
+def turning_point(
+    fluid: Fluid, solve_for: str, fixed: Array, x: Array, halvings: int, ends: Array | None = None
+) -> Array:
     """The ln T or ln P at which x, kept as one phase, turns from gas-like to dense.
 
-    A two-phase region, however narrow, contains that point or lies close to it.
+    A two-phase region, however narrow, contains that point or lies close to it. `ends` are a gas-like ln T or ln P
+    and a dense one to search between.
     """
-    gas, dense = (np.full(fixed.shape, np.log(end)) for end in ((1500, 10) if solve_for == "T" else (1e-8, 1e9)))
+    widest = np.log((1500, 10) if solve_for == "T" else (1e-8, 1e9))[:, None] + np.zeros(fixed.shape)
+    gas, dense = widest if ends is None else ends
     for _ in range(halvings):
         middle = (gas + dense) / 2
         is_dense = fluid.phase(*conditions(solve_for, middle, fixed), x).dense

@@ -7,6 +7,7 @@ import numpy as np
 
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import quiet
+from regress.equilibrium.phases import conditions, turning_point
 from regress.equilibrium.status import Status
 from regress.errors import Unsupported
 from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
@@ -16,13 +17,16 @@ from regress.models.step import Array, exp
 from regress.units import R
 
 ENTHALPIES = {"h_liquid", "h_vapor", "h_vaporization"}
+_COOLING = np.log(np.geomspace(1500.0, 1.0, 30))
 
 
 class Saturation(Calculation):
     """Given T: the pressure, both densities and volumes and, where wanted, the enthalpies. The unknown is ln P."""
 
-    def __init__(self, component: str, T: Array, wanted: Collection[str] = ("P",)) -> None:
-        super().__init__(T=T)
+    fixed, free = "T", "P"
+
+    def __init__(self, component: str, fixed: Array, wanted: Collection[str] = ()) -> None:
+        super().__init__(**{self.fixed: fixed})
         self.component, self.wanted = component, set(wanted)
 
     @quiet
@@ -30,17 +34,16 @@ class Saturation(Calculation):
         fluid, T = model.fluid([self.component]), self.given["T"]
         ln_P = ln_vapor_pressure(fluid, T, np.ones((1, len(T))))
         state = self.follow(model, State(ln_P[None], np.zeros((0, len(T)), int), np.full(len(T), Status.OK)))
-        squeezed = fluid.phase(T, 0 * T + 1e9, np.ones((1, len(T))), LIQUID)
-        state.status[~squeezed.liquid & np.isfinite(squeezed.volume)] = Status.SUPERCRITICAL
+        state.status[_is_supercritical(fluid, T)] = Status.SUPERCRITICAL
         return state
 
     def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
-        return self.mismatch(model, {"T": given["T"], "P": exp(unknowns[0])})
+        return self.mismatch(model, {self.fixed: given[self.fixed], self.free: exp(unknowns[0])})
 
     def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
-        T, P = given["T"], exp(unknowns[0])
-        outputs = {"P": P}
-        if self.wanted - ENTHALPIES - {"P"}:
+        T, P = self._conditions(given, unknowns)
+        outputs = {self.free: exp(unknowns[0])}
+        if self.wanted - ENTHALPIES - {self.free}:
             for name, phase in zip(("liquid", "vapor"), self._phases(model, T, P), strict=True):
                 outputs |= {f"v_{name}": phase.volume, f"rho_{name}": 1 / phase.volume}
         if self.wanted & ENTHALPIES:
@@ -57,7 +60,7 @@ class Saturation(Calculation):
         return gap
 
     def is_sound(self, model: Model, state: State) -> Array:
-        liquid, vapor = self._phases(model, self.given["T"][None], np.exp(state.unknowns))
+        liquid, vapor = self._phases(model, *self._conditions(self.conditions(), state.unknowns[:, None]))
         distinct: Array = liquid.dense & ~vapor.dense
         return distinct
 
@@ -65,10 +68,32 @@ class Saturation(Calculation):
         return np.ones(len(rows))
 
     def only(self, outputs: Collection[str]) -> Self:
-        return type(self)(self.component, self.given["T"], outputs)
+        return type(self)(self.component, self.given[self.fixed], outputs)
+
+    def _conditions(self, given: Arrays, unknowns: Array) -> tuple[Array, Array]:
+        return conditions(self.free, unknowns[0], given[self.fixed])
 
     def _phases(self, model: Model, T: Array, P: Array) -> tuple[Phase, Phase]:
         return model.fluid([self.component]).pair(T, P, (_pure(T), _pure(T)), (LIQUID, VAPOR))
+
+
+class BoilingPoint(Saturation):
+    """Given P: the temperature, and the rest as for Saturation. The unknown is ln T."""
+
+    fixed, free = "P", "T"
+
+    @quiet
+    def solve(self, model: Model) -> State:
+        """The stable root turns from gas to liquid at the boiling point, and by degrees above the critical pressure."""
+        fluid, P, pure = model.fluid([self.component]), self.given["P"], np.ones((1, len(self)))
+        # From the hot side, since a model may lose its liquid again far below the triple point.
+        T = np.repeat(np.exp(_COOLING), len(P))
+        dense = fluid.phase(T, np.tile(P, len(_COOLING)), np.ones((1, len(T)))).dense.reshape(-1, len(P))
+        node = dense[1:].argmax(0)
+        ln_T = turning_point(fluid, "T", P, pure, halvings=32, ends=_COOLING[[node, node + 1]])
+        state = self.follow(model, State(ln_T[None], np.zeros((0, len(P)), int), np.full(len(P), Status.OK)))
+        state.status[dense.any(0) & _is_supercritical(fluid, np.exp(ln_T))] = Status.SUPERCRITICAL
+        return state
 
 
 def ln_vapor_pressure(fluid: Fluid, T: Array, x: Array, tolerance: float = 1e-8) -> Array:
@@ -104,6 +129,12 @@ def ln_volatilities(fluid: Fluid, T: Array) -> Array:
     T, pure = np.tile(T, count), np.repeat(np.eye(count), len(T), axis=1)
     ln_P = ln_vapor_pressure(fluid, T, pure, tolerance=0.1)
     return np.where(np.isnan(ln_P), np.log(np.fmax(fluid.crossover(T, pure), 5e6)), ln_P).reshape(count, -1)
+
+
+def _is_supercritical(fluid: Fluid, T: Array) -> Array:
+    squeezed = fluid.phase(T, 0 * T + 1e9, np.ones((1, len(T))), LIQUID)
+    supercritical: Array = ~squeezed.liquid & np.isfinite(squeezed.volume)
+    return supercritical
 
 
 def _pure(T: Array) -> Array:

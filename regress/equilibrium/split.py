@@ -7,7 +7,7 @@ import numpy as np
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.flash import distribute, flash
 from regress.equilibrium.newton import quiet
-from regress.equilibrium.phases import TRACE, is_condensed, ln_fugacity, normalised
+from regress.equilibrium.phases import TRACE, is_condensed, liquids, ln_fugacity, normalised
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR
 from regress.models.model import Model
@@ -28,11 +28,11 @@ class Split(Calculation):
     def solve(self, model: Model) -> State:
         fluid, T, P, ends = model.fluid(self.components), self.given["T"], self.given["P"], self.given["ends"]
         split = flash(fluid, T, P, ends.mean(0))
-        looser, closer = np.exp(split.ln_x[:2])
-        liquids = is_condensed(fluid, T, P, np.nan_to_num(looser))
-        swap = liquids & (((looser - closer) * (ends[0] - ends[1])).sum(0) > 0)
+        looser, closer = x = np.exp(split.ln_x[:2])
+        both = liquids(fluid, T, P, x)[0] if self.two_liquids else is_condensed(fluid, T, P, np.nan_to_num(looser))
+        swap = both & (((looser - closer) * (ends[0] - ends[1])).sum(0) > 0)
         ratios = (split.ln_moles[0] - split.ln_moles[1]) * np.where(swap, -1, 1)
-        status = np.where((split.phases == 2) & (liquids | ~self.two_liquids), Status.OK, Status.NO_TIE_LINE)
+        status = np.where((split.phases == 2) & (both | (not self.two_liquids)), Status.OK, Status.NO_TIE_LINE)
         status = np.where(split.phases > 2, Status.TOO_MANY_PHASES, status)
         return State(ratios, np.zeros((0, len(T)), int), np.where(split.status == Status.OK, status, split.status))
 

@@ -8,7 +8,7 @@ import numpy as np
 from regress.equilibrium.binary import DISTINCT, find_tie_lines, fugacity_gaps, share_of_step
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.newton import quiet
-from regress.equilibrium.phases import from_logit, is_condensed, ln_fugacity, root_of
+from regress.equilibrium.phases import from_logit, is_condensed, liquids, ln_fugacity, root_of
 from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.split import named
 from regress.equilibrium.stability import lowest_trial
@@ -41,9 +41,12 @@ class TieLine(Calculation):
         lines = find_tie_lines(fluid, self.given["T"], self.given["P"])
         T, P = self.given["T"][lines.owner], self.given["P"][lines.owner]
         looser, closer = lines.ends
-        two_liquids = is_condensed(fluid, T, P, np.exp(from_logit(looser)))
         polar_side = np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1
-        swap = two_liquids & ((looser - closer) * polar_side > 0)
+        x, polar = np.exp(from_logit(lines.ends)).swapaxes(0, 1), (looser - closer) * polar_side > 0
+        # A hot, dense phase can pass for a liquid or a vapor, and is taken for whichever gives the pair asked for.
+        as_liquid = {"liquid-liquid": True, "polar-fluid": polar}.get(self.pair, False)
+        two_liquids = np.where(as_liquid, liquids(fluid, T, P, x)[0], is_condensed(fluid, T, P, x[0]))
+        swap = two_liquids & polar
         ends = np.where(swap, lines.ends, lines.ends[::-1])
         wanted = {
             "vapor-liquid": ~two_liquids,
@@ -102,8 +105,8 @@ class ThreePhase(Calculation):
         fluid, T = model.fluid(self.components), self.given["T"]
         P = 1.2 * np.exp(ln_volatilities(fluid, T)).sum(0)
         lines = find_tie_lines(fluid, T, P)
-        liquids = fluid.phase(T[lines.owner], P[lines.owner], np.exp(from_logit(lines.ends[0]))).liquid
-        owner, ends = lines.owner[liquids], lines.ends[:, liquids]
+        liquid = fluid.phase(T[lines.owner], P[lines.owner], np.exp(from_logit(lines.ends[0]))).liquid
+        owner, ends = lines.owner[liquid], lines.ends[:, liquid]
         ln_f = ln_fugacity(fluid, T[owner], P[owner], from_logit(ends[0]), LIQUID) + np.log(P[owner])
         ln_partial = ln_f
         for _ in range(4):  # up from the ideal gas's pressure, so that the vapor's root exists
@@ -170,10 +173,10 @@ class ThreePhase(Calculation):
             state.status[rows[real]] = Status.NOT_CONVERGED
         return state
 
-    def _verified(self, model: Model, liquids: Array, vapor: Array, ln_P: Array) -> State:
+    def _verified(self, model: Model, ends: Array, vapor: Array, ln_P: Array) -> State:
         fluid, T = model.fluid(self.components), self.given["T"]
-        liquids = np.sort(liquids, axis=0)[:: -1 if fluid.polarity[0] > fluid.polarity[1] else 1]
-        start = State(np.vstack([liquids, vapor, ln_P]), np.zeros((0, len(T)), int), np.full(len(T), Status.OK))
+        ends = np.sort(ends, axis=0)[:: -1 if fluid.polarity[0] > fluid.polarity[1] else 1]
+        start = State(np.vstack([ends, vapor, ln_P]), np.zeros((0, len(T)), int), np.full(len(T), Status.OK))
         state = self.follow(model, start, iterations=15)
         if len(rows := np.flatnonzero(state.ok)):
             P, phases = np.exp(state.unknowns[3, rows]), np.stack([from_logit(t) for t in state.unknowns[:3, rows]])

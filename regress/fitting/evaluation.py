@@ -12,6 +12,7 @@ import pandas as pd
 from regress.data.points import Point
 from regress.equilibrium.status import Status
 from regress.errors import InputError
+from regress.fitting.frozen import FROZEN, frozen_notes
 from regress.fitting.plan import Plan
 from regress.fitting.quantities import QUANTITIES
 from regress.fitting.survey import Survey
@@ -35,7 +36,7 @@ class Evaluation:
         labels = np.array([status.label for status in Status])
         results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))
         defaults = {str(name): value for name, value in sorted(survey.defaults.items())}
-        warnings = (*parameters.warnings, *plan.warnings, *_warnings(results, defaults))
+        warnings = (*parameters.warnings, *plan.warnings, *_warnings(results, defaults), *_frozen(plan, parameters))
         return cls(parameters, plan.points, results, defaults, warnings, plan.excluded)
 
     @property
@@ -137,6 +138,13 @@ def _warnings(results: pd.DataFrame, defaults: Mapping[str, float]) -> list[str]
             f"At {count} of the points the model has other phases, or another structure, than the data state."
         )
     return warnings + lacking(defaults)
+
+
+def _frozen(plan: Plan, parameters: ParameterSet) -> list[str]:
+    notes = frozen_notes(plan.points, parameters.catalogue)
+    systems = [point.system for point, note in zip(plan.points, notes, strict=True) if note]
+    warning = f"{len(systems)} of the points have a liquid {FROZEN}: {listing(sorted(set(systems)))}."
+    return [f"{warning} The models know no solid, so check their phases and the unit of T."] * bool(systems)
 
 
 def lacking(defaults: Mapping[str, float]) -> list[str]:

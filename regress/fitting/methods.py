@@ -10,7 +10,7 @@ from regress.data.points import Point
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.calculation import Calculation
 from regress.equilibrium.hydrate import FourPhasePoint, HydratePoint
-from regress.equilibrium.saturation import Saturation
+from regress.equilibrium.saturation import BoilingPoint, Saturation
 from regress.equilibrium.single_phase import SinglePhase
 from regress.equilibrium.split import Split
 from regress.equilibrium.tie_line import Pair, ThreePhase, TieLine, TwoLiquids
@@ -67,6 +67,10 @@ def column(points: Points, key: str) -> Array:
 
 def saturation(points: Points, *wanted: str) -> Calculation:
     return Saturation(points[0].components[0], column(points, "T"), wanted)
+
+
+def boiling_point(points: Points, *wanted: str) -> Calculation:
+    return BoilingPoint(points[0].components[0], column(points, "P"), wanted)
 
 
 def single_phase(points: Points, *wanted: str) -> Calculation:

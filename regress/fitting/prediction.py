@@ -5,25 +5,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from regress.data.points import Point
-from regress.equilibrium.calculation import Arrays
+from regress.equilibrium.boundary import Boundary
+from regress.equilibrium.calculation import Arrays, Calculation
+from regress.equilibrium.splitting import why_no_bubble_point
 from regress.equilibrium.status import Status
 from regress.errors import InputError
+from regress.fitting.frozen import FROZEN, frozen_notes
 from regress.fitting.methods import batches
 from regress.fitting.residuals import RESIDUALS
 from regress.fitting.survey import Solved, note_on
 from regress.fitting.uncertainty.propagation import standard_errors
 from regress.fitting.uncertainty.support import Coverage
 from regress.models.model import Model
+from regress.models.step import Array
 from regress.parameters import ParameterSet
 
 _FRACTION = re.compile(r"([xy]\d+(?:_second)?|y_water)")
 _UNITS = {"T": ("_K", 1.0), "P": ("_MPa", 1e6), "rho": ("_mol_m3", 1.0), "h": ("_J_mol", 1.0)}
 _ANSWERS = {"T": "T_calc_K", "P": "P_calc_MPa", "composition": "x1_calc"}
 _NEEDS = {
-    "T": "P with x1 or y1, or P with the z_ of a hydrate's gas",
+    "T": "P with a component, P with x1 or y1, or P with the z_ of a hydrate's gas",
     "P": "T with a component, T with x1 or y1, or T with the z_ of a hydrate's gas",
     "composition": "T and P with two components",
 }
@@ -54,6 +59,7 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
         for calculation, rows in batches((methods[0], points[row], row) for row, methods in pending.items()):
             solved = Solved.of(calculation, Model(parameters))
             labels = solved.labels(calculation)
+            remarks = _remarks([points[row] for row in rows], calculation, solved, labels)
             errors = standard_errors(calculation, solved) if uncertainty else {}
             if not solved.refusal:
                 defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
@@ -69,11 +75,33 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
                     answers[row]["outside_fit"] = coverage.beyond(
                         replace(points[row], values={**points[row].values, **state})
                     )
-                answers[row]["note"] = note_on(points[row], labels, at)
+                answers[row]["note"] = "; ".join(filter(None, (note_on(points[row], labels, at), remarks[at])))
         pending = {r: m[1:] for r, m in pending.items() if m[1:] and answers[r]["status"] == Status.NO_TIE_LINE.label}
     table = pd.DataFrame(answers)
     found = [name for name in table if name not in lacking] or [_ANSWERS[solve_for]]
     return Prediction(table.reindex(columns=["status", *found, "note"]), defaults)
+
+
+def answer_warnings(answers: pd.DataFrame) -> list[str]:
+    """What the notes say that must not be overlooked."""
+    count = answers["note"].str.contains(FROZEN).sum()
+    return [f"{count} of the rows have a liquid {FROZEN}. The models know no solid. See `note`."] * bool(count)
+
+
+def _remarks(points: Sequence[Point], calculation: Calculation, solved: Solved, labels: Arrays) -> Array:
+    """Of an answer, that its liquid would freeze; of a missing bubble point, why."""
+    remarks, model, status = np.full(len(points), "", object), solved.model, solved.state.status
+    if len(rows := np.flatnonzero(solved.state.ok)):
+        states = []
+        for at in rows.tolist():
+            found = {name: output[at] for name, output in solved.outputs.items()}
+            if "other_phase" in labels and labels["other_phase"][at] == "vapor":
+                found = {name: value for name, value in found.items() if "_second" not in name}
+            states.append(replace(points[at], values={**points[at].values, **found}))
+        remarks[rows] = frozen_notes(states, model.parameters.catalogue)
+    if isinstance(calculation, Boundary) and len(rows := np.flatnonzero(status == Status.NO_BUBBLE_POINT)):
+        remarks[rows] = why_no_bubble_point(calculation.take(rows), model)
+    return remarks
 
 
 def _without_answer(point: Point, solve_for: str) -> Point:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from regress.components import WATER
 from regress.equilibrium.flash import flash
-from regress.equilibrium.phases import is_condensed
+from regress.equilibrium.freezing import solids
+from regress.equilibrium.phases import is_aqueous, liquids
 from regress.equilibrium.status import Status
 from regress.errors import InputError
 from regress.models.fluid import Fluid
@@ -47,30 +48,31 @@ class FlashMethods(Base):
             raise InputError("the feed is empty. Give some moles, as in methane=0.9,propane=0.1.")
         if salts := [name for name in named if model.parameters.catalogue.find(name).family == "salt"]:
             raise InputError(f"a flash takes no salt. Leave out {salts[0]}, or use `regress feed`.")
-        z = np.array([*named.values()]) / max(named.values())
+        z, T, P = np.array([*named.values()]) / max(named.values()), np.array([T_K], float), np.array([P_MPa * 1e6])
         with refusals():
             fluid = model.fluid([*named])
-            split = flash(fluid, np.array([T_K], float), np.array([P_MPa * 1e6]), z[:, None] / z.sum())
+            split = flash(fluid, T, P, z[:, None] / z.sum())
         status, table, warnings = Status(split.status[0]), pd.DataFrame(), set_warnings(model)
         if status == Status.OK:
-            count = split.phases[0]
-            table = _phases(fluid, T_K, P_MPa * 1e6, np.exp(split.ln_moles[:count, :, 0]).T)
+            count, x = split.phases[0], np.exp(split.ln_x)
+            liquid = liquids(fluid, T, P, x)[:, 0]
+            table = _phases(fluid, T_K, P_MPa * 1e6, np.exp(split.ln_moles[:count, :, 0]).T, liquid[:count])
+            warnings += [
+                f"A liquid is far below the triple point of {names}, and would freeze. A flash knows no solid."
+                for names in dict.fromkeys(solids(fluid.components, T, x[liquid, :, 0].T))
+                if names
+            ]
         if WATER in named and T_K < _WARMEST_HYDRATE:
             warnings.append("A flash knows no ice and no hydrate. `regress feed` does.")
         return FluidPhases(model.parameters.name, status.label, T_K, P_MPa, table, tuple(warnings))
 
 
-def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array) -> pd.DataFrame:
+def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array, liquid: Array) -> pd.DataFrame:
     """From `moles` (component, phase) in order of packing: the vapor first, and an aqueous liquid last."""
     amounts = moles.sum(0)
     x, T, P = moles / amounts, np.full(len(amounts), T_K, float), np.full(len(amounts), P_Pa)
     phase = fluid.phase(T, P, x)
-    aqueous = phase.dense & (x[fluid.polarity > 0].sum(0) > 0.5)
-    # Beside a hydrocarbon liquid, a supercritical gas is the vapor however dense it is.
-    liquid, dry = phase.liquid.copy(), np.flatnonzero(~aqueous)
-    if len(dry) > 1:
-        liquid[dry[0]], liquid[dry[1:]] = is_condensed(fluid, T, P, x)[dry[0]], True
-    liquid[aqueous] |= len(amounts) > 1
+    aqueous = is_aqueous(fluid, phase, x)
     masses = np.array([component.molar_mass for component in fluid.components]) @ x / 1000
     table = {
         "phase": np.where(liquid, np.where(aqueous, "aqueous liquid", "hydrocarbon liquid"), "vapor"),

@@ -3,9 +3,11 @@ import pytest
 import teqp
 
 from regress.data.parameter_files import built_in_set
-from regress.equilibrium.saturation import Saturation
+from regress.data.points import Point
+from regress.equilibrium.saturation import BoilingPoint, Saturation
 from regress.equilibrium.single_phase import SinglePhase
 from regress.equilibrium.status import Status
+from regress.fitting.prediction import predict
 from regress.models.model import Model
 from regress.parameters import Name
 
@@ -58,3 +60,25 @@ def test_a_single_phase_is_the_liquid_above_the_vapor_pressure_and_the_vapor_bel
         state = solved(SinglePhase("propane", T, saturated["P"] * factor, ["h"]), name)
         assert state["rho"] == pytest.approx(saturated[f"rho_{phase}"], rel=1e-5)
         assert state["h"] == pytest.approx(saturated[f"h_{phase}"], rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["pr", "majeed-1983", "recommended"])
+@pytest.mark.parametrize("component", ["methane", "water"])
+def test_the_boiling_point_inverts_the_vapor_pressure_up_to_the_critical_point(name, component):
+    T = np.linspace(TRIPLE_POINTS[component], 750, 1500)
+    forth = solved(Saturation(component, T, ["rho_liquid"]), name)
+    ok = forth["status"] == Status.OK
+    back = solved(BoilingPoint(component, np.append(forth["P"][ok], 1.03 * forth["P"][ok][-1]), ["rho_liquid"]), name)
+    assert back["T"][:-1] == pytest.approx(T[ok], rel=1e-9)
+    assert back["rho_liquid"][:-1] == pytest.approx(forth["rho_liquid"][ok], rel=1e-6)
+    assert back["status"][-1] == Status.SUPERCRITICAL
+
+
+def test_predict_gives_a_boiling_point_with_the_uncertainty_that_its_vapor_pressure_implies():
+    parameters = built_in_set("pfgc-refit")
+    point = Point("saturation", ("propane",), {"P": 101325.0})
+    boiling = predict([point], parameters, "T", uncertainty=True).answers.iloc[0]
+    assert boiling.T_calc_K == pytest.approx(231.04, abs=0.5)
+    points = [Point("saturation", ("propane",), {"T": boiling.T_calc_K + step}) for step in (0, 1e-4)]
+    P = predict(points, parameters, "P", uncertainty=True).answers
+    assert boiling.u_T_calc_K == pytest.approx(P.u_P_calc_MPa[0] * 1e-4 / P.P_calc_MPa.diff()[1], rel=1e-4)

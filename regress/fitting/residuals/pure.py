@@ -30,6 +30,8 @@ class SaturationResiduals(Residuals):
         return _compare(point, methods.saturation, {key: self.quantities[key] for key in match})
 
     def predict(self, point: Point, solve_for: str) -> Sequence[Method]:
+        if solve_for == "T":
+            return [Method(methods.boiling_point, ("T", "rho_liquid", "rho_vapor"))] * has(point, "P")
         return [Method(methods.saturation, ("P", "rho_liquid", "rho_vapor"))] * (solve_for == "P" and has(point, "T"))
 
 
