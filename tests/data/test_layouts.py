@@ -66,6 +66,8 @@ def zipped(files):
         PLAIN.replace("T/K,P/MPa,x1", "Temperature (K),Pressure (MPa),Mole fraction of ethane in the liquid phase"),
         PLAIN.replace("T/K,P/MPa,x1", "Operator,Kerr\nT/K,P/MPa,x1"),
         PLAIN.replace(",", " ").replace("T/K P/MPa x1", "# T/K, P/MPa, x1"),
+        "P/MPa,x1\nIsotherm at 310 K\n1.5,0.2\n2.5,0.3\nT = 340 K (run 2)\n3.5,0.35\n4.5,0.45",
+        pd.read_csv(io.StringIO(PLAIN)).to_csv(),
         "run," + PLAIN.replace("\n3", "\n#1,3"),
     ],
 )
@@ -79,6 +81,8 @@ def test_two_isotherms_are_read_however_they_are_laid_out(read, text):
         ("x1,rho_kg_m3", "0.2,610", PAIR),
         ("x1,viscosity / mPa s", "0.2,0.61", PAIR),
         ("x1,HE (J/mol)", "0.2,-120", PAIR),
+        ("x1,u (m/s)", "0.2,950", PAIR),
+        ("x1,Refractive index", "0.2,1.39", PAIR),
         ("y1,c / m s-1", "0.2,950", PAIR),
         ("x1,Diffusivity", "0.2,3e-9", PAIR),
         ("cp", "2.5", {"component": "ethane"}),
@@ -148,6 +152,7 @@ def test_set_does_not_fill_cells_that_mean_as_above(read):
         ("T_K,P_MPa\n275,4\n# pure water\n280,5", GAS | {"w_MEG": 0.1}),
         ("10 wt% MEG,,Pure water,\nT_K,P_MPa,T_K,P_MPa\n275,4,280,5", GAS),
         ("T_K,P_MPa,MEG mass fraction percent,water (wt%)\n275,4,10,90\n280,5,0,100", GAS),
+        ("T_K,P_MPa,MEG concentration in water (wt%)\n275,4,10\n280,5,0", GAS),
     ],
 )
 def test_an_inhibitor_ends_where_the_file_says(read, text, given):
@@ -167,12 +172,23 @@ def test_an_inhibitor_ends_where_the_file_says(read, text, given):
         ("Gas,T_K,P_MPa\nCH4,275,3\nCO2,275,1.5", "row 3.*'CO2' is not the methane"),
         ("Sample,T_K,P_MPa\nmethane,275,3\n90% CH4 + 10% C3H8,275,1", "row 3.*is not the methane"),
         ("System,T_K,P_MPa\nLean,275,3\nRich,275,1", "row 3.*is not the methane"),
+        ("Feed,T_K,P_MPa\nCH4,275,3\nCH4-N2,275,5", "row 3.*is not the methane"),
         ("T_K,P_MPa\n275,4 K", "does not fit the column"),
     ],
 )
 def test_neither_set_nor_a_guess_overrules_the_file(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text, GAS)
+
+
+@pytest.mark.parametrize("cell", ["water", "20 wt% MEG"])
+def test_set_does_not_give_one_inhibitor_to_rows_that_name_several(read, cell):
+    with pytest.raises(InputError, match="row 3, column 'Solution'"):
+        read(f"Solution,T_K,P_MPa\n10 wt% MEG,275,4\n{cell},280,5", GAS | {"w_MEG": 0.1})
+
+
+def test_set_does_not_renumber_the_components_of_a_system(read):
+    assert read("System,T_K,P_MPa,x1\ndecane (1) + ethane (2),300,1,0.8", PAIR).points[0].components[0] == "decane"
 
 
 @pytest.mark.parametrize("given", [{}, GAS])

@@ -4,9 +4,8 @@ They are too loosely worded to be read, and too weighty to be passed over, so th
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 from math import isclose
 
 from regress.components import WATER, Catalogue
@@ -27,92 +26,85 @@ _BY_MASS = re.compile(r"\b(mass|weight) (fraction|per ?cent)|\bin (wt|mass|weigh
 _GAUGE = re.compile(r"gauge pressure|pressures? (is|are|in) gauge", re.I)
 _SCALED = {*UNITS["composition"], "percent", "ppm"} - {"mole_fraction"}
 _OF_SOLUTION = re.compile(r"water|h2o|inhibit|salt|brine|\b(without|no|none|pure|fresh|blank|baseline|control)\b", re.I)
+_OWN = "Give the composition in columns of its own, such as component_1, z_NAME or w_NAME"
 _OF_SYSTEM = re.compile(r"\+|\b(pure|hydrates?|system|mixture)\b", re.I)
 _FILLERS = {"and", "gas", "in", "mol", "mole", "of", "only", "vol", "with"}
 # Columns of numbers that are no other property: counters, and what is derived from T, P or a composition.
-_COUNTER = re.compile(r"^$|#|\b(id|no|n|nr|number|index|row|run|point|sample|set|table|page|year)\b", re.I)
+_COUNTER = re.compile(
+    r"^column 1$|^Unnamed: 0$|#|\b(id|no|n|nr|number|index|row|run|point|sample|set|table|page|year)\b", re.I
+)
 _HARMLESS = re.compile(
-    r"\b(test|exp|experiment|cell|series|cycle|date|time|ref|ncomp|weight)\b|^(u|σ|sd|std|unc|err|dev|a?a[ar]d)\w*\b"
-    r"|^\W*(100 ?)?[Δδd]?([TP]|[xy]\d?|K\d|temperature|pressure)( ?(calc|cal|pred|model|fit)|\W|$)",
+    r"\b(test|exp|experiment|run|table|cycle|date|time|ref|ncomp|weight)\b|^(sd|std|unc|err|dev|a?a[ar]d)"
+    r"|^[uσ]\w* ?\((?!m)|^\W*(100 ?)?[Δδd]?([TP]|[xy]\d?|K\d|temperature|pressure)( ?(calc|cal|pred|model|fit)|\W|$)",
     re.I,
 )
 _BOUNDARY = re.compile(r"bub|dew|sat|eq|diss|boil|freez|hydrate|solub", re.I)
 
 
-def refuse_guessed_kind(
-    columns: Sequence[Column], rows: Sequence[Measurement], reading: Reading, options: Options
-) -> None:
+def refuse_guessed_kind(columns: list[Column], rows: list[Measurement], reading: Reading, options: Options) -> None:
     """T, P and a composition are also the conditions of a density or a viscosity, and then no phase boundary."""
-    free = [column.header for column in columns if not column.is_chosen]
-    notes = {header: [row.notes[header] for row in rows if header in row.notes] for header in free}
-    unknown = [header for header, cells in notes.items() if 2 * sum(map(has_number, cells[:20])) > len(cells[:20])]
-    unknown = [header for header in unknown if not _COUNTER.search(header)]
+    notes = {
+        c.header: [row.notes[c.header] for row in rows if c.header in row.notes][:20]
+        for c in columns
+        if not c.is_chosen
+    }
+    unknown = [header for header, cells in notes.items() if 2 * sum(map(has_number, cells)) > len(cells)]
+    unknown = [header for header in unknown if not _COUNTER.search(header) or re.search("[.,]", "".join(notes[header]))]
     if unknown:
         reading.remarks.append(f"kept as notes, not as measurements: {', '.join(unknown)}. Use --map if that is wrong.")
     strangers = [header for header in unknown if not _HARMLESS.search(header.replace("_", " "))]
-    if options.sought or not strangers or any(cells and cells[0].casefold() in KINDS for cells in notes.values()):
-        return
-    if any(column.key in ("T", "P") and _BOUNDARY.search(column.header) for column in columns):
-        return
-    for row in rows:
-        phases = {amount.phase for amount in row.amounts} - {"w"}
-        if (
-            row.kind
-            or len(phases) > 1
-            or row.quantities.keys() - {"T", "P"}
-            or row.notes.keys() & {"phases", "structure"}
-        ):
-            return
-    raise InputError(
-        f"column {strangers[0]!r} is not understood. If it is what was measured, T and P are only its conditions, and "
-        f"no kind of data holds the table. Only if every row lies on a phase boundary, name its kind "
-        f"(perhaps {reading.points[0].kind}) in a column `kind` or with --set."
+    signs = (
+        (cells[0].casefold() in KINDS for cells in notes.values() if cells),
+        (_BOUNDARY.search(column.header) for column in columns if column.key in ("T", "P")),
+        (row.kind or row.quantities.keys() - {"T", "P"} or row.notes.keys() & {"phases", "structure"} for row in rows),
+        (len({amount.phase for amount in row.amounts} - {"w"}) > 1 for row in rows),
     )
+    if strangers and not options.sought and not any(map(any, signs)):
+        raise InputError(
+            f"column {strangers[0]!r} is not understood. If it is what was measured, T and P are only its conditions, "
+            "and no kind of data holds the table. Only if every row lies on a phase boundary, name its kind "
+            f"(perhaps {reading.points[0].kind}) in a column `kind` or with --set."
+        )
 
 
 def refuse_lost_facts(
-    table: Table, columns: Sequence[Column], points: Sequence[Point], options: Options, supplied: set[Column]
+    table: Table, columns: list[Column], points: list[Point], options: Options, supplied: set[Column]
 ) -> None:
     """`supplied` is what rows took from --set and from lines such as T = 300 K."""
-    catalogue, keys = options.catalogue, {column.key for column in supplied}
-    unsettled = {n: one for n, one in enumerate(columns) if not one.is_chosen}
-    notes = {one.header for one in unsettled.values()}
-    is_set = any(column in supplied and column.key in ("z", "component") for column, _ in options.constants)
+    catalogue, free = options.catalogue, {n: one for n, one in enumerate(columns) if not one.is_chosen}
+    is_set = {column.key.replace("component", "z") for column, _ in options.constants if column in supplied}
+    texts = {n: one for n, one in free.items() if one.key in ("", "system", "component", "solute")}
     for row, point in zip(table.rows, points, strict=True):
-        for header, doubt in (pair for pair in telling_notes(point, catalogue) if pair[0] in notes):
-            remedy = f"or, if it does not matter, add {flag(header, 'note')}"
-            raise InputError(f"row {row.line}, column {header!r}: {doubt}; {remedy}.")
-        for column, cell in ((one, row.cells[n]) for n, one in unsettled.items() if is_set and not one.is_numeric):
-            is_naming = column.key in ("system", "component")
-            names = (
-                _gases(cell, catalogue, is_naming)
-                if is_naming or (column.header in notes and len(cell) < 40)
-                else set()
-            )
-            is_other = column.key == "system" and not names and cell != table.rows[0].cells[columns.index(column)]
-            if (names - point.substances and column.key != "source") or is_other:
-                raise InputError(
-                    f"row {row.line}, column {column.header!r}: {cell[:80]!r} is not the {point.system} that --set "
-                    "makes of the row. Give the components in columns of their own, such as component_1 or z_NAME."
-                )
+        doubts = dict(telling_notes(point, catalogue))
+        for n, column in texts.items():
+            cell, first = row.cells[n], table.rows[0].cells[n]
+            if is_set and _overrules(column, cell, cell != first and bool(first), point, is_set, catalogue):
+                doubts[column.header] = f"{cell[:80]!r} is not the {point.system} that --set makes of every row. {_OWN}"
+            if doubt := doubts.get(column.header):
+                remedy = f"or, if it does not matter, add {flag(column.header, 'note')}"
+                raise InputError(f"row {row.line}, column {column.header!r}: {doubt}; {remedy}.")
     known = {name for point in points for name in point.substances}
-    everything = [*columns, *(column for column, _ in options.constants)]
-    known |= {one.name for column in everything for one in catalogue.matches(column.subject)}
-    title = [line for above, line in table.asides if not above][-1:]
+    known |= {one.name for c in (*columns, *dict(options.constants)) for one in catalogue.matches(c.subject)}
     for above, line in table.asides:
-        doubts = [*_of_units(line, [line] == title, unsettled)]
-        doubts += [
-            f"names {name}, which no row has. If all rows have it, add --set {_w(name)}=FRACTION, which may be 0; "
-            "else give it a column"
-            for name in _doses(line.text, catalogue)
-            if name not in known
-        ]
+        lost = [name for name in _doses(line.text, catalogue) if name not in known]
+        faults = [f"names {name}, which no row has. If all do, add --set {_w(name)}=FRACTION" for name in lost]
+        faults += _of_units(line, not above and not line.spans, free)
         if 0 < above < len(points):
-            doubts += _of_a_new_series(line.text, points[above], keys, catalogue)
-        elif is_set and not above and (names := _gases(line.text, catalogue)) and not names & known:
-            doubts.append(f"names {min(names)}, which --set leaves out. Correct the one or the other")
-        if doubts:
-            raise InputError(f"row {line.line}: {line.text[:80]!r} {doubts[0]}.")
+            faults += _of_a_new_series(line.text, points[above], {column.key for column in supplied}, catalogue)
+        elif "z" in is_set and not above and (names := _gases(line.text, catalogue)) and not names & known:
+            faults.append(f"names {min(names)}, which --set leaves out. Correct the one or the other")
+        if faults:
+            raise InputError(f"row {line.line}: {line.text[:80]!r} {faults[0]}.")
+
+
+def _overrules(column: Column, cell: str, varies: bool, point: Point, is_set: set[str], catalogue: Catalogue) -> bool:
+    """Whether --set gives a row another gas or inhibitor than a text of its own seems to."""
+    is_naming, is_label = column.key in ("system", "component"), len(cell) < 40
+    names = _gases(cell, catalogue, is_naming) if is_naming or is_label else set()
+    if "z" in is_set and (names - point.substances or (column.key == "system" and varies and not names)):
+        return True
+    is_water = re.fullmatch(r"(?i)(pure |fresh )?water|no inhibitor" + "|none" * bool(column.key), cell)
+    return "w" in is_set and varies and bool(is_water or _doses(cell, catalogue))
 
 
 def telling_notes(point: Point, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
@@ -147,37 +139,31 @@ def _doses(text: str, catalogue: Catalogue) -> list[str]:
 @lru_cache(4096)
 def _gases(text: str, catalogue: Catalogue, is_naming: bool = False) -> set[str]:
     """The components but water and inhibitors, if the text names a system, and does not just mention them."""
-    words = re.findall(r"[A-Za-z][A-Za-z\d-]*", plain(text[:200]).replace("_", " "))
-    phrases = [
-        *map(" ".join, pairwise(words)),
-        *(part for word in words for part in (word, *word.split("-") * (len(word) > 8))),
-    ]
-    # He and Co are words, unless they are written as formulas are.
-    meant = {
-        p: m[0]
-        for p in phrases
-        if len(m := catalogue.matches(p)) == 1 and (len(p) > 2 or p == m[0].formula or p[1:].isdigit())
-    }
-    rest = {word.casefold() for word in words} - {word for p in meant for word in p.casefold().split()} - _FILLERS
-    is_naming = is_naming or not rest or bool(_OF_SYSTEM.search(text))
-    return {one.name for one in meant.values() if is_naming and one.name != WATER and not one.is_dissolved}
+    words, meant, rest = re.findall(r"[A-Za-z][A-Za-z\d]*", plain(text[:200])), [], set()
+    while words:
+        size, found = next(
+            ((n, m) for n in (2, 1) if words[n - 1 :] and (m := catalogue.matches("-".join(words[:n])))), (1, [])
+        )
+        # He and Co are words, unless they are written as formulas are.
+        if len(found) == 1 and (
+            size > 1 or not re.fullmatch("[A-Za-z]{1,2}", words[0]) or words[0] == found[0].formula
+        ):
+            meant += found
+        else:
+            rest.add(words[0].casefold())
+        del words[:size]
+    is_naming = is_naming or rest <= _FILLERS or bool(_OF_SYSTEM.search(text))
+    return {one.name for one in meant if is_naming and one.name != WATER and not one.is_dissolved}
 
 
 def _of_units(line: Row, is_above: bool, columns: dict[int, Column]) -> Iterator[str]:
     """What a line says of the columns' units, against their headers."""
-    text = line.text
+    text, cells = line.text, {n: cell for n, cell in enumerate(line.cells) if is_above and not is_number(cell)}
     # A mass fraction that is mentioned beside a mole fraction, a purity or a column w is taken to be another quantity.
     by_mass = _BY_MASS.search(text) and not re.search(r"\bmole?\b|purit", text, re.I)
     by_mass = by_mass and not any(column.key == "w" for column in columns.values())
-    for n, column in columns.items():
-        if not column.is_numeric or column.spread:
-            continue
-        above = (
-            line.cells[n]
-            if is_above and not line.spans and n < len(line.cells) and not is_number(line.cells[n])
-            else ""
-        )
-        is_bare = column.role is Role.AMOUNT and not column.unit and column.scale == 1
+    for n, column in ((n, one) for n, one in columns.items() if one.is_numeric and not one.spread):
+        is_bare, above = column.role is Role.AMOUNT and not column.unit and column.scale == 1, cells.get(n, "")
         if (is_factor(above) and column.scale == 1) or (is_bare and unit_named(above) in _SCALED):
             yield f"stands above {column.header!r}. Put it into that header, or name the column with --map"
         elif is_bare and column.subject.isdigit() and by_mass:

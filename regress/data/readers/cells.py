@@ -35,7 +35,7 @@ _WRITTEN = re.compile(
 )
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand and more, or little over one
 _FOOTNOTE = re.compile(r" ?([*†‡§]+|(?<![ᵃ-ᶻʰ-ʸˡ-ˣ])[ᵃᵇᶜᵈᵉᶠᵍ](,[ᵃᵇᶜᵈᵉᶠᵍ])*|\^[a-g])(?=$|[ /])")
-_LETTER = re.compile(r"[a-d]|\([a-h]\)|\[[a-h]\]")  # a footnote's mark that is not raised
+_LETTER = re.compile(r"[a-d]|\([a-h]\)|\[([a-h]|\d+)\]")  # a footnote's mark that is not raised
 # Further spellings of units, as `_squeezed` leaves them.
 _SPELLINGS = {
     "K": "kelvin|k90|k68",

@@ -118,13 +118,13 @@ _COMPONENT = re.compile(
 # Words for the phase of an amount. The gas of a hydrate is its z, so the word "gas" alone is no vapor.
 _PHASE_WORDS = {
     "x": "(hydrocarbon )?(liquid|liq)|aqueous|water-rich",
-    "y": "vapou?r|vap|gas(?=[ -]phase)",
+    "y": "vapou?r|vap|gas(?=[ -]phase)|(?<=in )gas|(?<=in the )gas",
     "second": "organic",
     "z": "feed|(dry )?gas",
 }
 _PHASE = re.compile(
     rf"(\bin (the )?)?\b({'|'.join(f'(?P<{key}>{words})' for key, words in _PHASE_WORDS.items())})\b"
-    r"([ -]phase)?( composition)?",
+    r"([ -]phase)?|\b(composition|concentration|in (the )?(water|solution))\b",
     re.I,
 )
 _COVERAGE = re.compile(r"[ ,]*[(\[]?(\bk ?= ?(?P<k>[1-9](\.\d+)?)|\b95 ?%( ?(CI|confidence))?)[)\]]?", re.I)
@@ -248,14 +248,17 @@ def _amount(text: str, catalogue: Catalogue) -> Column | None:
 
 def _worded(text: str, catalogue: Catalogue) -> Column | None:
     """An amount whose phase is put in words, as in `Mole fraction of methane in the liquid`."""
-    if not (match := _PHASE.search(text := text.replace("_", " "))):
+    found = list(_PHASE.finditer(text := text.replace("_", " ")))
+    phase, *others = {key for match in found for key in _PHASE_WORDS if match[key]} or {""}
+    if not found or others:
         return None
-    rest = plain(re.sub(r"[(\[] ?[)\]]", "", text.replace(match[0], " ", 1))).strip(" ,")
-    phase = next(key for key in _PHASE_WORDS if match[key])
-    column = _amount(f"x1 {rest}" if unit_named(rest) in ("mole_fraction", "mole_percent") else rest, catalogue)
+    rest = plain(re.sub(r"[(\[] ?[)\]]", "", _PHASE.sub(" ", text))).strip(" ,")
+    column = _amount(
+        f"x1 {rest}" if phase and unit_named(rest) in ("mole_fraction", "mole_percent") else rest, catalogue
+    )
     if not column or not column.is_numeric or not column.subject or (phase == "z" and column.key != "z"):
         return None
-    is_kept = column.key == "second" or (column.key, phase) == ("w", "x")
+    is_kept = not phase or column.key == "second" or (column.key, phase) == ("w", "x")
     return column if is_kept else replace(column, key=phase)
 
 

@@ -19,6 +19,19 @@ _KIND_SPELLINGS = {
     "vapour_pressure": "saturation",
     **dict.fromkeys(("bubble", "bubblep", "bubblet", "dew", "dewp", "dewt"), "vle"),
 }
+_NO_KIND = {
+    "unsettled": "the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.",
+    "unnamed": "no component is named. Add --set component=NAME for a pure fluid, --set component_1=NAME "
+    "--set component_2=NAME for a mixture, or --set z_NAME=1 for the hydrate of one gas.",
+}
+# What the user is told where the columns leave a choice.
+_CHOICES = {
+    "inhibited": "rows with one gas and an inhibitor are read as hydrate",
+    "pure": "P of one component is read as its vapor pressure (for hydrates, add --set kind=hydrate)",
+    "named": "x_NAME is read as the liquid of a four-phase hydrate point (else add --set kind=vle)",
+    "liquid": "a lone liquid composition is read as {} (for two liquids, add --set kind=lle)",
+    "vapor": "a lone vapor composition is read as a dew point (for hydrates, add --set kind=hydrate)",
+}
 
 
 @dataclass
@@ -56,59 +69,46 @@ def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> tuple[list[st
     """The kind of each row, and what to tell the user where the columns left a choice. Rows inform each other."""
     rows = list(map(_with_blanks, rows))
     seconds, vapors = (sum(bool(row.of(phase)) for row in rows if not row.kind) for phase in ("second", "y"))
-    dissolved_gas = any(row.of("z") and not row.components and _dissolved_gas(row) for row in rows if not row.kind)
-    choices = set()
+    dissolved = any(
+        not one.component.is_dissolved and one.number.value < 0.5
+        for row in rows
+        for one in (row.of("x") if row.of("z") and not row.components and not row.kind else ())
+    )
 
-    def infer(row: Measurement) -> str:
-        gas, hydrate = row.of("z"), "h" in row.notes.get("phases", "").casefold().split("-")
-        hydrate = hydrate or (row.notes.get("structure") in ("sI", "sII", "sH") and len(row.components) == 1)
-        named = {amount.component for amount in row.of("x", "y", "second")}
-        if gas and len(row.components) < 2:
-            if dissolved_gas and not hydrate:
-                return "solubility"
-            return "water_content" if any(amount.component.name == WATER for amount in row.of("y")) else "hydrate"
-        if hydrate and (row.components or named):
-            return "four_phase" if row.of("x") and not row.of("y") and _has_four_phases(row) else "hydrate"
-        if len(row.components) == 1 and not named:
-            if row.of("w") and "P" in row.quantities:
-                choices.add("rows with one gas and an inhibitor are read as hydrate")
-                return "hydrate"
-            if {"rho", "h"} & row.quantities.keys() and "Psat" not in row.quantities:
-                return "single_phase"
-            if row.quantities.keys() == {"T", "P"}:
-                choices.add("P of one component is read as its vapor pressure (for hydrates, add --set kind=hydrate)")
-            return "saturation"
-        if not row.components and not named:
-            return "freezing_point" if row.of("w") and not _is_compressed(row) else ""
-        if not row.components and not row.of("y", "second") and len(named) > 1:
-            if not to_solve:  # a stored bubble point that passed for a hydrate point would spoil a fit unseen
-                raise InputError("the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.")
-            if row.of("x")[0] not in row.blanks and not any(one.polarity for one in named):
-                choices.add("x_NAME is read as the liquid of a four-phase hydrate point (else add --set kind=vle)")
-                return "four_phase"
-        if row.of("second") and row.of("y"):
-            return "vlle"
-        aqueous = is_aqueous([*row.components, *named])
-        if row.of("second") and (seconds > vapors or not aqueous):
-            return "lle"
-        if seconds > vapors and not row.of("y"):
-            return "lle"
-        kind = "solubility" if aqueous else "vle"
-        if row.of("x", "w") and not seconds and not vapors and not row.blanks:
-            choices.add(f"a lone liquid composition is read as {kind} (for two liquids, add --set kind=lle)")
-        if len(named) > 1 and not row.components and not aqueous and not row.of("x"):
-            choices.add("a lone vapor composition is read as a dew point (for hydrates, add --set kind=hydrate)")
-        return kind
+    def infer(row: Measurement) -> tuple[str, str]:
+        """The kind and the choice of the first rule that holds."""
+        x, y, second, w = (row.of(phase) for phase in ("x", "y", "second", "w"))
+        named, count, keys = {one.component for one in x + y + second}, len(row.components), row.quantities.keys()
+        phases, aqueous = row.notes.get("phases", "").casefold().split("-"), is_aqueous([*row.components, *named])
+        gas, pure, mixture = row.of("z") and count < 2, count == 1 and not named, "solubility" if aqueous else "vle"
+        hydrate = "h" in phases or (count == 1 and row.notes.get("structure") in ("sI", "sII", "sH"))
+        lone = not count and not y and not second and len(named) > 1
+        rules = (
+            (gas and dissolved and not hydrate, "solubility", ""),
+            (gas and any(one.component.name == WATER for one in y), "water_content", ""),
+            (not gas and hydrate and x and not y and len(phases) == 4, "four_phase", ""),
+            (gas or (hydrate and (count or named)), "hydrate", ""),
+            (pure and w and "P" in keys, "hydrate", "inhibited"),
+            (pure and keys & {"rho", "h"} and "Psat" not in keys, "single_phase", ""),
+            (pure, "saturation", "pure" * (keys == {"T", "P"})),
+            (not count and not named and w and row.quantities.get("P", Number(0)).value <= 1.2e5, "freezing_point", ""),
+            (not count and not named, "unnamed", ""),
+            (lone and not to_solve, "unsettled", ""),  # a bubble point stored as a hydrate would spoil a fit unseen
+            (lone and x[0] not in row.blanks and not any(one.polarity for one in named), "four_phase", "named"),
+            (second and y, "vlle", ""),
+            ((second and not aqueous) or (seconds > vapors and not y), "lle", ""),
+            ((x or w) and not seconds and not vapors and not row.blanks, mixture, "liquid"),
+            (True, mixture, "vapor" * (len(named) > 1 and not count and not aqueous and not x)),
+        )
+        return next((kind, choice) for holds, kind, choice in rules if holds)
 
-    return [row.kind or infer(row) for row in rows], choices
+    found = [(row.kind, "") if row.kind else infer(row) for row in rows]
+    return [kind for kind, _ in found], {_CHOICES[choice].format(kind) for kind, choice in set(found) if choice}
 
 
 def point(row: Measurement, kind: str, catalogue: Catalogue) -> Point:
-    if not kind:
-        raise InputError(
-            "no component is named. Add --set component=NAME for a pure fluid, --set component_1=NAME "
-            "--set component_2=NAME for a mixture, or --set z_NAME=1 for the hydrate of one gas."
-        )
+    if kind in _NO_KIND:
+        raise InputError(_NO_KIND[kind])
     numbers, notes = dict(row.quantities), dict(row.notes)
     if "Psat" in numbers:
         if "P" not in numbers or kind == "saturation":
@@ -209,18 +209,6 @@ def _with_blanks(row: Measurement) -> Measurement:
         return row
     vapor = any(blank.phase == "y" for blank in row.blanks)
     return replace(row, amounts=[*row.amounts, *(one for one in row.blanks if not (vapor and one.phase == "second"))])
-
-
-def _is_compressed(row: Measurement) -> bool:
-    return "P" in row.quantities and row.quantities["P"].value > 1.2e5
-
-
-def _has_four_phases(row: Measurement) -> bool:
-    return row.notes["phases"].count("-") == 3
-
-
-def _dissolved_gas(row: Measurement) -> bool:
-    return any(not amount.component.is_dissolved and amount.number.value < 0.5 for amount in row.of("x"))
 
 
 def _pure(row: Measurement, kind: str) -> list[Component]:

@@ -1,10 +1,8 @@
 """Reading each row of a table under its columns."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from math import isclose
 from typing import cast, get_args
 
@@ -13,19 +11,14 @@ from regress.data.points import Basis
 from regress.data.readers.cells import Number, decimal_marks, has_number, is_missing, number, parted, plain
 from regress.data.readers.columns import Options, flag
 from regress.data.readers.compositions import Amount, check_sum, tidy
+from regress.data.readers.gaps import fill_down
 from regress.data.readers.headers import Column, Role, units_of
 from regress.data.readers.measurements import Measurement, kind_named
-from regress.data.readers.tables import ABSENT, Table
+from regress.data.readers.tables import Table
 from regress.errors import InputError
 from regress.files import unguarded
 from regress.units import UNITS
 
-_DITTO = re.compile(r"[\"〃”“„]|''|,,|-(\"|〃|ii?)-|ditto|do\.|id(em|\.)|ibid\.?|same|(same )?as above", re.I)
-# The keys whose empty cells may mean "as above", by the group of columns that must be empty together.
-_CARRIED = {
-    "z": "component",
-    **{key: key for key in ("component", "system", "source", "solute", "T", "P", "w", "x", "y")},
-}
 _PHASES = {"lw": "Lw", "laq": "Lw", "lhc": "Lhc", "lco2": "Lhc", "i": "I", "h": "H", "v": "V", "g": "V"}
 _RATIO = re.compile(r"(?P<names>[^()]+) \((?P<shares>[\d./: ]+?) ?mol(e|ar)? ?%\)")
 _Key = tuple[str, Component | None]  # a quantity, or a phase and a component
@@ -38,7 +31,7 @@ class RowReader:
         self._table, self._columns, self._options = table, columns, options
         self._everything = [*columns, *(column for column, _ in options.constants)]
         self._sought = {n for n, column in enumerate(columns) if self._is_sought(column)}
-        self._fill_down()
+        fill_down(table, columns, self._sought, dict(options.constants))
         self._marks = _marks(table, columns, options)
         self.supplied: set[Column] = set()  # the conditions and constants that some row needed
 
@@ -85,60 +78,10 @@ class RowReader:
                 names, shares = re.split("[/+:]", ratio["names"]), re.split("[/:]", ratio["shares"])
                 if len(names) == len(shares):
                     yield from ((f"z_{a.strip()}_percent", b.strip()) for a, b in zip(names, shares, strict=True))
-            elif not any(column.key in ("component", "z") for column in self._everything):
+            elif not any(c.key in ("component", "z") for c in (self._columns if "(1)" in text else self._everything)):
                 names = [re.sub(r"(?i)^pure | ?\(\d\)$", "", name.strip()) for name in text.split("+")]
                 if len(names) > 1 or self._options.catalogue.matches(names[0]):
                     yield from ((f"component_{n}", name) for n, name in enumerate(names, 1))
-
-    def _fill_down(self) -> None:
-        """Ditto marks, and the empty cells of a column that gives each value once, at the head of its rows."""
-        rows, groups = self._table.rows, defaultdict[str, list[int]](list)
-        for n, column in enumerate(self._columns):
-            for above, row in pairwise(rows if column.role is not Role.NOTE else ()):
-                if _DITTO.fullmatch(row.cells[n]):
-                    row.cells[n] = above.cells[n]
-            if column.key == "kind" and all(row.cells[n] for row in rows):
-                groups["kind"] = []  # the canonical CSV, where an empty cell is not measured
-            elif column.key in _CARRIED and not column.spread and n not in self._sought:
-                groups[_CARRIED[column.key]].append(n)
-        stated, varying = {key for one in self._table.conditions for key in one}, False
-        for key, places in groups.items() if "kind" not in groups else ():
-            cells = [[row.cells[n] for n in places] for row in rows]
-            gaps = [n for n in range(1, len(rows)) if not any(cells[n]) and any(c is not ABSENT for c in cells[n])]
-            heads = [n for n, own in enumerate(cells) if any(own)]
-            gaps = [n for n in gaps if heads and n > heads[0]]
-            once = 2 * len({n - 1 for n in gaps}.intersection(heads)) > len(heads) and len(gaps) > 1
-            once = once and all(cells[a] != cells[b] for a, b in pairwise(heads))
-            is_set = any(_CARRIED.get(column.key) == key for column, _ in self._options.constants)
-            if key in stated or (is_set and not (once and len(heads) > 1)):
-                continue
-            # What is held constant stands left of what varies. A phase may be missing if there is another.
-            is_sure = heads[:1] == [0] and not (varying and key in ("P", "w", "x", "y"))
-            is_sure &= not (key in ("x", "y") and {"x", "y", "second"} & {c.key for c in self._columns} - {key})
-            is_sure &= key != "source" or len(heads) > 1
-            header = self._columns[places[0]].header
-            if once and is_sure:
-                remark = f"the empty cell of {header!r} is read as the one above"
-                for n, place in ((n, place) for n in gaps for place in places):
-                    rows[n].cells[place] = rows[n - 1].cells[place]
-            elif once and key == "w":
-                raise InputError(
-                    f"row {rows[gaps[0]].line}: the empty cell of {header!r} may mean none, or the same as above. "
-                    "Write 0, or the amount."
-                )
-            else:
-                varying |= key in ("T", "P", "x", "y")
-                meaning = "no inhibitor" if key == "w" else "not given"
-                remark = (
-                    f"an empty cell is read as {meaning}. If that of {header!r} means the same as above, fill it in"
-                )
-                gaps = [
-                    n
-                    for n in gaps
-                    if (once and key in ("P", "source")) or (key == "w" and re.search("[1-9]", "".join(cells[n - 1])))
-                ]
-            if gaps:
-                self._table.remarks[remark] += [rows[n].line for n in gaps]
 
 
 @dataclass
@@ -313,7 +256,7 @@ def _label(found: Measurement, column: Column, text: str) -> None:
 
 def _check_range(column: Column, cell: str, value: float, own: bool) -> None:
     if column.spread:
-        if value < 0:
+        if value < 0 or (value > 10 and column.role is Role.AMOUNT):
             raise InputError(f"an uncertainty cannot be {cell}. Correct it.")
     elif column.role is Role.AMOUNT:
         if value < 0 or (value > 1 and column.unit != "mol_kg"):

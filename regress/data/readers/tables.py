@@ -18,11 +18,13 @@ SEARCHED = 200  # rows in which the header is looked for
 ABSENT = Typed("")  # under a header that the row's own block lacks: empty, but not left empty
 _NUMBER = r"[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?"
 _CONDITION = re.compile(
-    rf"(?:at )?(?:(?P<name>[^=:]+?) ?(?P<sign>[=:]) ?)?\(?(?P<cell>{_NUMBER}(?: ?± ?{_NUMBER})?)\)? ?(?P<unit>[^=]*?):?"
+    rf"(?:[Ii]so(?:therm|bar) )?(?:at )?(?:(?P<name>[^=:]+?) ?(?P<sign>[=:]) ?)?"
+    rf"\(?(?P<cell>{_NUMBER}(?: ?± ?{_NUMBER})?)\)? ?(?P<unit>[^=]*?)(?: iso(?:therm|bar)| \(run \w+\))?:?"
 )
 _PURE_WATER = re.compile(
     r"((pure|fresh|distilled|deioni[sz]ed) water|(no|without) (inhibitor|salt)|uninhibited):?", re.I
 )
+_QUOTATION = re.compile(r'[^\s,;|]"|"[^\s,;|]|" +[^\s"][^"\n]*"([,;|\t]|$)', re.M)
 _SUMMARY = re.compile(r"(total|sum|mean|average|avg|count|min|max|aad)\b[ .:%]*", re.I)
 _CALCULATED = re.compile(r"\b(calc|cal\b|model|pred|dev|error|correl|uncert)", re.I)
 
@@ -47,10 +49,7 @@ class Table:
 def text_table(text: str, meaning: Meaning, to_solve: bool) -> Table:
     """The delimiter is the one that makes most sense of the header, and then of the numbers."""
     text = re.sub(r'\A"?sep=.?"?[,;\t]*$', "", text, flags=re.M | re.I)  # Excel's hint
-    if not re.search(
-        r'[^\s,;|]"|"[^\s,;|]|" +[^\s"][^"\n]*"([,;|\t]|$)', text, re.M
-    ):  # no quotation marks, but ditto marks
-        text = text.replace('"', "〃")
+    text = text if _QUOTATION.search(text) else text.replace('"', "〃")  # as they are ditto marks
     sample = "\n".join(text.split("\n", 2 * SEARCHED)[: 2 * SEARCHED])
 
     def merit(delimiter: str) -> tuple[tuple[int, int], int]:
@@ -105,9 +104,9 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str, to_solve: 
             table.asides += [(len(table.rows), row)] * (row.numbers < 2)
             table.ignored += [row] * bool(row.numbers or not row.is_comment)
         elif (len(row.filled) == 1 or row.spans) and not row.numbers:
+            remedy = "Give that fact a column, or remove the line if it changes nothing"
             raise InputError(
-                f"row {row.line}: {row.text!r} interrupts the table, and may change what the rows below "
-                "mean. Give that fact a column, or remove the line if it changes nothing."
+                f"row {row.line}: {row.text!r} interrupts the table, and may change its meaning. {remedy}."
             )
         else:
             table.rows.append(block.placed(row))
@@ -138,12 +137,8 @@ def _header(rows: Sequence[Row], meaning: Meaning) -> tuple[int, tuple[int, int]
             # A sentence, cut at its spaces, has a few words that could be headers.
             fits = any(below.numbers == len(columns) > 2 for below in rows[n + 1 : n + 2]) and len(states) > 1
             prose = (row.is_comment or row.spans) and 2 * known <= len(columns) and not fits
-            if (
-                known
-                and this >= score
-                and not prose
-                and not any(re.search(r"(?<!\bk)(?<!\bk )=", c) for c in row.cells)
-            ):
+            is_statement = re.search(r"(?<!\bk)(?<!\bk )=", row.text)
+            if known and this >= score and not prose and not is_statement:
                 best, score = n, this
     first = next((n for n, row in enumerate(rows) if row.numbers > 1 and not row.is_comment), None)
     if best >= 0 and (first is None or 2 * len(rows[best].filled) > rows[first].numbers or score[1] > 1):
@@ -202,9 +197,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 def _joined(upper: Row, lower: Row, meaning: Meaning) -> list[str]:
     """The headers that two rows make together, if they do. An upper cell spans the empty ones to its right."""
-    if any(
-        row.numbers or row.spans or row.is_comment or re.search("[:=]", "".join(row.cells)) for row in (upper, lower)
-    ):
+    if any(row.numbers or row.spans or row.is_comment or re.search("[:=]", row.text) for row in (upper, lower)):
         return []
     headers, group, gains = [], "", 0
     for own, below in zip_longest(upper.cells, lower.cells, fillvalue=""):
