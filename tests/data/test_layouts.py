@@ -280,6 +280,11 @@ def test_a_row_to_solve_may_have_any_label(tmp_path):
     assert "row 6 is left out" in rows.remarks[-1]
 
 
+def test_one_column_of_rows_to_solve_may_stand_below_its_condition(tmp_path):
+    (path := tmp_path / "rows.csv").write_text("5 MPa\nz_methane\n1\n")
+    assert read_rows(path, Catalogue(), solve="T").points[0].values == {"P": 5e6, "z_methane": 1}
+
+
 def test_a_numbered_row_that_is_struck_out_stays_out(read):
     assert of(read("run,T_K,P_MPa\n1,275,3\n#2,277,9\n3,279,5", GAS), "T") == [(275,), (279,)]
 

@@ -8,7 +8,7 @@ from typing import cast, get_args
 
 from regress.components import WATER, Catalogue, Component
 from regress.data.points import Basis
-from regress.data.readers.cells import Number, decimal_marks, has_number, is_missing, number, parted, plain
+from regress.data.readers.cells import Number, decimal_marks, has_number, is_missing, number, parted, plain, unmarked
 from regress.data.readers.columns import Options, flag
 from regress.data.readers.compositions import Amount, check_sum, tidy
 from regress.data.readers.gaps import fill_down
@@ -110,7 +110,7 @@ class _Facts:
             self.labels[column.key] = unguarded(cell)
             _label(self.found, column, self.labels[column.key])
             return True
-        index, component = int(column.subject), self.catalogue.find(plain(cell))
+        index, component = int(column.subject), self.catalogue.find(unmarked(cell))
         fresh = index not in self.numbered
         if self.numbered.setdefault(index, component) != component and own:
             raise InputError(f"another column gives component_{index} too. Say which is which with --map.")

@@ -89,7 +89,7 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str, to_solve: 
     labels = "(?!)" if is_numbered else rf"#\S|{_SUMMARY.pattern}" if to_solve else r"#\d"
     last = next((n for n in reversed(range(block.start, len(rows))) if block.is_data(rows[n], labels)), 0)
     for n, row in enumerate(rows):
-        if stated := _conditions(row, meaning, len(block.head.cells) > 1):
+        if stated := _conditions(row, meaning, n < start or len(block.head.cells) > 1):
             conditions = conditions | stated
         elif n < start:
             table.asides.append((0, row))
@@ -151,8 +151,9 @@ def _header(rows: Sequence[Row], meaning: Meaning) -> tuple[int, tuple[int, int]
 
 
 def _is_header(row: Row, meaning: Meaning) -> bool:
-    cells = [] if row.numbers or _is_units(row) else _uncommented(row).filled
-    return sum(meaning(cell).is_numeric and meaning(cell).is_settled for cell in cells) >= max(2, len(cells) / 2)
+    columns = [] if row.numbers or _is_units(row) else list(map(meaning, _uncommented(row).filled))
+    roles = [column.role for column in columns if column.is_numeric and column.is_settled]
+    return Role.QUANTITY in roles and len(roles) >= max(2, len(columns) / 2)
 
 
 def _below_each_other(rows: Sequence[Row], start: int, meaning: Meaning) -> Sequence[Row]:
