@@ -35,7 +35,8 @@ _COUNTER = re.compile(
 )
 _HARMLESS = re.compile(
     r"\b(test|exp|experiment|run|table|cycle|date|time|ref|ncomp|weight)\b|^(sd|std|unc|err|dev|a?a[ar]d)"
-    r"|^[uσ](\w* ?\((?!m)| [TPxy])|^\W*(100 ?)?[Δδd]?([TP]|[xy]\d?|K\d|temperature|pressure)( ?(calc|cal|pred|model|fit)|\W|$)",
+    r"|^[uσ](\w* ?\((?!m)| [TPxy])"
+    r"|^\W*(100 ?)?[Δδd]?([TP]|[xy]\d?|K\d|temperature|pressure)( ?(calc|cal|pred|model|fit)|\W|$)",
     re.I,
 )
 _BOUNDARY = re.compile(r"bub|dew|sat|eq|diss|boil|freez|hydrate|solub", re.I)
