@@ -155,9 +155,6 @@ def _text(value: Any, style: str) -> str:
 
 def _xlsx(content: bytes) -> Iterator[tuple[str, _Sheet]]:
     """openpyxl streams the cells, but then tells nothing of merged ones, hidden rows or formulas with no value."""
-    from openpyxl import load_workbook
-    from openpyxl.utils import column_index_from_string
-
     archive, count = zipfile.ZipFile(io.BytesIO(content)), 0
     limits.at_most(sum(part.file_size for part in archive.infolist()), limits.UNPACKED_WORKBOOK, "bytes unpacked")
     for part in (archive.open(name) for name in archive.namelist() if "worksheets/" in name):
@@ -165,6 +162,9 @@ def _xlsx(content: bytes) -> Iterator[tuple[str, _Sheet]]:
             counts = [sum(map(row.count, _CELL_TAGS)) for row in chunk.split(b"row>")]
             limits.at_most(max(counts), limits.CELLS_IN_A_ROW, "cells in a row")
             limits.at_most(count := count + sum(counts), limits.CELLS, "cells")
+
+    from openpyxl import load_workbook
+    from openpyxl.utils import column_index_from_string
 
     def cells(sheet: Any, uncomputed: dict[str, str]) -> Iterator[Iterable[tuple[Any, str]]]:
         sheet.reset_dimensions()  # some programs record a wrong size
