@@ -8,14 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.fitting.optimiser.descent import Descent, descend
+from regress.fitting.optimiser.levenberg import Joined
 from regress.fitting.optimiser.objective import Objective
+from regress.fitting.optimiser.tracking import Tracker
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import LocalMinimum
 from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
 _REACH = 2.0  # how far a start may lie from the recipe's where it gives no bound, in large changes
-_WALK = (0.03, 0.06, 0.1, 0.16, 0.25, 0.36, 0.5, 0.7, 0.9, 1.2, 1.6, 2.0, 2.5)  # from a minimum, in large changes
+_WALK = (0.01, 0.03, 0.06, 0.1, 0.16, 0.25, 0.36, 0.5, 0.7, 0.9, 1.2, 1.6, 2.0, 2.5)  # in large changes
 _MOST_WALKED = 2  # variables
 _FEW = 0.05  # of the values
 _RIDGE, _RIVAL = 10.0, 2.0  # times the objective: where a walk turns back, and how high another minimum may lie
@@ -39,7 +41,7 @@ def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[
 
 
 def neighbours(descent: Descent, recipe: Recipe) -> tuple[LocalMinimum, ...]:
-    """The minimum of a small fit among any others that a walk along each variable leads to; nothing if there is none.
+    """The minimum of a small fit and any others that a walk along each variable leads to; nothing without a walk.
 
     Bubble pressures and pure fluids have one answer each, and give no cause for the walk unless many are lost.
     """
@@ -52,21 +54,22 @@ def neighbours(descent: Descent, recipe: Recipe) -> tuple[LocalMinimum, ...]:
     own = _end(descent)
     dips = [x for way in np.diag(objective.variables.box.scale) for x in (*_dips(descent, way), *_dips(descent, -way))]
     others = [_descend((replace(objective, start=here), recipe), x) for x in dips]
-    found = _distinct([own, *(end for end in others if end.objective < _RIVAL * own.objective)])
-    return found if len(found) > 1 else ()
+    return _distinct([own, *(end for end in others if end.objective < _RIVAL * own.objective)])
 
 
 def _dips(descent: Descent, way: Array) -> Iterator[Array]:
     """The places on the way that lie lower than those before and after."""
-    objective, box, last = descent.objective, descent.objective.variables.box, descent.best
-    least = height = objective.value(last)
-    falling = False
-    for distance in _WALK:
-        position = objective.position(np.clip(descent.best.x + distance * way, box.low, box.high), last)
-        before, height = height, objective.value(position)
+    objective, last = descent.objective, descent.best.x
+    least = height = objective.value(descent.best)
+    tracker, falling, (low, high, _) = Tracker(objective, descent.best), False, objective.variables.box
+    tracker.jacobian(last)
+    problem = Joined(tracker, objective.variables.priors)
+    for x in np.clip(last + np.outer(_WALK, way), low, high):
+        problem.jacobian(x)
+        before, height = height, float(np.square(problem.residuals(x)).sum())
         if falling and height >= before:
-            yield last.x
-        last, falling = position, height < before
+            yield last
+        last, falling = x, height < before
         if height > _RIDGE * least:
             return
 
