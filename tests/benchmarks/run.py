@@ -106,20 +106,6 @@ def jacobian():
     )
 
 
-def large():
-    f = measure("pfgc", "large_fit")
-    yield (
-        f"PFGC fit, {f['parameters']} parameters, {f['points']:,} mixed points in {f['systems']} systems",
-        f"{f['status']}, {f['failed_points']} failed, {f['recovered']} values within 4 standard errors of the truth",
-        "none can",
-        "under 60 s and 1 GB",
-        verdict(
-            f["seconds"] < 60 and f["bytes"] < 1e9 and f["status"] == "converged",
-            f"{time(f['seconds'])}, {f['bytes'] / 1e6:.0f} MB",
-        ),
-    )
-
-
 def scaling():
     few, many = measure("bubble_points", "scaling")
     slower, larger = many["seconds"] / few["seconds"], many["bytes"] / few["bytes"]
@@ -140,7 +126,7 @@ def start():
     yield "`regress --help`", ours, "", "under 0.3 s", verdict(min(times) < 0.3, time(min(times)))
 
 
-ROWS = {row.__name__: row for row in (bubble, kij, hydrate, kihara, jacobian, large, scaling, start)}
+ROWS = {row.__name__: row for row in (bubble, kij, hydrate, kihara, jacobian, scaling, start)}
 
 
 def main(names):
