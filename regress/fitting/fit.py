@@ -156,9 +156,11 @@ class _Run:
     def _look_around(self) -> None:
         """Points that lose their answers can part one minimum from a lower one, and a fit that met any goes there."""
         objective, ends = self.last.objective, (self.problem.objective.start, self.last.best)
-        self.minima = neighbours(self.last, self.recipe)
-        if self.minima and any(objective.failed(end.survey).any() for end in ends):
-            self.objective = self.objective.moved(np.array(self.minima[0].values))
+        found = neighbours(self.last, self.recipe)
+        self.minima = found if len(found) > 1 else ()
+        lower = found and found[0].objective < (1 - 1e-6) * objective.value(self.last.best)
+        if lower and any(objective.failed(end.survey).any() for end in ends):
+            self.objective = self.objective.moved(np.array(found[0].values))
             self._run_together()
 
     def _reweighed(self, objective: Objective, position: Position) -> Objective:
