@@ -10,7 +10,9 @@ from regress.errors import InputError
 from regress.fitting.fit import fit
 from regress.fitting.problem import objective_of
 from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.uncertainty.bootstrap import bootstrap
 from regress.fitting.uncertainty.profile import profile
+from regress.fitting.uncertainty.validation import influence
 from regress.fitting.uncertainty.workers import Workers
 from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, fitted, holdings, measured, pressures, states
 
@@ -60,6 +62,19 @@ def test_the_fit_is_that_with_a_variable_and_a_prior_for_each_offset():
     assert objective.value(objective.start) == pytest.approx(result.outcome.objective_end)
     interval = profile(objective, result.recipe, [KIJ], Workers(1)).table.iloc[0]
     assert [interval["low"], interval["high"]] == pytest.approx(result.intervals.loc[KIJ].tolist(), abs=0.1 * errors[0])
+
+
+def test_a_system_that_shares_its_offsets_is_left_out_whole():
+    own, offsets = papers([0.02, -0.01]), {"bubble_pressure": 0.005}
+    both = fitted([*own, *papers([0.05, 0.03], pair=OTHER)], vary={KIJ: 0.1, OTHER_KIJ: 0.1}, offsets=offsets)
+    objective, (value, error) = objective_of(both), both.parameters.loc[KIJ, ["value", "stderr"]]
+    shifts = influence(objective, "system").table.loc["carbon dioxide + octane"]
+    assert shifts[OTHER_KIJ] == np.inf
+    assert shifts[KIJ] == pytest.approx(
+        (fitted(own, offsets=offsets).parameters["value"][KIJ] - value) / error, abs=0.2
+    )
+    with pytest.raises(InputError, match="Resample by source"):
+        bootstrap(objective, both.recipe, 2, 0, "dataset", Workers(1))
 
 
 def test_the_scatter_is_estimated_and_a_wild_source_does_not_drag_the_level():

@@ -56,3 +56,14 @@ class Levelling:
         reached = rows.copy()
         reached[self.rows] = np.bincount(self.series, rows[self.rows])[self.series] > 0
         return reached
+
+    def is_split_by(self, rows: Array) -> bool:
+        """Whether the marked rows are only a part of some series."""
+        return bool((self.reach(rows) != rows).any())
+
+    def without(self, rows: Array) -> "Levelling":
+        """As it would be, with the same scatters, if the marked rows had not been measured."""
+        parts = self.parts * ~rows[self.rows]
+        left, tiny = np.bincount(self.series, parts), np.finfo(float).tiny
+        ratio = (self.kept**-2 - 1) * left / np.fmax(1 - self.kept, tiny)  # τ²/v
+        return Levelling(self.rows, self.series, parts * ((1 - (1 + ratio) ** -0.5) / np.fmax(left, tiny))[self.series])

@@ -36,6 +36,8 @@ def bootstrap(
             raise InputError(f"the fit has only one {by}, so there is nothing to resample. Resample by point.")
         by, groups = "point", Groups.of(objective, "point")
         warnings.append("The fit has only one source, so its points are resampled. That misses any error they share.")
+    if by == "dataset" and objective.levelling and any(map(objective.levelling.is_split_by, groups.masks)):
+        raise InputError("some datasets share the offset of one source. Resample by source.")
     recipe = recipe.model_copy(update={"tolerance": max(recipe.tolerance, _TOLERANCE)})
     refits = workers.map(_refit, (objective, recipe, groups), [(seed, number) for number in range(samples)])
     if stopped := sum(not converged for _, converged in refits):

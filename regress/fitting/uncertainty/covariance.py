@@ -29,6 +29,11 @@ class Groups(NamedTuple):
         names, of_row[counted] = np.unique(objective.plan.labels(key)[counted], return_inverse=True)
         return cls(tuple(map(str, names)), of_row)
 
+    @property
+    def masks(self) -> Iterator[Array]:
+        """The rows of each group. Those that do not count are with the first."""
+        return (self.of_row == at for at in range(len(self.names)))
+
 
 class Share(NamedTuple):
     """What one group adds to the linear problem, in the columns that it depends on."""

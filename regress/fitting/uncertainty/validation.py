@@ -18,7 +18,7 @@ from regress.fitting.recipes.weights import HELD_OUT
 from regress.fitting.result import Fit
 from regress.fitting.survey import Survey
 from regress.fitting.uncertainty.analyses import Influence, Validation, matrix_of
-from regress.fitting.uncertainty.covariance import Groups, Linearisation
+from regress.fitting.uncertainty.covariance import Groups, Linearisation, Share
 from regress.fitting.uncertainty.workers import Workers
 from regress.models.step import Array
 
@@ -73,11 +73,21 @@ def influence(objective: Objective, by: str) -> Influence:
     errors = np.sqrt(np.diag(linear.covariance))
     errors[linear.undetermined | (errors == 0)] = np.nan
     shifts, sole = [], []
-    for name, part in zip(groups.names, linear.parted(groups), strict=True):
-        step, lost = linear.without(part)
+    for name, part, rows in zip(groups.names, linear.parted(groups), groups.masks, strict=True):
+        step, lost = _without(linear, part, rows)
         shifts.append(np.where(lost, np.nan, step / errors))
         sole += [(name, labels[at]) for at in np.flatnonzero(lost)]
     return Influence(by, groups.names, labels, matrix_of(np.array(shifts)), tuple(sole))
+
+
+def _without(linear: Linearisation, share: Share, rows: Array) -> tuple[Array, Array]:
+    """Rows that share an offset with others are in those too, so the problem is then made anew."""
+    objective = linear.objective
+    if not (objective.levelling and objective.levelling.is_split_by(rows)):
+        return linear.without(share)
+    fewer = replace(objective, asked=objective.weight * ~rows, levelling=objective.levelling.without(rows))
+    rest = Linearisation(fewer, linear.position)
+    return -rest.root.T @ rest.root @ rest.gradient, rest.undetermined & ~linear.undetermined
 
 
 class _Fold(NamedTuple):
