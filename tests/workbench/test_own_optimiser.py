@@ -89,7 +89,7 @@ def test_the_examples_of_the_manual_agree_with_the_fit(bench):
 
 def test_a_fit_to_a_frame_is_stored_whole_and_never_meets_the_database(bench, frame, run):
     datasets = len(bench.datasets())
-    fit = bench.fit(RECIPE | {"offsets": True}, data=frame.assign(stirring=250.0), workers=1)
+    fit = bench.fit(RECIPE | {"offsets": True}, data=frame.assign(kind="vle", stirring=250.0), workers=1)
     assert (fit.status, len(fit.after.points), len(bench.datasets())) == ("converged", 16, datasets)
     assert any("stirring" in warning for warning in fit.warnings)
     assert bench.stored_fit(fit.id).offsets.equals(fit.offsets)
