@@ -6,27 +6,24 @@ one measured table: one for P, say, and one for y, each against T and x. Those a
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from math import isclose, isfinite
 from statistics import NormalDist
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from regress.components import WATER, Catalogue, Component
+from regress.data.points import Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, tidy
-from regress.data.readers.measurements import (
-    Measurement,
-    check_sums,
-    is_aqueous,
-    lacking,
-    point,
-    with_liquids_in_order,
-)
+from regress.data.readers.measurements import Measurement, check_sums, is_aqueous, lacking, point, with_liquids_in_order
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
+from regress.data.readers.thermoml_salts import Brine, salt_free, with_brine
 from regress.errors import InputError
 from regress.units import ATMOSPHERE
+
+CITATION = "ThermoML citation"  # heads the one entry of a reading's `columns`, which tells whose points these are
 
 # What a property, a variable or a constraint gives, with the factor to SI.
 _QUANTITIES = {
@@ -58,9 +55,15 @@ _COMPOSITIONS = {
     "Solvent: Amount ratio of component to other component of binary solvent": ("mol/mol", "other"),
     "Solvent: Mass ratio of component to other component of binary solvent": ("kg/kg", "other"),
 }
-_LIQUIDS = {"Liquid": "x", "Solution": "x", "Liquid mixture 1": "x", "Liquid mixture 2": "second"}
-_GAS, _FLUID = "Gas", "Fluid (supercritical or subcritical phases)"
-_CALCULATED = re.compile(r"calcul|deriv|estimat|predict|simulat|correlat|extrapol|smooth|^calc", re.I)
+_LIQUIDS = ("Liquid", "Solution", "Liquid mixture 1", "Liquid mixture 2")
+_VAPORS = ("Gas", "Fluid (supercritical or subcritical phases)")
+_CALCULATED = re.compile(r"calcul|deriv|estimat|predict|simulat|correlat|polat|smooth|^calc|barker|\bEOS\b", re.I)
+# Whatever else a declaration holds may change its meaning. The first kind are opened, and the second are harmless.
+_PARTS = re.compile(r"Property-MethodID|(Constraint|Variable)ID|(Prop|Var|Constraint)PhaseID")
+_UNDERSTOOD = re.compile(
+    r"PropertyGroup|(Constraint|Variable)Type|RegNum|nCompIndex|Solvent|ePresentation|e(Prop|Var|Constraint)Phase"
+    r"|nConstraintValue|CurveDev|\w+(Number|Digits|Uncertainty|Repeatability|DeviceSpec)"
+)
 
 
 class _Item(NamedTuple):
@@ -69,7 +72,13 @@ class _Item(NamedTuple):
     what: str
     phase: str = ""
     component: Component | None = None
-    solvent: tuple[Component, ...] = ()
+    among: frozenset[Component] = frozenset()  # what an amount is counted against, unless that is its whole phase
+
+
+class _Declared(NamedTuple):
+    item: _Item
+    factor: float
+    element: Element
 
 
 @dataclass
@@ -79,13 +88,12 @@ class _Row:
     sets: list[int]
 
 
-@dataclass
-class _System:
-    """The sets that have the same components and phases."""
+class _System(NamedTuple):
+    """What the sets of one table have in common."""
 
+    kind: str
     components: list[Component]
-    phases: dict[str, Component | None]  # each with its component, if it is a pure crystal
-    rows: list[_Row] = field(default_factory=list)
+    phases: dict[str, str]  # the file's names of the fluids, and ours
 
 
 Wanted = Callable[[set[str]], bool]
@@ -97,7 +105,7 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
         raise NoMeasurements(f"is XML, but not ThermoML: its root is <{root.tag}>. Give a ThermoML file or a table.")
     compounds = {_reference(compound): compound for compound in root.iterfind("Compound")}
     known = {key: _component(compound, catalogue) for key, compound in compounds.items()}
-    systems: dict[object, _System] = {}
+    tables: dict[object, tuple[_System, list[_Row]]] = {}
 
     def skip(sets: list[int], why: str) -> None:
         reading.skipped.append(Skipped(f"{reading.place}, {listing(sorted(set(sets)), 'set')}", why))
@@ -109,38 +117,28 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
         names = [one.name if (one := known[key]) else _name(compounds[key]) for key in references]
         if not wanted(set(names)):
             continue
-        found = {key: one for key in references if (one := known[key])}
+        found, omissions = {key: one for key in references if (one := known[key])}, list[str]()
         try:
             for key in (key for key in references if key not in found):
                 raise InputError(f"{_name(compounds[key])!r} is unknown. Add it with `regress data define`")
-            phases = {_text(one, "ePhase"): found.get(_reference(one)) for one in element.iterfind("PhaseID")}
-            rows, omissions = _rows(element, n, found)
+            if rows := list(_rows(element, n, found, omissions)):
+                system = _system(element, found)
+                _join(tables.setdefault((frozenset(names), system.kind, *system.phases), (system, []))[1], rows)
+            elif not omissions:
+                raise InputError("it has no value of a property")
         except InputError as error:
-            skip([n], str(error))
-            continue
-        for why in omissions:
+            omissions.append(str(error))
+        for why in dict.fromkeys(omissions):
             skip([n], why)
-        system = _System(list(found.values()), phases)
-        _join(systems.setdefault((frozenset(names), frozenset(phases.items())), system).rows, rows)
     if root.find("ReactionData") is not None and wanted({one.name for one in known.values() if one}):
         reading.skipped.append(Skipped(f"{reading.place}, reaction data", "reactions are not stored"))
 
-    citation, title = _citation(root), _text(root, "Citation/sTitle")
-    faults: dict[str, list[int]] = defaultdict(list)
-    for system in systems.values():
-        for row in system.rows:
-            try:
-                measurement = _measurement(system, row, "hydrate" in title.casefold())
-                measurement.source = citation
-                check_sums(made := point(measurement, measurement.kind, catalogue))
-                if missing := lacking(made):
-                    raise InputError(f"no {missing} is given")
-                reading.points.append(made)
-            except InputError as error:
-                faults[str(error).removesuffix(".")] += row.sets[:1]
-    for why, sets in faults.items():
-        skip(sets, f"{why} ({len(sets)} row{'s' * (len(sets) > 1)})")
-    reading.points = with_liquids_in_order(reading.points, catalogue)
+    reading.columns.append((CITATION, citation := _citation(root)))
+    faults: dict[str, list[_Row]] = defaultdict(list)
+    reading.points += [replace(one, source=citation) for one in _points(list(tables.values()), catalogue, faults)]
+    for why, rows in faults.items():
+        skip([n for row in rows for n in row.sets], f"{why.removesuffix('.')} ({len(rows)} row{'s' * (len(rows) > 1)})")
+    title = _text(root, "Citation/sTitle")
     if "hydrate" in title.casefold() and any(one.kind in ("solubility", "lle") for one in reading.points):
         reading.remarks.append("the title speaks of hydrate, but the sets list none. See the paper: was it present?")
 
@@ -190,65 +188,130 @@ def _float(text: str) -> float:
     raise InputError(f"{text!r} is not a number")
 
 
-def _rows(element: Element, n: int, components: dict[str, Component]) -> tuple[list[_Row], list[str]]:
-    """The rows of one set, and why anything in it was left out."""
+def _system(element: Element, components: dict[str, Component]) -> _System:
+    """Of equilibria with solids, only the freezing of water is stored."""
+    phases = [(_text(one, "ePhase"), components.get(_reference(one))) for one in element.iterfind("PhaseID")]
+    members, names = list(components.values()), [name for name, _ in phases]
+    liquids, vapors = ([name for name in kinds if name in names] for kinds in (_LIQUIDS, _VAPORS))
+    others = [f"{name} of {one.name}" if one else name for name, one in phases if name not in (*liquids, *vapors)]
+    ours = dict(zip(liquids, ("x", "second"), strict=False)) | dict.fromkeys(vapors, "y")
+    if len(set(members)) < len(members):
+        raise InputError("two of its compounds are one component here")
+    if others == [f"Crystal of {WATER}"] and list(ours.values()) == ["x"]:
+        if len(members) < 2 or not all(one.is_dissolved or one.name == WATER for one in members):
+            raise InputError("freezing points are stored only for water with salts, alcohols or glycols")
+        return _System("freezing_point", members, {liquids[0]: "w"})
+    if others:
+        raise InputError(f"equilibria with the phase {', '.join(others)!r} are not stored")
+    if len(set(ours.values())) < len(names):
+        raise InputError(f"the phases {', '.join(names)!r} are not a vapor and two liquids that can be told apart")
+    if len(members) == 1:
+        if len(liquids) > 1:
+            raise InputError("two liquids of one component are not stored")
+        return _System("single_phase" if len(ours) == 1 else "saturation", members, ours)
+    if len(ours) < 2:
+        raise InputError("a mixture in one phase is not stored")
+    if len(liquids) > 1:
+        return _System("vlle" if vapors else "lle", members, ours)
+    return _System("solubility" if is_aqueous(members) else "vle", members, ours)
 
-    def declared(one: Element, name: str, owner: str) -> tuple[_Item, float]:
-        identifier = one.find(f"{owner}ID")
-        phase = next(
-            (child.text or "" for child in one.iterfind("*/*") if re.fullmatch(r"e(?!Ref)\w+Phase", child.tag)), ""
-        )
-        if name in _QUANTITIES:
-            what, factor = _QUANTITIES[name]
-            return _Item(what, "" if what in ("T", "P") else phase.strip()), factor
-        if name.startswith("Partial pressure"):
-            raise InputError("a partial pressure is not the total pressure")
-        if name not in _COMPOSITIONS or identifier is None or _reference(identifier) not in components:
-            raise InputError(f"{name!r} is not a quantity that is stored")
-        solvent = tuple(components[key] for key in _solvents(one) if key in components)
-        return _Item(name, phase.strip(), components[_reference(identifier)], solvent), 1.0
 
-    fixed, variables, properties, omissions = {}, {}, {}, []
+def _rows(element: Element, n: int, components: dict[str, Component], omissions: list[str]) -> Iterator[_Row]:
+    """The rows of one set. A property that is not understood is left out; any other such thing refuses the set."""
+    properties, fixed, variables = {}, dict[_Item, Number](), {}
     for one in element.iterfind("Property"):
-        name = _text(one, "*/PropertyGroup/*/ePropName")
         try:
-            _refuse_unmeasured(one, name)
-            properties[_text(one, "nPropNumber")] = (*declared(one, name, "Property-Method"), one)
+            _refuse_unmeasured(one)
+            properties[_text(one, "nPropNumber")] = _declared(one, element, components)
+            fixed |= {_Item("P"): Number(ATMOSPHERE)} if _what(one).startswith("Normal boiling") else {}
         except InputError as error:
             omissions.append(str(error))
-        if name.startswith("Normal boiling"):
-            fixed[_Item("P")] = Number(ATMOSPHERE)
     if not properties:
-        return [], omissions
+        return
+    if element.find("AuxiliarySubstance") is not None:
+        raise InputError("an auxiliary substance is present, in an amount that is not given")
     for one in element.iterfind("Constraint"):
-        item, factor = declared(one, _text(one, "ConstraintID/ConstraintType/*"), "Constraint")
-        fixed[item] = _number(one, "nConstraintValue", one, item, factor)
+        declared = _declared(one, element, components)
+        fixed[declared.item] = _number(one, "nConstraintValue", declared)
     for one in element.iterfind("Variable"):
-        variables[_text(one, "nVarNumber")] = (*declared(one, _text(one, "VariableID/VariableType/*"), "Variable"), one)
+        variables[_text(one, "nVarNumber")] = _declared(one, element, components)
+    items = [*fixed, *(one.item for one in (*variables.values(), *properties.values()))]
+    for item in (item for item in items if items.count(item) > 1):
+        raise InputError(f"it gives {item.what!r} twice")
 
-    def stated(
-        values: Element, tag: str, short: str, known: dict[str, tuple[_Item, float, Element]]
-    ) -> Iterator[tuple[_Item, Number]]:
+    def stated(values: Element, tag: str, short: str, known: dict[str, _Declared]) -> Iterator[tuple[_Item, Number]]:
         for value in values.iterfind(tag):
             if (entry := known.get(_text(value, f"n{short}Number"))) and value.find(f"n{short}Value") is not None:
-                yield entry[0], _number(value, f"n{short}Value", entry[2], entry[0], entry[1])
+                yield entry.item, _number(value, f"n{short}Value", entry)
 
-    rows, bare = [], 0
+    bare = 0
     for values in element.iterfind("NumValues"):
         given = fixed | dict(stated(values, "VariableValue", "Var", variables))
         if measured := dict(stated(values, "PropertyValue", "Prop", properties)):
-            rows.append(_Row(given | measured, tuple(given), [n]))
-        else:
-            bare += 1
-    return rows, omissions + [f"{bare} rows give a limit or nothing in place of a value"] * bool(bare)
+            yield _Row(given | measured, tuple(given), [n])
+        bare += not measured
+    omissions += [f"{bare} rows give a limit or nothing in place of a value"] * bool(bare)
 
 
-def _solvents(element: Element) -> list[str]:
-    return [(key.text or "").strip() for key in element.iterfind("Solvent//*") if not len(key)]
+def _what(declaration: Element) -> str:
+    paths = "*/PropertyGroup/*/ePropName", "VariableID/VariableType/*", "ConstraintID/ConstraintType/*"
+    return next(filter(None, (_text(declaration, path) for path in paths)), "")
 
 
-def _refuse_unmeasured(element: Element, name: str) -> None:
-    group = "*/PropertyGroup/*/"
+def _subject(declaration: Element) -> tuple[str, str]:
+    """The phase that it is of, and the reference of the component that it names."""
+    phase = next((one.text or "" for one in declaration.iterfind("*/*") if one.tag.endswith("Phase")), "")
+    owner = next(
+        (one for one in declaration if re.fullmatch(r"(Property-Method|Variable|Constraint)ID", one.tag)), None
+    )
+    return phase.strip(), "" if owner is None else _reference(owner)
+
+
+def _declared(declaration: Element, data: Element, components: dict[str, Component]) -> _Declared:
+    name, (phase, reference) = _what(declaration), _subject(declaration)
+    if name.startswith("Partial pressure") or (name.endswith("kPa") and name in _QUANTITIES and reference):
+        if len(components) > 1:
+            raise InputError("a pressure that names a component is a partial pressure, not the total")
+    elif name in _QUANTITIES and reference and len(components) > 1:
+        raise InputError(f"{name!r} names one component of the mixture, which is not understood")
+    if name not in _QUANTITIES and name not in _COMPOSITIONS:
+        raise InputError(f"{name!r} is not a quantity that is stored" if name else "a quantity has no name")
+    for part in declaration:
+        for one in part if _PARTS.fullmatch(part.tag) else [part]:
+            if not _UNDERSTOOD.fullmatch(one.tag):
+                raise InputError(f"{name!r} is qualified by <{one.tag}>, which is not understood")
+    if name in _COMPOSITIONS:
+        if reference not in components:
+            raise InputError(f"{name!r} names no component of its set")
+        among = frozenset(components[key] for key in _among(declaration, data, set(components)))
+        return _Declared(_Item(name, phase, components[reference], among), 1.0, declaration)
+    what, factor = _QUANTITIES[name]
+    if what not in ("T", "P") and len(components) > 1:
+        raise InputError("densities and enthalpies of mixtures are not stored")
+    return _Declared(_Item(what, "" if what in ("T", "P") else phase), factor, declaration)
+
+
+def _among(declaration: Element, data: Element, components: set[str]) -> set[str]:
+    """What an amount is counted against. NIST names a set's solvent once, with its property."""
+    name, (phase, own) = _what(declaration), _subject(declaration)
+    if (against := _COMPOSITIONS[name][1]) in ("phase", "all"):
+        return components if against == "all" else set()
+    beside = [one for one in data if one.tag in ("Property", "Variable", "Constraint") and _subject(one)[0] == phase]
+    solutes = {_subject(one)[1] for one in beside if not _what(one).startswith("Solvent")}
+    named = [declaration.find("Solvent"), *data.iterfind("Property/Solvent")]
+    listed = ({(key.text or "").strip() for key in one.iter() if not len(key)} for one in named if one is not None)
+    solvent = next(listed, components - solutes)
+    if against == "mixed":
+        solvent = solvent | {own}
+    else:  # a molality within the solvent is counted against what is not itself given so
+        solvent = solvent - {own} - {_subject(one)[1] for one in beside if against == "other" and _what(one) == name}
+    if not solvent - {own} or not solvent <= components or ("binary" in name and len(solvent) > 1):
+        raise InputError(f"the solvent of {name!r} is not named among the components")
+    return solvent
+
+
+def _refuse_unmeasured(element: Element) -> None:
+    group, name = "*/PropertyGroup/*/", _what(element)
     method = _text(element, group + "eMethodName") or _text(element, group + "sMethodName")
     evaluated = any(element.find(group + tag) is not None for tag in ("Prediction", "CriticalEvaluation"))
     if evaluated or _CALCULATED.search(method):
@@ -257,25 +320,28 @@ def _refuse_unmeasured(element: Element, name: str) -> None:
         raise InputError(f"{name!r} is given as {presentation!r}")
 
 
-def _number(element: Element, tag: str, declaration: Element, item: _Item, factor: float) -> Number:
-    """An expanded uncertainty is divided by its coverage factor: the stated one, else 2 for 95 %."""
-
-    def first(owner: Element, *tags: str) -> float:
-        return next((_float(text) for tag in tags if (text := _text(owner, f"*/{tag}"))), 0.0)
-
-    value, u = _float(_text(element, tag)), first(element, "nCombStdUncertValue")
-    if not u and (expanded := first(element, "nCombExpandUncertValue")):
-        u = expanded / _coverage(
-            first(declaration, "nCombCoverageFactor"), first(declaration, "nCombUncertLevOfConfid")
-        )
-    if not (u := u or first(element, "nStdUncertValue")) and (expanded := first(element, "nExpandUncertValue")):
-        u = expanded / _coverage(first(declaration, "nCoverageFactor"), first(declaration, "nUncertLevOfConfid"))
+def _number(element: Element, tag: str, declared: _Declared) -> Number:
+    """The combined uncertainty, else the plain one. An expanded one is divided by its coverage factor."""
+    item, factor, declaration = declared
+    value, u = _float(_text(element, tag)), 0.0
+    for prefix in ("nComb", "n"):
+        u = u or _first(element, f"{prefix}StdUncertValue")
+        if not u and (expanded := _first(element, f"{prefix}ExpandUncertValue")):
+            u = expanded / _coverage(declaration, prefix)
     if value < 0 or (not value and not item.component) or (value > 1 and item.what.endswith("fraction")):
         raise InputError(f"{value:g} is impossible for {item.what}")
     return Number(tidy(value * factor), tidy(abs(u) * factor))
 
 
-def _coverage(factor: float, level: float) -> float:
+def _first(element: Element, tag: str) -> float:
+    for one in element.iter(tag):
+        return _float(one.text or "0")
+    return 0.0
+
+
+def _coverage(declaration: Element, prefix: str) -> float:
+    """The stated factor, else 2 for 95 %, or that of a normal distribution."""
+    factor, level = (_first(declaration, prefix + tag) for tag in ("CoverageFactor", "UncertLevOfConfid"))
     return factor or (NormalDist().inv_cdf(0.5 + level / 200) if 1 < level < 100 and level != 95 else 2.0)
 
 
@@ -312,77 +378,51 @@ def _overdetermined(row: _Row, items: set[_Item]) -> bool:
     return bool({item.phase for item in items if item.phase} & {item.phase for item in row.numbers.keys() - row.given})
 
 
-def _measurement(system: _System, row: _Row, of_hydrates: bool) -> Measurement:
-    found = Measurement(list(system.components))
-    names = {phase: _LIQUIDS.get(phase, "y") for phase in system.phases if phase in (*_LIQUIDS, _GAS, _FLUID)}
-    if {"Liquid", "Liquid mixture 1"} <= names.keys():
-        names["Liquid mixture 1"] = "second"
+def _points(
+    tables: Sequence[tuple[_System, list[_Row]]], catalogue: Catalogue, faults: dict[str, list[_Row]]
+) -> Iterator[Point]:
+    """A point takes its salt only when it is known which of its liquids comes first."""
+    made: list[tuple[Point, dict[str, Brine], _Row]] = []
+    for system, rows in tables:
+        for row in rows:
+            try:
+                measurement, brines = salt_free(_measurement(system, row))
+                check_sums(one := point(measurement, measurement.kind, catalogue))
+                if missing := lacking(one):
+                    raise InputError(f"no {missing} is given")
+                is_converted = any(amount.among for amount in measurement.of("x"))
+                if is_converted and sum(one.values.get(f"x{n + 1}", 0) for n in range(len(one.components))) > 1.01:
+                    raise InputError("the amounts of the liquid contradict each other")
+                made.append((one, brines, row))
+            except InputError as error:
+                faults[str(error)].append(row)
+    ordered = with_liquids_in_order([one for one, _, _ in made], catalogue)
+    for (one, brines, row), turned in zip(made, ordered, strict=True):
+        try:
+            yield _without_noise(with_brine(one, turned, brines) if brines else turned)
+        except InputError as error:
+            faults[str(error)].append(row)
+
+
+def _without_noise(one: Point) -> Point:
+    """A conversion leaves a trace of uncertainty on a fraction that has none, and a fit would take it at its word."""
+    least = {key: 1e-6 * min(x, 1 - x) + 1e-15 for key, x in one.values.items() if key[0] in "xyw"}
+    return replace(one, uncertainties={key: u for key, u in one.uncertainties.items() if u > least.get(key, 0)})
+
+
+def _measurement(system: _System, row: _Row) -> Measurement:
+    found = Measurement(list(system.components), kind=system.kind)
     for item, number in row.numbers.items():
-        if item.component and item.phase not in names:
-            raise InputError(f"the composition of the phase {item.phase!r} is not stored")
+        if item.phase not in system.phases and item.what not in ("T", "P"):
+            raise InputError(f"{item.what!r} is of the phase {item.phase!r}, which its set does not list")
         if item.component:
-            measure, against = _COMPOSITIONS[item.what]
-            among = _among(item, against, row, system.components)
-            found.amounts.append(Amount(names[item.phase], item.component, number, measure, among))
+            among = tuple(one for one in system.components if one in item.among)
+            measure = _COMPOSITIONS[item.what][0]
+            found.amounts.append(Amount(system.phases[item.phase], item.component, number, measure, among))
         elif item.what in ("mass density", "rho"):
             factor = 1e3 / system.components[0].molar_mass if item.what == "mass density" else 1.0
-            side = "" if len(system.phases) == 1 else "_vapor" if item.phase == _GAS else "_liquid"
+            side = "" if len(system.phases) == 1 else "_vapor" if item.phase in _VAPORS else "_liquid"
             found.quantities[f"rho{side}"] = Number(tidy(number.value * factor), tidy(number.u * factor))
         else:
             found.quantities[item.what] = number
-    fluids, solids = set(names.values()), {phase: one for phase, one in system.phases.items() if phase not in names}
-    if len(system.components) > 1 and found.quantities.keys() - {"T", "P"}:
-        raise InputError("densities and enthalpies of mixtures are not stored")
-    if solids:
-        _settle_solid(found, fluids, solids, of_hydrates)
-    elif len(system.components) == 1:
-        found.kind = "single_phase" if len(system.phases) == 1 else "saturation"
-    elif len(fluids) < 2:
-        raise InputError("a mixture in one phase is not stored")
-    elif "second" in fluids:
-        found.kind = "vlle" if len(fluids) == 3 else "lle"
-    else:
-        found.kind = "solubility" if is_aqueous(system.components) else "vle"
     return found
-
-
-def _among(item: _Item, against: str, row: _Row, components: list[Component]) -> tuple[Component, ...]:
-    if against in ("phase", "all"):
-        return tuple(components) if against == "all" else ()
-    # The solvent is what the file says, else all that is not given as a solute.
-    solutes = {one.component for one in row.numbers if one.phase == item.phase and not one.what.startswith("Solvent")}
-    solvent = item.solvent or [one for one in components if one not in solutes]
-    if against == "mixed":
-        return tuple(dict.fromkeys([*solvent, *filter(None, [item.component])]))
-    if not (others := tuple(one for one in solvent if one != item.component)):
-        raise InputError("the solvent is not named")
-    return others
-
-
-def _settle_solid(found: Measurement, fluids: set[str], solids: dict[str, Component | None], of_hydrates: bool) -> None:
-    """Of equilibria with solids, those with ice and with hydrate are stored."""
-    water = [one for one in found.components if one.name == WATER]
-    guests = [one for one in found.components if one not in water and not one.is_dissolved]
-    ice = [phase for phase, one in solids.items() if one in water]
-    compounds = [
-        phase
-        for phase, one in solids.items()
-        if "intercomponent" in phase or (of_hydrates and not one and phase.startswith("Crystal"))
-    ]
-    if water and len(found.components) > 1 and not guests and fluids == {"x"} and ice == list(solids):
-        found.kind = "freezing_point"
-        found.amounts = [amount._replace(phase="w") for amount in found.amounts]
-    elif water and guests and compounds and len(solids) == len(ice) + len(compounds):
-        aqueous = "x" in fluids and bool(fluids - {"x"} or ice)
-        phases = {"Lw": aqueous, "I": ice, "H": True, "Lhc": "second" in fluids, "V": "y" in fluids}
-        found.notes["phases"] = "-".join(label for label, present in phases.items() if present)
-        wet = any(amount.component in water for amount in found.of("y"))
-        found.kind = "water_content" if wet and not aqueous else "hydrate"
-        if found.kind == "hydrate" and len(fluids) + len(solids) < 3:
-            raise InputError("a hydrate in only two phases fixes no dissociation point")
-        solution = [one for one in found.of("x") if one.component not in guests]
-        fluid = [one for one in found.of("y") or found.of("second") if not one.component.is_dissolved]
-        found.amounts = [*(one._replace(phase="w") for one in solution), *(one._replace(phase="y") for one in fluid)]
-    else:
-        named = ", ".join(f"{phase} of {one.name}" if one else phase for phase, one in solids.items())
-        raise InputError(f"equilibria with the phase {named!r} are not stored")

@@ -5,10 +5,10 @@ import tarfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from defusedxml import ElementTree as defused
 
 from regress.data.readers import limits
 from regress.errors import InputError
@@ -22,9 +22,11 @@ def is_xml(content: bytes) -> bool:
 
 def parse(content: bytes) -> Element:
     """The root, with no namespace on any tag."""
-    depth = 0
+    content, depth = content.lstrip(), 0
     try:
-        for event, element in iterparse(io.BytesIO(content.lstrip()), ("start", "end"), forbid_dtd=True):
+        # A DOCTYPE can only precede the root, so the guarded parser, which is the slower, need go no further.
+        next(defused.iterparse(io.BytesIO(content), ("start",), forbid_dtd=True))
+        for event, element in iterparse(io.BytesIO(content), ("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > limits.NESTING:
                 raise InputError(f"nests more than {limits.NESTING} deep, which no ThermoML file does.")
@@ -53,3 +55,14 @@ def members(path: Path) -> Iterator[tuple[str, bytes]]:
                     yield member.name, file.read()
     except (tarfile.TarError, zlib.error, EOFError, OSError) as error:
         raise InputError(f"cannot be read as a tar archive ({error}). Check the path, or fetch it again.") from None
+
+
+def documents(path: Path) -> Iterator[tuple[str, str, bytes]]:
+    """The name, the place and the content of a file, or of the XML files of a folder or a tar archive."""
+    if path.is_dir():
+        for file in sorted(path.rglob("*.xml")):
+            yield from documents(file)
+    elif path.name.lower().endswith(ARCHIVES):
+        yield from ((name, f"{path}: {name}", content) for name, content in members(path))
+    else:
+        yield path.name, str(path), limits.read_bytes(path)
