@@ -1,7 +1,7 @@
 """What an import does to the datasets that are there: a file may be new, unchanged, grown or corrected."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from regress.data.points import Dataset, Point
@@ -43,6 +43,7 @@ class Shelf:
         self._names: set[str] = set()
         self._by_size: dict[tuple[str, int], dict[str, Dataset]] = defaultdict(dict)
         self._by_origin: dict[tuple[str, str], dict[str, Dataset]] = defaultdict(dict)
+        self._by_source: dict[str, dict[str, Dataset]] = defaultdict(dict)
         self._contents: dict[str, Counter[str]] = {}
         for dataset in datasets:
             self.put(dataset)
@@ -53,10 +54,13 @@ class Shelf:
         if dataset.origin:
             self._by_size[dataset.kind, len(_current(dataset))][dataset.name] = dataset
             self._by_origin[dataset.kind, dataset.origin][dataset.name] = dataset
+            for source in {point.source for point in dataset.points}:
+                self._by_source[source][dataset.name] = dataset
 
-    def change(self, new: Dataset) -> Change:
+    def change(self, new: Dataset, paper: str = "") -> Change:
         """A dataset is revised by a file with the same points, or by one of its name that shares half of them.
 
+        A file that is the whole of a `paper` need share no point with what a file of its name gave of that paper.
         DataFrames without a name are not of one name.
         """
         content = Counter(point.identity for point in _current(new))
@@ -69,6 +73,7 @@ class Shelf:
             for old in sorted(namesakes, key=lambda old: -(self._content(old) & content).total())
             if 0 < min(content.total(), self._content(old).total()) <= 2 * (self._content(old) & content).total()
         ]
+        overlapped += [old for old in namesakes if paper and {point.source for point in old.points} == {paper}]
         if overlapped and new.origin != UNNAMED:
             return _revision(overlapped[0], new)
         names = (new.name if n == 1 else f"{new.name}-{n}" for n in range(1, len(self._names) + 2))
@@ -76,6 +81,25 @@ class Shelf:
         if new.origin == UNNAMED:
             return Change(named, True, new.points, overlapped=overlapped[0].name if overlapped else "")
         return Change(named, True, new.points, namesake=namesakes[-1].name if namesakes else "")
+
+    def withdrawals(
+        self, paper: str, points: Iterable[Point], is_covered: Callable[[Dataset, Point], bool]
+    ) -> list[Change]:
+        """Exclude a paper's stored points that are not among these, where these are all that there should be."""
+        identities, changes = {point.identity for point in points}, []
+        for name, dataset in self._by_source[paper].items():
+            old = self._by_origin[dataset.kind, dataset.origin][name]
+            gone = {
+                id(point): replace(point, excluded=SUPERSEDED)
+                for point in old.points
+                if point.source == paper
+                and not point.excluded
+                and point.identity not in identities
+                and is_covered(old, point)
+            }
+            revised = replace(old, points=tuple(gone.get(id(point), point) for point in old.points))
+            changes += [Change(revised, False, superseded=list(gone.values()))] * bool(gone)
+        return changes
 
     def _content(self, dataset: Dataset) -> Counter[str]:
         if dataset.name not in self._contents:

@@ -2,8 +2,10 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from math import isfinite, nan
 from pathlib import Path
 from typing import Any
@@ -12,10 +14,12 @@ import pandas as pd
 
 from regress.components import FAMILIES, Catalogue, Component, built_in
 from regress.data import checks, export
+from regress.data.checks import misreadings
 from regress.data.points import Dataset, Point
+from regress.data.readers import thermoml, xml_files
 from regress.data.readers.columns import Options
 from regress.data.readers.frames import Frame
-from regress.data.readers.results import Skipped, listing
+from regress.data.readers.results import Reading, Skipped, listing
 from regress.data.reading import Filter, Source, read_files
 from regress.data.revisions import UNNAMED, Change, Shelf, datasets_of
 from regress.data.selector import Holdings, Selector
@@ -49,6 +53,27 @@ class Exclusion:
     warnings: list[str]
 
 
+@dataclass(frozen=True)
+class _Arrival:
+    reading: Reading
+    wanted: Filter
+    tags: Sequence[str] = ()
+    is_unnamed: bool = False
+
+    def changes(self, shelf: Shelf) -> Iterator[Change]:
+        """Each is to be put on the shelf before the next is asked for. A ThermoML file is the whole of its paper."""
+        name, citation = self.reading.name, dict(self.reading.columns).get(thermoml.CITATION, "")
+        title, paper = f"{name}-{self.wanted}" if str(self.wanted) else name, citation * ("doi:" in citation)
+
+        def is_covered(dataset: Dataset, point: Point) -> bool:
+            is_part = not str(self.wanted) and dataset.origin.startswith(f"{name}-")  # once imported with a filter
+            return dataset.origin == title or is_part or (self.wanted(point) and bool(misreadings.of_paper(point)))
+
+        for dataset in datasets_of(title, self.reading.points, self.tags):
+            yield shelf.change(replace(dataset, origin=UNNAMED) if self.is_unnamed else dataset, paper)
+        yield from shelf.withdrawals(paper, self.reading.points, is_covered) if paper else ()
+
+
 class DataMethods(Base):
     def import_data(
         self,
@@ -75,32 +100,33 @@ class DataMethods(Base):
         wanted = Filter(*(frozenset(catalogue.find(x).name for x in _several(one)) for one in (components, containing)))
         sources = _sources(_several(files), name)
         unnamed = [source.place for source in sources if isinstance(source, Frame) and name is None]
-        readings = read_files(sources, Options(catalogue, set or {}, map or {}, sheet), wanted)
+        try:
+            readings = read_files(sources, Options(catalogue, set or {}, map or {}, sheet), wanted)
+        except InputError as error:  # a ThermoML file that gives no point may still take back those that it once gave
+            stored = self._holdings().datasets if self._database.exists else ()
+            readings, shelf = _pointless(sources, catalogue, wanted) if stored else [], Shelf(stored)
+            if not any(any(_Arrival(one, wanted).changes(shelf)) for one in readings):
+                _warn_of_leftovers(error, sources, stored)
+                raise
         result, arrivals = Import(), []
         for reading in readings:
             result.skipped.extend(reading.skipped)
             result.warnings.extend(f"{reading.place}: {remark}" for remark in reading.remarks)
-            result.columns.extend({"file": reading.place, "header": h, "meaning": m} for h, m in reading.columns)
-            title = f"{reading.name}-{wanted}" if str(wanted) else reading.name
-            for dataset in datasets_of(title, reading.points, labels):
-                origin = UNNAMED if reading.place in unnamed else dataset.origin
-                arrivals.append((reading.place, replace(dataset, origin=origin)))
-        names = {name for _, dataset in arrivals for point in dataset.points for name in point.substances}
+            columns = (column for column in reading.columns if column[0] != thermoml.CITATION)
+            result.columns.extend({"file": reading.place, "header": h, "meaning": m} for h, m in columns)
+            arrivals.append(_Arrival(reading, wanted, labels, reading.place in unnamed))
+        names = {name for reading in readings for point in reading.points for name in point.substances}
         found = [catalogue.find(name) for name in sorted(names) if not catalogue.matches(name)]
         result.warnings.extend(f"{one.name} (CAS {one.cas}) is new, and comes from `chemicals`." for one in found)
         if dry_run:
             shelf = Shelf(self._holdings().datasets if self._database.exists else ())
-            for place, dataset in arrivals:
-                shelf.put((change := shelf.change(dataset)).dataset)
-                _record(change, place, result)
+            _shelve(arrivals, shelf, lambda change: change.dataset, result)
             return result
         with self._database.writing() as connection:
             shelf = Shelf(store.holdings(connection).datasets)
             for component in found:
                 store.put_component(connection, component)
-            for place, dataset in arrivals:
-                shelf.put(store.apply(connection, change := shelf.change(dataset)))
-                _record(change, place, result)
+            _shelve(arrivals, shelf, partial(store.apply, connection), result)
         return result
 
     def datasets(self, **selector: Any) -> pd.DataFrame:
@@ -235,6 +261,41 @@ def _sources(entries: list[Any], name: str | None) -> list[Source]:
         else:
             raise InputError(f"cannot import a {type(entry).__name__}. Give paths or DataFrames.")
     return sources
+
+
+def _pointless(sources: Sequence[Source], catalogue: Catalogue, wanted: Filter) -> list[Reading]:
+    """The readings, if the sources are all ThermoML, and give no point."""
+    readings = []
+    with suppress(InputError):
+        for source in sources:
+            if isinstance(source, Frame):
+                return []
+            for name, place, content in xml_files.documents(source):
+                readings.append(reading := Reading(Path(name).stem, place))
+                thermoml.read(xml_files.parse(content), reading, catalogue, wanted.may_take)
+                if any(map(wanted, reading.points)):
+                    return []
+                reading.points = []
+        return readings
+    return []
+
+
+def _warn_of_leftovers(error: InputError, sources: Sequence[Source], stored: Iterable[Dataset]) -> None:
+    """A refused table changes nothing, though an earlier import may have taken its rows for bubble points."""
+    origins = {source.stem for source in sources if isinstance(source, Path)}
+    for one in (dataset for dataset in stored if dataset.origin in origins):
+        if any(misreadings.of_table(point) for point in one.points if not point.excluded):
+            raise InputError(
+                f"{error} The dataset {one.name!r}, from a file of this name, still counts as bubble points. "
+                "If they are none, take it back with `regress data remove`."
+            ) from None
+
+
+def _shelve(arrivals: Iterable[_Arrival], shelf: Shelf, apply: Callable[[Change], Dataset], result: Import) -> None:
+    for arrival in arrivals:
+        for change in arrival.changes(shelf):
+            shelf.put(apply(change))
+            _record(change, arrival.reading.place, result)
 
 
 def _ids(points: Iterable[Point]) -> list[int]:

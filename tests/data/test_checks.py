@@ -8,6 +8,7 @@ import pytest
 
 from regress.components import Catalogue
 from regress.data.checks import check
+from regress.data.checks.neighbours import nearest_of_others
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
 
@@ -152,6 +153,43 @@ def test_the_same_numbers_under_two_citations_are_duplicates():
 )
 def test_a_lone_point_is_judged_by_its_components(one, name):
     assert name in flagged(one)[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "is_flagged"),
+    [
+        *((one, True) for one in ("rho_kg_m3", "ρ/kg·m-3", "HE_J_mol", "eta/mPa s", "u (m/s)", "c/m s-1", "Viscosity")),
+        *((one, False) for one in ("run", "hours", "cell volume", "Psat in Pa", "rpm", "mass_g", "m_sample")),
+    ],
+)
+def test_bubble_points_from_a_table_of_another_property_are_flagged(header, is_flagged):
+    [row], with_vapor = henry(pressures=[1]), margules()[0]
+    assert flagged(replace(row, notes={header: "475"})) == ({0: {"misread"}} if is_flagged else {})
+    assert flagged(replace(with_vapor, notes={header: "475"})) == {}
+
+
+def test_a_salt_without_its_solvent_is_a_misreading():
+    assert "misread" in flagged(point("vle", "methane+benzene", "doi:10.0/x", T=300, P=1e6, x1=0.02, w_NaCl=1.0))[0]
+
+
+def test_a_brine_is_not_held_to_the_vapor_pressure_of_water():
+    assert flagged(point("saturation", "water", T=323.15, P=0.8 * WATER, w_NaCl=0.22)) == {}
+    assert flagged(point("saturation", "water", T=323.15, P=1.2 * WATER, w_NaCl=0.22)) == {0: {"reference"}}
+
+
+def test_the_neighbours_of_other_sources_are_those_of_a_plain_search():
+    chance = np.random.default_rng(2)
+    places, groups, usable = (
+        chance.integers(0, 3, (300, 2)) * 1.0,
+        chance.integers(0, 11, 300),
+        chance.random(300) < 0.9,
+    )
+    places[:100] = chance.uniform(0, 9, (100, 2))  # the rest are replicates
+    distances, near = nearest_of_others(places, groups, usable, 5, 1.5)
+    apart = np.linalg.norm(places[:, None] - places, axis=2)
+    apart[(groups[:, None] == groups) | ~usable | (apart > 1.5)] = np.inf
+    assert np.allclose(distances, np.sort(apart)[:, :5])
+    assert np.allclose(np.take_along_axis(apart, near, 1)[np.isfinite(distances)], distances[np.isfinite(distances)])
 
 
 def test_checking_advises_and_changes_nothing(run, tmp_path):

@@ -3,12 +3,15 @@
 import io
 import random
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from regress import InputError
+from regress.data.points import Dataset, Point
+from regress.store.datasets import add_dataset
 
 COMPOUNDS = ["methane", "water", "ethane", "methanol", "sodium chloride", "unobtainium"]
 T, P, X, VAPOR_PRESSURE = "Temperature, K", "Pressure, kPa", "Mole fraction", "Vapor or sublimation pressure, kPa"
@@ -62,6 +65,8 @@ FLUID, AT = ["Liquid", "Gas"], [(T, "", "Liquid"), (X, "methane", "Liquid")]
 BUBBLE = one_set(["methane", "ethane"], FLUID, AT, (VAPOR_PRESSURE, "", "Liquid"), [(200, 0.1, 700), (200, 0.2, 1200)])
 DEW = one_set(["ethane", "methane"], FLUID[::-1], AT, (X, "ethane", "Gas"), [(200, 0.2, 0.2), (200, 0.1, 0.3)])
 PURE = one_set(["methanol"], FLUID, AT[:1], (VAPOR_PRESSURE, "", "Liquid"), [(300, 18.7)])
+SALT, LIQUIDS, STATE = "sodium chloride", ["Liquid mixture 1", "Liquid mixture 2"], [AT[0], (P, "", "Gas")]
+PARTIAL = one_set(COMPOUNDS[:2], FLUID, [AT[0], (P, "methane", "Gas")], (X, "methane", "Liquid"), [(300, 100, 2e-5)])
 
 
 def test_sets_of_one_table_are_joined_by_their_conditions(read):
@@ -90,6 +95,23 @@ def test_rows_are_not_joined_when_it_is_unknown_which_belong_together(read):
             ),
             "partial pressure",
         ),
+        (PARTIAL, "partial pressure"),
+        (BUBBLE.replace("</eAny></VariableType>", f"</eAny></VariableType>{reference('ethane')}", 1), "one component"),
+        (BUBBLE.replace("</VarPhaseID>", "<sPhaseDescription>feed</sPhaseDescription></VarPhaseID>"), "sPhaseDesc"),
+        (BUBBLE.replace("</Property>", "<nRefTemp>298</nRefTemp></Property>"), "nRefTemp"),
+        (BUBBLE.replace("<Property>", "<AuxiliarySubstance/><Property>"), "auxiliary"),
+        (BUBBLE.replace("<ePhase>Gas", "<ePhase>Liquid"), "told apart"),
+        (
+            one_set(
+                ["methane", "ethane", SALT],
+                FLUID,
+                [*STATE, (X, SALT, "Liquid")],
+                (X, "methane", "Liquid"),
+                [(200, 900, 0.3, 0.1)],
+            ),
+            "only in water",
+        ),
+        (BUBBLE.replace("Static", "Barker's method"), "calculated"),
         (BUBBLE.replace("Static", "Calculated from Henry's constant"), "calculated"),
         (BUBBLE.replace("<sMethodName>Static</sMethodName>", "<Prediction/>"), "calculated"),
         (
@@ -109,15 +131,61 @@ def test_what_is_no_measurement_of_ours_is_listed_with_the_reason(read, left_out
     assert [("set 2" in one.what, why in one.why) for one in reading.skipped] == [(True, True)]
 
 
-def test_a_hydrate_set_with_an_inhibitor(read):
+def test_a_salt_s_crystal_is_no_gas_hydrate(read):
     phases = ["Crystal of intercomponent compound 1", *FLUID]
-    given = [AT[0], ("Mass fraction", "methanol", "Liquid")]
-    hydrate = one_set(
-        ["methane", "water", "methanol"], phases, given, ("Phase boundary pressure, kPa", "", "Gas"), [(275, 0.1, 5000)]
-    )
-    [point] = read(document(hydrate)).points
-    assert (point.kind, point.notes["phases"]) == ("hydrate", "Lw-H-V")
-    assert point.values == {"T": 275, "P": 5e6, "z_methane": 1, "w_methanol": 0.1}
+    crystal = one_set([*COMPOUNDS[:2], SALT], phases, STATE, (X, SALT, "Liquid"), [(275, 5000, 0.1)])
+    [skipped] = read(document(PURE, crystal)).skipped
+    assert "Crystal of intercomponent compound 1" in skipped.why
+
+
+def test_one_liquid_and_a_gas_are_a_bubble_point_whatever_the_liquid_is_called(read):
+    [first, _] = read(document(BUBBLE.replace(">Liquid<", ">Liquid mixture 2<"))).points
+    assert (first.kind, first.values) == ("vle", {"T": 200, "P": 7e5, "x1": 0.1})
+
+
+def test_a_mixture_s_density_does_not_take_its_bubble_points_with_it(read):
+    density = BUBBLE.replace(VAPOR_PRESSURE, "Mass density, kg/m3")
+    assert read(document(BUBBLE, density)).points == read(document(BUBBLE)).points
+
+
+def test_the_vapor_pressure_of_a_brine_keeps_its_salt(read):
+    given = [AT[0], ("Molality, mol/kg", SALT, "Liquid")]
+    brine = one_set([SALT, "water"], FLUID, given, (VAPOR_PRESSURE, "", "Liquid"), [(350, 2, 39)])
+    [point] = read(document(brine)).points
+    assert (point.kind, point.components) == ("saturation", ("water",))
+    assert point.values == approx({"T": 350, "P": 39e3, "w_NaCl": 116.8856 / 1116.8856})
+
+
+def tie_line(brine, oil, named):
+    """Mole fractions of methanol, water and salt in two liquids, of which the file gives two."""
+    at = [["methanol", "water", SALT].index(name) for name in named]
+    *given, measured = [(X, name, liquid) for liquid in LIQUIDS for name in named]
+    row = (300, *(liquid[n] for liquid in (brine, oil) for n in at))
+    return one_set(["methanol", "water", SALT], LIQUIDS, [AT[0], *given], measured, [row])
+
+
+@pytest.mark.parametrize("named", [("methanol", SALT), ("methanol", "water")], ids=["stated", "balance"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_two_liquids_keep_the_salt_of_the_polar_one(read, named, order):
+    [point] = read(document(tie_line(*[(0.05, 0.85, 0.1), (0.6, 0.39, 0.01)][::order], named))).points
+    w = 0.1 * 58.4428 / (0.1 * 58.4428 + 0.85 * 18.0153 + 0.05 * 32.0419)
+    assert point.values == approx({"T": 300, "x1": 0.05 / 0.9, "x1_second": 0.6 / 0.99, "w_NaCl": w})
+    assert point.notes == {"NaCl in second": "0.01"}
+
+
+def test_the_uncertainty_of_a_salt_is_carried_to_its_mass_fraction(read):
+    given = [AT[0], (P, "", "Gas")]
+    [point] = read(document(one_set([SALT, "water"], FLUID, given, (X, SALT, "Liquid"), [(350, 39, 0.04)]))).points
+    w = point.values["w_NaCl"]
+    assert point.uncertainties == approx({"w_NaCl": 0.0004 * w * (1 - w) / (0.04 * 0.96)}, rel=1e-3)
+
+
+def test_the_solvent_that_a_property_names_is_that_of_the_variables_too(read):
+    given = [*AT[:1], (X, "methanol", "Liquid"), ("Molality, mol/kg", SALT, "Liquid")]
+    salted = one_set(["methanol", "water", SALT], FLUID, given, (VAPOR_PRESSURE, "", "Liquid"), [(330, 0.3, 1, 40)])
+    solvent = f"<Solvent>{reference('methanol')}{reference('water')}</Solvent></Property>"
+    [point] = read(document(salted.replace("</Property>", solvent))).points
+    assert point.values["w_NaCl"] == approx(58.4428 / 1058.4428)
 
 
 def test_a_freezing_point_in_molality(read):
@@ -200,6 +268,59 @@ def test_an_archive_is_filtered_and_never_unpacked(bench, tmp_path):
     assert [(one.name, one.points) for one in result.datasets] == [("a-methane", 2)]
     assert [one.what[-5:] for one in result.skipped] == ["c.xml"]
     assert not list(tmp_path.rglob("*.xml"))
+
+
+def as_released(bench, name, *points):
+    """Stores points as an import by the release would have."""
+    with bench._database.writing() as connection:
+        add_dataset(connection, Dataset(name, points[0].kind, points, ("old",), name))
+
+
+# A paper of partial pressures, of which only the DOI and the system are real.
+DOI, SOURCE = "10.1021/je101344v", "Doe, Tests 3, 7 (2001), doi:10.1021/je101344v"
+TOTAL = Point("vle", ("methanol", "carbon dioxide"), {"T": 300, "P": 1e6, "x1": 0.93}, source=SOURCE)
+
+
+@pytest.mark.parametrize(
+    ("name", "others"), [("paper", ""), ("paper", PURE), ("renamed", PURE)], ids=["no point", "others", "renamed"]
+)
+def test_importing_a_misread_file_again_takes_its_wrong_points_out_of_use(bench, name, others):
+    as_released(bench, "paper", TOTAL)
+    assert bench.check_data(tag="old")["message"].str.contains("partial pressure, which was stored").any()
+    Path(f"{name}.xml").write_text(document(PARTIAL, others).replace("10.0/x", DOI))
+    bench.import_data(f"{name}.xml", dry_run=True)
+    assert "excluded" not in bench.points(tag="old")
+    assert any("no longer in the file: 1" in warning for warning in bench.import_data(f"{name}.xml").warnings)
+    assert bench.points(tag="old")["excluded"].tolist() == ["no longer in the imported file"]
+
+
+def test_a_file_without_points_is_refused_if_it_revises_nothing(bench):
+    as_released(bench, "paper", TOTAL)
+    Path("paper.xml").write_text(document(PARTIAL))  # another paper
+    with pytest.raises(InputError, match="partial pressure"):
+        bench.import_data("paper.xml")
+    assert "excluded" not in bench.points(tag="old")
+
+
+def test_a_paper_revises_its_dataset_though_they_share_no_point(bench):
+    as_released(bench, "paper", replace(TOTAL, source=SOURCE.replace(DOI, "10.0/x")))
+    Path("paper.xml").write_text(document(BUBBLE))
+    assert [(one.name, one.points) for one in bench.import_data("paper.xml").datasets] == [("paper", 2)]
+    assert bench.points(tag="old")["excluded"].fillna("").map(bool).tolist() == [True, False, False]
+
+
+def test_a_filtered_import_leaves_the_paper_s_other_points_alone(bench):
+    Path("paper.xml").write_text(document(BUBBLE, PURE))
+    bench.import_data("paper.xml", tags="all")
+    bench.import_data("paper.xml", containing="methanol")
+    assert "excluded" not in bench.points(tag="all")
+
+
+def test_a_refused_table_tells_of_the_bubble_points_that_it_once_gave(bench):
+    as_released(bench, "dense", replace(TOTAL, source="", notes={"rho_kg_m3": "790"}))
+    Path("dense.csv").write_text("component_1,component_2,T_K,P_MPa,x1,rho_kg_m3\nmethanol,CO2,300,1,O.93,790\n")
+    with pytest.raises(InputError, match="'dense', from a file of this name, still counts as bubble points"):
+        bench.import_data("dense.csv")
 
 
 def export(system, headers, cells):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from regress.components import Catalogue
-from regress.data.checks import bounds, curves, gibbs_duhem, scale
+from regress.data.checks import bounds, curves, gibbs_duhem, misreadings, scale
 from regress.data.checks.findings import Finding
 from regress.data.points import Point
 from regress.data.selector import Holdings
@@ -26,6 +26,7 @@ def check(points: Sequence[Point], holdings: Holdings) -> list[Finding]:
 
 
 def _of_system(points: list[Point], catalogue: Catalogue) -> Iterator[Finding]:
+    yield from misreadings.findings(points)
     wrong = list(bounds.findings(points, catalogue))
     yield from wrong
     yield from curves.findings(points, {finding.point.id for finding in wrong})

@@ -59,7 +59,8 @@ def _saturation(point: Point) -> Iterator[Finding]:
     if point.get("rho_liquid") < point.get("rho_vapor"):
         yield Finding(point, "swapped", "the vapor is denser than the liquid")
     ratio = point.get("P") / vapor_pressure(name, T)
-    if not isnan(ratio) and abs(log(ratio)) > _tolerance(name, T):
+    # A salt lowers the vapor pressure.
+    if not isnan(ratio) and abs(log(ratio)) > _tolerance(name, T) and (ratio > 1 or not point.inhibitors):
         yield off(point, "reference", ratio, "the reference vapor pressure")
     for key, tolerance in DENSITIES.items():
         ratio = point.get(key) / exp(saturated(name, f"{key}_mol_m3", T))

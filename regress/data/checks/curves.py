@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regress.data.checks.findings import Check, Finding, off
+from regress.data.checks.neighbours import nearest_of_others
 from regress.data.checks.pure import Binary
 from regress.data.kinds import MIXTURE_KINDS
 from regress.data.points import Point
@@ -102,7 +103,7 @@ def _coordinates(point: Point) -> Iterator[tuple[str, tuple[str, str], tuple[flo
     solution = [point.get(f"w_{name}") * 50 for name in point.inhibitors]
     gas = [logit(z) for key, z in sorted(point.values.items()) if key[:2] in ("z_", "x_")][1:]
     if point.kind == "saturation":
-        yield "saturation", ("P", "T"), (P, T)
+        yield "saturation", ("P", "T"), (P, T, *solution)
     elif point.kind in ("hydrate", "four_phase"):
         yield point.kind, ("P", "T"), (P, T, *gas, *solution)
     elif point.kind == "freezing_point" and solution:
@@ -166,20 +167,15 @@ def _strays(along: Floats, values: Floats) -> Floats:
 
 def _others(coordinates: Floats, papers: NDArray[np.intp], sound: NDArray[np.bool_]) -> Floats:
     """The gaps between each point and the surface of the other sources."""
-    from scipy.spatial import KDTree
-
     gaps, limits = np.full((2, len(papers), 2), np.nan)
-    for source in np.unique(papers):
-        own, others = np.flatnonzero(papers == source), np.flatnonzero((papers != source) & sound)
-        for axis in (0, 1) if len(others) >= 4 else ():
-            given = np.delete(coordinates, axis, axis=1)
-            distances, near = KDTree(given[others]).query(given[own], NEIGHBOURS, distance_upper_bound=RADIUS)
-            present, near = np.isfinite(distances), others[np.minimum(near, len(others) - 1)]
-            offsets = given[near] - given[own, None]
-            rises = coordinates[near, axis] - coordinates[own, axis, None]
-            gaps[own, axis], limits[own, axis] = _local_planes(offsets, rises, present / (1 + distances.clip(0, 9)))
-            lone = ~(present & (papers[near] != papers[near[:, :1]])).any(axis=1)
-            limits[own[lone], axis] += GROSS - 1
+    for axis in (0, 1) if papers.any() else ():
+        given = np.delete(coordinates, axis, axis=1)
+        distances, near = nearest_of_others(given, papers, sound, NEIGHBOURS, RADIUS)
+        present = np.isfinite(distances)
+        offsets, rises = given[near] - given[:, None], coordinates[near, axis] - coordinates[:, axis, None]
+        gaps[:, axis], limits[:, axis] = _local_planes(offsets, rises, present / (1 + distances.clip(0, 9)))
+        lone = ~(present & (papers[near] != papers[near[:, :1]])).any(axis=1)
+        limits[lone, axis] += GROSS - 1
     return np.where(np.abs(gaps) < 1, 0.0, np.where(np.abs(gaps) > limits, gaps, np.nan))
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from regress.data.points import Point
 
 Check = Literal[
-    "impossible", "unit", "swapped", "reference", "end_point", "series", "others", "gibbs_duhem", "duplicate"
+    "misread", "impossible", "unit", "swapped", "reference", "end_point", "series", "others", "gibbs_duhem", "duplicate"
 ]
 
 # How many times too high a pressure is when it is in the first unit and is read as the second.

@@ -12,6 +12,7 @@ import numpy as np
 
 from regress.components import WATER, Catalogue
 from regress.data.checks.findings import Finding, off
+from regress.data.checks.neighbours import nearest
 from regress.data.checks.pure import rough_vapor_pressure, vapor_pressure
 from regress.data.kinds import MIXTURE_KINDS
 from regress.data.points import Point
@@ -80,15 +81,14 @@ def _ideal(point: Point, phase: str, fractions: list[float]) -> float:
 
 
 def _strays(points: Sequence[Point], logs: Sequence[float], fractions: Sequence[list[float]]) -> Iterator[Finding]:
-    from scipy.spatial import KDTree
-
     # 10 % of T counts as much as 5 % of an inhibitor, or a factor of e in a mole fraction.
     conditions = [[10 * log(one.get("T")), *(20 * one.get(f"w_{name}") for name in one.inhibitors)] for one in points]
     places = np.column_stack([conditions, np.log(np.add(fractions, 1e-6))])
-    for n, near in enumerate(KDTree(places).query(places, min(NEIGHBOURS + 1, len(points)))[1].tolist()):
-        others = [m for m in near if m != n]
-        if points[n].kind == "lle":  # its P is the experimenter's choice, so only one that stands alone is odd
-            others = [m for m in range(len(points)) if m != n] if logs[n] == max(logs) else []
-        gaps = [logs[n] - logs[m] for m in others]
-        if gaps and max(min(gaps), -max(gaps)) > max(log(APART), max(gaps) - min(gaps)):
+    if points[0].kind == "lle":  # its P is the experimenter's choice, so only one that stands above all is odd
+        compared = {int(np.argmax(logs)): list(range(len(points)))}
+    else:
+        compared = dict(enumerate(nearest(places, places, min(NEIGHBOURS + 1, len(points)))[1].tolist()))
+    for n, near in compared.items():
+        gaps = [logs[n] - logs[m] for m in near if m != n]
+        if max(min(gaps), -max(gaps)) > max(log(APART), max(gaps) - min(gaps)):
             yield off(points[n], "series", exp(np.median(gaps)), "what the nearest rows of its source suggest")
