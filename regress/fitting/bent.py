@@ -16,9 +16,9 @@ import numpy as np
 from regress.data.points import Point
 from regress.data.seen import family, substances_of, system_of
 from regress.fitting.informed import blocks_of
-from regress.fitting.optimiser.levenberg import Patch
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.objective import Objective, Position
+from regress.fitting.optimiser.squares import Patch
 from regress.fitting.optimiser.tracking import Tracker
 from regress.fitting.optimiser.variables import Priors, Variables
 from regress.fitting.plan import Plan

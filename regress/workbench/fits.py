@@ -16,7 +16,7 @@ from regress.data.reading import read_frame
 from regress.data.selector import Holdings
 from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located, suggestion
-from regress.files import write_file
+from regress.files import FIT, write_file
 from regress.fitting.archive import archive, read_archive, repeat
 from regress.fitting.exposed import LeastSquaresProblem
 from regress.fitting.fit import exposed, fit
@@ -127,7 +127,7 @@ class FitMethods(Base):
         """The recipe, start, points and result as one JSON text, which is also written to `path` if that is given."""
         text = archive(self.stored_fit(fit))
         if path:
-            write_file(path, text)
+            write_file(path, text, FIT)
         return text
 
     def repeat_fit(self, file: str | Path, *, workers: Where = None, progress: Progress = silent) -> Fit:

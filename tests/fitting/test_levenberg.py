@@ -6,7 +6,8 @@ import pytest
 from numpy import exp
 from scipy.optimize import lsq_linear
 
-from regress.fitting.optimiser.levenberg import Box, Patch, minimise, triangle_of
+from regress.fitting.optimiser.levenberg import minimise
+from regress.fitting.optimiser.squares import Box, Patch, triangle_of
 
 NIST = {
     "Misra1a": lambda b, x: b[0] * (1 - exp(-b[1] * x)),

@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from regress.fitting.optimiser.levenberg import Joined, Minimum, Terrain, minimise
+from regress.fitting.optimiser.levenberg import Minimum, minimise
 from regress.fitting.optimiser.losses import CORNERS
 from regress.fitting.optimiser.mismatch import Mismatch
 from regress.fitting.optimiser.objective import Objective, Position
+from regress.fitting.optimiser.squares import Joined
+from regress.fitting.optimiser.terrain import Terrain
 from regress.fitting.optimiser.tracking import Tracker
 from regress.fitting.recipes.recipe import Recipe
 from regress.models.step import Array

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from regress.fitting.optimiser.levenberg import Patch
+from regress.fitting.optimiser.squares import Patch
 from regress.models.step import Array
 
 

@@ -1,15 +1,16 @@
 """Levenberg–Marquardt with bounds. lmfit's MINPACK takes the steps; scaling, stopping and the verdict are here."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 import lmfit
 import numpy as np
-from scipy.linalg import null_space
 
+from regress.fitting.optimiser.quadratic import Quadratic
+from regress.fitting.optimiser.squares import Box, LeastSquares
+from regress.fitting.optimiser.terrain import Terrain
 from regress.models.step import Array
 
 Preview = Callable[[Array], tuple[float, Array]]
@@ -17,53 +18,7 @@ Preview = Callable[[Array], tuple[float, Array]]
 _REJECTIONS = 15  # trials in a row that gain nothing
 _LEAST_REACH = 0.1  # of the first step after a fresh start, in large changes
 _PREVIEWS = 3  # of one step, each correcting the last
-_BRAKES, _FADING = 16, 0.99  # how many are kept, and the share of each that outlasts a step
-_NEAR, _FLATTEST = 0.003, 0.02  # the share of the objective left to gain, and of a curvature, in a slide
 _FAIR = 0.7  # the share of its promise that a step must keep to go uncorrected
-
-
-class Patch(NamedTuple):
-    """Some rows of a Jacobian, which are zero but in these columns."""
-
-    rows: Array
-    columns: Array
-    values: Array
-
-    @classmethod
-    def whole(cls, matrix: Array) -> "Patch":
-        return cls(np.arange(matrix.shape[0]), np.arange(matrix.shape[1]), matrix)
-
-
-class LeastSquares(Protocol):
-    def residuals(self, x: Array) -> Array:
-        """Finite, and always of one length."""
-
-    def jacobian(self, x: Array) -> Sequence[Patch]:
-        """No row is in two patches. Asked for only at a point that is accepted, whose residuals may then change."""
-
-
-class Joined:
-    """Several problems in the same variables, as one."""
-
-    def __init__(self, *problems: LeastSquares) -> None:
-        self.problems = problems
-
-    def residuals(self, x: Array) -> Array:
-        return np.concatenate([problem.residuals(x) for problem in self.problems])
-
-    def jacobian(self, x: Array) -> list[Patch]:
-        firsts = accumulate((len(problem.residuals(x)) for problem in self.problems[:-1]), initial=0)
-        pairs = zip(self.problems, firsts, strict=True)
-        return [patch._replace(rows=patch.rows + first) for problem, first in pairs for patch in problem.jacobian(x)]
-
-
-class Box(NamedTuple):
-    low: Array
-    high: Array
-    scale: Array  # the size of a large change; the first step is no longer
-
-    def holding(self, held: Array, x: Array) -> "Box":
-        return Box(np.where(held, x, self.low), np.where(held, x, self.high), self.scale)
 
 
 @dataclass(frozen=True)
@@ -72,104 +27,6 @@ class Minimum:
     objective: float  # the sum of squares
     converged: bool
     iterations: int
-
-
-class Slide(NamedTuple):
-    """A step along which the objective curved less than the Jacobian showed."""
-
-    step: Array
-    stiffness: float  # the curvature that it showed
-    share: float  # of that, which was real
-
-
-@dataclass
-class Terrain:
-    """What the steps have learnt of a problem, which a further search of it may start from."""
-
-    reach: float = 1.0  # the length of a first step, in large changes
-    curved: bool = False  # whether a step has needed a correction
-    brakes: list[Array] = field(default_factory=list)  # rows of curvature that Gauss and Newton leave out
-    slide: Slide | None = None
-
-    def brake(self, swing: Array, turn: Array) -> None:
-        """Two steps went to and fro by `swing`, over which the Jacobian's change turned the gradient by `turn`."""
-        if (lack := swing @ turn - sum((row @ swing) ** 2 for row in self.brakes)) > 0:
-            self.brakes = [*self.brakes[1 - _BRAKES :], swing * np.sqrt(lack) / (swing @ swing)]
-
-
-class _Linearised(NamedTuple):
-    """The problem at an accepted point, in scaled variables."""
-
-    x: Array
-    objective: float
-    variance: float  # the mean square of the residuals
-    triangle: Array  # R of the QR factorisation of [residuals, Jacobian]
-    free: Array  # not pressed against a bound
-    patches: Sequence[Patch]
-    residuals: Array
-
-    def over(self, terrain: "Terrain") -> "_Linearised":
-        """With the curvature that was found on the way: more where it brakes, and less along its slide."""
-        if not terrain.brakes and terrain.slide is None:
-            return self
-        matrix = np.vstack([self.triangle, *(np.append(0, row) for row in terrain.brakes)])
-        if terrain.slide is not None:
-            # The valley has turned since, so what now leads out of it is taken from that step.
-            (step, stiffness, share), root = terrain.slide, matrix[:, 1:]
-            way = root @ np.linalg.solve(root.T @ root + 3 * stiffness * np.eye(len(step)), step)
-            way /= np.linalg.norm(way)
-            matrix += np.outer(way, way @ matrix * (np.append(share**-0.5, np.full(len(step), share**0.5)) - 1))
-        triangle = _triangle(matrix)
-        triangle[0] *= np.copysign(1, triangle[0, 0])
-        return self._replace(triangle=triangle)
-
-    def outlook(self, damping: float, *ridges: Array) -> tuple[float, float]:
-        """What a Gauss–Newton step would gain, and its length, if it kept at right angles to the `ridges`."""
-        matrix = self.triangle[:, 1:][:, self.free]
-        if ridges:
-            matrix = matrix @ null_space(np.array(ridges)[:, self.free])
-        left, singular, _ = np.linalg.svd(matrix, full_matrices=False)
-        kept = singular > 1e-13 * singular.max(initial=0)
-        slopes = (singular * left[0] * self.triangle[0, 0])[kept]
-        steps = slopes / (singular[kept] ** 2 + damping)
-        return float(slopes @ steps), float(np.linalg.norm(steps))
-
-    @property
-    def gradient(self) -> Array:
-        """Of half the objective."""
-        gradient: Array = self.triangle[0, 0] * self.triangle[0, 1:]
-        return gradient
-
-    def promise(self, step: Array) -> float:
-        return float(self.triangle[0, 0] ** 2 - np.square(self.triangle @ np.append(1, step)).sum())
-
-    def corrected(self, step: Array, bend: Array) -> Array:
-        """The step, had the gradient been greater by `bend`. The damping is that which gave the step."""
-        root, free = self.triangle[:, 1:][:, self.free], self.free
-        damping = -(step @ self.gradient + np.square(root @ step[free]).sum()) / (step @ step)
-        curvature, corrected = root.T @ root + max(damping, 1e-9) * np.eye(free.sum()), step.copy()
-        corrected[free] -= np.linalg.lstsq(curvature, bend[free])[0]
-        return corrected
-
-
-def triangle_of(blocks: Iterable[tuple[Array, Array]], size: int) -> Array:
-    """The square R of the QR factorisation of blocks of rows, each given as its columns and its values in those.
-
-    The whole matrix is never formed: each block is first reduced to a triangle of its own.
-    """
-    stack, height = [np.zeros((size, size))], 0
-    for columns, values in blocks:
-        if values.size > 500 and len(values) > 2 * len(columns):
-            values = _triangle(values)
-        stack.append(np.zeros((len(values), size)))
-        stack[-1][:, columns] = values
-        if (height := height + len(values)) > 10 * size + 1000:
-            stack, height = [_triangle(np.concatenate(stack))], 0
-    return _triangle(np.concatenate(stack))
-
-
-def _triangle(matrix: Array) -> Array:
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _values(variables: lmfit.Parameters) -> Array:
@@ -216,8 +73,7 @@ class _Search:
 
     lmfit's own bounds leave a variable stuck on one, so trials are clipped here instead, and the search begins
     anew whenever the set of variables that press on a bound changes. A step that leaves a curved valley is bent back
-    into it, by a second-order correction. Where steps go to and fro, large residuals curve the objective more than the
-    Jacobian shows, and that one direction is braked so that it does not hold back the others.
+    into it, by a second-order correction.
     """
 
     problem: LeastSquares
@@ -227,19 +83,18 @@ class _Search:
     watch: Callable[[Array, float, float], None]
     preview: Preview | None
     terrain: Terrain
-    here: _Linearised = field(init=False)
-    guide: _Linearised = field(init=False)  # the same, with the brakes: it gives the steps, and never the verdict
-    secant: tuple[Array, Array] | None = None  # the last step, and how the change of the Jacobian turned the gradient
+    here: Quadratic = field(init=False)
+    guide: Quadratic = field(init=False)  # the same, over the terrain: it gives the steps, and never the verdict
     history: list[float] = field(default_factory=list)
     distances: list[float] = field(default_factory=list)  # the step that remains, in standard errors
     rejected: Array | None = None  # the last trial that gained nothing
     stalled: bool = False
 
     def accept(self, x: Array) -> None:
-        here = self._linearised(x)
+        here = Quadratic.of(self.problem, self.box, x)
         if self.history and self.terrain.curved:
-            self._learn(here)
-        self.here, self.guide = here, here.over(self.terrain)
+            self.terrain.learn(self.here, here, self.box)
+        self.here, self.guide = here, self.terrain.guide(here)
         gain, length = here.outlook(0.0)
         self.history.append(here.objective)
         self.distances.append(np.sqrt(gain / here.variance) if length > 1e-10 else 0.0)
@@ -273,7 +128,7 @@ class _Search:
         def triangle(variables: lmfit.Parameters) -> Array:
             if tried:
                 x, objective = tried[-1]
-                self._feel(step_to(variables), self.here.objective - objective)
+                self.terrain.feel(self.here, self.guide, step_to(variables), self.here.objective - objective)
                 self.accept(x)
                 tried.clear()
                 origin[:] = _values(variables)
@@ -300,28 +155,10 @@ class _Search:
         """
         if self.rejected is None:
             return []
-        here, beyond = self.here, self._linearised(self.rejected)
-        self._linearised(here.x)  # the problem is left as it was
+        here, beyond = self.here, Quadratic.of(self.problem, self.box, self.rejected)
+        self.problem.jacobian(here.x)  # the problem is left as it was
         turns = beyond.gradient @ ((beyond.x - here.x) / self.box.scale) > 0
         return [beyond.gradient - here.gradient] * bool(turns)
-
-    def _feel(self, step: Array, gain: float) -> None:
-        """Near the end, a step that gains more than it promised was too short, as under a robust loss."""
-        promise, terrain = self.guide.promise(step), self.terrain
-        own, guided = (np.square(one.triangle[:, 1:] @ step).sum() for one in (self.here, self.guide))
-        share = max((guided + promise - gain) / own, (terrain.slide.share if terrain.slide else 1) / 4, _FLATTEST)
-        slides = terrain.curved and share < 0.8 and promise < _NEAR * self.here.objective
-        terrain.slide = Slide(step, own / (step @ step), share) if slides else None
-        terrain.reach = 2 * float(np.linalg.norm(step))
-
-    def _learn(self, new: _Linearised) -> None:
-        step, turn = (new.x - self.here.x) / self.box.scale, new.gradient
-        for rows, columns, values in self.here.patches:
-            turn[columns] -= new.residuals[rows] @ values * self.box.scale[columns]
-        self.terrain.brakes = [_FADING * row for row in self.terrain.brakes]
-        if self.secant and step @ self.secant[0] < 0:
-            self.terrain.brake(step - self.secant[0], turn - self.secant[1])
-        self.secant = step, turn
 
     def _try(self, step: Array) -> tuple[Array, float]:
         """The place that the step leads to, and the objective there. A step that previews badly is not tried."""
@@ -355,17 +192,3 @@ class _Search:
     def _place(self, step: Array) -> Array:
         place: Array = np.clip(self.here.x + self.box.scale * step, self.box.low, self.box.high)
         return place
-
-    def _linearised(self, x: Array) -> _Linearised:
-        patches, residuals = self.problem.jacobian(x), self.problem.residuals(x)
-        blocks, rest = [], residuals.copy()
-        for rows, columns, values in patches:
-            blocks.append((np.append(0, columns + 1), np.column_stack([rest[rows], values * self.box.scale[columns]])))
-            rest[rows] = 0
-        triangle = triangle_of([*blocks, (np.zeros(1, int), rest[:, None])], len(x) + 1)
-        triangle[0] *= np.copysign(1, triangle[0, 0])
-        slope, objective = triangle[0, 1:], float(np.square(residuals).sum())
-        free = ~(((x <= self.box.low) & (slope >= 0)) | ((x >= self.box.high) & (slope <= 0)))
-        return _Linearised(
-            x, objective, objective / max(int(np.count_nonzero(residuals)), 1), triangle, free, patches, residuals
-        )

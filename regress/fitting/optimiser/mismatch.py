@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from regress.equilibrium.newton import quiet
-from regress.fitting.optimiser.levenberg import Patch
 from regress.fitting.optimiser.losses import soft_l1
 from regress.fitting.optimiser.objective import Objective, Part
+from regress.fitting.optimiser.squares import Patch
 from regress.models.model import Model
 from regress.models.step import Array, derivative, value
 

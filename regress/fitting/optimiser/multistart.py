@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.fitting.optimiser.descent import Descent, descend
-from regress.fitting.optimiser.levenberg import Joined
 from regress.fitting.optimiser.objective import Objective
+from regress.fitting.optimiser.squares import Joined
 from regress.fitting.optimiser.tracking import Tracker
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import LocalMinimum

@@ -7,8 +7,8 @@ import numpy as np
 
 from regress.equilibrium.calculation import Sensitivity
 from regress.equilibrium.newton import quiet, solve_linear
-from regress.fitting.optimiser.levenberg import Patch
 from regress.fitting.optimiser.objective import Objective, Part, Position
+from regress.fitting.optimiser.squares import Patch
 from regress.fitting.optimiser.tracks import Track, sizes, standing_in
 from regress.models.model import Model
 from regress.models.step import Array

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.fitting.optimiser.levenberg import Box, Patch
+from regress.fitting.optimiser.squares import Box, Patch
 from regress.models.step import Array
 from regress.parameters import Name
 

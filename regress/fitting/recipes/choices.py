@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.errors import InputError, located
-from regress.fitting.optimiser.levenberg import Box
+from regress.fitting.optimiser.squares import Box
 from regress.fitting.optimiser.variables import Priors, Variables
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe, Trend

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from regress.fitting.informed import blocks_of, prior_noise, straightened
-from regress.fitting.optimiser.levenberg import Joined, Patch, triangle_of
 from regress.fitting.optimiser.objective import Objective, Position
+from regress.fitting.optimiser.squares import Joined, Patch, triangle_of
 from regress.fitting.optimiser.tracking import Tracker
 from regress.models.step import Array
 
