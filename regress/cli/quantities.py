@@ -13,7 +13,7 @@ def quantity(flag: str, text: str, units: Mapping[str, Unit]) -> float:
     """The SI value of text such as `50bar`. The unit may not be left out, unless the number is zero in all."""
     match = re.fullmatch(rf"\s*({_NUMBER})\s*°?(.*?)\s*", text.replace("³", "3"))
     by_case = {name.casefold(): unit for name, unit in units.items()}
-    if match and (unit := by_case.get(match[2].casefold())):
+    if match and match[2] != "mPa" and (unit := by_case.get(match[2].casefold())):
         return unit.to_si(float(match[1]))
     if match and not match[2] and float(match[1]) == 0 and not any(unit.offset for unit in units.values()):
         return 0.0

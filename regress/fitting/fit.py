@@ -4,8 +4,9 @@ import gc
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
+from importlib import import_module
 from time import perf_counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from regress.data.selector import Holdings
 from regress.errors import InputError
 from regress.fitting.cautions import cautions
 from regress.fitting.evaluation import Evaluation, listing
-from regress.fitting.exposed import LeastSquaresProblem
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.descent import Descent, Progress
 from regress.fitting.optimiser.multistart import multistart, neighbours
@@ -38,6 +38,9 @@ from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.models.names import current_value
 from regress.parameters import Name, ParameterSet, Support, Value
+
+if TYPE_CHECKING:  # it loads lmfit
+    from regress.fitting.exposed import LeastSquaresProblem
 
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
 _REWEIGHINGS = 20
@@ -66,8 +69,10 @@ def fit_sample(
     return _Run(problem, workers, resume.stages if resume else None).result(began)
 
 
-def exposed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> LeastSquaresProblem:
+def exposed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> "LeastSquaresProblem":
     """Where the weights of the objective depend on its minimum, the fit is run to find them."""
+    from regress.fitting.exposed import LeastSquaresProblem
+
     recipe = completed(recipe, start, holdings)
     problem = Problem.of(recipe, start, Sample.chosen(recipe, start, holdings))
     objective, warnings = problem.objective, [*problem.warnings, *problem.objective.plan.warnings]
@@ -81,9 +86,10 @@ def exposed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> LeastSqu
 
 
 def _warm_up(plan: Plan, start: ParameterSet) -> None:
-    """Compiling or loading the kernels, and collecting the garbage of that, is a process's start and no fit's time."""
+    """Loading lmfit and the kernels, and collecting the garbage of that, is a process's start and no fit's time."""
     cold = {(start.model, type(block.calculation)): block.calculation for block in plan.blocks}
     if keys := cold.keys() - _WARM:
+        import_module("lmfit")
         for key in keys:
             Solved.of(cold[key].take(np.arange(1)), Model(start))
         _WARM.update(keys)

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -18,7 +18,6 @@ from regress.data.toml import read_bytes, read_toml, validate
 from regress.errors import InputError, located, suggestion
 from regress.files import FIT, write_file
 from regress.fitting.archive import archive, read_archive, repeat
-from regress.fitting.exposed import LeastSquaresProblem
 from regress.fitting.fit import exposed, fit
 from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.optimiser.interrupts import stoppable
@@ -38,6 +37,9 @@ from regress.fitting.update import update
 from regress.parameters import ParameterSet
 from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
 from regress.workbench.base import Base, SetReference
+
+if TYPE_CHECKING:
+    from regress.fitting.exposed import LeastSquaresProblem
 
 FitReference = int | str | Fit
 RecipeReference = str | Path | Mapping[str, Any]
@@ -69,7 +71,7 @@ class FitMethods(Base):
         work = partial(fit, parsed, start, holdings)
         return self._run(place, work if data is None else _of_frame(work, remarks), workers, progress)
 
-    def problem(self, recipe: RecipeReference, *, data: pd.DataFrame | None = None) -> LeastSquaresProblem:
+    def problem(self, recipe: RecipeReference, *, data: pd.DataFrame | None = None) -> "LeastSquaresProblem":
         """A recipe's objective, as lmfit's `parameters`, `residuals` and `jacobian`. Nothing is stored."""
         place, parsed, start = self._recipe(recipe, data)
         holdings, remarks = self._points(data, start)

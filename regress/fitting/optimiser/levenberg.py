@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import lmfit
 import numpy as np
 
 from regress.fitting.optimiser.quadratic import Quadratic
 from regress.fitting.optimiser.squares import Box, LeastSquares
 from regress.fitting.optimiser.terrain import Terrain
 from regress.models.step import Array
+
+if TYPE_CHECKING:
+    import lmfit
 
 Preview = Callable[[Array], tuple[float, Array]]
 
@@ -29,7 +31,7 @@ class Minimum:
     iterations: int
 
 
-def _values(variables: lmfit.Parameters) -> Array:
+def _values(variables: "lmfit.Parameters") -> Array:
     return np.array([variable.value for variable in variables.values()])
 
 
@@ -107,15 +109,17 @@ class _Search:
         return self.stalled or self.distances[-1] < self.precision or len(self.history) > self.iterations
 
     def run(self) -> None:
+        import lmfit  # which takes as long as all other imports together
+
         free, known, origin = self.here.free, len(self.history), np.zeros(self.here.free.sum())
         tried, slight = list[tuple[Array, float]](), self.precision**2 * self.here.variance
 
-        def step_to(variables: lmfit.Parameters) -> Array:
+        def step_to(variables: "lmfit.Parameters") -> Array:
             step = np.zeros(len(free))
             step[free] = _values(variables) - origin
             return step
 
-        def norm(variables: lmfit.Parameters) -> Array:
+        def norm(variables: "lmfit.Parameters") -> Array:
             step, objective = step_to(variables), self.here.objective
             if not np.array_equal(self._place(step), self.here.x):
                 if len(tried) == _REJECTIONS or (tried and self.guide.promise(step) < slight):
@@ -125,7 +129,7 @@ class _Search:
                 objective = min(tried[-1][1], objective + self.guide.promise(step))
             return np.pad([np.sqrt(objective)], (0, len(free)))
 
-        def triangle(variables: lmfit.Parameters) -> Array:
+        def triangle(variables: "lmfit.Parameters") -> Array:
             if tried:
                 x, objective = tried[-1]
                 self.terrain.feel(self.here, self.guide, step_to(variables), self.here.objective - objective)
