@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from regress.components import Component
+from regress.components import WATER, Component
 from regress.content import DATASETS
 from regress.models.step import Array
 from regress.units import R
@@ -16,6 +16,8 @@ TRIPLE_POINTS = DATASETS / "triple-points.csv"
 _FAR = 0.95  # of the freezing point; a liquid is easily subcooled so far
 NEVER_LIQUID = 0.86  # the same for 235 K, below which water cannot be subcooled
 _TRACE = 0.1  # the mole fraction under which a component counts as dissolved
+_WET = 0.01  # the same for water among hydrocarbons and gases, which hold far less when they are cold
+_APART_FROM_WATER = ("paraffin", "olefin", "naphthene", "aromatic", "gas")
 _WALDEN = 56.5  # J/(mol K), the usual entropy of fusion
 
 
@@ -23,8 +25,12 @@ def is_frozen(components: Sequence[Component], T: Array, x: Array, far: float = 
     """(component, point): which would freeze out of a liquid x, with T far below the point at which they start to.
 
     That point is the ideal solution's, with x² for the activity. An inhibitor lowers water's activity below x, but
-    not so far, so a solution that is liquid raises no alarm.
+    not so far, so a solution that is liquid raises no alarm. Hydrocarbons and gases are no inhibitors, however much
+    of them a model dissolves.
     """
+    is_water = np.array([[component.name == WATER] for component in components])
+    solution = x[[component.family not in _APART_FROM_WATER for component in components]].sum(0)
+    x = np.where(is_water & (x >= _WET), x / np.fmax(solution, _WET), x)
     triple, heat = np.array([_melting(component.cas) for component in components]).T[..., None]
     freezing = 1 / (1 / triple - 2 * R * np.log(np.fmax(x, _TRACE)) / heat)
     frozen: Array = (x >= _TRACE) & (far * freezing > T)

@@ -73,4 +73,5 @@ def _boiling(fluid: Fluid, own: Boundary, split: Flash, free: Array) -> Array:
     T, P, ln_x, ln_f = (array[..., 0, :] for array in phases(unknowns[:, None], slice(None)))
     distinct = np.abs(ln_x - np.roll(ln_x, 1, axis=0)).max(1).min(0) > 1e-3
     stable = lowest_trial(fluid, T, P, ln_f[0], ln_x).distance > -1e-9
-    return np.where(converged & distinct & stable, unknowns[-1], np.nan)
+    is_vapor = ~liquids(fluid, T, P, np.exp(ln_x[::-1]))[0]
+    return np.where(converged & distinct & stable & is_vapor, unknowns[-1], np.nan)

@@ -24,7 +24,7 @@ def frozen_notes(points: Sequence[Point], catalogue: Catalogue) -> list[str]:
             systems[point.components].append(at)
     for names, places in systems.items():
         components, T = [catalogue.find(name) for name in names], column([points[at] for at in places], "T")
-        cold = is_frozen(components, T, np.ones((len(names), 1))).any(0)
+        cold = np.any([is_frozen([one], T, np.ones((1, 1)))[0] for one in components], axis=0)
         for at in np.array(places)[cold]:
             x = _liquids(points[at])
             if found := " and ".join(dict.fromkeys(filter(None, solids(components, column([points[at]], "T"), x)))):

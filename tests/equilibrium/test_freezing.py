@@ -21,7 +21,10 @@ def solid(T, **x):
         (190, {"CO2": 0.9, "methane": 0.1}, "carbon dioxide (216.6 K)"),
         (180, {"decane": 0.5, "methane": 0.5}, "decane (243.5 K)"),
         (300, {"naphthalene": 1}, "naphthalene (353.4 K)"),  # not built in
+        (230, {"water": 0.5, "CO2": 0.5}, "water (273.2 K)"),
         (265, {"water": 1}, ""),
+        (230, {"water": 1e-4, "propane": 0.9999}, ""),
+        (220, {"water": 0.02, "methanol": 0.78, "CO2": 0.2}, ""),
         (120, {"eicosane": 0.01, "methane": 0.99}, ""),
         # Just above the measured freezing points of 60 wt% glycol, 50 wt% methanol, and benzene in toluene.
         (222, {"water": 0.70, "MEG": 0.30}, ""),

@@ -62,8 +62,9 @@ def test_a_gas_may_leave_water_as_a_liquid_and_the_note_says_so(bench):
     assert found.note[:2].tolist() == ["", "the new phase is a liquid, or as dense as one"]
 
 
-def test_water_is_not_cooled_without_limit_to_make_it_hold_a_gas(bench):
-    found = bench.predict(rows("methane", "water", P_MPa=[1.0], x1=0.1), "recommended", solve="T")
+@pytest.mark.parametrize(("name", "gas", "x1"), [("recommended", "methane", 0.1), ("pfgc-refit", "CO2", 0.95)])
+def test_water_is_not_cooled_without_limit_to_make_it_hold_a_gas(bench, name, gas, x1):
+    found = bench.predict(rows(gas, "water", P_MPa=[0.3], x1=x1), name, solve="T")
     assert (found.status[0], found.note[0]) == (
         "no_bubble_point",
         "the mixture would freeze before it became one liquid",
