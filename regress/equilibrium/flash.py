@@ -47,7 +47,7 @@ def flash(fluid: Fluid, T: Array, P: Array, z: Array) -> Flash:
             now = ln_moles[:phases, :, rows]
             ln_x = _compositions(now)
             present = [fluid.phase(T[rows], P[rows], x) for x in exp(ln_x)]
-            ln_f, dense = ln_x + [one.ln_phi for one in present], np.array([one.dense for one in present])
+            ln_f, dense = ln_x + [one.ln_phi for one in present], present[0].dense if phases == 1 else None
             balanced = np.abs(ln_f - ln_f[0]).max((0, 1)) < 1e-8
             # The plane lies under every phase that is present, so that none of them is found again.
             trial = lowest_trial(fluid, T[rows], P[rows], ln_f.min(0), ln_x, dense)

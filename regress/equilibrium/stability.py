@@ -32,7 +32,7 @@ class _Plane(NamedTuple):
     P: Array
     ln_f: Array
     present: Array
-    dense: Array  # (phase, point): 1 or 0 for those that are present, or NaN
+    dense: Array  # 1 or 0 for a lone phase that is present, or NaN
 
     def take(self, rows: Array) -> "_Plane":
         return _Plane(*(array[..., rows] for array in self))
@@ -41,9 +41,9 @@ class _Plane(NamedTuple):
         new: Array = (np.abs(ln_x - self.present).max(1).min(0) > _SAME) | (distance < -TOLERANCE)
         return new
 
-    def is_other_root(self, phase: Phase) -> Array:
-        """Beside an azeotrope, a new phase differs from those that are present in little but its density."""
-        other: Array = (self.dense == ~phase.dense).all(0)
+    def is_other_root(self, ln_x: Array, phase: Phase) -> Array:
+        """Beside an azeotrope, a new phase differs from a lone one that is present in little but its density."""
+        other: Array = (self.dense == ~phase.dense) & (np.abs(ln_x - self.present[0]).max(0) < 25 * _SAME)
         return other
 
 
@@ -52,10 +52,10 @@ def lowest_trial(fluid: Fluid, T: Array, P: Array, ln_f: Array, present: Array, 
     """Test the plane through ln(f/P), which touches the phases whose ln x are in `present` (phase, component, point).
 
     The trials start from an ideal gas, from each pure liquid, and from a liquid beside each phase that is present.
-    `dense` (phase, point) says which of those are dense. Without it, composition alone tells them from a trial.
+    `dense` says whether a lone one is dense. Without it, composition alone tells that phase from a trial.
     """
     components, points = ln_f.shape
-    plane = _Plane(T, P, ln_f, present, np.full((1, points), np.nan) if dense is None else dense)
+    plane = _Plane(T, P, ln_f, present, np.full(points, np.nan) if dense is None else dense)
     pure = np.where(np.eye(components, dtype=bool), 0.0, -40.0)[:, :, None] + np.zeros(points)
     starts = [ln_f, *pure, *present]
     owner, root = np.tile(np.arange(points), len(starts)), np.repeat([VAPOR] + [LIQUID] * (len(starts) - 1), points)
@@ -80,8 +80,9 @@ def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
         at, before = plane.take(rows), ln_x[:, rows]
         x = np.exp(before)
         phase = fluid.phase(at.T, at.P, x, root[rows])
-        ln_w, other[rows] = at.ln_f - phase.ln_phi, at.is_other_root(phase)
+        ln_w = at.ln_f - phase.ln_phi
         ln_x[:, rows], distance[rows] = (after := normalised(ln_w)), (height := dot(x, before - ln_w))
+        other[rows] = at.is_other_root(after, phase)
         going = (np.abs(after - before).max(0) > 1e-6) & (at.is_new(after, height) | other[rows])
         rows, ln_w = rows[going], ln_w[:, going]
         if not len(rows):
@@ -104,7 +105,8 @@ def _settle(fluid: Fluid, plane: _Plane, ln_x: Array, root: Array) -> Trial:
         gaps = ln_w + phase.ln_phi - at.ln_f[:, None]
         modified = 1 + dot(value(w), value(gaps) - 1)
         # Zero differences end the descent as soon as it has reached a phase that is present.
-        new = at.is_new(value(ln_w) - np.log(value(total)), modified) | at.is_other_root(phase)
+        reached = value(ln_w) - np.log(value(total))
+        new = at.is_new(reached, modified) | at.is_other_root(reached, phase)
         return modified, gaps - gaps.real * ~new
 
     if len(rows):

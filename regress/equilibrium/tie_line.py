@@ -43,9 +43,10 @@ class TieLine(Calculation):
         looser, closer = lines.ends
         polar_side = np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1
         x, polar = np.exp(from_logit(lines.ends)).swapaxes(0, 1), (looser - closer) * polar_side > 0
+        two_liquids = is_condensed(fluid, T, P, x[0])
         # A hot, dense phase can pass for a liquid or a vapor, and is taken for whichever gives the pair asked for.
-        as_liquid = {"liquid-liquid": True, "polar-fluid": polar}.get(self.pair, False)
-        two_liquids = np.where(as_liquid, liquids(fluid, T, P, x)[0], is_condensed(fluid, T, P, x[0]))
+        if (either := ~two_liquids & {"liquid-liquid": True, "polar-fluid": polar}.get(self.pair, False)).any():
+            two_liquids[either] = liquids(fluid, T[either], P[either], x[..., either])[0]
         swap = two_liquids & polar
         ends = np.where(swap, lines.ends, lines.ends[::-1])
         wanted = {
