@@ -113,10 +113,9 @@ def write_table(path: Path, table: "pd.DataFrame", digits: int | None = None, as
     return write_file(path, content, TABLE)
 
 
-def write_file(path: str | Path, content: str | bytes, output: Output | None = None) -> Path:
-    """Write the whole file or, on any failure, leave what was there. Without `output`, it is a fit or data."""
+def write_file(path: str | Path, content: str | bytes, output: Output) -> Path:
+    """Write the whole file or, on any failure, leave what was there."""
     path, data = Path(path), content.encode() if isinstance(content, str) else content
-    output = output or (FIT if data.startswith(b"{") else DATA)
     if check_output(path, output) != "csv" and output.limits:
         with located(f"{path} is not written, as it could not be read again"):
             output.limits.check_size(len(data))

@@ -1,6 +1,5 @@
 """regress data ..."""
 
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from regress.cli.options import Db, Headers, Json, Settings, Sheet, listed, pairs, with_selector, workbench
-from regress.cli.output import counted, print_json, print_table, warn
+from regress.cli.output import counted, print_json, print_table, print_written, warn
 from regress.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Measurements and components.\n\nExample: regress data list")
@@ -120,10 +119,9 @@ def export(
     if json:
         print_json({"points": bench.points(**selector)})
     elif output:
-        print(f"Wrote {output}.")
+        print_written(output)
     else:
-        sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode())  # UTF-8 whatever the console's encoding
+        print(text, end="")
 
 
 @app.command()

@@ -25,7 +25,7 @@ from regress.data.revisions import UNNAMED, Change, Shelf, datasets_of
 from regress.data.selector import Holdings, Selector
 from regress.data.toml import validate
 from regress.errors import InputError, suggestion
-from regress.files import write_file
+from regress.files import DATA, write_file
 from regress.store import datasets as store
 from regress.workbench.base import Base
 
@@ -148,7 +148,7 @@ class DataMethods(Base):
         """The canonical CSV of the points that a selector's keys choose, excluded ones too. It may go to a file."""
         text = export.as_csv(*export.canonical(self._select(selector, with_excluded=True)))
         if file:
-            write_file(Path(file), text)
+            write_file(file, text, DATA)
         return text
 
     def check_data(self, **selector: Any) -> pd.DataFrame:

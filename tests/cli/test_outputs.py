@@ -59,12 +59,6 @@ def test_tsv_has_tabs(tmp_path):
     assert write_table(tmp_path / "a.tsv", pd.DataFrame({"a": [1.5], "b": ["x,y"]})).read_text() == "a\tb\n1.5\tx,y\n"
 
 
-def test_a_caller_that_names_no_output_is_checked_too(tmp_path):
-    for name, text in (("fit.csv", '{"format": 1}'), ("data.json", "kind,T_K\n")):
-        with pytest.raises(InputError, match="End the name"):
-            write_file(tmp_path / name, text)
-
-
 def test_a_workbook_keeps_text_as_text_and_numbers_as_numbers(run):
     rows = ["well,note,component,T_K", "007,=1+1,propane,250.50", "12,#REF!,propane,2.6e2", "13,5,propane,400"]
     Path("rows.csv").write_text("\n".join(rows))

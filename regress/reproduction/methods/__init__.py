@@ -38,6 +38,7 @@ class Context:
     def points(self, *kinds: str) -> list[Point]:
         """The stored points that count: not excluded, not computed by a model, and each measurement once."""
         stored = (point for dataset in self.holdings.datasets if dataset.kind in kinds for point in dataset.points)
+        stored = (point for point in stored if not (point.kind == "saturation" and point.inhibitors))  # a brine
         return without_repeats(point for point in stored if not point.excluded and point.basis != "computed")
 
 
