@@ -148,7 +148,7 @@ class DataMethods(Base):
         """The canonical CSV of the points that a selector's keys choose, excluded ones too. It may go to a file."""
         text = export.as_csv(*export.canonical(self._select(selector, with_excluded=True)))
         if file:
-            write_file(file, text, DATA)
+            write_file(Path(file), text, DATA)
         return text
 
     def check_data(self, **selector: Any) -> pd.DataFrame:
