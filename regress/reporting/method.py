@@ -35,7 +35,7 @@ def objective(fit: Fit) -> Paragraph:
         "The Levenberg–Marquardt method minimized Σ *w* *ρ*(*r*) over the fitted values. A residual *r* is calculated"
         " less measured, on the scale given below, over a standard deviation *σ*: from the point’s own uncertainty, or"
         f" else the recipe’s or the default. The loss is {'; '.join(each)}. A point with no answer is compared with"
-        " the nearest state at which the model has one, plus the distance to that, so failing never pays."
+        " the nearest state at which the model has one, plus the distance to that."
     )
     if recipe.balance:
         words += f" Each weight is divided by the count of points of the same {series(list(recipe.balance))},"

@@ -142,3 +142,11 @@ def test_a_small_fit_of_tie_lines_says_that_it_has_several_minima_and_stays_in_i
     assert list(high.minima[KIJ]) == pytest.approx(list(low.minima[KIJ]), abs=1e-3)
     assert any("several minima" in warning and "not the lowest" in warning for warning in high.warnings)
     assert any("several minima" in warning and "is taken" in warning for warning in low.warnings)
+
+
+def test_pressures_ten_times_too_high_end_in_no_false_minimum():
+    states = ((250.0, 33e6, 0.06), (250.0, 42e6, 0.1), (260.0, 43e6, 0.08))
+    points = [Point("vle", ("methane", "carbon dioxide"), {"T": T, "P": P, "x1": x}) for T, P, x in states]
+    fit = fitted(points, vary={"kij[methane,CO2]": {}})
+    assert fit.status == "stopped"
+    assert any("misses its data" in warning or "have no answer" in warning for warning in fit.warnings)

@@ -66,7 +66,7 @@ class Descent:
                 self.best, self.tracker, self.converged = here, tracker, minimum.converged
                 return
             if ended and value >= last:  # it goes to and fro across a jump of the model
-                self.converged = minimum.converged
+                self.converged = minimum.converged and not tracker.overlooks(here)
                 return
             last = value if ended else np.inf
 

@@ -140,6 +140,11 @@ class Tracker:
             (np.abs(gaps[p.block.rows]) < 1e-3)[self.objective.weight[p.block.rows] > 0].all() for p in self.parts
         )
 
+    def overlooks(self, position: Position) -> bool:
+        """Whether it charges a point to which a verified solve gave an answer."""
+        tracks = (track for one in self.accepted.answers for track in one.tracks if track.is_charged)
+        return any(position.survey.ok[track.block.rows].any() for track in tracks)
+
     def _trial(self, x: Array) -> _Trial:
         if (key := x.tobytes()) not in self._tried:
             self._tried[key] = self._try(x)
@@ -162,7 +167,9 @@ class Tracker:
                 tracks = _renewed(part, model, [track.take(track.state.ok) for track in tracks], measured)
             answers[number] = _Answers(model, tracks, [])
             for track in tracks:
-                deviations[track.block.rows] = track.deviations(measured)
+                new, old = track.deviations(measured), deviations[rows := track.block.rows]
+                # No step gains by a charge.
+                deviations[rows] = np.where(lost[rows] & (abs(new) < abs(old)), old, new) if track.is_charged else new
         return _Trial(x, answers, deviations, self._worst(lost & ~self.excused, x, deviations))
 
     def _worst(self, lost: Array, x: Array, deviations: Array) -> Array:
