@@ -13,7 +13,7 @@ GAS = {"z_methane": 1}
 @pytest.mark.parametrize(
     ("text", "given", "message", "remedy"),
     [
-        ("Hydrate in 20 wt% methanol\nT_K,P_bar\n270,80", GAS, "--set w_methanol=", {"set": GAS | {"w_MeOH": 0}}),
+        ("Hydrate in 20 wt% methanol\nT_K,P_bar\n270,80", GAS, "--set w_methanol=", {"set": GAS | {"w_MeOH": 0.2}}),
         ("T_K,P_bar\n270,80\nAll runs had NaCl (1 mol/kg)", GAS, "--set w_NaCl=", {"set": GAS | {"m_NaCl": 1}}),
         ("T_K,P_bar,Fluid used\n270,80,10% MEG", GAS, "row 2.*ethylene glycol", {"map": {"Fluid used": "note"}}),
         ("T_K,P_bar,Conc\n270,80,10", GAS, "seems to be an amount", {"map": {"Conc": "w_MEG_percent"}}),

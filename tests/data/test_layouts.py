@@ -293,3 +293,58 @@ def test_an_earlier_outside_fit_does_not_pass_for_that_of_a_set_with_no_ranges(b
     result = bench.predict(pd.DataFrame([PAIR | {"T_K": 310, "x1": 0.2, "outside_fit": "T"}]), "pr", solve="P")
     assert "outside_fit" not in result
     assert list(result["outside_fit_input"]) == ["T"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("rho exp", "612.5"),
+        ("Sample density", "612"),
+        ("Relaxation time (ms)", "1.5"),
+        ("viscosity", "0.31 cP"),
+        ("u (km/s)", "1.1"),
+        ("z1,rho/(kg/m3)", "0.2,612"),
+    ],
+)
+def test_another_property_is_no_bubble_point_however_it_is_written(read, header, cell):
+    with pytest.raises(InputError, match="is not understood"):
+        read(f"T/K,P/MPa,x1,{header}\n310,1.5,0.2,{cell}\n", set=PAIR)
+
+
+@pytest.mark.parametrize("header", ["Run no.", "sample_id", "Test", "Time (min)", "Data point", "Exp. No"])
+def test_a_counter_does_not_stop_the_guess(read, header):
+    assert of(read(f"{header},T/K,P/MPa,x1\n7,310,1.5,0.2\n", set=PAIR), "x1") == [(0.2,)]
+
+
+@pytest.mark.parametrize(
+    ("title", "table", "right", "wrong"),
+    [
+        ("Hydrate in 10 wt% MeOH", "T/K,P/MPa\n275,5", GAS | {"w_methanol": 0.1}, {"w_methanol": 0.2}),
+        ("Bubble points at 37 °C", "P/MPa,x1\n1.5,0.2", PAIR | {"T_K": 310.15}, {"T_K": 320}),
+        ("Ethane + decane", "T/K,P/MPa,x1\n310,1.5,0.2", PAIR, {"component_2": "octane"}),
+        ("Ethane (1) + decane (2)", "T/K,P/MPa,x1\n310,1.5,0.2", PAIR, {"component_1": "C10", "component_2": "C2"}),
+    ],
+)
+def test_set_does_not_overrule_a_title(read, title, table, right, wrong):
+    assert len(read(f"{title}\n{table}\n", set=right).points) == 1
+    with pytest.raises(InputError, match="Correct the one or the other"):
+        read(f"{title}\n{table}\n", set=right | wrong)
+
+
+@pytest.mark.parametrize(
+    ("above", "comment"),
+    [("10 wt% MEG\n", "MEG drained"), ("10 wt% MEG\n", "reference runs"), ("", "seawater"), ("", "with 10% glycol")],
+)
+def test_a_comment_that_may_change_the_solution_is_refused(read, above, comment):
+    with pytest.raises(InputError, match="may change the inhibitor"):
+        read(f"T/K,P/MPa\n{above}275,5\n# {comment}\n277,6\n", set=GAS)
+
+
+def test_a_brine_is_not_read_as_water(read):
+    with pytest.raises(InputError, match="'brine' has salt"):
+        read("Solution,T/K,P/MPa\nwater,275,3.2\nbrine,275,5\n", set=GAS)
+
+
+def test_a_coverage_factor_may_be_given_in_words(read):
+    reading = read("T/K,P/MPa,x1,U(P)/kPa\n310,1.5,0.2,30\nWith a coverage factor of 3\n", set=PAIR)
+    assert reading.points[0].uncertainties["P"] == approx(1e4)

@@ -9,9 +9,9 @@ from functools import lru_cache
 from math import isclose
 
 from regress.components import WATER, Catalogue
-from regress.data.kinds import KINDS
+from regress.data.kinds import KINDS, MIXTURE_KINDS
 from regress.data.points import Point
-from regress.data.readers.cells import has_number, is_number, plain, unit_named
+from regress.data.readers.cells import UNIT, has_number, is_number, plain, unit_named
 from regress.data.readers.columns import Options, flag
 from regress.data.readers.grids import Row
 from regress.data.readers.headers import Column, Role, is_factor, units_of
@@ -25,19 +25,27 @@ _DOSE = re.compile(r"(?<![\d.,])(?=[\d.,]*[1-9])[\d.,]+ ?(?:(?:wt|mass|mole?|vol
 _BY_MASS = re.compile(r"\b(mass|weight) (fraction|per ?cent)|\bin (wt|mass|weight)[. ]*%(?! \w)", re.I)
 _GAUGE = re.compile(r"gauge pressure|pressures? (is|are|in) gauge", re.I)
 _SCALED = {*UNITS["composition"], "percent", "ppm"} - {"mole_fraction"}
-_OF_SOLUTION = re.compile(r"water|h2o|inhibit|salt|brine|\b(without|no|none|pure|fresh|blank|baseline|control)\b", re.I)
+_OF_SOLUTION = re.compile(
+    r"water|h2o|inhibit|salt|brine|\b(without|no|none|pure|fresh|blank|baseline|control|reference runs?|end)\b", re.I
+)
 _OWN = "Give the composition in columns of its own, such as component_1, z_NAME or w_NAME"
 _OF_SYSTEM = re.compile(r"\+|\b(pure|hydrates?|system|mixture)\b", re.I)
 _FILLERS = {"and", "gas", "in", "mol", "mole", "of", "only", "vol", "with"}
 # Columns of numbers that are no other property: counters, and what is derived from T, P or a composition.
 _COUNTER = re.compile(
-    r"^column 1$|^Unnamed: 0$|#|\b(id|no|n|nr|number|index|row|run|point|sample|set|table|page|year)\b", re.I
+    r"^column 1$|^Unnamed: 0$|#|^(no|nr|number)\b|^(data )?point$"
+    r"|\b(id|no|n|nr|number|index|row|run|sample|set|table|page|year)\W*$",
+    re.I,
 )
 _HARMLESS = re.compile(
-    r"\b(test|exp|experiment|run|table|cycle|date|time|ref|ncomp|weight)\b|^(sd|std|unc|err|dev|a?a[ar]d)"
-    r"|^[uσ](\w* ?\((?!m)| [TPxy])"
+    r"^((test|exp|experiment|run|table|cycle|date|time|ref|ncomp|weight|id|no|number)[ .]*)+($|[(\[/]|(s|min|h)$)"
+    r"|^(sd|std|unc|err|dev|a?a[ar]d)|^[uσ](\w* ?\((?!m|\w+/(s|cm))| [TPxy])"
     r"|^\W*(100 ?)?[Δδd]?([TP]|[xy]\d?|K\d|temperature|pressure)( ?(calc|cal|pred|model|fit)|\W|$)",
     re.I,
+)
+_WITH_ANY_UNIT = re.compile(r"-?\d[\d.,]* [^\d\s]\S*( s)?")
+_STATED = re.compile(
+    r"(?:\bat (?:[TtPp] ?= ?)?|(?<![\d.,-])(?=[\d.]+ ?(?:wt|mass)))(-?\d+(?:\.\d+)?) ?(°? ?[A-Za-z]+ ?%?)"
 )
 _BOUNDARY = re.compile(r"bub|dew|sat|eq|diss|boil|freez|hydrate|solub", re.I)
 
@@ -49,8 +57,7 @@ def refuse_guessed_kind(columns: list[Column], rows: list[Measurement], reading:
         for c in columns
         if not c.is_chosen
     }
-    unknown = [header for header, cells in notes.items() if 2 * sum(map(has_number, cells)) > len(cells)]
-    unknown = [header for header in unknown if not _COUNTER.search(header) or re.search("[.,]", "".join(notes[header]))]
+    unknown = [header for header, cells in notes.items() if _is_measured(header, cells)]
     if unknown:
         reading.remarks.append(f"kept as notes, not as measurements: {', '.join(unknown)}. Use --map if that is wrong.")
     strangers = [header for header in unknown if not _HARMLESS.search(header.replace("_", " "))]
@@ -58,7 +65,7 @@ def refuse_guessed_kind(columns: list[Column], rows: list[Measurement], reading:
         (cells[0].casefold() in KINDS for cells in notes.values() if cells),
         (_BOUNDARY.search(column.header) for column in columns if column.key in ("T", "P")),
         (row.kind or row.quantities.keys() - {"T", "P"} or row.notes.keys() & {"phases", "structure"} for row in rows),
-        (len({amount.phase for amount in row.amounts} - {"w"}) > 1 for row in rows),
+        (len({one.phase for one in row.of("x", "y", "second", "z" * (len(row.components) < 2))}) > 1 for row in rows),
     )
     if strangers and not options.sought and not any(map(any, signs)):
         raise InputError(
@@ -66,6 +73,11 @@ def refuse_guessed_kind(columns: list[Column], rows: list[Measurement], reading:
             "and no kind of data holds the table. Only if every row lies on a phase boundary, name its kind "
             f"(perhaps {reading.points[0].kind}) in a column `kind` or with --set."
         )
+
+
+def _is_measured(header: str, cells: list[str]) -> bool:
+    is_counter = _COUNTER.search(header.replace("_", " ")) and not re.search("[.,]", "".join(cells))
+    return not is_counter and 2 * sum(has_number(c) or bool(_WITH_ANY_UNIT.fullmatch(c)) for c in cells) > len(cells)
 
 
 def refuse_lost_facts(
@@ -91,11 +103,30 @@ def refuse_lost_facts(
         faults = [f"names {name}, which no row has. If all do, add --set {_w(name)}=FRACTION" for name in lost]
         faults += _of_units(line, not above and not line.spans, free)
         if 0 < above < len(points):
-            faults += _of_a_new_series(line.text, points[above], {column.key for column in supplied}, catalogue)
-        elif "z" in is_set and not above and (names := _gases(line.text, catalogue)) and not names & known:
-            faults.append(f"names {min(names)}, which --set leaves out. Correct the one or the other")
+            faults += _of_a_new_series(line.text, points[above], {column.key for column in supplied}, options)
+        elif not above and points:
+            clashes = _against_set(line.text, points[0], known, is_set, catalogue)
+            faults += (f"{clash}. Correct the one or the other" for clash in clashes)
         if faults:
             raise InputError(f"row {line.line}: {line.text[:80]!r} {faults[0]}.")
+
+
+def _against_set(text: str, point: Point, known: set[str], is_set: set[str], catalogue: Catalogue) -> Iterator[str]:
+    """What a title says that --set would overrule. A long one, such as a paper's, may name further systems."""
+    names = _gases(text, catalogue) if "z" in is_set else set()
+    if names - known and (len(text) < 50 or not names & known):
+        yield f"names {min(names - known)}, which --set leaves out"
+    for name, n in re.findall(r"(\w+) ?\(([12])\)", text) if "z" in is_set and point.kind in MIXTURE_KINDS else ():
+        if point.components[2 - int(n)] in (one.name for one in catalogue.matches(name)):
+            yield f"makes {name} component {n}, and --set does not"
+    stated = [(float(number), unit_named(unit)) for number, unit in _STATED.findall(text)]
+    doses = [f"w_{name}" for name in _doses(text, catalogue) if "w" in is_set and "purit" not in text.lower()]
+    for key in (*sorted(is_set & {"T", "P"}), *doses):
+        units = ["mass_percent"] if key in doses else units_of(key)
+        values = [UNIT[unit].to_si(number) for number, unit in stated if unit in units]
+        rounding = 0.004 if key == "T" else 0.05
+        if values and not any(isclose(value, point.values.get(key, 0), rel_tol=rounding) for value in values):
+            yield f"gives another {key} than --set does"
 
 
 def _overrules(column: Column, cell: str, varies: bool, point: Point, is_set: set[str], catalogue: Catalogue) -> bool:
@@ -115,6 +146,8 @@ def telling_notes(point: Point, catalogue: Catalogue) -> Iterator[tuple[str, str
         for name in _doses(text, catalogue):
             if name not in point.substances:
                 yield header, f"{text[:80]!r} names {name}, which the row lacks. Give it a column {_w(name)}"
+        if gas and re.fullmatch("(?i)brine|sea ?water", text) and not any(key[0] == "w" for key in point.values):
+            yield header, f"{text!r} has salt, which the row lacks. Give it a column such as w_NaCl"
         if 0 < gas < 0.9995 and re.fullmatch(r"\d*[.,]\d+", text):
             share = float(text.replace(",", "."))
             if any(isclose(share * scale, 1 - gas, rel_tol=1e-3) for scale in (1, 0.01)):
@@ -174,13 +207,16 @@ def _of_units(line: Row, is_above: bool, columns: dict[int, Column]) -> Iterator
             yield f"speaks of gauge pressures. Add {remedy}, with a UNIT such as barg, or bar if it is absolute"
 
 
-def _of_a_new_series(text: str, below: Point, stated: set[str], catalogue: Catalogue) -> Iterator[str]:
+def _of_a_new_series(text: str, below: Point, stated: set[str], options: Options) -> Iterator[str]:
     """A comment between rows may start another isotherm or another system."""
     units = {unit_named(unit) for unit in re.findall(r"\d\)? ?(°? ?[A-Za-z]+)", text)}
     for key in sorted(stated & {"T", "P"}):
         if units & set(units_of(key)):
             yield f"may give a new {key}. Write it on a line of its own, as `{key} = VALUE UNIT`, or remove it"
-    if "w" in stated and (_OF_SOLUTION.search(text) or _DOSE.search(text.casefold()) or _doses(text, catalogue)):
+    is_dosed = any(key.startswith("w_") for key in below.values)
+    of_solute = options.meaning(text.strip("#/%! ")).key in ("amount", "w")
+    of_solution = of_solute or _OF_SOLUTION.search(text) or _DOSE.search(text.casefold())
+    if ("w" in stated and of_solution) or (of_solute and below.kind == "hydrate" and not is_dosed):
         yield "may change the inhibitor. Write `pure water` or `w_NAME = FRACTION` on a line of its own, or remove it"
-    if _gases(text, catalogue) - below.substances:
+    if _gases(text, options.catalogue) - below.substances:
         yield f"names another system than the rows below are read as, {below.system}. Give the components columns"

@@ -32,6 +32,7 @@ _DOUBTS = {
         "map it to w_{name} (a mass fraction), w_{name}_percent, z_NAME, y_water, x1 or y1. Convert any other unit",
     ),
 }
+_COVERAGE = re.compile(r"(?:(?:uncertaint|coverage).*\bk ?= ?|coverage factor (?:of |is )?)([1-9](\.\d+)?)", re.I)
 _MARKS = {"point": ",.", ".": ",.", "comma": ".,", ",": ".,"}
 
 
@@ -101,9 +102,7 @@ def columns_of(table: Table, options: Options, remarks: list[str], taken: Collec
         raise InputError("has no header. Name its columns by number, as in --map 1=T_K --map 2=P_MPa --map 3=x1.")
     columns = [mapped.get(n) or _understood(*table.aliases(n)[:2], own, options) for n, own in enumerate(cells)]
     meant = {_subject(column): column for column in mapped.values() if column.is_numeric or column.subject}
-    stated = re.search(
-        r"(uncertaint|coverage).*\bk ?= ?([1-9](\.\d+)?)", " ".join(r.text for _, r in table.asides), re.I
-    )
+    stated = _COVERAGE.search(" ".join(row.text for _, row in table.asides))
     for n, column in enumerate(columns):
         if n not in mapped and (rival := meant.get(_subject(column))):
             remarks.append(f"column {column.header!r} is kept as a note, as --map puts {rival.header!r} in its place.")
@@ -111,7 +110,7 @@ def columns_of(table: Table, options: Options, remarks: list[str], taken: Collec
         elif column.role is Role.AMOUNT and not column.unit:
             columns[n] = replace(column, unit=options.composition)
         if stated and column.coverage == 2 and "=" not in column.header:
-            columns[n] = replace(columns[n], coverage=float(stated[2]))
+            columns[n] = replace(columns[n], coverage=float(stated[1]))
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
         note = Column(columns[n].header, is_chosen=columns[n].is_chosen)
         columns[n] = _settled(n, columns, cells[n], options, remarks) or note
