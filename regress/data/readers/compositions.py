@@ -40,20 +40,17 @@ def check_sum(fractions: Sequence[float], complete: bool) -> None:
 
 
 def mole_fractions(amounts: Sequence[Amount], components: Sequence[Component]) -> dict[Component, Number]:
-    """Mole fractions are returned as they are. Any other measure must fix the whole phase."""
-    if all(amount.is_fraction and amount.measure == "mol/mol" for amount in amounts):
-        return {amount.component: amount.number for amount in amounts}
-    return _converted(amounts, components, by_mass=False)
+    return _converted(amounts, components, "mol")
 
 
 def mass_fractions(amounts: Sequence[Amount], components: Sequence[Component]) -> dict[Component, Number]:
-    if all(amount.is_fraction and amount.measure == "kg/kg" for amount in amounts):
+    return _converted(amounts, components, "kg")
+
+
+def _converted(amounts: Sequence[Amount], components: Sequence[Component], unit: str) -> dict[Component, Number]:
+    """Fractions in the unit stay as they are. Else each amount is one linear equation in the moles of the phase."""
+    if all(amount.is_fraction and amount.measure == f"{unit}/{unit}" for amount in amounts):
         return {amount.component: amount.number for amount in amounts}
-    return _converted(amounts, components, by_mass=True)
-
-
-def _converted(amounts: Sequence[Amount], components: Sequence[Component], by_mass: bool) -> dict[Component, Number]:
-    """Each amount is one linear equation in the moles of the components."""
     import numpy as np
 
     if len(amounts) >= len(components):  # the largest is the balance
@@ -68,7 +65,7 @@ def _converted(amounts: Sequence[Amount], components: Sequence[Component], by_ma
         own[n] = size[top] * [one == amount.component for one in components]
         whole[n] = size[bottom] * [one in among for one in components]
     values = np.array([amount.number.value for amount in amounts])
-    weights = size["kg" if by_mass else "mol"]
+    weights = size[unit]
     try:
         inverse = np.linalg.inv(np.vstack([own - values[:, None] * whole, weights]))
     except np.linalg.LinAlgError:

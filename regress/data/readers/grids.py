@@ -193,9 +193,8 @@ def _xls(content: bytes) -> Iterator[tuple[str, _Sheet]]:
 
     def described(cell: Any) -> tuple[Any, str]:
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return readers[cell.ctype](
-            cell.value
-        ) if cell.ctype in readers else cell.value, style.format_str if style else ""
+        value = readers[cell.ctype](cell.value) if cell.ctype in readers else cell.value
+        return value, style.format_str if style else ""
 
     for sheet in book.sheets():
         merged = [(left, top + 1, bottom) for top, bottom, left, _ in sheet.merged_cells]

@@ -112,7 +112,7 @@ _NUMBERED = re.compile(rf"(?P<letter>[xyzwm])[ _]?(?:(?P<number>[1-9]\d?)|\[(?P<
 _NAMED = re.compile(rf"(?P<letter>[xyzwm])(?P<joint>[ _,]*)(?P<name>.+?)(?:{_SECOND})?", re.I)
 _COMPONENT = re.compile(
     r"(?:component|compound|comp|fluid|substance|species|gas|guest)[ _]?"
-    r"(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\)|solute|(?P<solvent>solvent))?|(?P<alone>solvent)",
+    r"(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\)|solute|solvent)?|solvent",
     re.I,
 )
 # Words for the phase of an amount. The gas of a hydrate is its z, so the word "gas" alone is no vapor.
@@ -155,9 +155,7 @@ def understand(header: str, catalogue: Catalogue) -> Column:
         if re.fullmatch(spellings, text.replace("_", " "), re.I):
             return Column(header, Role.LABEL, key)
     if match := _COMPONENT.fullmatch(text):
-        return Column(
-            header, Role.COMPONENT, "component", "2" if match["solvent"] or match["alone"] else _number(match)
-        )
+        return Column(header, Role.COMPONENT, "component", "2" if "solvent" in text.lower() else _number(match))
     text = re.sub(r" ?(\[-\]|\(-\)|/ ?-)$", "", _MEASURED.sub("", text).strip())  # a dash stands for no unit
     text = re.sub(r" \(([lv]), ", r" \1 (", text)  # NIST's WebBook has "Density (l, kg/m3)"
     found = _measured(text, catalogue) or _uncertainty(text, catalogue) or _worded(text, catalogue)
@@ -266,7 +264,7 @@ def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
     second = False
     if re.fullmatch("water[ _]content", name, re.I) and unit:
         letter, subject = "y", WATER
-    elif (matches := catalogue.matches(name)) or (matches := catalogue.matches(name.strip("()[]"))):
+    elif matches := catalogue.matches(name) or catalogue.matches(name.strip("()[]")):
         dissolved = matches[0].is_dissolved or (matches[0].name == WATER and unit.startswith("mass"))
         if dissolved and unit in ("", *SHARES):
             return Column("", Role.UNCLEAR, "amount", matches[0].name)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import hypot, isnan
 
@@ -267,7 +267,7 @@ def _without_salts(
     """The fractions of a brine on a salt-free basis, and its salts as mass fractions of the gas-free solution."""
     if len(fractions) < len(listed) - 1:
         raise InputError("a liquid with a salt needs the amounts of all its components but one.")
-    x = {one: fractions.get(one) or _balance(fractions.values()) for one in listed}
+    x = _completed(fractions, listed)
     salts = [one for one in listed if one.family == "salt"]
     mass = sum(x[one].value * one.molar_mass for one in listed if one.polarity or one in salts)
     free = 1 - sum(x[salt].value for salt in salts)
@@ -279,17 +279,18 @@ def _without_salts(
     )
 
 
-def _balance(others: Iterable[Number]) -> Number:
-    """Some of the others' uncertainties understate its own, but do show when it is mere rounding."""
-    numbers = list(others)
+def _completed(fractions: dict[Component, Number], components: list[Component]) -> dict[Component, Number]:
+    """With the balance. Some of the others' uncertainties understate its own, but do show when it is mere rounding."""
+    numbers = fractions.values()
     value, spread = max(round(1.0 - sum(n.value for n in numbers), 15), 0.0), tidy(hypot(*(n.u for n in numbers)))
-    return Number(value, spread if spread > value or all(n.u for n in numbers) else 0.0)
+    balance = Number(value, spread if spread > value or all(n.u for n in numbers) else 0.0)
+    return {one: fractions.get(one, balance) for one in components}
 
 
 def _numbered(pattern: str, fractions: dict[Component, Number], components: list[Component]) -> dict[str, Number]:
     """A binary needs only x1, but keeps an x2 that says more, as 0.00004 does beside 1.0000."""
     if len(fractions) == len(components) - 1:
-        fractions = {one: fractions.get(one) or _balance(fractions.values()) for one in components}
+        fractions = _completed(fractions, components)
     if len(components) == len(fractions) == 2:
         first, other = (fractions[one] for one in components)
         if abs(first.value + other.value - 1) < 1e-13:
@@ -334,7 +335,6 @@ def _aqueous(
     for one in row.components:
         if one.is_dissolved and all(one not in (amount.component, *amount.among) for amount in row.amounts):
             raise InputError(f"the amount of {one.name} is not given. Add it as w_{one.name}.")
-    fractions = mole_fractions(fluid, gases)
-    fractions = {one: fractions.get(one) or _balance(fractions.values()) for one in gases}
+    fractions = _completed(mole_fractions(fluid, gases), gases)
     present = sorted((one for one in gases if fractions[one].value), key=lambda one: one.name)
     return present, numbers | {f"{order[0]}_{one.name}": fractions[one] for one in present}

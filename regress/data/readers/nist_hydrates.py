@@ -34,10 +34,7 @@ class Export:
                 self._named[match[2].casefold()] = match[1]
         self._amounts = {n: match for n, header in enumerate(table.headers) if (match := _AMOUNT.fullmatch(header))}
         self._marks = frozenset(decimal_marks(row.cells[n] for row in table.rows for n in self._amounts))
-
-    @property
-    def is_recognized(self) -> bool:
-        return bool(self._cells and _SYSTEM.fullmatch(self._row_facts(0).get("compounds", "")))
+        self.is_recognized = bool(self._cells and _SYSTEM.fullmatch(self._row_facts(0).get("compounds", "")))
 
     @property
     def own_columns(self) -> dict[int, str]:

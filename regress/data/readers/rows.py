@@ -64,10 +64,8 @@ class RowReader:
         """Whether it is what is to be solved for. An inhibitor or a salt never is."""
         if column.role is Role.QUANTITY:
             return column.key[0] == self._options.sought
-        has_gas, meant = (
-            any(one.key == "z" for one in self._everything),
-            self._options.catalogue.matches(column.subject),
-        )
+        has_gas = any(one.key == "z" for one in self._everything)
+        meant = self._options.catalogue.matches(column.subject)
         given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)
         return self._options.sought == "composition" and column.key in ("x", "y", "second") and not given
 

@@ -104,9 +104,9 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str, to_solve: 
             table.asides += [(len(table.rows), row)] * (row.numbers < 2)
             table.ignored += [row] * bool(row.numbers or not row.is_comment)
         elif (len(row.filled) == 1 or row.spans) and not row.numbers:
-            remedy = "Give that fact a column, or remove the line if it changes nothing"
             raise InputError(
-                f"row {row.line}: {row.text!r} interrupts the table, and may change its meaning. {remedy}."
+                f"row {row.line}: {row.text!r} interrupts the table, and may change its meaning. "
+                "Give that fact a column, or remove the line if it changes nothing."
             )
         else:
             table.rows.append(block.placed(row))

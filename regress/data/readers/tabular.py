@@ -44,7 +44,7 @@ def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table
         grid = source.rows() if isinstance(source, Frame) else _sheet(source, options, reading)
         table = find_table(grid, options.meaning, "", bool(options.sought))
     export = Export(table, options.catalogue)
-    own = export.own_columns if (is_export := export.is_recognized) else {}
+    own = export.own_columns if export.is_recognized else {}
     columns = columns_of(table, options, reading.remarks, own)
     _refuse_without_numbers(table, columns)
     reading.columns = [(table.headers[n], own.get(n) or column.meaning) for n, column in enumerate(columns)]
@@ -52,7 +52,7 @@ def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table
     for n, row in enumerate(table.rows):
         try:
             rows[n] = reader.measurement(n)
-            if is_export:
+            if export.is_recognized:
                 export.complete(n, rows[n])
         except InputError as error:
             if not is_summary(row):  # which is then a sum after all, and not a well called Total
@@ -60,7 +60,7 @@ def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table
             table.ignored.append(row)
     table.rows = [table.rows[n] for n in rows]
     _add_points(table, list(rows.values()), options, reading)
-    if not is_export:  # an export's title is the paper's, and not the table's
+    if not export.is_recognized:  # an export's title is the paper's, and not the table's
         refuse_lost_facts(table, columns, reading.points, options, reader.supplied)
         refuse_guessed_kind(columns, list(rows.values()), reading, options)
     _add_remarks(table, reader.supplied, options, reading)
