@@ -13,7 +13,7 @@ from regress.equilibrium.status import Status
 from regress.errors import located
 from regress.fitting.evaluation import Evaluation, lacking
 from regress.fitting.plan import Plan, select
-from regress.fitting.prediction import predict
+from regress.fitting.prediction import answer_warnings, predict
 from regress.fitting.recipes.recipe import Data
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 
@@ -44,7 +44,7 @@ class PredictionMethods(Base):
             table = _beside(file, _at_positions(answers, rows.lines, len(file)))
         else:
             table = _beside(rows.table, answers)
-        table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults)]
+        table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults), *answer_warnings(answers)]
         if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
             table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
         return table

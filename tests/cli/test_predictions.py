@@ -85,3 +85,14 @@ def test_a_set_from_a_fit_that_did_not_converge_warns(bench):
     vary = {"kij[methane,propane]": -0.05}
     bench.fit({"name": "lab", "start": "pr", "data": [{"tag": "lab"}], "vary": vary, "iterations": 1})
     assert "did not converge" in bench.predict("rows.csv", "lab", solve="P").attrs["warnings"][0]
+
+
+def test_a_frozen_liquid_gets_a_warning(run):
+    Path("cold.csv").write_text("component,T_K\nbenzene,200\nbenzene,300\n")
+    ended = run("predict cold.csv --params pr --solve P")
+    assert ended.returncode == 0
+    assert "triple point" in ended.stderr
+
+
+def test_millipascals_in_an_option_are_not_megapascals(run):
+    assert run("flash --moles methane=1 --T 300K --P 5mPa --params pr").returncode == 2

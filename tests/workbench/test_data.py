@@ -172,3 +172,18 @@ def test_removing_by_one_tag_spares_what_another_holds(run, bench, tmp_path):
     assert "Took the tag off lab" in run("data remove --tag b").stdout
     assert bench.datasets(tag="a")["tags"].tolist() == [["a"]]
     assert bench.remove(tags="a") == {"lab": 1}
+
+
+def test_a_brine_keeps_its_salt_through_an_export_and_never_passes_for_water(bench):
+    def computed():
+        return bench.reproduce("majeed-1983", tables=["VI"]).as_json()
+
+    before = computed()
+    Path("brine.csv").write_text("kind,component,T_K,Psat_kPa,w_NaCl\nsaturation,water,350,35.1,0.2\n")
+    bench.import_data("brine.csv", tags="brine")
+    bench.export_data("again.csv", tag="brine")
+    other = Workbench("other.db")
+    other.import_data("again.csv", tags="brine")
+    assert list(other.points(tag="brine")["w_NaCl"]) == [0.2]
+    assert list(other.evaluate("pr", tag="brine").rows["status"]) == ["unsupported"]
+    assert computed() == before

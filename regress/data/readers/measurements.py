@@ -118,7 +118,9 @@ def point(row: Measurement, kind: str, catalogue: Catalogue) -> Point:
         del numbers["Psat"]
     water = catalogue.find(WATER)
     if kind in ("saturation", "single_phase"):
-        components = _pure(row, kind)
+        brine = row.of("w") if kind == "saturation" and row.components == [water] else []
+        components = _pure(replace(row, amounts=[one for one in row.amounts if one not in brine]), kind)
+        numbers |= _solution(brine, water)
     elif kind == "lle" and row.of("y") and not row.of("second"):
         raise InputError("y is a vapor, which lle has not. If it is the second liquid, add --map y1=x1_second.")
     elif kind in MIXTURE_KINDS:
