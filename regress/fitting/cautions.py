@@ -79,7 +79,7 @@ def _sway(linear: Linearisation, after: Evaluation) -> Iterator[str]:
                 if np.isfinite(value)
             )
             which = f"id {point.id}" if point.id is not None else f"number {suspect + 1}"
-            named.append(f"{which} ({point.system}{state}) moves {label} by {shifts.max():.1f}")
+            named.append(f"{which} ({point.system}{state}) moves {label} by {shifts.max():.1f} standard errors")
     if named:
         yield (
             f"A single point lies apart from the rest and moves a parameter by over a standard error: "

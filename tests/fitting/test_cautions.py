@@ -44,7 +44,7 @@ def test_a_slip_of_one_point_is_named_with_about_the_shift_that_leaving_it_out_g
     points[9] = with_values(points[9], P=2 * points[9].get("P"))
     fit = fitted(points)
     [warning] = warned(fit)
-    said = float(warning.split(f"moves {KIJ} by ")[1].split(". ")[0])
+    said = float(warning.split(f"moves {KIJ} by ")[1].split(" standard errors. ")[0])
     assert "id 109 " in warning
     assert said == pytest.approx(abs(fit.parameters["value"][KIJ] - without["value"]) / without["stderr"], rel=0.15)
     assert warned(fitted(points, loss="cauchy")) == []
