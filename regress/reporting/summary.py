@@ -22,6 +22,7 @@ from regress.reporting.text import Text, alert, code, counted, joined, series, s
 _NOTICEABLE = 0.02  # a relative change of a mean deviation
 _OUTLYING = 3.0  # a system's mean deviation over that of the other systems
 _MOST_NAMED = 3  # of the systems that got worse
+_COSTLY = 10.0  # the rise of the old data's misfit in an update, in percent
 _INDISTINCT = 2.0  # a difference of AIC
 
 
@@ -49,7 +50,8 @@ def improvement(study: Study, fit: Fit) -> Text:
     lost = after["failures"] > before["failures"]
     systems = fit.change.effects if fit.change and fit.change.effects else system_changes(fit.before, fit.after)
     worse, moved = [one for one in systems if one.worse], {m.system for m in fit.outcome.elsewhere if m.significant}
-    better = alert("In part.") if (grown | lost).any() or worse or moved else strong("Yes.")
+    rise = (fit.outcome.update.taken.percent or 0) if fit.outcome.update else 0
+    better = alert("In part.") if (grown | lost).any() or worse or moved or rise > _COSTLY else strong("Yes.")
     updates = fit.recipe.update
     objective = f" The objective{', of the new points and the old data together,' * updates}"
     ends = (" from ", significant(start, 4), " to ", significant(end, 4), ".")
@@ -61,6 +63,8 @@ def improvement(study: Study, fit: Fit) -> Text:
         words = [strong("It is as good as it was."), objective, " stayed at ", significant(end, 4), "."]
     else:
         words = [alert("No."), objective, " stayed at ", significant(end, 4), "."]
+    if rise > _COSTLY:
+        words += [" The misfit of the old data rose by ", significant(rise, 2), " %."]
     if moved:
         words.append(f" But it moved the predictions for {counted(len(moved), 'system')} that it did not fit.")
     fell = (after["mean_absolute"] < 0.995 * before["mean_absolute"])[after["role"] == "fitted"]
@@ -89,10 +93,12 @@ def _worsened(study: Study, worse: Sequence[SystemChange]) -> Iterator[Text]:
         quantity, *component = one.quantity.partition(" of ")
         subject = f"{QUANTITIES[quantity].label}{''.join(component)} in {study.systems.get(one.system, one.system)}"
         before, after = (deviation(study.units, quantity, size) for size in (one.before, one.after))
-        how: Text = ("from ", before, " to ", after, f" {study.units.deviation_name(quantity)}")
+        how: list[Text] = []
+        if growth(one) > 1 + _NOTICEABLE or one.failures_after <= one.failures_before:
+            how.append(("from ", before, " to ", after, f" {study.units.deviation_name(quantity)}"))
         if one.failures_after > one.failures_before:
-            how = f"from {one.failures_before} to {counted(one.failures_after, 'point')} with no answer"
-        named.append((subject, ", ", how))
+            how.append(f"from {one.failures_before} to {counted(one.failures_after, 'point')} with no answer")
+        named.append((subject, ", ", joined(how, ", and ")))
     if named:
         rest = f"; and {len(worse) - len(named)} more" * (len(worse) > len(named))
         yield (" ", alert("Worse:"), " ", joined(named, "; "), f"{rest}.")

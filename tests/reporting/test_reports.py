@@ -118,6 +118,10 @@ def test_a_fit_is_better_only_in_part_if_one_components_k_got_worse(bench, measu
     answer = plain(summary.improvement(Study.of(fit), fit))
     assert answer.startswith("In part.")
     assert "Worse: K-value of carbon dioxide in carbon dioxide + decane, from 2.00 to 4.00 %." in answer
+    failing = after.results.copy()
+    failing.loc[light.idxmax(), ["calculated", "status"]] = np.nan, "no_bubble_point"
+    fit = replace(fit, after=replace(after, results=failing))
+    assert "2.00 to 4.00 %, and from 0 to 1 point with no answer" in plain(summary.improvement(Study.of(fit), fit))
 
 
 def test_a_significant_move_stands_on_the_first_page_and_in_the_terminal(bench, measured, capsys):
