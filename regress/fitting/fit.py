@@ -1,7 +1,7 @@
 """A recipe run on its points."""
 
 import gc
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import import_module
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from regress import __version__
+from regress.data import seen
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
 from regress.errors import InputError
@@ -33,7 +34,7 @@ from regress.fitting.uncertainty.effects import Effects, drift
 from regress.fitting.uncertainty.estimates import UNUSED, estimates
 from regress.fitting.uncertainty.evidence import evidence_of
 from regress.fitting.uncertainty.offsets import offsets_of
-from regress.fitting.uncertainty.support import support_of
+from regress.fitting.uncertainty.support import support_of, system_of
 from regress.fitting.uncertainty.workers import Workers
 from regress.models.model import Model
 from regress.models.names import current_value
@@ -197,14 +198,15 @@ class _Run:
         fitted = objective.parameters.changed(self.recipe.name, initial | values)
         points = objective.plan.rows["point"].to_numpy()
         answered = np.unique(points[objective.answered(best.survey)])
-        support = support_of([objective.plan.points[at] for at in answered], names, covariance)
+        support = support_of(counted := [objective.plan.points[at] for at in answered], names, covariance)
         description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {started.name}"
         if status != "converged":
             support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
         else:
             link = max((block.link for block in self.problem.start.support.evidence), default=0) + 1
             support = replace(support, evidence=tuple(evidence_of(linear, self.recipe, link)))
-        fitted = replace(fitted, description=description, support=_outliving(fitted.support, objective).joined(support))
+        support = _outliving(fitted.support, objective, counted).joined(support)
+        fitted = replace(fitted, description=description, support=support)
         plan = _in_force(objective)
         before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
 
@@ -238,7 +240,7 @@ class _Run:
             stages=tuple(self.stages),
             minima=self.minima,
             down_weighted=tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
-            offsets=(*(effects.offsets() if effects else ()), *offsets_of(linear)),
+            offsets=(*(effects.offsets() if effects else ()), *offsets_of(linear, objective, self.recipe, origin)),
             levelling=tuple(objective.levelling.parts.tolist()) if objective.levelling else (),
             update=update_of(self.objective, self.recipe, status == "converged", self.workers.progress)
             if self.recipe.update
@@ -276,11 +278,17 @@ def _alike(new: Objective, old: Objective) -> bool:
     return bool(same_parts and np.allclose(ones[0].kept, ones[1].kept, rtol=_SETTLED, atol=0))
 
 
-def _outliving(support: Support, objective: Objective) -> Support:
-    """Less the blocks that an update took in. A value from a hand that the points read is a constant like any other."""
+def _outliving(support: Support, objective: Objective, counted: Sequence[Point]) -> Support:
+    """Less the blocks that an update took in. A value from a hand that the points read is a constant like any other.
+
+    A system that is fitted together with its evidence loses its mark, and so keeps its range.
+    """
     read = set().union(*(objective.start.survey.solved[part.place].model.values.used for part in objective.parts))
     support = support.without(name for block in blocks_of(objective.variables) for name in block.names)
-    return replace(support, stale=tuple(name for name in support.stale if name not in read))
+    heard = {system for block in blocks_of(objective.variables) for system in block.systems}
+    renewed = {system_of(one) for one in counted if one.basis != "computed" and seen.system_of(one) in heard}
+    ranges = tuple(replace(one, moved="") if system_of(one) in renewed else one for one in support.ranges)
+    return replace(support, ranges=ranges, stale=tuple(name for name in support.stale if name not in read))
 
 
 def _under(name: str, progress: Progress) -> Progress:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.data import seen
 from regress.data.points import Point
 from regress.data.selector import Holdings
 from regress.fitting import probes
@@ -70,7 +71,7 @@ def reviewed(fit: Fit, holdings: Holdings, progress: Progress) -> Fit:
     except KeyboardInterrupt:
         warnings.append(UNCHECKED)
     moves = _merged([move for some in found.values() for move in some])
-    fitted = _marked(fit, found, [subject.system for subject in pending], covered)
+    fitted = _marked(fit, found, [subject.system for subject in pending], covered, _heard(fit, changed))
     outcome = replace(fit.outcome, elsewhere=moves, warnings=(*_warning(fit, moves), *warnings, *fit.warnings))
     return replace(fit, fitted=fitted, after=replace(fit.after, parameters=fitted), outcome=outcome)
 
@@ -197,8 +198,14 @@ def _merged(moves: Sequence[Move]) -> tuple[Move, ...]:
     return tuple(gravest.values())
 
 
+def _heard(fit: Fit, changed: set[Name]) -> set[str]:
+    """The systems whose old data an update took in, as evidence names them."""
+    blocks = fit.start.support.evidence if fit.recipe.update else ()
+    return {system for block in blocks if not changed.isdisjoint(block.names) for system in block.systems}
+
+
 def _marked(
-    fit: Fit, found: Mapping[System, Sequence[Move]], unchecked: Sequence[System], covered: _Covered
+    fit: Fit, found: Mapping[System, Sequence[Move]], unchecked: Sequence[System], covered: _Covered, heard: set[str]
 ) -> ParameterSet:
     name = fit.fitted.name
     marks = {system: f"the fit of {name} may have moved it" for system in unchecked if system not in covered.points}
@@ -215,7 +222,10 @@ def _marked(
     for system, points in covered.points.items():
         # What the start set knew of the system is gone, or, for a mixture of gases, may be. The fit's own points hold.
         if system in ranges and (system in shaken or (system[0] == "hydrate" in kinds and len(system[1]) > 1)):
-            ranges[system] = replace(ranges[system], spans=spans_of(points, gas=True))
+            spans = spans_of(points, gas=True)
+            if seen.system_of(points[0]) in heard:  # so do the old ones, which were fitted with them
+                spans |= {key: span for key, span in ranges[system].spans.items() if key[0] != "z"}
+            ranges[system] = replace(ranges[system], spans=spans)
     for system, mark in marks.items():
         ranges[system] = replace(ranges.get(system) or FittedRange(*system, {}), moved=mark)
     return replace(fit.fitted, support=replace(fit.fitted.support, ranges=tuple(ranges.values())))

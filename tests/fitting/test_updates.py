@@ -9,13 +9,20 @@ from regress import InputError
 from regress.data.parameter_files import built_in_set
 from regress.data.points import Point
 from regress.data.seen import paper_key
+from regress.fitting.optimiser.descent import silent
 from regress.fitting.prediction import predict
 from regress.fitting.problem import objective_of
+from regress.fitting.review import reviewed
 from regress.models.names import resolve
-from tests.fitting.computed import KIJ, SLOPE, TRUE, bubble_points, fitted
+from regress.parameters import FittedRange
+from regress.reporting.study import Study
+from regress.reporting.summary import improvement
+from regress.reporting.text import plain as plain_text
+from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, bubble_points, fitted, holdings
 from tests.fitting.joint import CASES, against_joint, run, selected, updated
 
 BOTH = {"start": "pr", "vary": {KIJ: 0.1, SLOPE: {}}}
+WIDE = FittedRange("vle", PAIR, (), {"T_K": (280.0, 500.0), "P_MPa": (0.01, 20.0)})
 
 
 def cited(points, source, factor=1.0):
@@ -147,6 +154,49 @@ def test_no_paper_and_no_point_counts_twice(old, first):
     again = updated(once.fitted, lab(source="") + lab(3, source="", seed=9) + cited(old[:2], "a thesis"))
     assert len(again.after.points) == 3
     assert any("already rests on 10 of the points" in warning for warning in again.warnings)
+
+
+def test_a_copy_in_other_units_does_not_count_twice(first):
+    def written(points, unit, decimals, shift=0.0):
+        return [replace(p, values={**p.values, "P": round(p.get("P") / unit + shift, decimals) * unit}) for p in points]
+
+    original, psi = written(lab(4, source=""), 1e6, 3), 6894.757293168
+    once = updated(first, original).fitted
+    with pytest.raises(InputError, match="already rests on all of these points"):
+        updated(once, written(original, psi, 2))
+    assert len(updated(once, written(original, psi, 2, shift=0.1)).after.points) == 4
+
+
+def test_updates_keep_the_range_of_their_evidence(first):
+    start = replace(first, support=replace(first.support, ranges=(replace(WIDE, moved="by an earlier fit"),)))
+    for source, factor in (("one", 1.15), ("two", 0.85)):
+        new = [replace(point, basis="experimental") for point in lab(8, factor, source)[:3]]
+        fit = reviewed(updated(start, new, data=[{"weight": 10.0}]), holdings([]), silent)
+        start = fit.fitted
+        assert any(move.significant for move in fit.outcome.elsewhere)
+        assert start.support.ranges == (WIDE,)
+        assert set(start.support.papers) > set(first.support.papers)
+
+
+def test_an_update_that_costs_the_old_data_much_is_better_only_in_part(first):
+    fits = updated(first, lab(factor=1.01)), updated(first, lab(factor=1.2))
+    cheap, dear = (plain_text(improvement(Study.of(fit), fit)) for fit in fits)
+    assert cheap.startswith("Yes.")
+    assert dear.startswith("In part.")
+    assert "The misfit of the old data rose by" in dear
+
+
+def test_an_offset_hardly_depends_on_the_weight_of_its_source(old, first):
+    def offset(weight, keys, others=(), start=None):
+        data = [{"dataset": name} for name in others] + [{"dataset": "lab", "weight": weight}]
+        fit = run(keys | {"data": data}, old + lab(factor=1.03), start)
+        return fit.offsets.set_index("source").loc["lab", ["offset", "stderr"]].tolist()
+
+    update, joint = ({"update": True}, (), first), (BOTH, [old[0].dataset])
+    assert offset(1e6, *update) == pytest.approx(offset(1.0, *update), rel=0.01)
+    light = offset(1.0, *joint)
+    assert offset(1e6, *joint) == pytest.approx(light, rel=0.01)
+    assert offset(50.0, *joint) == pytest.approx(light, rel=0.2)  # by one step alone
 
 
 def test_another_system_of_a_known_paper_counts(first):

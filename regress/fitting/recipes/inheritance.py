@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from regress.data.points import Point
-from regress.data.seen import digests, substances_of, system_of, unpack_digests
+from regress.data.seen import aliases, substances_of, system_of, unpack_digests
 from regress.data.toml import Schema, validate
 from regress.errors import InputError
 from regress.evidence import Evidence
@@ -162,7 +162,7 @@ def unseen(selection: Selection, start: ParameterSet) -> tuple[Selection, list[s
     """The selection less the points that the evidence counts already, and the warning of those."""
     seen = set().union(*(unpack_digests(block.seen) for block in start.support.evidence))
     fitted = [point for data, points in selection for point in points if data.weight and not point.excluded]
-    old = {id(point): point for point in fitted if digests(point) & seen}
+    old = {id(point): point for point in fitted if aliases(point) & seen}
     papers = listing(list(dict.fromkeys(point.paper for point in old.values())))
     advice = "If they are new measurements, give them a source of their own"
     if old and len(old) == len(set(map(id, fitted))):

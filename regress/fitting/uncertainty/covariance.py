@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from regress.fitting.informed import blocks_of, prior_noise, straightened
 from regress.fitting.optimiser.objective import Objective, Position
@@ -70,7 +71,7 @@ class Linearisation:
         stiffness = (self._pull(self.z + width) - self._pull(self.z - width)) / (2 * width)
         # Far out, Cauchy's loss curves the wrong way. A tenth of the slope of its chord keeps A positive.
         chord = np.divide(self.pull, self.z, out=stiffness.copy(), where=self.z != 0)
-        self.stiffness = np.fmax(self._means(stiffness), 0.1 * self._means(chord))
+        self.stiffness = np.fmax(self._means(stiffness, self.rows), 0.1 * self._means(chord, self.rows))
         self.curvature = self._triangle(objective.weight * self.stiffness, objective.variables.priors.matrix)
         self._bends, self._blocks = (stiffness, np.fmax(stiffness, 0.1 * chord)), blocks_of(objective.variables)
         self._earlier = sum(block.points for block in self._blocks)
@@ -195,13 +196,32 @@ class Linearisation:
         step, lost = self._removal(share)
         return step @ self.root, np.square(lost @ self.root).sum(0) > 1e-6 * np.square(self.root).sum(0)
 
-    def forecast(self, share: Share, slopes: Array) -> tuple[Array, Array]:
-        """How far values with these derivatives would move if a group were left out, and their variances then."""
-        (right, gains), whitened = self._gains(share), slopes @ self.root.T
-        gradient, along = self.root[:, share.columns] @ share.gradient, whitened @ right.T
-        shifts = whitened @ gradient + along * (gains - 1) @ (right @ gradient)
-        spread = whitened + along * (np.sqrt(gains) - 1) @ right
-        return shifts, np.square(spread @ self._scatter.T if self.freedom >= 0.5 else spread).sum(1)
+    def forecast(self, share: Share, own: Array, slopes: Array) -> tuple[Array, Array]:
+        """How far values with these derivatives would move without a group's `own` rows, and their variances then.
+
+        Those come from the other rows alone, as they would then scatter.
+        """
+        (right, gains), whitened, others = self._gains(share), slopes @ self.root.T, self.rows & ~own
+        gradient = self.root[:, share.columns] @ share.gradient
+        step = (gradient + (gains - 1) * (right @ gradient) @ right) @ self.root
+        responses = ((whitened + whitened @ right.T * (gains - 1) @ right) @ self.root).T
+        spent = self.spent - (gains == 0).sum()
+        if (freedom := others.sum() + self._earlier - spent) >= 0.5:
+            scatter = self._squares(self._pull(self.z + self._jacobian @ step), others, freedom)
+        else:
+            scatter = np.ones(len(others))
+        of_rows = (self.objective.weight**2 * scatter * others) @ np.square(self._jacobian @ responses)
+        return slopes @ step, of_rows + np.square(self._noise @ responses).sum(0)
+
+    @cached_property
+    def _jacobian(self) -> csr_array:
+        """Of z."""
+        factors, entries = self.rows / self.objective.sigma, [np.zeros((3, 0))]
+        for rows, columns, values in self.slopes:
+            parts = np.broadcast_arrays(values * factors[rows, None], rows[:, None], columns)
+            entries.append(np.reshape(parts, (3, -1)))
+        values, *places = np.hstack(entries)
+        return csr_array((values, tuple(np.array(places, int))), shape=(len(self.rows), len(self.free)))
 
     def _removal(self, share: Share) -> tuple[Array, Array]:
         """The step, and the directions that are lost, in coordinates in which the curvature is the identity."""
@@ -217,10 +237,14 @@ class Linearisation:
     @cached_property
     def _scatter(self) -> Array:
         """S, where SᵀS is the covariance in those coordinates."""
-        usual = sum(block.variance * block.points for block in self._blocks) / self._earlier if self._earlier else None
-        scatter = self._means(self.pull**2, usual) * (self.rows.sum() + self._earlier) / self.freedom
+        scatter = self._squares(self.pull, self.rows, self.freedom)
         factor: Array = self._triangle(self.objective.weight**2 * scatter, self._noise) @ self.root.T
         return factor
+
+    def _squares(self, pull: Array, rows: Array, freedom: float) -> Array:
+        """For each row, the variance of its pull, as these rows and the evidence show it."""
+        usual = sum(block.variance * block.points for block in self._blocks) / self._earlier if self._earlier else None
+        return np.asarray(self._means(pull**2, rows, usual) * (rows.sum() + self._earlier) / freedom)
 
     @cached_property
     def _noise(self) -> Array:
@@ -239,13 +263,11 @@ class Linearisation:
         pull: Array = residuals * slopes * sigma
         return pull
 
-    def _means(self, numbers: Array, usual: float | None = None) -> Array:
+    def _means(self, numbers: Array, rows: Array, usual: float | None = None) -> Array:
         """For each row, the mean over the rows of its quantity, drawn toward the `usual` one or that of all rows."""
-        quantities, counted = self.objective.plan.quantities, np.where(self.rows, numbers, 0)
-        pooled = counted.sum() / max(self.rows.sum(), 1) if usual is None else usual
-        means = (np.bincount(quantities, counted) + _BORROWED * pooled) / (
-            np.bincount(quantities, self.rows) + _BORROWED
-        )
+        quantities, counted = self.objective.plan.quantities, np.where(rows, numbers, 0)
+        pooled = counted.sum() / max(rows.sum(), 1) if usual is None else usual
+        means = (np.bincount(quantities, counted) + _BORROWED * pooled) / (np.bincount(quantities, rows) + _BORROWED)
         return np.asarray(means[quantities])
 
     def _triangle(self, weights: Array, priors: Array) -> Array:

@@ -1,18 +1,42 @@
 """How far each source lies from what the other data predict."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.quantities import QUANTITIES
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Offset
 from regress.fitting.uncertainty.covariance import Groups, Linearisation
 
 _SIGNIFICANT = 2.5  # standard errors
+_HEAVY = 50.0  # a selector's weight, over which a plain fit is worth running again
 
 
-def offsets_of(linear: Linearisation) -> Iterator[Offset]:
+def offsets_of(linear: Linearisation, objective: Objective, recipe: Recipe, origin: Position) -> list[Offset]:
+    """A heavy source can drag the fit further than one step undoes, so its offsets come from a fit at weight 1."""
+    sources, found = objective.plan.labels("source"), list(_stepped(linear))
+    most = 1 if recipe.update else _HEAVY
+    for at, data in enumerate(recipe.data):
+        rows = objective.plan.selectors == at
+        if data.weight <= most or len(names := set(sources[rows])) != 1 or not any(o.source in names for o in found):
+            continue
+        found = [one for one in found if one.source not in names]
+        light = replace(objective, asked=objective.asked / np.where(rows, data.weight, 1))
+        with suppress(KeyboardInterrupt):  # the fit itself is done, and must not be lost
+            descent = descend(replace(light, start=min(origin, linear.position, key=light.value)), recipe)
+            if descent.converged:
+                again = Linearisation(descent.objective, descent.best, descent.tracker)
+                found += [one for one in _stepped(again) if one.source in names]
+    return sorted(found, key=lambda one: one.source)
+
+
+def _stepped(linear: Linearisation) -> Iterator[Offset]:
     """The mean of measured less calculated, at the values that one Gauss–Newton step gives without the source.
 
     Its error has the scatter of the source's points about that mean, and the error of the calculated values.
@@ -42,7 +66,8 @@ def offsets_of(linear: Linearisation) -> Iterator[Offset]:
     series, shares = series.reset_index(), list(linear.parted(sources))
     shifts, variances = np.zeros((2, len(series)))
     for at in series.groupby("source").indices.values():
-        shifts[at], variances[at] = linear.forecast(shares[series["source"].iloc[at[0]]], slopes[at])
+        number = series["source"].iloc[at[0]]
+        shifts[at], variances[at] = linear.forecast(shares[number], sources.of_row == number, slopes[at])
     series = series.assign(gap=series["gap"] - shifts, error=np.sqrt(series["variance"] + variances))
     for one in series.to_dict("records"):
         source = sources.names[one["source"]]
