@@ -118,7 +118,8 @@ class _Run:
         except KeyboardInterrupt:
             self.interrupted = True
             self.last = Descent(self.objective, self.recipe)
-        if not self.objective.answered(self.objective.start.survey).any():  # nothing was gained, so the starts stand
+        self.all_lost = not self.objective.answered(self.objective.start.survey).any()
+        if self.all_lost:  # nothing was gained, so the starts stand
             self.objective = replace(self.objective, start=problem.objective.start)
             self.last = Descent(self.objective, self.recipe)
 
@@ -254,6 +255,8 @@ class _Run:
         if self.interrupted:
             return "stopped", [INTERRUPTED]
         status, warnings = _verdict(self.last)
+        if status == "stopped" and self.all_lost:
+            return status, ["Every point loses its answer on the way, so the starts stand. Check the data's units."]
         if status == "converged" and not self.settled:
             cause = "the offsets" if self.problem.has_offsets else "errors in all variables"
             return "stopped", [f"The weights from {cause} did not settle. `regress refit` goes on."]

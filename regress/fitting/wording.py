@@ -46,7 +46,8 @@ def update_sentences(fit: Fit, shown: Shown = in_si) -> list[str]:
     if offer and (gains := _gains(taken, offer, shown)):
         sentences.append(
             f"With --weight {offer.weight:g} the new points' mean deviation would fall {gains}, and the misfit of the "
-            f"old data would rise by {_cost(offer)}. Do so only if you trust them that much more than a paper."
+            f"old data would rise by {_cost(offer)}. It may also move other predictions, which that run will show. "
+            "Do so only if you trust the new points that much more than a paper."
         )
     return sentences
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from regress.fitting.optimiser.descent import descend
 from regress.fitting.optimiser.objective import Objective, Position
@@ -48,30 +47,29 @@ def _stepped(linear: Linearisation) -> Iterator[Offset]:
         answered[objective.levelling.rows] = False
     if not len(rows := np.flatnonzero(answered)):
         return
-    table = pd.DataFrame({"source": sources.of_row, "quantity": plan.labels("quantity"), "sigma": objective.sigma})
-    table = table.assign(gap=-linear.position.survey.differences, measured=objective.measured).iloc[rows]
-    grouped = table.groupby(["source", "quantity"])
-    series = grouped.agg(count=("gap", "size"), gap=("gap", "mean"), sigma=("sigma", "mean"), at=("measured", "mean"))
-    series = series.assign(squares=grouped["gap"].var(ddof=0) * series["count"], freedom=series["count"] - 1)
+    names, quantity = np.unique(plan.labels("quantity")[rows], return_inverse=True)
+    keys, series, counts = np.unique(
+        sources.of_row[rows] * len(names) + quantity, return_inverse=True, return_counts=True
+    )
+    (source, quantity), own = np.divmod(keys, len(names)), -linear.position.survey.differences[rows]
+    gap, sigma, at = (
+        np.bincount(series, one) / counts for one in (own, objective.sigma[rows], objective.measured[rows])
+    )
+    squares = np.bincount(series, (own - gap[series]) ** 2)
     # Each series borrows a degree of freedom from all of its quantity, and those one from the standard deviation.
-    totals = series.groupby("quantity")[["squares", "freedom"]].transform("sum")
-    usual = (totals["squares"] + series["sigma"] ** 2) / (totals["freedom"] + 1)
-    series["variance"] = (series["squares"] + usual) / series["count"] ** 2
+    usual = (np.bincount(quantity, squares)[quantity] + sigma**2) / (np.bincount(quantity, counts - 1)[quantity] + 1)
+    variance = (squares + usual) / counts**2
 
-    of_row, slopes = np.zeros(len(linear.rows), int), np.zeros((len(series), len(linear.free)))
-    of_row[rows] = grouped.ngroup()
-    for own, columns, values in linear.slopes:
-        np.add.at(slopes, (of_row[own, None], columns), values * answered[own, None])
-    slopes /= series[["count"]].to_numpy(float)
-    series, shares = series.reset_index(), list(linear.parted(sources))
-    shifts, variances = np.zeros((2, len(series)))
-    for at in series.groupby("source").indices.values():
-        number = series["source"].iloc[at[0]]
-        shifts[at], variances[at] = linear.forecast(shares[number], sources.of_row == number, slopes[at])
-    series = series.assign(gap=series["gap"] - shifts, error=np.sqrt(series["variance"] + variances))
-    for one in series.to_dict("records"):
-        source = sources.names[one["source"]]
-        yield shown_offset(source, one["quantity"], one["gap"], one["error"], one["at"], int(one["count"]))
+    of_row, slopes = np.zeros(len(answered), int), np.zeros((len(keys), len(linear.free)))
+    of_row[rows] = series
+    for some, columns, values in linear.slopes:
+        np.add.at(slopes, (of_row[some, None], columns), values * (answered / counts[of_row])[some, None])
+    for number, share in enumerate(linear.parted(sources)):
+        if len(its := np.flatnonzero(source == number)):
+            shifts, variances = linear.forecast(share, sources.of_row == number, slopes[its])
+            for one, shift, error in zip(its, shifts, np.sqrt(variance[its] + variances), strict=True):
+                name = names[quantity[one]]
+                yield shown_offset(sources.names[number], name, gap[one] - shift, error, at[one], int(counts[one]))
 
 
 def shown_offset(source: str, name: str, gap: float, error: float, at: float, count: int, *fitted: float) -> Offset:
