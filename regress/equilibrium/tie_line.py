@@ -21,6 +21,11 @@ from regress.units import ATMOSPHERE
 Pair = Literal["vapor-liquid", "liquid-liquid", "polar-fluid", "any"]
 
 
+def polar_sign(fluid: Fluid) -> float:
+    """The sign of ln(x1/x2) near a binary's more polar component; of two alike, near the second."""
+    return float(np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1)
+
+
 class TieLine(Calculation):
     """A binary's tie line. The unknowns are ln(x1/x2) of the liquid x and of the other phase.
 
@@ -41,7 +46,7 @@ class TieLine(Calculation):
         lines = find_tie_lines(fluid, self.given["T"], self.given["P"])
         T, P = self.given["T"][lines.owner], self.given["P"][lines.owner]
         looser, closer = lines.ends
-        polar_side = np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1
+        polar_side = polar_sign(fluid)
         x, polar = np.exp(from_logit(lines.ends)).swapaxes(0, 1), (looser - closer) * polar_side > 0
         two_liquids = is_condensed(fluid, T, P, x[0])
         # A hot, dense phase can pass for a liquid or a vapor, and is taken for whichever gives the pair asked for.

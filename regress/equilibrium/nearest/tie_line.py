@@ -11,7 +11,7 @@ from regress.equilibrium.nearest.refused import Phases, Refused, started
 from regress.equilibrium.phases import TRACE, from_logit, ln_fugacity, normalised, root_of
 from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.split import named
-from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids, logit
+from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids, logit, polar_sign
 from regress.models.fluid import LIQUID, STABLE, VAPOR
 from regress.models.model import Model
 from regress.models.step import Array, dot, exp, log, value
@@ -90,7 +90,7 @@ def candidates(own: TieLine, model: Model) -> Iterator[Candidates]:
         model, np.vstack([_NODES[:, None] + np.zeros(len(own)), measured + _NODES[:, None] / 5])[None]
     )
     yield Candidates(points, softest, state)
-    root, polar_side = LIQUID, np.sign(fluid.polarity[0] - fluid.polarity[1]) or -1
+    root, polar_side = LIQUID, polar_sign(fluid)
     if softest.of_liquids:
         owner = np.tile(inside := np.flatnonzero(~state.ok), len(_HALF_WIDTHS))
         reach = polar_side * np.repeat(_HALF_WIDTHS, len(inside))

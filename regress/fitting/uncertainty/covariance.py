@@ -134,12 +134,9 @@ class Linearisation:
         covariance: Array = factor.T @ factor
         return covariance
 
-    def clustered(self) -> Array:
-        """The covariance, widened in each direction in which leaving out whole sources moves the values further."""
-        return self._clustered
-
     @cached_property
     def _clustered(self) -> Array:
+        """The covariance, widened in each direction in which leaving out whole sources moves the values further."""
         if self.freedom < 0.5 or self.papers < 2:
             return self.covariance
         steps = np.array([self._removal(share)[0] for share in self.parted(Groups.of(self.objective, "source"))])
