@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from regress.errors import InputError
+from regress.core.errors import InputError
 
 if TYPE_CHECKING:
     from regress.workbench import Workbench

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from regress import Workbench
-from regress.fitting.evaluation import Evaluation
+from regress.evaluation.deviations import Evaluation
 from regress.fitting.problem import objective_of
 
 KEY = ["id", "quantity", "component"]

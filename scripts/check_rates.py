@@ -16,7 +16,7 @@ from pathlib import Path
 import pandas as pd
 
 from regress import Workbench
-from regress.data.checks import check
+from regress.checks import check
 from regress.data.selector import Holdings
 
 

@@ -23,7 +23,7 @@ from chemicals.elements import molecular_weight, nested_formula_parser
 from chemicals.identifiers import get_pubchem_db
 
 from regress import InputError
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 from regress.data.readers import thermoml, xml_files
 from regress.data.readers.results import Reading
 

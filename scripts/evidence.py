@@ -8,16 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from regress.content import FITS
-from regress.data.parameter_files import as_toml, built_in_set, built_in_versions
+from regress.core.content import FITS
+from regress.core.evidence import Evidence
+from regress.core.parameters import ParameterSet, Support
+from regress.core.toml import read_toml, validate
 from regress.data.selector import Holdings
-from regress.data.toml import read_toml, validate
-from regress.evidence import Evidence
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.uncertainty.covariance import Linearisation
-from regress.fitting.uncertainty.evidence import evidence_of
-from regress.parameters import ParameterSet, Support
+from regress.fitting.statistics.covariance import Linearisation
+from regress.fitting.statistics.evidence import evidence_of
+from regress.sets.files import as_toml, built_in_set, built_in_versions
 from regress.workbench.building import Site, recipes_in
 
 

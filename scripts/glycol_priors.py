@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from regress import Workbench
-from regress.content import FITS
+from regress.core.content import FITS
 
 GLYCOLS = ("ethylene glycol", "diethylene glycol", "triethylene glycol")
 TEMPERATURES = (255, 280, 310)  # K

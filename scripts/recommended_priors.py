@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from regress import Workbench
-from regress.content import FITS
+from regress.core.content import FITS
 
 # The k_ij that NeqSim's CPA has for these pairs (INTER.csv), on the same constants of the glycol.
 NEQSIM = """base = "cpa"

@@ -17,9 +17,9 @@ import CoolProp
 import numpy as np
 from chemicals import dippr, phase_change, vapor_pressure, volume
 
-from regress.components import Component, built_in
-from regress.content import DATASETS
-from regress.units import PSI, UNITS
+from regress.core.components import Component, built_in
+from regress.core.content import DATASETS
+from regress.core.units import PSI, UNITS
 
 Row = dict[str, Any]
 

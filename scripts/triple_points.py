@@ -4,7 +4,7 @@ import csv
 
 import chemicals
 
-from regress.components import built_in
+from regress.core.components import built_in
 from regress.equilibrium.freezing import TRIPLE_POINTS
 
 with TRIPLE_POINTS.open("w", encoding="utf-8", newline="") as file:

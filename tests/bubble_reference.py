@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from regress.data.parameter_files import built_in_set, parse_set
-from regress.data.toml import read_toml
+from regress.core.toml import read_toml
+from regress.sets.files import built_in_set, parse_set
 
 SET_FILE = Path(__file__).with_name("pr_bubble_reference.toml")
 PARAMETERS = parse_set(read_toml(SET_FILE), SET_FILE.name, built_in_set)

@@ -1,18 +1,20 @@
 import ast
+from collections import Counter
 from pathlib import Path
 
 import regress
 
 PACKAGE = Path(regress.__file__).parent
-# Each layer imports only itself and those before it. Modules that lie directly in the package are the vocabulary.
-LAYERS = ["models", "equilibrium", "data", "fitting", "reproduction", "store", "reporting", "workbench", "cli"]
+# Each layer imports only itself and those before it.
+LAYERS = ["core", "derivatives", "models", "equilibrium", "data", "kinds", "sets", "checks", "evaluation"]
+LAYERS += ["fitting", "uncertainty", "reproduction", "store", "reporting", "workbench", "cli"]
 CONFINED = {"sqlalchemy": "store", "alembic": "store", "sqlite3": "store", "typer": "cli", "rich": "cli"}
 CONFINED |= {"matplotlib": "reporting", "typst": "reporting", "lmfit": "fitting"}
 
 
 def imports():
     """The importing file's layer, that file, and the parts of each name that it imports."""
-    for path in sorted(set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}):
+    for path in sorted(PACKAGE.glob("*/**/*.py")):
         tree = ast.parse(path.read_text(encoding="utf-8"))
         for_types = {
             n
@@ -45,3 +47,9 @@ def test_libraries_stay_in_the_layer_that_wraps_them():
 
 def test_models_and_solvers_do_without_pandas():
     assert [entry for entry in imports() if entry[0] in ("models", "equilibrium") and entry[2][0] == "pandas"] == []
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py"))
+    names = Counter(node.name for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

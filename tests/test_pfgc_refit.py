@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.data.parameter_files import built_in_set
+from regress.core.parameters import Name
 from regress.equilibrium.saturation import Saturation
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 REFIT = built_in_set("pfgc-refit")
 INHIBITORS = ("methanol", "ethylene glycol", "diethylene glycol", "triethylene glycol")
@@ -43,7 +43,7 @@ def test_only_pairs_of_hydrocarbon_groups_are_left_at_the_default():
 @pytest.mark.parametrize("component", ["methane", "ethane", "propane", "nitrogen", "carbon dioxide", "water"])
 def test_the_vapor_pressure_reaches_the_critical_point(component):
     Tc, Pc = (built_in_set("pr").numbers[Name.of(symbol, component)] for symbol in ("Tc", "Pc"))
-    model, saturation = Model(REFIT), Saturation(component, np.array([Tc]), ["P"])
+    model, saturation = ModelSet(REFIT), Saturation(component, np.array([Tc]), ["P"])
     assert saturation.results(model, saturation.solve(model))["P"] / 1e6 == pytest.approx(Pc, rel=0.03)
 
 

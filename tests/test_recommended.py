@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.data.parameter_files import built_in_set
-from regress.parameters import Name
+from regress.core.parameters import Name
+from regress.sets.files import built_in_set
 
 LISTED = [
     *("methane", "ethane", "propane", "isobutane", "butane", "isopentane", "pentane", "hexane", "heptane", "octane"),

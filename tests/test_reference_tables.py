@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from regress.content import DATASETS
+from regress.core.content import DATASETS
 
 SATURATION = pd.read_csv(DATASETS / "reference" / "saturation.csv")
 

@@ -12,7 +12,7 @@ from regress import __version__
 from regress.cli import building, data, feeds, fits, flash, params, predictions, reports, reproduction, templates
 from regress.cli.options import Db
 from regress.cli.output import warn
-from regress.errors import InputError, OutputWarning
+from regress.core.errors import InputError, OutputWarning
 
 BAD_INPUT = 2
 

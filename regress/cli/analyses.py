@@ -7,8 +7,8 @@ import typer
 from regress.cli.options import Db, FitArgument, Json, Points, Report, Units, listed, with_selector, workbench
 from regress.cli.output import print_json, print_table, progress_bar, warn
 from regress.cli.predictions import Match, print_deviations
-from regress.errors import InputError
-from regress.files import write_table
+from regress.core.errors import InputError
+from regress.core.files import write_table
 
 app = typer.Typer()
 

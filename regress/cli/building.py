@@ -8,7 +8,7 @@ import typer
 from regress.cli.fits import NOT_CONVERGED
 from regress.cli.options import Json, workbench, writes
 from regress.cli.output import print_json, print_table, progress_bar, warn
-from regress.files import BUILT_SET
+from regress.core.files import BUILT_SET
 
 app = typer.Typer()
 

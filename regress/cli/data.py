@@ -8,7 +8,7 @@ import typer
 
 from regress.cli.options import Db, Headers, Json, Settings, Sheet, listed, pairs, with_selector, workbench
 from regress.cli.output import counted, print_json, print_table, print_written, warn
-from regress.errors import InputError
+from regress.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Measurements and components.\n\nExample: regress data list")
 

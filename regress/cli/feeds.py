@@ -8,8 +8,8 @@ import typer
 from regress.cli.options import Db, Json, Params, workbench
 from regress.cli.output import print_json, print_table, warn
 from regress.cli.quantities import amounts, kelvin, megapascal, quantity
-from regress.field_units import DIFFERENCES, RATES, WATER_LOADS
-from regress.units import UNITS
+from regress.core.field_units import DIFFERENCES, RATES, WATER_LOADS
+from regress.core.units import UNITS
 
 if TYPE_CHECKING:
     from regress.workbench.dose import Dose

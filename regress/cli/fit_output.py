@@ -65,7 +65,7 @@ def _print_change(fit: "Fit", change: "Change") -> None:
 def _print_worse(fit: "Fit") -> None:
     import pandas as pd
 
-    from regress.fitting.uncertainty.comparison import system_changes
+    from regress.evaluation.comparison import system_changes
 
     if worse := [one for one in system_changes(fit.before, fit.after) if one.worse]:
         _section(_WORSE, pd.DataFrame(worse).drop(columns=["in_fit", "worse"]))

@@ -10,7 +10,7 @@ from regress.cli.analyses import Cores, Scheduler, where
 from regress.cli.options import Db, FitArgument, Json, Report, Units, reads, with_selector, workbench, writes
 from regress.cli.output import print_json, print_table, print_written, progress_bar
 from regress.cli.update_output import print_result
-from regress.files import FIT
+from regress.core.files import FIT
 
 if TYPE_CHECKING:
     from regress.fitting.result import Fit

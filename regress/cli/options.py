@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from regress.components import split_names
-from regress.errors import InputError, located
-from regress.files import REPORT, TABLE, Output, check_output
-from regress.limits import DEFINITION, Limits
+from regress.core.components import split_names
+from regress.core.errors import InputError, located
+from regress.core.files import REPORT, TABLE, Output, check_output
+from regress.core.limits import DEFINITION, Limits
 
 if TYPE_CHECKING:
     from regress.workbench import Workbench
@@ -34,7 +34,7 @@ def reads(limits: Limits = DEFINITION) -> Callable[[Any], Any]:
 
     def checked(name: Any) -> Any:
         if str(name).lower().endswith((".toml", ".json")) and os.path.isfile(name):  # noqa: PTH113, it never raises
-            from regress.data.toml import read_bytes
+            from regress.core.toml import read_bytes
 
             with located(name):
                 read_bytes(Path(name), limits)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from regress.files import is_standard_output
+from regress.core.files import is_standard_output
 
 if TYPE_CHECKING:
     import pandas as pd

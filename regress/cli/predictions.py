@@ -22,8 +22,8 @@ from regress.cli.options import (
     writes,
 )
 from regress.cli.output import print_json, print_table, print_written, warn
-from regress.errors import InputError
-from regress.files import TABLE, csv_text, write_table
+from regress.core.errors import InputError
+from regress.core.files import TABLE, csv_text, write_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from regress.errors import InputError
-from regress.units import UNITS, Unit
+from regress.core.errors import InputError
+from regress.core.units import UNITS, Unit
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 

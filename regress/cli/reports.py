@@ -9,8 +9,8 @@ from regress.cli.fits import NOT_CONVERGED
 from regress.cli.options import Db, FitArgument, Json, Units, listed, with_selector, workbench, writes
 from regress.cli.output import print_json, print_written, progress_bar
 from regress.cli.predictions import Match
-from regress.errors import InputError
-from regress.files import PLOT, REPORT
+from regress.core.errors import InputError
+from regress.core.files import PLOT, REPORT
 
 app = typer.Typer()
 

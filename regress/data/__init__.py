@@ -1,1 +1,1 @@
-"""Kinds of measurement, and the files that hold measurements and parameters."""
+"""Measured points, and the files that hold them."""

@@ -5,12 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
+from regress.core.files import guarded
 from regress.data.points import Point
 from regress.data.readers.asides import telling_notes
 from regress.data.readers.compositions import tidy
 from regress.data.readers.headers import NOTE, Role, understand
-from regress.files import guarded
 
 Record = dict[str, str | float]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import isnan, nan
 from typing import Literal
 
-from regress.components import WATER
+from regress.core.components import WATER
 from regress.data.kinds import MIXTURE_KINDS, PHASES
 
 Basis = Literal["experimental", "reference", "computed"]

@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regress.components import WATER, Catalogue
+from regress.core.components import WATER, Catalogue
+from regress.core.errors import InputError, located
 from regress.data.export import canonical
 from regress.data.points import Dataset, Point
 from regress.data.readers import limits, packed, thermoml, xml_files
@@ -17,7 +18,6 @@ from regress.data.readers.frames import Frame
 from regress.data.readers.results import NoMeasurements, Reading, Skipped
 from regress.data.readers.tabular import measurements, tabulate
 from regress.data.revisions import datasets_of
-from regress.errors import InputError, located
 
 if TYPE_CHECKING:
     import pandas as pd

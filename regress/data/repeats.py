@@ -6,9 +6,9 @@ from math import isnan
 
 import numpy as np
 
+from regress.core.units import UNITS, Unit
 from regress.data.kinds import PHASES
 from regress.data.points import Point
-from regress.units import UNITS, Unit
 
 Pair = tuple[Point, Point]
 

@@ -11,7 +11,7 @@ UNNAMED = "/"  # the origin of what came from a DataFrame without a name, as no 
 
 
 @dataclass(frozen=True)
-class Change:
+class Revision:
     dataset: Dataset  # as it will be
     is_new: bool
     added: Sequence[Point] = ()
@@ -57,7 +57,7 @@ class Shelf:
             for source in {point.source for point in dataset.points}:
                 self._by_source[source][dataset.name] = dataset
 
-    def change(self, new: Dataset, paper: str = "") -> Change:
+    def change(self, new: Dataset, paper: str = "") -> Revision:
         """A dataset is revised by a file with the same points, or by one of its name that shares half of them.
 
         A file that is the whole of a `paper` need share no point with what a file of its name gave of that paper.
@@ -79,12 +79,12 @@ class Shelf:
         names = (new.name if n == 1 else f"{new.name}-{n}" for n in range(1, len(self._names) + 2))
         named = replace(new, name=next(name for name in names if name not in self._names))
         if new.origin == UNNAMED:
-            return Change(named, True, new.points, overlapped=overlapped[0].name if overlapped else "")
-        return Change(named, True, new.points, namesake=namesakes[-1].name if namesakes else "")
+            return Revision(named, True, new.points, overlapped=overlapped[0].name if overlapped else "")
+        return Revision(named, True, new.points, namesake=namesakes[-1].name if namesakes else "")
 
     def withdrawals(
         self, paper: str, points: Iterable[Point], is_covered: Callable[[Dataset, Point], bool]
-    ) -> list[Change]:
+    ) -> list[Revision]:
         """Exclude a paper's stored points that are not among these, where these are all that there should be."""
         identities, changes = {point.identity for point in points}, []
         for name, dataset in self._by_source[paper].items():
@@ -98,7 +98,7 @@ class Shelf:
                 and is_covered(old, point)
             }
             revised = replace(old, points=tuple(gone.get(id(point), point) for point in old.points))
-            changes += [Change(revised, False, superseded=list(gone.values()))] * bool(gone)
+            changes += [Revision(revised, False, superseded=list(gone.values()))] * bool(gone)
         return changes
 
     def _content(self, dataset: Dataset) -> Counter[str]:
@@ -112,7 +112,7 @@ def _current(dataset: Dataset) -> list[Point]:
     return [point for point in dataset.points if point.excluded != SUPERSEDED]
 
 
-def _revision(old: Dataset, new: Dataset) -> Change:
+def _revision(old: Dataset, new: Dataset) -> Revision:
     """Points that remain keep their ids, their exclusions, and whatever the new file does not say."""
     waiting: dict[str, deque[Point]] = defaultdict(deque)
     for point in sorted(old.points, key=lambda point: point.excluded == SUPERSEDED):
@@ -138,4 +138,4 @@ def _revision(old: Dataset, new: Dataset) -> Change:
     superseded = [replace(point, excluded=SUPERSEDED) for point in gone if not point.excluded]
     points = (*kept, *added, *superseded, *(point for point in gone if point.excluded))
     tags, tagged = tuple(sorted({*old.tags, *new.tags})), sorted(set(new.tags) - set(old.tags))
-    return Change(replace(old, points=points, tags=tags), False, added, amended, superseded, tagged)
+    return Revision(replace(old, points=points, tags=tags), False, added, amended, superseded, tagged)

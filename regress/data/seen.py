@@ -9,10 +9,10 @@ from itertools import product
 from math import ceil, log10
 from urllib.parse import unquote
 
-from regress.components import WATER
+from regress.core.components import WATER
+from regress.core.packing import pack, unpack
+from regress.core.units import UNITS
 from regress.data.points import Point
-from regress.packing import pack, unpack
-from regress.units import UNITS
 
 _FAMILIES = dict.fromkeys(("vle", "lle", "vlle", "solubility"), "mixture") | {"four_phase": "hydrate"}
 _WET = ("hydrate", "four_phase", "water_content", "freezing_point")

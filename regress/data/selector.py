@@ -7,12 +7,12 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
+from regress.core.errors import InputError, suggestion
+from regress.core.toml import Schema, as_list
+from regress.core.units import UNITS
 from regress.data.kinds import KINDS
 from regress.data.points import Basis, Dataset, Point
-from regress.data.toml import Schema, as_list
-from regress.errors import InputError, suggestion
-from regress.units import UNITS
 
 Test = Callable[[Point], bool]
 

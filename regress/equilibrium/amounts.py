@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import nnls
 
-from regress.models.step import Array
+from regress.core.arrays import Array
 
 
 def phase_amounts(z: Array, capacity: Array, start: Array) -> Array:

@@ -9,13 +9,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, exp
 from regress.equilibrium.flash import flash
 from regress.equilibrium.newton import newton, quiet
 from regress.equilibrium.phases import from_logit, ln_fugacity
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Root
-from regress.models.step import Array, dot, exp
 
 DISTINCT = 1e-4  # the least difference in t between the ends of a tie line
 

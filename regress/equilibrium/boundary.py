@@ -5,7 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from regress.components import WATER
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.core.units import ATMOSPHERE
+from regress.derivatives.step import STEP, derivative, dot, exp, log, sqrt, value
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.crossings import Crossings, find_crossings
 from regress.equilibrium.freezing import NEVER_LIQUID, is_frozen
@@ -15,9 +18,7 @@ from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
-from regress.models.model import Model
-from regress.models.step import STEP, Array, derivative, dot, exp, log, sqrt, value
-from regress.units import ATMOSPHERE
+from regress.models.model_set import ModelSet
 
 HIGHEST_P = 1e9
 _ROOM_T = 298.15
@@ -54,7 +55,7 @@ class Boundary(Calculation):
         super().__init__(**{self.fixed: fixed}, z=np.fmax(z, TRACE), near=near)
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         fluid = model.fluid(self.components)
         state = self.iterate(model, self.estimate(fluid), iterations=16)
         wanted, side = self._classify(fluid, state)
@@ -70,7 +71,7 @@ class Boundary(Calculation):
             state.put(rest[better], searched.take(better))
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         fluid, z, ln_K = model.fluid(self.components), given["z"], unknowns[:-1]
         T, P = conditions(self.solve_for, unknowns[-1], given[self.fixed])
         ln_total = log(dot(z, exp(ln_K)))
@@ -85,13 +86,13 @@ class Boundary(Calculation):
         deflated = (gaps + dot(w + z, gaps) * ((boost - 1) / 2)) * sqrt(boost)
         return stack(*deflated, ln_total)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         incipient = given["z"] * exp(unknowns[:-1])
         letter = "y" if self.is_bubble else "x"
         fractions = {f"{letter}{i}": fraction for i, fraction in enumerate(incipient, 1)}
         return {self.solve_for: exp(unknowns[-1]), **fractions}
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         """ln Σ K z at the measured T and P, with K from a few substitutions."""
         fluid, T, P, z = model.fluid(self.components), measured["T"], measured["P"], self.conditions()["z"]
         own, other = (LIQUID, VAPOR) if self.is_bubble else (VAPOR, LIQUID)
@@ -102,7 +103,7 @@ class Boundary(Calculation):
         return log(w.sum(0))[None]
 
     @quiet
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         """Where no measurement chose the answer, a note of a liquid in the place of the vapor, and of the others."""
         notes = np.full(len(self), "", object)
         if not len(rows := np.flatnonzero(state.ok & np.isnan(self.given["near"]))):
@@ -123,7 +124,7 @@ class Boundary(Calculation):
         """An ln T or ln P, for a note."""
         return f"{np.exp(free):.5g} K" if self.solve_for == "T" else f"{np.exp(free) / 1e6:.5g} MPa"
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         """Beyond a critical point, a bubble point turns into a dew point."""
         fluid, (T, P, z, w) = model.fluid(self.components), self._unpack(state)
         feed, other = fluid.pair(T, P, (z, w), (state.choices[0], state.choices[1]))
@@ -224,7 +225,7 @@ class Boundary(Calculation):
             stable[rows] = trial.distance > -1e-9
         return stable
 
-    def _search(self, model: Model) -> State:
+    def _search(self, model: ModelSet) -> State:
         """The slow, sure way: find every answer, and choose."""
         refusal = Status.NO_BUBBLE_POINT if self.is_bubble else Status.NO_DEW_POINT
         result = State.failed(len(self.components) + 1, 3, len(self), refusal)
@@ -237,7 +238,7 @@ class Boundary(Calculation):
         result.put(owners, state.take(order[firsts]))
         return result
 
-    def _answers(self, model: Model) -> tuple[Array, State, Array]:
+    def _answers(self, model: ModelSet) -> tuple[Array, State, Array]:
         """Every edge of a stable range that is of the kind wanted: its feed, its state and its stable side."""
         fluid, hint = model.fluid(self.components), np.log(self.given["near"])
         crossings = find_crossings(fluid, self.solve_for, self.given[self.fixed], self.given["z"], hint)
@@ -247,7 +248,7 @@ class Boundary(Calculation):
         wanted &= state.status != Status.AT_AQUEOUS_LIMIT
         return crossings.owner[wanted], state.take(wanted), side[wanted]
 
-    def _solve_crossings(self, model: Model, crossings: Crossings) -> State:
+    def _solve_crossings(self, model: ModelSet, crossings: Crossings) -> State:
         """One state for each crossing. Where Newton's method fails, it is the last estimate."""
         fluid = model.fluid(self.components)
         state = State.failed(len(self.components) + 1, 3, len(self), Status.NOT_CONVERGED)

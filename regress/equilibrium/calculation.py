@@ -7,10 +7,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import STEP, derivative, seed, value
 from regress.equilibrium.newton import linearise, newton, quiet, solve_linear
 from regress.equilibrium.status import Status
-from regress.models.model import Model
-from regress.models.step import STEP, Array, derivative, seed, value
+from regress.models.model_set import ModelSet
 
 Arrays = Mapping[str, Array]
 
@@ -59,26 +60,26 @@ class Calculation(ABC):
         return int(next(iter(self.given.values())).shape[-1])
 
     @abstractmethod
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         """Solve with no guess, and verify each answer. Raises Unsupported."""
 
     @abstractmethod
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         """As many as there are unknowns, and zero at the answer."""
 
     @abstractmethod
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         """The calculated quantities, by name."""
 
     @abstractmethod
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         """(k, direction, points) differences of ln fugacity at the measured state, which need no solve."""
 
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         """Text that describes each answer, by name."""
         return {}
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         """A cheap check that a root is not a trivial one."""
         return np.ones(len(self), bool)
 
@@ -105,13 +106,13 @@ class Calculation(ABC):
         return {name: array[..., None, rows] for name, array in self.given.items()}
 
     @quiet
-    def follow(self, model: Model, start: State, iterations: int = 40, tolerance: float = 1e-7) -> State:
+    def follow(self, model: ModelSet, start: State, iterations: int = 40, tolerance: float = 1e-7) -> State:
         """Newton's method from a nearby state, until a step is under `tolerance`. Stability is not tested."""
         state = self.iterate(model, start, iterations, tolerance)
         state.status[~self.is_sound(model, state)] = Status.NOT_CONVERGED
         return state
 
-    def iterate(self, model: Model, start: State, iterations: int, tolerance: float = 1e-7) -> State:
+    def iterate(self, model: ModelSet, start: State, iterations: int, tolerance: float = 1e-7) -> State:
         unknowns, converged = newton(
             lambda u, rows: self.equations(model, self.conditions(rows), u, start.choices[:, rows]),
             start.unknowns,
@@ -122,13 +123,13 @@ class Calculation(ABC):
         return State(unknowns, start.choices.copy(), np.where(converged, Status.OK, Status.NOT_CONVERGED))
 
     @quiet
-    def results(self, model: Model, state: State) -> dict[str, Array]:
+    def results(self, model: ModelSet, state: State) -> dict[str, Array]:
         """The outputs as (points,), with NaN where the status is not OK."""
         outputs = self.outputs(model, self.conditions(), state.unknowns[:, None], state.choices)
         return {name: np.where(state.ok, value(output), np.nan) for name, output in outputs.items()}
 
     @quiet
-    def sensitivity(self, model: Model, state: State, stepped: Model, given: Arrays | None = None) -> Sensitivity:
+    def sensitivity(self, model: ModelSet, state: State, stepped: ModelSet, given: Arrays | None = None) -> Sensitivity:
         """Derivatives along the complex steps in a model or in the conditions, by the implicit function theorem."""
         plain, unknowns = self.conditions(), state.unknowns[:, None]
         gaps, jacobian = linearise(self.equations(model, plain, seed(state.unknowns), state.choices))

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, seed
 from regress.equilibrium.newton import eigenvalue_floor, linearise
 from regress.equilibrium.phases import conditions, normalised, root_of, turning_point
 from regress.equilibrium.stability import lowest_trial
 from regress.models.fluid import Fluid
-from regress.models.step import Array, exp, seed
 
 _NODES = {
     "P": np.log(np.concatenate([np.geomspace(1e-6, 1e4, 6), [4e4], np.geomspace(1e5, 1e8, 19), [2e8, 4e8, 1e9]])),

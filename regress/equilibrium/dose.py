@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.equilibrium.feed import AQUEOUS, FLUIDS, Feed, Shares, first_root
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
-from regress.models.step import Array
 
 DoseStatus = Literal["ok", "not_needed", "impossible", "not_converged"]
 

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from regress.components import WATER
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.derivatives.step import dot, value
 from regress.equilibrium.amounts import phase_amounts
 from regress.equilibrium.flash import flash
 from regress.equilibrium.newton import quiet
@@ -20,9 +22,8 @@ from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, ln_pure_water
 from regress.models.fluid import LIQUID
-from regress.models.hydrate import CAGES, STRUCTURES
-from regress.models.model import Model
-from regress.models.step import Array, dot, value
+from regress.models.hydrate.cages import CAGES, STRUCTURES
+from regress.models.model_set import ModelSet
 
 # The places along the axis of phases. Either of the first two may be the gas or a liquid.
 FLUIDS, AQUEOUS, ICE, HYDRATES = slice(0, 2), 2, 3, slice(4, 6)
@@ -54,7 +55,7 @@ class Shares(NamedTuple):
 class Feed:
     """Mole fractions are (component, point), in the order of `components`: water, the inhibitors, the gases."""
 
-    def __init__(self, model: Model, aqueous: Aqueous) -> None:
+    def __init__(self, model: ModelSet, aqueous: Aqueous) -> None:
         self.model, self.aqueous = model, aqueous
         self.components = (WATER, *aqueous.inhibitors, *aqueous.gases)
         found = [model.parameters.catalogue.find(name) for name in self.components]

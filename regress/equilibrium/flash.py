@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log, value
 from regress.equilibrium.newton import descend, quiet
 from regress.equilibrium.phases import TRACE, ln_fugacity, normalised
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import Fluid
-from regress.models.step import Array, exp, log, value
 
 MOST_PHASES = 3
 _ROUNDS = 8

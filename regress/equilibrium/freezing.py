@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from regress.components import WATER, Component
-from regress.content import DATASETS
-from regress.models.step import Array
-from regress.units import R
+from regress.core.arrays import Array
+from regress.core.components import WATER, Component
+from regress.core.content import DATASETS
+from regress.core.units import R
 
 TRIPLE_POINTS = DATASETS / "triple-points.csv"
 

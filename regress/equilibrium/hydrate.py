@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import STEP, derivative, exp, log, value
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.flash import distribute, flash
@@ -11,8 +13,7 @@ from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, Depths
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.model import Model
-from regress.models.step import STEP, Array, derivative, exp, log, value
+from regress.models.model_set import ModelSet
 
 # In the order in which a fluid that is cooled, or compressed, meets them.
 NODES = {
@@ -35,7 +36,7 @@ class HydratePoint(Calculation):
         super().__init__(**{self.fixed: fixed}, z=z, w=w)
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         """Newton's method on a single fluid phase; and a scan wherever that fails or its answer is in doubt."""
         fluid, z = model.fluid(self.aqueous.gases), self.given["z"]
         state = self.single_phase(model)
@@ -52,19 +53,19 @@ class HydratePoint(Calculation):
             state.status[state.ok & np.char.endswith(self.labels(model, state)["phases"], "Lhc")] = Status.UNSUPPORTED
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         depths, gaps = self._depths(model, given, unknowns, choices)
         return stack(depths.margin, *depths.gaps, *gaps)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {self.solve_for: exp(unknowns[0])}
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = ln_fugacity(model.fluid(self.aqueous.gases), measured["T"], measured["P"], log(given["z"]))
         return margin_at(self.aqueous, model, measured, given["w"], ln_f, given["z"])
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         ln_dissolved, ratios = np.split(state.unknowns[1:], [len(self.aqueous.gases)])
         parted = np.ptp(ratios, axis=0) > 1e-4 if len(ratios) else False
         # A "solution" with more gas than solvent is the fluid itself.
@@ -77,13 +78,13 @@ class HydratePoint(Calculation):
         return share
 
     @quiet
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         T, P = conditions(self.solve_for, state.unknowns[0], self.given[self.fixed])
         liquid = is_condensed(model.fluid(self.aqueous.gases), T, P, self.given["z"])
         depths, _ = self._depths(model, self.conditions(), state.unknowns[:, None], state.choices)
         return _labels(self.aqueous, depths, np.where(state.choices[0], "Lhc-V", np.where(liquid, "Lhc", "V")))
 
-    def _depths(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> tuple[Depths, Array]:
+    def _depths(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> tuple[Depths, Array]:
         fluid, count = model.fluid(self.aqueous.gases), len(self.aqueous.gases)
         T, P = conditions(self.solve_for, unknowns[0], given[self.fixed])
         ln_y, gaps = log(given["z"]), unknowns[1 + count :]
@@ -96,7 +97,7 @@ class HydratePoint(Calculation):
             ln_f = ln_fugacity(fluid, T, P, ln_y)
         return self.aqueous.depths(model, T, P, given["w"], ln_f + log(P), unknowns[1 : 1 + count], exp(ln_y)), gaps
 
-    def single_phase(self, model: Model) -> State:
+    def single_phase(self, model: ModelSet) -> State:
         """Newton's method in T or P alone, with a substitution for the dissolved gases in each step.
 
         It takes one complex step where `follow` takes two for each gas.
@@ -125,7 +126,7 @@ class HydratePoint(Calculation):
                 break
         return state
 
-    def _settled(self, model: Model, free: Array) -> tuple[State, Array]:
+    def _settled(self, model: ModelSet, free: Array) -> tuple[State, Array]:
         """The state of the fluids at a trial ln T or ln P, and the margin by which hydrate is stable there."""
         fluid, z, w = model.fluid(self.aqueous.gases), self.given["z"], self.conditions()["w"]
         T, P = conditions(self.solve_for, free[None], self.given[self.fixed][None])
@@ -139,7 +140,7 @@ class HydratePoint(Calculation):
         state = State(np.vstack([free, value(ln_dissolved), ratios]), np.array([ratios.any(0)], int), status)
         return state, value(self.aqueous.depths(model, T, P, w, ln_f, ln_dissolved, np.exp(ln_y[:, None])).margin)
 
-    def _search(self, model: Model) -> State:
+    def _search(self, model: ModelSet) -> State:
         fluid = model.fluid(self.aqueous.gases)
         # The margin can peak just where the fluid condenses.
         turning = turning_point(fluid, self.solve_for, self.given[self.fixed], self.given["z"], halvings=30)
@@ -159,32 +160,32 @@ class FourPhasePoint(Calculation):
         self.aqueous = aqueous
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         return _first_root(self, model, np.log(np.linspace(330.0, 210.0, 13))[:, None] + np.zeros(len(self)))
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         T, rest = exp(unknowns[0]), unknowns[1 + len(self.aqueous.gases) :]
         boiling = self._bubble(T).equations(model, {**given, "T": T}, rest, np.array([LIQUID, VAPOR]))
         depths = self._depths(model, given, unknowns)
         return stack(depths.margin, *depths.gaps, *boiling)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {"T": exp(unknowns[0]), "P": exp(unknowns[-1])}
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         given = self.conditions()
         ln_f = self._liquid(model, given, measured["T"], measured["P"])
         return margin_at(self.aqueous, model, measured, given["w"], ln_f, exp(normalised(ln_f)))
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         rest = state._replace(unknowns=state.unknowns[1 + len(self.aqueous.gases) :])
         return self._bubble(np.exp(state.unknowns[0])).is_sound(model, rest)
 
     @quiet
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         return _labels(self.aqueous, self._depths(model, self.conditions(), state.unknowns[:, None]), np.array("Lhc-V"))
 
-    def _settled(self, model: Model, ln_T: Array) -> tuple[State, Array]:
+    def _settled(self, model: ModelSet, ln_T: Array) -> tuple[State, Array]:
         """The bubble point at a trial ln T, and the margin of hydrate there: NaN if there is no such point."""
         bubble, given = self._bubble(np.exp(ln_T)).solve(model), self.conditions()
         T, P = np.exp(ln_T)[None], np.exp(bubble.unknowns[-1:])
@@ -197,17 +198,17 @@ class FourPhasePoint(Calculation):
     def _bubble(self, T: Array) -> Boundary:
         return Boundary(self.aqueous.gases, "bubble", "P", T, self.given["z"])
 
-    def _liquid(self, model: Model, given: Arrays, T: Array, P: Array) -> Array:
+    def _liquid(self, model: ModelSet, given: Arrays, T: Array, P: Array) -> Array:
         return ln_fugacity(model.fluid(self.aqueous.gases), T, P, log(given["z"]), LIQUID)
 
-    def _depths(self, model: Model, given: Arrays, unknowns: Array) -> Depths:
+    def _depths(self, model: ModelSet, given: Arrays, unknowns: Array) -> Depths:
         T, P = exp(unknowns[0]), exp(unknowns[-1])
         ln_f = self._liquid(model, given, T, P) + unknowns[-1]
         ln_dissolved, ln_K = np.split(unknowns[1:-1], 2)
         return self.aqueous.depths(model, T, P, given["w"], ln_f, ln_dissolved, given["z"] * exp(ln_K))
 
 
-def _first_root(calculation: HydratePoint | FourPhasePoint, model: Model, nodes: Array) -> State:
+def _first_root(calculation: HydratePoint | FourPhasePoint, model: ModelSet, nodes: Array) -> State:
     """Solve within the first cell of `nodes` (node, point) in which the margin turns positive."""
 
     def settled(rows: Array, free: Array) -> tuple[State, Array]:
@@ -246,7 +247,7 @@ def _first_root(calculation: HydratePoint | FourPhasePoint, model: Model, nodes:
     return result
 
 
-def margin_at(aqueous: Aqueous, model: Model, measured: Arrays, w: Array, ln_f_over_P: Array, y: Array) -> Array:
+def margin_at(aqueous: Aqueous, model: ModelSet, measured: Arrays, w: Array, ln_f_over_P: Array, y: Array) -> Array:
     T, P = measured["T"], measured["P"]
     ln_f = ln_f_over_P + log(P)
     return aqueous.depths(model, T, P, w, ln_f, aqueous.saturated(model, T, P, w, ln_f, passes=2), y).margin[None]

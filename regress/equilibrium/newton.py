@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from regress.models.step import Array, derivative, seed, value
+from regress.core.arrays import Array
+from regress.derivatives.step import derivative, seed, value
 
 # A wild trial overflows. It then yields NaN, which every solver turns into a status.
 quiet = np.errstate(all="ignore")

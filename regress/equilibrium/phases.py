@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log
 from regress.equilibrium.newton import quiet
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
-from regress.models.step import Array, exp, log
 
 TRACE = 1e-25  # stands for an absent component, whose logarithm is needed
 

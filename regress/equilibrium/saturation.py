@@ -5,16 +5,17 @@ from typing import Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.errors import Unsupported
+from regress.core.units import R
+from regress.derivatives.step import exp
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import conditions, turning_point
 from regress.equilibrium.status import Status
-from regress.errors import Unsupported
+from regress.models.eos.helmholtz import Helmholtz
 from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
-from regress.models.helmholtz import Helmholtz
-from regress.models.model import Model
-from regress.models.step import Array, exp
-from regress.units import R
+from regress.models.model_set import ModelSet
 
 ENTHALPIES = {"h_liquid", "h_vapor", "h_vaporization"}
 _COOLING = np.log(np.geomspace(1500.0, 1.0, 30))
@@ -30,17 +31,17 @@ class Saturation(Calculation):
         self.component, self.wanted = component, set(wanted)
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         fluid, T = model.fluid([self.component]), self.given["T"]
         ln_P = ln_vapor_pressure(fluid, T, np.ones((1, len(T))))
         state = self.follow(model, State(ln_P[None], np.zeros((0, len(T)), int), np.full(len(T), Status.OK)))
         state.status[_is_supercritical(fluid, T)] = Status.SUPERCRITICAL
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         return self.mismatch(model, {self.fixed: given[self.fixed], self.free: exp(unknowns[0])})
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         T, P = self._conditions(given, unknowns)
         outputs = {self.free: exp(unknowns[0])}
         if self.wanted - ENTHALPIES - {self.free}:
@@ -54,12 +55,12 @@ class Saturation(Calculation):
             outputs |= {"h_liquid": liquid, "h_vapor": vapor, "h_vaporization": vapor - liquid}
         return outputs
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         liquid, vapor = self._phases(model, measured["T"], measured["P"])
         gap: Array = liquid.ln_phi - vapor.ln_phi
         return gap
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         liquid, vapor = self._phases(model, *self._conditions(self.conditions(), state.unknowns[:, None]))
         distinct: Array = liquid.dense & ~vapor.dense
         return distinct
@@ -73,7 +74,7 @@ class Saturation(Calculation):
     def _conditions(self, given: Arrays, unknowns: Array) -> tuple[Array, Array]:
         return conditions(self.free, unknowns[0], given[self.fixed])
 
-    def _phases(self, model: Model, T: Array, P: Array) -> tuple[Phase, Phase]:
+    def _phases(self, model: ModelSet, T: Array, P: Array) -> tuple[Phase, Phase]:
         return model.fluid([self.component]).pair(T, P, (_pure(T), _pure(T)), (LIQUID, VAPOR))
 
 
@@ -83,7 +84,7 @@ class BoilingPoint(Saturation):
     fixed, free = "P", "T"
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         """The stable root turns from gas to liquid at the boiling point, and by degrees above the critical pressure."""
         fluid, P, pure = model.fluid([self.component]), self.given["P"], np.ones((1, len(self)))
         # From the hot side, since a model may lose its liquid again far below the triple point.

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.flash import distribute, flash
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import TRACE, is_condensed, liquids, ln_fugacity, normalised
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.model import Model
-from regress.models.step import Array, exp, log
+from regress.models.model_set import ModelSet
 
 
 class Split(Calculation):
@@ -25,7 +26,7 @@ class Split(Calculation):
         self.components, self.two_liquids = components, two_liquids
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         fluid, T, P, ends = model.fluid(self.components), self.given["T"], self.given["P"], self.given["ends"]
         split = flash(fluid, T, P, ends.mean(0))
         looser, closer = x = np.exp(split.ln_x[:2])
@@ -36,16 +37,16 @@ class Split(Calculation):
         status = np.where(split.phases > 2, Status.TOO_MANY_PHASES, status)
         return State(ratios, np.zeros((0, len(T)), int), np.where(split.status == Status.OK, status, split.status))
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         fluid = model.fluid(self.components)
         first, second = (ln_fugacity(fluid, given["T"], given["P"], ln_x) for ln_x in parted(given, unknowns))
         gaps: Array = second - first
         return gaps
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return named(*map(exp, parted(given, unknowns)))
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         fluid, T, P, ends = (
             model.fluid(self.components),
             measured["T"],
@@ -56,7 +57,7 @@ class Split(Calculation):
         gaps = ln_fugacity(fluid, T, P, log(ends[0]), LIQUID) - ln_fugacity(fluid, T, P, log(ends[1]), root)
         return np.where(ends.min(0) > TRACE, gaps, 0)
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         distinct: Array = np.ptp(state.unknowns, axis=0) > 1e-4
         return distinct
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log
 from regress.equilibrium.boundary import HIGHEST_P, Boundary
 from regress.equilibrium.flash import Flash, distribute, flash
 from regress.equilibrium.freezing import is_frozen
@@ -10,15 +12,14 @@ from regress.equilibrium.phases import conditions, liquids, ln_fugacity, normali
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid
-from regress.models.model import Model
-from regress.models.step import Array, exp, log
+from regress.models.model_set import ModelSet
 
 _ENDS = {"T": np.log([700.0, 50.0]), "P": np.log([100.0, HIGHEST_P])}  # where a feed is a gas, and where it is not
 _NODES = 10
 
 
 @quiet
-def why_no_bubble_point(own: Boundary, model: Model) -> Array:
+def why_no_bubble_point(own: Boundary, model: ModelSet) -> Array:
     """A note for each feed, from flashes that close in on where its last vapor goes as it is cooled or compressed."""
     fluid, each, z = model.fluid(own.components), np.arange(len(own)), own.given["z"]
     gas, liquid = _ENDS[own.solve_for][:, None] + np.zeros(len(own))

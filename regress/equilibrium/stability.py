@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, exp, value
 from regress.equilibrium.newton import descend, quiet
 from regress.equilibrium.phases import normalised
 from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
-from regress.models.step import Array, dot, exp, value
 
 TOLERANCE = 1e-10  # on the distance, over RT
 _SAME = 2e-3  # the difference in ln x within which a trial has found a phase that is present

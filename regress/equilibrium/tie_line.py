@@ -5,6 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.units import ATMOSPHERE
+from regress.derivatives.step import exp
 from regress.equilibrium.binary import DISTINCT, find_tie_lines, fugacity_gaps, share_of_step
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.newton import quiet
@@ -14,9 +17,7 @@ from regress.equilibrium.split import named
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID, VAPOR, Fluid
-from regress.models.model import Model
-from regress.models.step import Array, exp
-from regress.units import ATMOSPHERE
+from regress.models.model_set import ModelSet
 
 Pair = Literal["vapor-liquid", "liquid-liquid", "polar-fluid", "any"]
 
@@ -41,7 +42,7 @@ class TieLine(Calculation):
         self.components, self.pair = components, pair
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         fluid = model.fluid(self.components)
         lines = find_tie_lines(fluid, self.given["T"], self.given["P"])
         T, P = self.given["T"][lines.owner], self.given["P"][lines.owner]
@@ -74,24 +75,24 @@ class TieLine(Calculation):
         state.put(owners, found)
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         return fugacity_gaps(model.fluid(self.components), given["T"], given["P"], unknowns, (LIQUID, choices[0]))
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return named(exp(from_logit(unknowns[0])), exp(from_logit(unknowns[1])))
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         root = LIQUID if self.pair == "liquid-liquid" else VAPOR
         return _mismatch(model.fluid(self.components), measured["T"], measured["P"], self.given["near"], root)
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         distinct: Array = np.abs(state.unknowns[0] - state.unknowns[1]) > DISTINCT
         return distinct
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         return share_of_step(unknowns, step)
 
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         return {
             "other_phase": np.where(state.choices[1], "liquid", "vapor"),
             "note": np.where(state.choices[2] > 1, "more than one tie line exists here", ""),
@@ -106,7 +107,7 @@ class ThreePhase(Calculation):
         self.components = components
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         """Start from two liquids at a pressure near the sum of the vapor pressures, and let their vapor appear."""
         fluid, T = model.fluid(self.components), self.given["T"]
         P = 1.2 * np.exp(ln_volatilities(fluid, T)).sum(0)
@@ -128,7 +129,7 @@ class ThreePhase(Calculation):
             state.put(rest, self.take(rest)._search(model, np.log(P[rest])))
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         fluid, P = model.fluid(self.components), exp(unknowns[3])
         first, second, vapor = (
             ln_fugacity(fluid, given["T"], P, from_logit(t), root)
@@ -136,15 +137,15 @@ class ThreePhase(Calculation):
         )
         return stack(*(first - second), *(first - vapor))
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         x, second, y = (exp(from_logit(t)) for t in unknowns[:3])
         return {"P": exp(unknowns[3])} | _fractions("x{}", x) | _fractions("x{}_second", second) | _fractions("y{}", y)
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         P = np.fmax(measured["P"], ATMOSPHERE)
         return _mismatch(model.fluid(self.components), measured["T"], P, self.given["near"], LIQUID)
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         first, second, vapor, ln_P = state.unknowns
         fluid, T, P = model.fluid(self.components), self.given["T"], np.exp(ln_P)
         loosest = np.fmin(*(fluid.phase(T, P, np.exp(from_logit(t)), LIQUID).packing for t in (first, second)))
@@ -156,7 +157,7 @@ class ThreePhase(Calculation):
         share: Array = np.fmin(share_of_step(unknowns[:2], step[:2]), 1 / np.fmax(np.abs(step[2:]).max(0), 1))
         return share
 
-    def _search(self, model: Model, ln_P: Array) -> State:
+    def _search(self, model: ModelSet, ln_P: Array) -> State:
         """Close in on the pressure at which the looser end of a tie line jumps from a vapor to a liquid."""
         fluid, rows = model.fluid(self.components), np.arange(len(self))
         state = State.failed(4, 0, len(self), Status.NO_THREE_PHASE_POINT)
@@ -179,7 +180,7 @@ class ThreePhase(Calculation):
             state.status[rows[real]] = Status.NOT_CONVERGED
         return state
 
-    def _verified(self, model: Model, ends: Array, vapor: Array, ln_P: Array) -> State:
+    def _verified(self, model: ModelSet, ends: Array, vapor: Array, ln_P: Array) -> State:
         fluid, T = model.fluid(self.components), self.given["T"]
         ends = np.sort(ends, axis=0)[:: -1 if fluid.polarity[0] > fluid.polarity[1] else 1]
         start = State(np.vstack([ends, vapor, ln_P]), np.zeros((0, len(T)), int), np.full(len(T), Status.OK))
@@ -204,7 +205,7 @@ class TwoLiquids(Calculation):
         self.components = components
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         pair = self._pair().solve(model)
         state = State(np.vstack([pair.unknowns, 0 * pair.unknowns]), 0 * pair.choices[:1], pair.status)
         if len(rest := np.flatnonzero(pair.status == Status.NO_TIE_LINE)):
@@ -213,25 +214,25 @@ class TwoLiquids(Calculation):
             state.put(rest[boils], State(line.unknowns, np.ones((1, len(rest)), int), line.status).take(boils))
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         gaps = stack(*self._pair().equations(model, given, unknowns, np.array([LIQUID])), *unknowns[2:])
         if not choices.any():
             return gaps
         return np.where(choices[0], self._line().equations(model, given, unknowns, choices), gaps)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return self._pair().outputs(model, given, unknowns, choices)
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         return self._line().mismatch(model, measured)
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         return self._pair().is_sound(model, state)
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         return self._line().share_of_step(unknowns, step, rows)
 
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         return {"note": np.where(state.choices[0], "taken at the model's three-phase pressure", "")}
 
     def _pair(self) -> TieLine:

@@ -9,19 +9,20 @@ from itertools import permutations
 
 import numpy as np
 
-from regress.components import WATER
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.core.errors import Unsupported
+from regress.core.parameters import Name
+from regress.core.units import ICE_POINT
+from regress.derivatives.step import exp, log, value
 from regress.equilibrium.calculation import Arrays, Calculation, State, stack
 from regress.equilibrium.flash import flash
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import is_condensed, ln_fugacity
 from regress.equilibrium.status import Status
-from regress.errors import Unsupported
 from regress.models.fluid import LIQUID
-from regress.models.hydrate import STRUCTURES
-from regress.models.model import Model
-from regress.models.step import Array, exp, log, value
-from regress.parameters import Name
-from regress.units import ICE_POINT
+from regress.models.hydrate.cages import STRUCTURES
+from regress.models.model_set import ModelSet
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Aqueous:
     gases: tuple[str, ...]
     inhibitors: tuple[str, ...]
 
-    def solvent(self, model: Model, w: Array) -> Array:
+    def solvent(self, model: ModelSet, w: Array) -> Array:
         """Mole fractions of water and the inhibitors, from the inhibitors' mass fractions."""
         if not self.inhibitors:
             return np.ones((1, *w.shape[1:]))
@@ -76,7 +77,7 @@ class Aqueous:
         return fractions
 
     def depths(
-        self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, ln_dissolved: Array, y: Array | None = None
+        self, model: ModelSet, T: Array, P: Array, w: Array, ln_f: Array, ln_dissolved: Array, y: Array | None = None
     ) -> Depths:
         """`ln_f` is of the gases, in Pa, and `ln_dissolved` their moles in a mole of gas-free solution.
 
@@ -93,7 +94,7 @@ class Aqueous:
         gaps = ln_dissolved - log(1 + dissolved.sum(0)) + ln_henry - ln_f
         return Depths(-ln_activity, ice, filled - hydrate.ice(T, P) + ice, gaps)
 
-    def mixture_constants(self, model: Model) -> dict[int, Array]:
+    def mixture_constants(self, model: ModelSet) -> dict[int, Array]:
         """Ng and Robinson's α between the least volatile guest and each other one (Majeed's 2-23), by index."""
         if len(self.gases) < 2:
             return {}
@@ -107,7 +108,7 @@ class Aqueous:
         least = min(guests, key=lambda guest: volatility[guest])
         return {b: model.values.gather([name])[0] for (a, b), name in given.items() if a == least}
 
-    def saturated(self, model: Model, T: Array, P: Array, w: Array, ln_f: Array, passes: int) -> Array:
+    def saturated(self, model: ModelSet, T: Array, P: Array, w: Array, ln_f: Array, passes: int) -> Array:
         """`ln_dissolved` by substitution, up from the gas-free solution. It stops at as much gas as solvent."""
         solution, solvent = model.solution(self.gases, self.inhibitors), self.solvent(model, w)
         dissolved, ln_dissolved = 0 * ln_f, ln_f
@@ -120,7 +121,7 @@ class Aqueous:
         return ln_dissolved
 
 
-def ln_pure_water(model: Model, T: Array, P: Array) -> Array:
+def ln_pure_water(model: ModelSet, T: Array, P: Array) -> Array:
     """ln(f/P) of pure liquid water: from the vapor pressure of ice if the set gives that, else from its fluid model."""
     ln_f: Array
     if (ln_ice := model.ice().ln_fugacity(T, P)) is None:
@@ -138,7 +139,7 @@ class FreezingPoint(Calculation):
         self.aqueous = Aqueous((), tuple(solutes))
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         nodes = np.linspace(ICE_POINT + 10, 120.0, 42)
         rows = np.tile(np.arange(len(self)), len(nodes))
         gaps = self.take(rows).mismatch(model, {"T": np.repeat(nodes, len(self))[None]}).reshape(len(nodes), -1)
@@ -147,16 +148,16 @@ class FreezingPoint(Calculation):
         state.status[(gaps <= 0).all(0)] = Status.NO_FREEZING_POINT
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         T, P, solvent = exp(unknowns[0]), given["P"], self.aqueous.solvent(model, given["w"])
         ln_activity, _ = model.solution((), self.aqueous.inhibitors).state(T, P, solvent, solvent[:0])
         gap: Array = ln_activity - model.ice().above_liquid(T, P)
         return gap[None]
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {"T": exp(unknowns[0])}
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         return self.equations(model, self.conditions(), log(measured["T"])[None], np.zeros(0))
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
@@ -174,7 +175,7 @@ class WaterContent(Calculation):
         self.aqueous = aqueous
 
     @quiet
-    def solve(self, model: Model) -> State:
+    def solve(self, model: ModelSet) -> State:
         given = self.conditions()
         unknowns = value(self._estimate(model, given, 0 * given["T"] + 1e-12))
         state = self.follow(model, State(unknowns, np.zeros((0, len(self)), int), np.full(len(self), Status.OK)))
@@ -186,20 +187,20 @@ class WaterContent(Calculation):
         state.status[dry.phases > 1] = Status.TOO_MANY_PHASES
         return state
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         ln_f, depths = self._depths(model, given, unknowns)
         deepest = np.where(depths.margin.real > 0, depths.hydrate, depths.free_water)
         return stack(ln_f - ln_pure_water(model, given["T"], given["P"]) + deepest, *depths.gaps)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return {"y_water": exp(unknowns[0])}
 
-    def mismatch(self, model: Model, measured: Arrays) -> Array:
+    def mismatch(self, model: ModelSet, measured: Arrays) -> Array:
         y = measured["y_water"]
         gap: Array = log(y) - self._estimate(model, self.conditions(), y)[:1]
         return gap
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         """Some gas remains, and neither phase has turned into the other."""
         y = np.exp(state.unknowns[0])
         wet = np.vstack([y, self.given["z"] * (1 - y)])
@@ -208,7 +209,7 @@ class WaterContent(Calculation):
         return sound
 
     @quiet
-    def labels(self, model: Model, state: State) -> Arrays:
+    def labels(self, model: ModelSet, state: State) -> Arrays:
         _, depths = self._depths(model, self.conditions(), state.unknowns[:, None])
         liquid = is_condensed(model.fluid(self.aqueous.gases), self.given["T"], self.given["P"], self.given["z"])
         hydrate = value(depths.margin) > 0
@@ -217,16 +218,16 @@ class WaterContent(Calculation):
             "phases": np.where(hydrate, "H", depths.water) + np.where(liquid, "-Lhc", "-V"),
         }
 
-    def _depths(self, model: Model, given: Arrays, unknowns: Array) -> tuple[Array, Depths]:
+    def _depths(self, model: ModelSet, given: Arrays, unknowns: Array) -> tuple[Array, Depths]:
         """ln(f/P) of the water in the fluid, and the depths of its other phases."""
         T, P, ln_f = given["T"], given["P"], self._wet(model, given, exp(unknowns[0]))
         return ln_f[0], self.aqueous.depths(model, T, P, given["w"], ln_f[1:] + log(P), unknowns[1:], given["z"])
 
-    def _wet(self, model: Model, given: Arrays, y: Array) -> Array:
+    def _wet(self, model: ModelSet, given: Arrays, y: Array) -> Array:
         ln_y = log(stack(y, *(given["z"] * (1 - y))))
         return ln_fugacity(model.fluid([WATER, *self.aqueous.gases]), given["T"], given["P"], ln_y)
 
-    def _estimate(self, model: Model, given: Arrays, y: Array) -> Array:
+    def _estimate(self, model: ModelSet, given: Arrays, y: Array) -> Array:
         ln_f = self._wet(model, given, y)[1:] + log(given["P"])
         unknowns = stack(log(y), *self.aqueous.saturated(model, given["T"], given["P"], given["w"], ln_f, passes=3))
         return stack(unknowns[0] - self.equations(model, given, unknowns, np.zeros(0))[0], *unknowns[1:])

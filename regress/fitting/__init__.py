@@ -1,1 +1,1 @@
-"""From points and a parameter set to deviations, predictions and fits."""
+"""From a recipe and its points to fitted parameters."""

@@ -7,18 +7,18 @@ from typing import Any, Literal
 
 from pydantic import NonNegativeInt
 
+from regress.core.errors import InputError, located
+from regress.core.toml import Schema, validate
+from regress.core.workers import Workers
 from regress.data.kinds import KINDS
-from regress.data.parameter_files import as_table, built_in_set, parse_set
 from regress.data.points import Point, data_hash
-from regress.data.toml import Schema, validate
-from regress.errors import InputError, located
-from regress.fitting.evaluation import listing
+from regress.evaluation.deviations import listing
 from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.problem import Sample
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Estimate, Fit, Membership, Verdict
-from regress.fitting.uncertainty.workers import Workers
 from regress.models.names import resolve
+from regress.sets.files import as_table, built_in_set, parse_set
 
 _SAME = 0.01  # standard errors
 

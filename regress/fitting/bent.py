@@ -13,20 +13,20 @@ from typing import Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.parameters import FittedRange, ParameterSet
 from regress.data.points import Point
 from regress.data.seen import family, substances_of, system_of
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.plan import Plan
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.optimiser.squares import Patch
-from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.optimiser.variables import Priors, Variables
-from regress.fitting.plan import Plan
 from regress.fitting.probes import probes
-from regress.fitting.recipes.recipe import Data
-from regress.fitting.survey import Survey
-from regress.models.step import Array
-from regress.parameters import FittedRange, ParameterSet
 
 _RANGES = 5  # probed for each substance of the new points. Two leave a guest's other structure unguarded
 _BLUR = 0.1  # how closely the step must mimic each answer, as a share of what the evidence leaves open there
@@ -55,7 +55,7 @@ class _Bend:
 
     def __init__(self, probed: Objective, matrix: Array, first: int) -> None:
         """The evidence has the rows of `matrix` from `first` on. All is in standard deviations of the probes."""
-        self._tracker, self._origin, self._size = Tracker(probed, probed.start), probed.start.x, len(probed.sigma)
+        self._tracker, self._origin, self._size = WarmSolve(probed, probed.start), probed.start.x, len(probed.sigma)
         self._at, self._tangent = self._origin, _slopes(self._tracker, self._origin)
         self._turn, self._first = np.zeros_like(self._tangent), self._answers(self._origin)
         sizes = np.linalg.norm(matrix[first:], axis=0)
@@ -88,7 +88,7 @@ class _ColdBend(_Bend):
         self._tangent, self._first, self.gain = bend._tangent, bend._first, bend.gain
 
     def turn(self, x: Array) -> Array:
-        return np.asarray(_slopes(Tracker(self._probed, self._position(x)), x) - self._tangent)
+        return np.asarray(_slopes(WarmSolve(self._probed, self._position(x)), x) - self._tangent)
 
     def _answers(self, x: Array) -> Array:
         return self._probed.weighted(self._probed.differences(self._position(x)))[0]
@@ -97,7 +97,7 @@ class _ColdBend(_Bend):
         return self._probed.position(x, self._probed.start)
 
 
-def _slopes(tracker: Tracker, x: Array) -> Array:
+def _slopes(tracker: WarmSolve, x: Array) -> Array:
     probed, slopes = tracker.objective, np.zeros((len(tracker.objective.sigma), len(x)))
     tracker.jacobian(x)
     for rows, columns, values in tracker.slopes:
@@ -112,8 +112,8 @@ def bent(variables: Variables, parameters: ParameterSet, new: Iterable[Point]) -
         return variables
     values = {member.name: member.value for block in blocks_of(variables) for member in block.members}
     x = np.array([values.get(name, first) for name, first in zip(variables.names, variables.first, strict=False)])
-    plan = Plan.of([(Data(), points)], parameters.catalogue, checked=True)
-    origin = Position(x, Survey.of(plan, parameters, variables.trial(x)))
+    plan = Plan.of([(DataBlock(), points)], parameters.catalogue, checked=True)
+    origin = Position(x, ColdSolve.of(plan, parameters, variables.trial(x)))
     measured, sigma = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma"))
     losses = Losses([], np.zeros(0, int))
     probed = Objective(plan, parameters, variables, losses, measured, sigma, origin.survey.ok * 1.0, origin)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.data.repeats import repeats
-from regress.fitting.evaluation import Evaluation, listing
-from regress.fitting.quantities import QUANTITIES
-from regress.fitting.uncertainty.covariance import Groups, Linearisation
-from regress.models.step import Array
+from regress.evaluation.deviations import Evaluation, listing
+from regress.fitting.statistics.covariance import Groups, Linearisation
+from regress.kinds.quantities import QUANTITIES
 
 _FAR = 5.0  # standard deviations, as the median of a system's values
 _LEAST_VALUES = 3  # that can show a misfit, as against an outlier

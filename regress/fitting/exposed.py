@@ -7,11 +7,11 @@ from dataclasses import replace
 import lmfit
 import numpy as np
 
-from regress.errors import InputError
+from regress.core.arrays import Array
+from regress.core.errors import InputError
 from regress.fitting.bent import cold
 from regress.fitting.optimiser.objective import Objective, Position
-from regress.fitting.optimiser.tracking import Tracker
-from regress.models.step import Array
+from regress.fitting.optimiser.tracking import WarmSolve
 
 Values = Mapping[str, lmfit.Parameter | float] | Sequence[float] | Array
 
@@ -50,7 +50,7 @@ class LeastSquaresProblem:
     def jacobian(self, parameters: Values) -> Array:
         """(residual, parameter). Of an `lmfit.Parameters`, only those that vary have a column, as `Dfun` must."""
         objective, position = self._objective, self._position(parameters)
-        (tracker := Tracker(objective, position)).jacobian(position.x)
+        (tracker := WarmSolve(objective, position)).jacobian(position.x)
         own = np.zeros((len(self._rows), len(position.x)))
         for rows, columns, values in tracker.slopes:
             own[np.ix_(rows, columns)] = values

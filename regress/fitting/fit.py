@@ -11,34 +11,35 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from regress import __version__
+from regress.core.errors import InputError
+from regress.core.jobs import Progress
+from regress.core.parameters import UNUSED, Name, ParameterSet, Support, Value
+from regress.core.workers import Workers
 from regress.data import seen
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
-from regress.errors import InputError
+from regress.evaluation.cold_solve import Solved
+from regress.evaluation.deviations import Evaluation, listing
+from regress.evaluation.plan import Plan
 from regress.fitting.cautions import cautions
-from regress.fitting.evaluation import Evaluation, listing
 from regress.fitting.informed import blocks_of
-from regress.fitting.optimiser.descent import Descent, Progress
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.multistart import multistart, neighbours
 from regress.fitting.optimiser.objective import Objective, Position
-from regress.fitting.plan import Plan
 from regress.fitting.price import strain, update_of
 from regress.fitting.problem import Problem, Sample, completed
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
-from regress.fitting.survey import Solved
-from regress.fitting.uncertainty.analyses import matrix_of
-from regress.fitting.uncertainty.conditions import effective_sigma
-from regress.fitting.uncertainty.covariance import Linearisation
-from regress.fitting.uncertainty.effects import Effects, drift
-from regress.fitting.uncertainty.estimates import UNUSED, estimates
-from regress.fitting.uncertainty.evidence import evidence_of
-from regress.fitting.uncertainty.offsets import offsets_of
-from regress.fitting.uncertainty.support import support_of, system_of
-from regress.fitting.uncertainty.workers import Workers
-from regress.models.model import Model
+from regress.fitting.statistics.analyses import matrix_of
+from regress.fitting.statistics.conditions import effective_sigma
+from regress.fitting.statistics.covariance import Linearisation
+from regress.fitting.statistics.effects import Effects, drift
+from regress.fitting.statistics.estimates import estimates
+from regress.fitting.statistics.evidence import evidence_of
+from regress.fitting.statistics.offsets import offsets_of
+from regress.models.model_set import ModelSet
 from regress.models.names import current_value
-from regress.parameters import Name, ParameterSet, Support, Value
+from regress.sets.ranges import support_of, system_of
 
 if TYPE_CHECKING:  # it loads lmfit
     from regress.fitting.exposed import LeastSquaresProblem
@@ -92,7 +93,7 @@ def _warm_up(plan: Plan, start: ParameterSet) -> None:
     if keys := cold.keys() - _WARM:
         import_module("lmfit")
         for key in keys:
-            Solved.of(cold[key].take(np.arange(1)), Model(start))
+            Solved.of(cold[key].take(np.arange(1)), ModelSet(start))
         _WARM.update(keys)
         gc.collect()
 

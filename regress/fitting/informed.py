@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from scipy.linalg import block_diag
 
-from regress.evidence import Evidence
+from regress.core.arrays import Array
+from regress.core.evidence import Evidence
+from regress.core.parameters import Name
 from regress.fitting.optimiser.variables import Priors, Variables
-from regress.models.step import Array
-from regress.parameters import Name
 
 
 @dataclass(frozen=True)

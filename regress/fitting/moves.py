@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from regress.fitting.quantities import QUANTITIES
+from regress.kinds.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.fitting.evaluation import Evaluation, listing
+from regress.core.arrays import number_or_none
+from regress.core.jobs import Progress
+from regress.core.parameters import ParameterSet
+from regress.evaluation.deviations import Evaluation, listing
 from regress.fitting.informed import blocks_of
-from regress.fitting.optimiser.descent import Progress, descend
+from regress.fitting.optimiser.descent import descend
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Closeness, Trade, Update
-from regress.fitting.uncertainty.analyses import number_or_none
-from regress.parameters import ParameterSet
 
 _MORE = 10  # times the weight
 _FAR = 3.0  # standard errors

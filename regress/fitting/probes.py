@@ -9,15 +9,15 @@ from itertools import product
 
 import numpy as np
 
-from regress.components import WATER
-from regress.data.parameter_files import built_in_set
+from regress.core.components import WATER
+from regress.core.parameters import FittedRange, Name, ParameterSet
+from regress.core.units import ATMOSPHERE, ICE_POINT
 from regress.data.points import Point
 from regress.data.selector import Holdings
-from regress.fitting.diagrams import volatility
-from regress.models.model import fluids
+from regress.evaluation.diagrams import volatility
+from regress.models.model_set import fluids
 from regress.models.names import symbols
-from regress.parameters import FittedRange, Name, ParameterSet
-from regress.units import ATMOSPHERE, ICE_POINT
+from regress.sets.files import built_in_set
 
 _SHARES = (0.1, 0.5, 0.9)  # of a span
 _MOST_STORED = 12  # points of one system and kind

@@ -6,28 +6,28 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from regress.components import WATER
-from regress.data.edits import reads
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.core.errors import InputError, located
+from regress.core.evidence import Evidence
+from regress.core.parameters import Name, ParameterSet, Value
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
-from regress.errors import InputError, located
-from regress.evidence import Evidence
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.deviations import listing
+from regress.evaluation.plan import Plan, select
 from regress.fitting.bent import bent
-from regress.fitting.evaluation import listing
 from regress.fitting.informed import Informed
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.objective import Objective, Position
-from regress.fitting.plan import Plan, select
 from regress.fitting.recipes.choices import Choices
 from regress.fitting.recipes.inheritance import Inheritance, reached, require_evidence, unseen, widened
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.weights import offset_scatters, weighed
 from regress.fitting.result import Fit, Membership
-from regress.fitting.survey import Survey
-from regress.fitting.uncertainty.effects import levelling_of
-from regress.models.step import Array
-from regress.parameters import Name, ParameterSet, Value
+from regress.fitting.statistics.effects import levelling_of
+from regress.sets.edits import reads
 
 
 class Sample(NamedTuple):
@@ -75,7 +75,7 @@ def completed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Recipe
     return Inheritance(recipe, start, (point for _, points in selection for point in points)).completed(selection)
 
 
-class Stage(NamedTuple):
+class Subproblem(NamedTuple):
     name: str
     varied: Array  # by variable
     rows: Array
@@ -87,7 +87,7 @@ class Problem:
     start: ParameterSet
     membership: Membership
     objective: Objective
-    stages: Sequence[Stage]
+    stages: Sequence[Subproblem]
     warnings: Sequence[str]
 
     @property
@@ -113,7 +113,7 @@ class Problem:
                     raise InputError(f"the recipe does not vary {listing(stage.vary)}. Put it under vary as well.")
                 if not any(varied[part.columns].any() and rows[part.block.rows].any() for part in objective.parts):
                     raise InputError(f"none of its points depends on {listing(stage.vary)}. Select other points.")
-            stages.append(Stage(stage.name or f"stage {number}", varied, rows))
+            stages.append(Subproblem(stage.name or f"stage {number}", varied, rows))
         members = {name for block in blocks for name in block.names}
         idle = [text for text in choices.idle_patterns(objective.variables) if members.isdisjoint(patterns.names(text))]
         warnings = [f"These patterns add no parameter that the data use: {listing(idle)}."] * bool(idle)
@@ -160,7 +160,7 @@ def _objective(recipe: Recipe, plan: Plan, choices: Choices, blocks: Sequence[Ev
     start, trial = choices.parameters, choices.trial()
     parameters = start.changed(start.name, {name: Value(x, "user", "fixed") for name, x in choices.fixed.items()})
     measured, sigma, weight = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma", "weight"))
-    survey = Survey.of(plan, parameters, trial)
+    survey = ColdSolve.of(plan, parameters, trial)
     counted = [one for block, one in zip(plan.blocks, survey.solved, strict=True) if weight[block.rows].any()]
     variables = choices.variables(set().union(*(one.model.values.used for one in counted if not one.refusal)))
     if blocks:

@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from regress.core.parameters import ParameterSet
+from regress.core.workers import Workers
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
-from regress.fitting.evaluation import Evaluation, listing
+from regress.evaluation.cold_solve import Solved
+from regress.evaluation.comparison import system_changes
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import Evaluation, listing
+from regress.evaluation.plan import Plan, thinned
 from regress.fitting.fit import Resume, fit_sample
-from regress.fitting.plan import Plan, thinned
 from regress.fitting.problem import Sample
-from regress.fitting.recipes.recipe import Data
 from regress.fitting.result import Change, Fit, Membership, Shift
-from regress.fitting.survey import Solved
-from regress.fitting.uncertainty.comparison import system_changes
-from regress.fitting.uncertainty.workers import Workers
-from regress.models.model import Model
-from regress.parameters import ParameterSet
+from regress.models.model_set import ModelSet
 
 _MOST_OTHERS = 30  # points of one system from one source, among those that the fit does not select
 _FAR = 3.0  # standard errors
@@ -83,11 +83,11 @@ def _others(new: Fit, old: ParameterSet, holdings: Holdings) -> Plan | None:
     moved = {name for name, value in new.fitted.numbers.items() if value != old.numbers.get(name)}
     seen = {point.identity for point in new.after.points}
     rest = [p for dataset in holdings.datasets for p in dataset.points if not p.excluded and p.identity not in seen]
-    plan = Plan.of([(Data(), thinned(rest, _MOST_OTHERS))], holdings.catalogue, checked=True)
+    plan = Plan.of([(DataBlock(), thinned(rest, _MOST_OTHERS))], holdings.catalogue, checked=True)
     reached = []
     for block in plan.blocks:
-        probe = Solved.of(block.calculation.take(np.zeros(1, int)), Model(new.fitted))
+        probe = Solved.of(block.calculation.take(np.zeros(1, int)), ModelSet(new.fitted))
         if not probe.refusal and moved & probe.model.values.used:
             reached += block.points.tolist()
     points = [plan.points[place] for place in sorted(set(reached))]
-    return Plan.of([(Data(), points)], holdings.catalogue) if points else None
+    return Plan.of([(DataBlock(), points)], holdings.catalogue) if points else None

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from regress.fitting.evaluation import Evaluation, as_html
+from regress.core.parameters import ParameterSet
+from regress.evaluation.comparison import SystemChange
+from regress.evaluation.deviations import Evaluation, as_html
 from regress.fitting.moves import Move
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.uncertainty.analyses import Analyses, Matrix
-from regress.parameters import ParameterSet
+from regress.fitting.statistics.analyses import Analyses, Matrix
 
 Verdict = Literal["converged", "stopped", "failed"]
 INTERRUPTED = "The fit was interrupted. These are the best values so far; `regress refit` goes on."
@@ -63,22 +64,6 @@ class Shift:
     after: float
     stderr: float | None  # of the earlier fit
     in_errors: float | None
-
-
-@dataclass(frozen=True)
-class SystemChange:
-    """Mean absolute deviations, over the points that have an answer both before and after."""
-
-    system: str
-    quantity: str
-    in_fit: bool
-    points: int
-    failures_before: int
-    failures_after: int
-    before: float | None
-    after: float | None
-    unit: str
-    worse: bool
 
 
 @dataclass(frozen=True)

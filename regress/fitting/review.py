@@ -7,22 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.jobs import Progress
+from regress.core.parameters import FittedRange, Name, ParameterSet
 from regress.data import seen
 from regress.data.points import Point
 from regress.data.selector import Holdings
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import listing
+from regress.evaluation.plan import Plan
+from regress.evaluation.propagation import standard_errors
 from regress.fitting import probes
-from regress.fitting.evaluation import listing
 from regress.fitting.moves import Move, significant
-from regress.fitting.optimiser.descent import Progress
-from regress.fitting.plan import Plan
-from regress.fitting.quantities import QUANTITIES
-from regress.fitting.recipes.recipe import Data
 from regress.fitting.result import Fit
-from regress.fitting.survey import Survey
-from regress.fitting.uncertainty.propagation import standard_errors
-from regress.fitting.uncertainty.support import System, conditions, spans_of, system_of
-from regress.models.step import Array
-from regress.parameters import FittedRange, Name, ParameterSet
+from regress.kinds.quantities import QUANTITIES
+from regress.sets.ranges import System, conditions, spans_of, system_of
 
 MOVED = "The fit moved predictions that its data do not cover."
 UNCHECKED = (
@@ -122,7 +122,7 @@ class _Covered:
 
 def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, done: set[str]) -> Iterator[Move]:
     """`done` are the quantities that stored measurements have judged already."""
-    plan = Plan.of([(Data(), subject.points)], fit.fitted.catalogue, checked=True)
+    plan = Plan.of([(DataBlock(), subject.points)], fit.fitted.catalogue, checked=True)
     quantities, places = plan.rows["quantity"].to_numpy(), plan.rows["point"].to_numpy()
     names, asked = {}, np.array([name not in done for name in quantities], bool)
     for quantity in dict.fromkeys(quantities):
@@ -133,10 +133,10 @@ def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, d
             asked &= (quantities != quantity) | beyond[places]
     if not asked.any():
         return
-    before = Survey.of(plan, fit.start)
+    before = ColdSolve.of(plan, fit.start)
     if not (asked := asked & before.ok).any():
         return
-    after = Survey.of(plan, fit.fitted)
+    after = ColdSolve.of(plan, fit.fitted)
     if all(changed.isdisjoint(one.model.values.used) for one in after.solved):
         return
     least = plan.rows["quantity"].map(lambda name: QUANTITIES[name].sigma).to_numpy(float)
@@ -148,7 +148,7 @@ def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, d
             yield _move(name, quantity, before, after, rows, least, subject.measured)
 
 
-def _errors(plan: Plan, survey: Survey) -> Array:
+def _errors(plan: Plan, survey: ColdSolve) -> Array:
     """The standard error of each row's answer on its quantity's scale, or NaN."""
     errors = np.full(len(survey.status), np.nan)
     for block, solved in zip(plan.blocks, survey.solved, strict=True):
@@ -167,7 +167,9 @@ def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
     return True
 
 
-def _move(system: str, name: str, before: Survey, after: Survey, rows: Array, least: Array, measured: bool) -> Move:
+def _move(
+    system: str, name: str, before: ColdSolve, after: ColdSolve, rows: Array, least: Array, measured: bool
+) -> Move:
     """Significant if an answer is lost, or moves by more than `least`, the usual uncertainty of a measurement.
 
     A move toward stored measurements is no loss, however large.

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from regress.data.edits import reads
+from regress.core.parameters import ParameterSet
+from regress.core.workers import Workers
 from regress.data.selector import Holdings
-from regress.fitting.evaluation import listing
+from regress.evaluation.deviations import listing
+from regress.evaluation.plan import Plan, select
 from regress.fitting.fit import fit
-from regress.fitting.plan import Plan, select
 from regress.fitting.recipes.drafts import additions
 from regress.fitting.recipes.inheritance import require_evidence, unseen
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.starts import Start
 from regress.fitting.result import Fit
-from regress.fitting.uncertainty.workers import Workers
 from regress.models.names import resolve
-from regress.parameters import ParameterSet
+from regress.sets.edits import reads
 
 
 def update(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Workers) -> Fit:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from math import floor, log10
 
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit, Offset, Trade
+from regress.kinds.quantities import QUANTITIES
 
 Shown = Callable[[str, float], tuple[float, str]]  # a quantity's deviation → the number to show, and its unit
 

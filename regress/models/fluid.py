@@ -6,10 +6,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.parameters import ParameterSet, Symbol
 from regress.models.advice import Advice
-from regress.models.step import Array
-from regress.models.values import Values
-from regress.parameters import ParameterSet, Symbol
+from regress.models.reader import ParameterReader
 
 # Which root to take where a composition can be either liquid or vapor. With one root, all three give that.
 VAPOR, STABLE, LIQUID = -1, 0, 1
@@ -34,7 +34,7 @@ class Fluid(ABC):
     advice: ClassVar[Advice] = Advice()
     has_aqueous_terms = False  # if so, the Gibbs energy jumps where a liquid turns aqueous
 
-    def __init__(self, values: Values, components: Sequence[str]) -> None:
+    def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
         self.components = tuple(values.parameters.catalogue.find(name) for name in components)
         self.polarity = np.array([component.polarity for component in self.components])
 

@@ -3,18 +3,18 @@
 from collections.abc import Mapping
 from math import isfinite
 
-from regress.errors import InputError, suggestion
-from regress.models import hydrate
-from regress.models.interactions import AQUEOUS_TERMS, TERMS
-from regress.models.model import fluids, solutions
-from regress.parameters import Name, ParameterSet, Symbol, split_name
+from regress.core.errors import InputError, suggestion
+from regress.core.parameters import Name, ParameterSet, Symbol, split_name
+from regress.models.hydrate import cages
+from regress.models.model_set import fluids, solutions
+from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 
 
 def symbols(parameters: ParameterSet) -> Mapping[str, Symbol]:
     fluid = fluids()[parameters.model].symbols
     if parameters.hydrate is None:
         return fluid
-    return {**fluid, **hydrate.SYMBOLS, **solutions()[parameters.hydrate.water].symbols}
+    return {**fluid, **cages.SYMBOLS, **solutions()[parameters.hydrate.water].symbols}
 
 
 def resolve(text: str, parameters: ParameterSet) -> Name:
@@ -39,7 +39,7 @@ def resolve(text: str, parameters: ParameterSet) -> Name:
 def find_subject(text: str, kind: str, parameters: ParameterSet) -> str:
     if kind == "component":
         return parameters.catalogue.find(text).name
-    choices = {"structure": list(hydrate.STRUCTURES), "cage": list(hydrate.CAGES)}.get(kind) or _groups(parameters)
+    choices = {"structure": list(cages.STRUCTURES), "cage": list(cages.CAGES)}.get(kind) or _groups(parameters)
     if text in choices:
         return text
     if kind == "group" and (group := _sole_group(text, parameters)):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Change, Fit
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting import deviations
 from regress.reporting.document import Band, Block, Column, Heading, Paragraph, Table
 from regress.reporting.notation import parameter

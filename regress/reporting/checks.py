@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from regress.fitting.result import Fit
-from regress.fitting.uncertainty.analyses import Influence, Profile, Validation
+from regress.fitting.statistics.analyses import Influence, Profile, Validation
 from regress.reporting import deviations
 from regress.reporting.canvas import Panel, Scale, Series, draw
 from regress.reporting.document import Column, Plot, Table

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from regress.fitting.uncertainty.comparison import Comparison, side_by_side
+from regress.evaluation.comparison import Comparison, side_by_side
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.notation import P, T, Units, quantity_title
 from regress.reporting.study import ROLES, Study

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from regress.fitting.moves import Move, significant
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
 from regress.fitting.review import remedy
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting import deviations
 from regress.reporting.document import Band, Block, Column, Heading, Paragraph, Table
 from regress.reporting.study import Study

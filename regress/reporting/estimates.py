@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from regress.core.parameters import TIED
 from regress.fitting.result import Estimate, Fit
-from regress.fitting.uncertainty.estimates import TIED
 from regress.models.names import current_value, resolve
 from regress.reporting.canvas import draw_correlations
 from regress.reporting.document import Band, Block, Column, Paragraph, Plot, Table

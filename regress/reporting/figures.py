@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from regress.errors import InputError, suggestion
-from regress.fitting.diagrams import Diagram
+from regress.core.errors import InputError, suggestion
+from regress.evaluation.diagrams import Diagram
 from regress.reporting import phase_plots
 from regress.reporting.canvas import Panel, draw
 from regress.reporting.document import Plot

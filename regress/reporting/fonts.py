@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from regress.errors import OutputWarning
+from regress.core.errors import OutputWarning
 
 BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _ALWAYS = ("STIXGeneral.ttf", "DejaVuSans.ttf")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import groupby
 
-from regress.files import guarded
+from regress.core.files import guarded
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.text import MISSING, Datum, Text, plain
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from regress.fitting.evaluation import Evaluation
-from regress.fitting.quantities import QUANTITIES
+from regress.evaluation.deviations import Evaluation
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.notation import P, T, quantity_title

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from regress.data.parameter_files import as_table
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.document import Attachment, Block, Column, Facts, Listing, Paragraph, Table
 from regress.reporting.notation import quantity_title
 from regress.reporting.study import Study
 from regress.reporting.text import Text, code, counted, exact, fixed, marked, series, significant
+from regress.sets.files import as_table
 
 _MOST_VALUES = 60  # that are printed in full
 _LOSSES = {

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from regress.errors import InputError
-from regress.fitting.quantities import QUANTITIES
-from regress.parameters import split_name
+from regress.core.errors import InputError
+from regress.core.parameters import split_name
+from regress.core.units import FT3_PER_LBMOL, UNITS, Unit
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.text import Datum, Text, emph, joined, sub, sup
-from regress.units import FT3_PER_LBMOL, UNITS, Unit
 
 _BTU_PER_LBMOL = 2.326  # J/mol
 

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from regress.fitting.diagrams import REACH, Branch, Diagram
+from regress.core.units import RANKINE_PER_KELVIN
+from regress.evaluation.diagrams import REACH, Branch, Diagram
 from regress.reporting.canvas import Mark, Panel, Scale, Series, Shade, span
 from regress.reporting.notation import P, T, Units
 from regress.reporting.text import Text, emph, fixed, joined, significant, sub
-from regress.units import RANKINE_PER_KELVIN
 
 _DIMENSIONS = {"T": "temperature", "P": "pressure"}
 _SYMBOLS = {"T": T, "P": P}

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from regress.data.points import Point
-from regress.fitting.diagrams import volatility
-from regress.fitting.quantities import QUANTITIES
+from regress.evaluation.diagrams import volatility
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.canvas import COLORS, Mark, Panel, Scale, Series, parity, span
 from regress.reporting.notation import P, T, per, quantity_title
 from regress.reporting.study import ROLES, Study

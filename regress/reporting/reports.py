@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from regress import __version__
-from regress.fitting.diagrams import MOST_BRANCHES
+from regress.evaluation.diagrams import MOST_BRANCHES
 from regress.fitting.result import Fit
 from regress.reporting import (
     changes,

@@ -12,7 +12,7 @@ from regress.reporting.document import Band, Block, Column, Contents, Document, 
 from regress.reporting.text import Text, alert, emph, fixed, joined
 from regress.reproduction.definitions import citations
 from regress.reproduction.layout import DIFFERS, LEGEND, Layout, lay_out
-from regress.reproduction.result import VERDICTS, Reproduction, Table
+from regress.reproduction.result import VERDICTS, PublishedTable, Reproduction
 
 MOST_SIDE_BY_SIDE = 9  # columns of conditions and values; a wider table has each recomputed value under its own
 PANELS = 9  # in a figure, which cannot run over pages
@@ -27,7 +27,7 @@ def document(reproduction: Reproduction) -> Document:
     return Document("Published tables, recomputed", f"regress {__version__}", content)
 
 
-def _summary(tables: Sequence[Table]) -> Block:
+def _summary(tables: Sequence[PublishedTable]) -> Block:
     """Tables that share a definition share a line."""
     rows: list[Sequence[Text] | Band] = []
     for publication, own in groupby(tables, lambda table: table.publication):
@@ -41,7 +41,7 @@ def _summary(tables: Sequence[Table]) -> Block:
     return blocks.Table([Column("Tables", "left"), Column("Quantities", "left", wraps=True), *counts_of], rows)
 
 
-def _section(tables: Sequence[Table]) -> Iterator[Block]:
+def _section(tables: Sequence[PublishedTable]) -> Iterator[Block]:
     """A method is explained once, above the first of its tables."""
     for table in tables:
         layout = lay_out(table)
@@ -79,7 +79,7 @@ def _number(text: str) -> Text:
     return alert(text) if text.startswith(DIFFERS) else text
 
 
-def _parity(tables: Sequence[Table], key: str) -> Panel | None:
+def _parity(tables: Sequence[PublishedTable], key: str) -> Panel | None:
     """None if there are too few values to make a plot of."""
     cells = {id(line): line.cells[key] for table in tables for line in table.lines if key in line.cells}.values()
     solved = [(float(cell.printed), cell.computed.value, cell.verdict) for cell in cells if cell.computed]
@@ -93,6 +93,6 @@ def _parity(tables: Sequence[Table], key: str) -> Panel | None:
     return parity(tables[0].definition.compare[key].heading, "published", "recomputed", series)
 
 
-def _names(tables: Sequence[Table]) -> str:
+def _names(tables: Sequence[PublishedTable]) -> str:
     names = [table.name for table in tables]
     return ", ".join(names) if len(names) < 5 else f"{names[0]} to {names[-1]}"

@@ -8,11 +8,11 @@ from typing import Self
 
 import pandas as pd
 
-from regress.fitting.diagrams import Diagram, volatility
-from regress.fitting.evaluation import Evaluation
-from regress.fitting.quantities import QUANTITIES
+from regress.evaluation.comparison import Comparison
+from regress.evaluation.deviations import Evaluation
+from regress.evaluation.diagrams import Diagram, volatility
 from regress.fitting.result import Fit
-from regress.fitting.uncertainty.comparison import Comparison
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.notation import Units, units_named
 
 ROLES = {"fitted": "fitted", "held_out": "held out", "compared": "compared only"}

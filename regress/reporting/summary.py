@@ -6,12 +6,12 @@ from math import inf
 
 import pandas as pd
 
+from regress.core.parameters import TIED
 from regress.equilibrium.status import Status
-from regress.fitting.quantities import QUANTITIES
-from regress.fitting.result import Fit, SystemChange
+from regress.evaluation.comparison import Comparison, SystemChange, side_by_side, system_changes
+from regress.fitting.result import Fit
 from regress.fitting.review import MOVED
-from regress.fitting.uncertainty.comparison import Comparison, side_by_side, system_changes
-from regress.fitting.uncertainty.estimates import TIED
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.deviations import deviation, pressure, temperature
 from regress.reporting.document import Block, Bullets, Heading, Paragraph
 from regress.reporting.estimates import origin

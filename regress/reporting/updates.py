@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.result import Fit
 from regress.fitting.wording import Shown, marked, offset_sentence, update_sentences
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting import deviations
 from regress.reporting.document import Block, Column, Heading, Paragraph, Table
 from regress.reporting.notation import parameter

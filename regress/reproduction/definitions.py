@@ -6,12 +6,12 @@ from functools import cache
 import pandas as pd
 from pydantic import Field, NonNegativeFloat
 
-from regress.content import REPORTS
-from regress.data.toml import Schema, read_toml, validate
-from regress.errors import InputError, located, suggestion
+from regress.core.content import REPORTS
+from regress.core.errors import InputError, located, suggestion
+from regress.core.toml import Schema, read_toml, validate
 
 
-class Column(Schema):
+class ColumnDefinition(Schema):
     """A published quantity."""
 
     label: str
@@ -46,7 +46,7 @@ class Definition(Schema):
     params: str
     system: str  # a pattern of columns, such as "{component_1} + {component_2}"
     show: dict[str, str] = Field(default_factory=dict)  # by heading, patterns of columns that stay as printed
-    compare: dict[str, Column] = Field(min_length=1)
+    compare: dict[str, ColumnDefinition] = Field(min_length=1)
 
     def rows(self, publication: str, as_printed: bool = False) -> pd.DataFrame:
         path = REPORTS / publication / self.file

@@ -5,7 +5,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from regress.reproduction.definitions import like
-from regress.reproduction.result import Cell, Line, Table
+from regress.reproduction.result import Cell, Line, PublishedTable
 
 DIFFERS = "≠"
 LEGEND = (
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     notes: list[str]  # numbered from 1, as the rows cite them
 
 
-def lay_out(table: Table) -> Layout:
+def lay_out(table: PublishedTable) -> Layout:
     """Columns that are empty in this table are left out, and so is a system that all of its rows share."""
     definition, lines = table.definition, table.lines
     columns = {key: column for key, column in definition.compare.items() if any(key in line.cells for line in lines)}

@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator, Mapping
 from importlib import import_module
 from math import isnan
 
-from regress.data.parameter_files import built_in_set
+from regress.core.errors import InputError
 from regress.data.selector import Holdings
-from regress.errors import InputError
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 from regress.reproduction import methods
-from regress.reproduction.definitions import Column, Definition, citations, definitions, find_publication
+from regress.reproduction.definitions import ColumnDefinition, Definition, citations, definitions, find_publication
 from regress.reproduction.methods import Answer, Computed, Context, NoData
-from regress.reproduction.result import Cell, Line, Reproduction, Table
+from regress.reproduction.result import Cell, Line, PublishedTable, Reproduction
+from regress.sets.files import built_in_set
 
 UNEXPLAINED = "No cause is recorded for this difference."
 
@@ -34,7 +34,7 @@ def reproduce(holdings: Holdings, publication: str | None = None, tables: Collec
     )
 
 
-def _tables(publication: str, definition: Definition, holdings: Holdings) -> Iterator[Table]:
+def _tables(publication: str, definition: Definition, holdings: Holdings) -> Iterator[PublishedTable]:
     """A row belongs to the tables that its `table` names, parted by semicolons; without that column, to all."""
     module, function = definition.method.split(".")
     method: methods.Method = getattr(import_module(f"{methods.__name__}.{module}"), function)
@@ -42,10 +42,12 @@ def _tables(publication: str, definition: Definition, holdings: Holdings) -> Ite
     homes = [set(names.split(";")) for names in printed.get("table", [";".join(definition.tables)] * len(printed))]
     own = [at for at, names in enumerate(homes) if names & definition.tables.keys()]
     rows = definition.rows(publication).iloc[own].reset_index(drop=True)
-    answers = method(rows, Context(Model(built_in_set(definition.params)), holdings))
+    answers = method(rows, Context(ModelSet(built_in_set(definition.params)), holdings))
     lines = {at: _line(definition, dict(printed.iloc[at]), answer) for at, answer in zip(own, answers, strict=True)}
     for name in definition.tables:
-        yield Table(publication, name, definition, tuple(line for at, line in lines.items() if name in homes[at]))
+        yield PublishedTable(
+            publication, name, definition, tuple(line for at, line in lines.items() if name in homes[at])
+        )
 
 
 def _line(definition: Definition, printed: Mapping[str, str], answer: Answer) -> Line:
@@ -58,7 +60,7 @@ def _line(definition: Definition, printed: Mapping[str, str], answer: Answer) ->
     return Line(definition.system.format_map(printed), shown, cells, printed.get("note", ""))
 
 
-def _cell(column: Column, printed: str, answer: Computed | NoData | float, cause: str | None) -> Cell:
+def _cell(column: ColumnDefinition, printed: str, answer: Computed | NoData | float, cause: str | None) -> Cell:
     if isinstance(answer, NoData):
         return Cell(printed, None, "no-data", (answer.note,))
     computed = answer._replace(value=float(answer.value)) if isinstance(answer, Computed) else Computed(float(answer))

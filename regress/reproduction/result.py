@@ -34,7 +34,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Table:
+class PublishedTable:
     publication: str
     name: str
     definition: Definition
@@ -75,7 +75,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Reproduction:
-    tables: tuple[Table, ...]
+    tables: tuple[PublishedTable, ...]
 
     @property
     def rows(self) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from uuid import uuid4
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
-from regress.errors import InputError
+from regress.core.errors import InputError
 
 VERSION = 1  # of the schema: the revision of the newest migration
 APPLICATION_ID = int.from_bytes(b"RGRS")  # SQLite keeps it in the file's header

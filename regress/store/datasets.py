@@ -10,10 +10,10 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, select, update
 from sqlalchemy.dialects.sqlite import insert
 
-from regress.components import Catalogue, Component
-from regress.content import DATASETS
+from regress.core.components import Catalogue, Component
+from regress.core.content import DATASETS
 from regress.data.points import Dataset, Point
-from regress.data.revisions import Change
+from regress.data.revisions import Revision
 from regress.data.selector import Holdings
 from regress.store import schema
 
@@ -64,7 +64,7 @@ def _starter_data() -> list[Dataset]:
     return [Dataset(name, points[0].kind, points, (STARTER,)) for name, points in tables.items()]
 
 
-def apply(connection: Connection, change: Change) -> Dataset:
+def apply(connection: Connection, change: Revision) -> Dataset:
     """Make a change, and return the dataset with the ids that its points now have."""
     name = change.dataset.name
     if change.is_new:

@@ -8,14 +8,14 @@ import pandas as pd
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, insert, select, update
 
-from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.core.parameters import Name, ParameterSet, Value
 from regress.data.points import Point
-from regress.fitting.evaluation import Evaluation
+from regress.evaluation.deviations import Evaluation
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.weights import HELD_OUT
 from regress.fitting.result import Fit, Outcome
-from regress.fitting.uncertainty.analyses import Analyses, Bootstrap, Influence, Profile, Validation
-from regress.parameters import Name, ParameterSet, Value
+from regress.fitting.statistics.analyses import Analyses, Bootstrap, Influence, Profile, Validation
+from regress.sets.files import as_table, built_in_set, parse_set
 from regress.store import schema
 from regress.store.schema import fit_points, fit_results, fits, parameter_sets
 from regress.store.sets import add_set, named

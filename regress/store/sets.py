@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from sqlalchemy import ColumnElement, Connection, func, insert, select
 
-from regress.data.parameter_files import as_table, built_in_set, parse_set
-from regress.parameters import ParameterSet
+from regress.core.parameters import ParameterSet
+from regress.sets.files import as_table, built_in_set, parse_set
 from regress.store.schema import fits, parameter_sets
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from regress.components import Catalogue, built_in
-from regress.data.parameter_files import built_in_set, built_in_versions, is_file, parse_set
+from regress.core.components import Catalogue, built_in
+from regress.core.errors import InputError, located, suggestion
+from regress.core.limits import BASES
+from regress.core.parameters import ParameterSet
+from regress.core.toml import read_json, read_toml, validate
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
-from regress.data.toml import read_json, read_toml, validate
-from regress.errors import InputError, located, suggestion
-from regress.limits import BASES
-from regress.parameters import ParameterSet
+from regress.sets.files import built_in_set, built_in_versions, is_file, parse_set
 from regress.store import datasets, sets
 from regress.store.database import Database
 

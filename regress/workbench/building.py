@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from regress.content import FITS
+from regress.core.content import FITS
+from regress.core.errors import InputError
+from regress.core.files import check_name
+from regress.core.jobs import Progress, silent
+from regress.core.parameters import ParameterSet
 from regress.data.reading import SUFFIXES
 from regress.data.selector import Holdings
-from regress.errors import InputError
-from regress.files import check_name
-from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.result import INTERRUPTED, Fit
 from regress.fitting.review import UNCHECKED
-from regress.parameters import ParameterSet
 from regress.workbench.base import Base
 from regress.workbench.data import DataMethods
 from regress.workbench.fits import FitMethods

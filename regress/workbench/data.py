@@ -12,20 +12,21 @@ from typing import Any
 
 import pandas as pd
 
-from regress.components import FAMILIES, Catalogue, Component, built_in
-from regress.data import checks, export
-from regress.data.checks import misreadings
+from regress import checks
+from regress.checks import misreadings
+from regress.core.components import FAMILIES, Catalogue, Component, built_in
+from regress.core.errors import InputError, suggestion
+from regress.core.files import DATA, write_file
+from regress.core.toml import validate
+from regress.data import export
 from regress.data.points import Dataset, Point
 from regress.data.readers import thermoml, xml_files
 from regress.data.readers.columns import Options
 from regress.data.readers.frames import Frame
 from regress.data.readers.results import Reading, Skipped, listing
 from regress.data.reading import Filter, Source, read_files
-from regress.data.revisions import UNNAMED, Change, Shelf, datasets_of
+from regress.data.revisions import UNNAMED, Revision, Shelf, datasets_of
 from regress.data.selector import Holdings, Selector
-from regress.data.toml import validate
-from regress.errors import InputError, suggestion
-from regress.files import DATA, write_file
 from regress.store import datasets as store
 from regress.workbench.base import Base
 
@@ -60,7 +61,7 @@ class _Arrival:
     tags: Sequence[str] = ()
     is_unnamed: bool = False
 
-    def changes(self, shelf: Shelf) -> Iterator[Change]:
+    def changes(self, shelf: Shelf) -> Iterator[Revision]:
         """Each is to be put on the shelf before the next is asked for. A ThermoML file is the whole of its paper."""
         name, citation = self.reading.name, dict(self.reading.columns).get(thermoml.CITATION, "")
         title, paper = f"{name}-{self.wanted}" if str(self.wanted) else name, citation * ("doi:" in citation)
@@ -291,7 +292,7 @@ def _warn_of_leftovers(error: InputError, sources: Sequence[Source], stored: Ite
             ) from None
 
 
-def _shelve(arrivals: Iterable[_Arrival], shelf: Shelf, apply: Callable[[Change], Dataset], result: Import) -> None:
+def _shelve(arrivals: Iterable[_Arrival], shelf: Shelf, apply: Callable[[Revision], Dataset], result: Import) -> None:
     for arrival in arrivals:
         for change in arrival.changes(shelf):
             shelf.put(apply(change))
@@ -302,7 +303,7 @@ def _ids(points: Iterable[Point]) -> list[int]:
     return [point.id for point in points if point.id is not None]
 
 
-def _record(change: Change, place: str, result: Import) -> None:
+def _record(change: Revision, place: str, result: Import) -> None:
     name, counts = change.dataset.name, (len(change.added), len(change.amended), len(change.superseded))
     result.warnings.extend(f"{place}: the dataset {name!r} gains the tag {tag!r}." for tag in change.tagged)
     if not any(counts):

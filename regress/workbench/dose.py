@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from regress.components import WATER, Catalogue, Component
+from regress.core.arrays import Array
+from regress.core.components import WATER, Catalogue, Component
+from regress.core.errors import InputError, located
+from regress.core.field_units import MMSCF, POUND, STANDARD_M3
 from regress.equilibrium.dose import DoseStatus, Injection, least_injection, strongest, water_held
 from regress.equilibrium.feed import ICE, Feed
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
-from regress.errors import InputError, located
-from regress.field_units import MMSCF, POUND, STANDARD_M3
-from regress.models.depression import hammerschmidt, nielsen_bucklin
-from regress.models.hydrate import STRUCTURES
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.hydrate.cages import STRUCTURES
+from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
+from regress.models.model_set import ModelSet
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 from regress.workbench.feeds import (
     INHIBITORS,
@@ -82,7 +82,7 @@ class DoseMethods(Base):
         _check("the lean strength", lean_wt_percent, 1, 100, "wt%")
         _check("the water", water_mol_mol or 0, 0, 1e3, "mol/mol")
         _check("the rate", rate_mol_s or 0, 0, inf, "mol/s")
-        model = Model(self.parameter_set(params))
+        model = ModelSet(self.parameter_set(params))
         catalogue, T, P = model.parameters.catalogue, T_K - margin_K, P_MPa * 1e6
         dry, salts, agent = _dry(gas, catalogue), _salts(salts_wt_percent or {}, catalogue), catalogue.find(inhibitor)
         if agent.family not in INHIBITORS:

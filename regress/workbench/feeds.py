@@ -8,17 +8,17 @@ from math import isfinite, nan
 import numpy as np
 import pandas as pd
 
-from regress.components import WATER, Catalogue
+from regress.core.arrays import Array
+from regress.core.components import WATER, Catalogue
+from regress.core.errors import InputError, Unsupported
 from regress.data.points import Point
 from regress.equilibrium.feed import AQUEOUS, HYDRATES, Feed, Shares
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
-from regress.errors import InputError, Unsupported
-from regress.fitting.evaluation import lacking
-from regress.fitting.uncertainty.support import Coverage
-from regress.models.hydrate import CAGES, STRUCTURES
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.evaluation.deviations import lacking
+from regress.models.hydrate.cages import CAGES, STRUCTURES
+from regress.models.model_set import ModelSet
+from regress.sets.ranges import Coverage
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 
 INHIBITORS = ("alcohol", "glycol", "salt")  # the families that belong to the water
@@ -55,7 +55,7 @@ class FeedMethods(Base):
         if T_K is None and P_MPa is None:
             raise InputError("give T or P for the hydrate point, or both for the equilibrium there.")
         check_conditions(T_K, P_MPa)
-        model = Model(self.parameter_set(params))
+        model = ModelSet(self.parameter_set(params))
         catalogue = model.parameters.catalogue
         named = by_component(moles, catalogue)
         inhibitors = tuple(name for name in named if catalogue.find(name).family in INHIBITORS)
@@ -109,7 +109,7 @@ def refusals() -> Iterator[None]:
         raise InputError(f"{refusal}. Choose another set; see `regress params list`.") from None
 
 
-def set_warnings(model: Model) -> list[str]:
+def set_warnings(model: ModelSet) -> list[str]:
     return model.parameters.warnings + lacking(
         {str(name): value for name, value in sorted(model.values.defaulted.items())}
     )

@@ -10,32 +10,33 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
-from regress.data.parameter_files import built_in_names, built_in_versions, is_file
+from regress.core.errors import InputError, located, suggestion
+from regress.core.files import FIT, write_file
+from regress.core.jobs import Progress, silent
+from regress.core.parameters import ParameterSet
+from regress.core.toml import read_bytes, read_toml, validate
+from regress.core.workers import Workers
 from regress.data.points import Dataset, Point
 from regress.data.reading import read_frame
 from regress.data.selector import Holdings
-from regress.data.toml import read_bytes, read_toml, validate
-from regress.errors import InputError, located, suggestion
-from regress.files import FIT, write_file
+from regress.evaluation.comparison import Comparison
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.plan import Plan, select
 from regress.fitting.archive import archive, read_archive, repeat
 from regress.fitting.fit import exposed, fit
-from regress.fitting.optimiser.descent import Progress, silent
 from regress.fitting.optimiser.interrupts import stoppable
-from regress.fitting.plan import Plan, select
 from regress.fitting.problem import objective_of
-from regress.fitting.recipes.recipe import Data, Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.refit import refit
 from regress.fitting.result import Fit
 from regress.fitting.review import reviewed
-from regress.fitting.uncertainty.analyses import Bootstrap, Influence, Profile, Validation
-from regress.fitting.uncertainty.bootstrap import bootstrap
-from regress.fitting.uncertainty.comparison import Comparison
-from regress.fitting.uncertainty.profile import profile
-from regress.fitting.uncertainty.validation import cross_validate, influence
-from regress.fitting.uncertainty.workers import Workers
+from regress.fitting.statistics.analyses import Bootstrap, Influence, Profile, Validation
 from regress.fitting.update import update
-from regress.parameters import ParameterSet
+from regress.sets.files import built_in_names, built_in_versions, is_file
 from regress.store.fits import add_analysis, add_fit, find_fit, list_fits
+from regress.uncertainty.bootstrap import bootstrap
+from regress.uncertainty.profile import profile
+from regress.uncertainty.validation import cross_validate, influence
 from regress.workbench.base import Base, SetReference
 
 if TYPE_CHECKING:
@@ -181,7 +182,7 @@ class FitMethods(Base):
 
     def compare(self, *params: SetReference, match: Sequence[str] = (), **selector: Any) -> Comparison:
         """Two or more sets on the stored points that a selector's keys choose."""
-        sets, data = [self.parameter_set(one) for one in params], validate(Data, {"match": match, **selector})
+        sets, data = [self.parameter_set(one) for one in params], validate(DataBlock, {"match": match, **selector})
         holdings = self._holdings()
         return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
 
@@ -221,7 +222,7 @@ class FitMethods(Base):
         if isinstance(reference, int | Fit) or str(reference).isdecimal():
             reference = self.stored_fit(reference if isinstance(reference, int | Fit) else str(reference)).fitted
         start = self.parameter_set(reference)
-        data = validate(Data, {**selector, "weight": weight})
+        data = validate(DataBlock, {**selector, "weight": weight})
         written = str(reference) if isinstance(reference, str | Path) and is_file(reference) else start.name
         recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
         return self._run(None, partial(update, recipe, start, self._holdings()), 1, progress)

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from regress.components import WATER
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.core.errors import InputError
+from regress.core.units import R
 from regress.equilibrium.flash import flash
 from regress.equilibrium.freezing import solids
 from regress.equilibrium.phases import is_aqueous, liquids
 from regress.equilibrium.status import Status
-from regress.errors import InputError
+from regress.models.eos.helmholtz import Helmholtz
 from regress.models.fluid import Fluid
-from regress.models.helmholtz import Helmholtz
-from regress.models.model import Model
-from regress.models.step import Array
-from regress.units import R
+from regress.models.model_set import ModelSet
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 from regress.workbench.feeds import by_component, refusals, set_warnings
 
@@ -43,7 +43,7 @@ class FlashMethods(Base):
         for number, low, high, unit in ((T_K, 10.0, 1500.0, "K"), (P_MPa, 1e-12, 1000.0, "MPa")):
             if not low <= number <= high:
                 raise InputError(f"{number:g} {unit} lies outside {low:g} to {high:g} {unit}. Check its unit.")
-        model = Model(self.parameter_set(params))
+        model = ModelSet(self.parameter_set(params))
         if not (named := by_component(moles, model.parameters.catalogue)):
             raise InputError("the feed is empty. Give some moles, as in methane=0.9,propane=0.1.")
         if salts := [name for name in named if model.parameters.catalogue.find(name).family == "salt"]:

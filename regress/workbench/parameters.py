@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from regress.data.parameter_export import LIBRARIES, as_json, for_library
-from regress.data.parameter_files import as_table, as_toml, built_in_set, built_in_versions
-from regress.errors import InputError
-from regress.files import SET, check_output, csv_text, write_file
+from regress.core.errors import InputError
+from regress.core.files import SET, check_output, csv_text, write_file
 from regress.models.names import symbols
+from regress.sets.exports import LIBRARIES, as_json, for_library
+from regress.sets.files import as_table, as_toml, built_in_set, built_in_versions
 from regress.store import sets
 from regress.workbench.base import Base, SetReference
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from regress.core.errors import located
+from regress.core.toml import validate
 from regress.data.readers.frames import Frame
 from regress.data.reading import read_rows
-from regress.data.toml import validate
 from regress.equilibrium.status import Status
-from regress.errors import located
-from regress.fitting.evaluation import Evaluation, lacking
-from regress.fitting.plan import Plan, select
-from regress.fitting.prediction import answer_warnings, predict
-from regress.fitting.recipes.recipe import Data
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import Evaluation, lacking
+from regress.evaluation.plan import Plan, select
+from regress.evaluation.prediction import answer_warnings, predict
 from regress.workbench.base import DEFAULT_SET, Base, SetReference
 
 
@@ -51,7 +51,7 @@ class PredictionMethods(Base):
 
     def evaluate(self, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
         """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
-        parameters, data = self.parameter_set(params), validate(Data, {"match": match, **selector})
+        parameters, data = self.parameter_set(params), validate(DataBlock, {"match": match, **selector})
         return Evaluation.of(parameters, Plan.of(select([data], self._holdings()), parameters.catalogue))
 
 

@@ -6,15 +6,15 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regress.content import FITS
-from regress.errors import InputError
-from regress.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
-from regress.fitting.diagrams import diagrams
-from regress.fitting.evaluation import Evaluation
-from regress.fitting.optimiser.descent import Progress, silent
+from regress.core.content import FITS
+from regress.core.errors import InputError
+from regress.core.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
+from regress.core.jobs import Progress, silent
+from regress.evaluation.comparison import Comparison
+from regress.evaluation.deviations import Evaluation
+from regress.evaluation.diagrams import diagrams
 from regress.fitting.result import Fit
 from regress.fitting.review import UNCHECKED
-from regress.fitting.uncertainty.comparison import Comparison
 from regress.reproduction.result import Reproduction
 from regress.workbench.fits import FitMethods, FitReference
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from regress.files import REPORT, check_output, write_file
+from regress.core.files import REPORT, check_output, write_file
 from regress.reproduction.recompute import reproduce
 from regress.reproduction.result import Reproduction
 from regress.workbench.base import Base

@@ -5,16 +5,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from regress.data.parameter_files import is_file
-from regress.data.toml import validate
-from regress.errors import InputError
-from regress.files import RECIPE, SET, check_output, write_file
-from regress.fitting.evaluation import listing
-from regress.fitting.plan import Plan, select
+from regress.core.errors import InputError
+from regress.core.files import RECIPE, SET, check_output, write_file
+from regress.core.toml import validate
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import listing
+from regress.evaluation.plan import Plan, select
 from regress.fitting.recipes.drafts import comparable
-from regress.fitting.recipes.recipe import Data
 from regress.fitting.recipes.starts import Start
 from regress.fitting.recipes.template import start_file, template
+from regress.sets.files import is_file
 from regress.workbench.base import Base
 
 
@@ -30,7 +30,7 @@ class TemplateMethods(Base):
             raise InputError(f"{path} exists, and will not be overwritten. Name another file.")
         if path:
             check_output(path, RECIPE)
-        parameters, data = self.parameter_set(params), validate(Data, selector)
+        parameters, data = self.parameter_set(params), validate(DataBlock, selector)
         if not data.match and (match := comparable(data.select(self._holdings()), parameters)):
             return self.init_recipe(path, params=params, name=name, **selector | {"match": match})
         plan = Plan.of(select([data], self._holdings()), parameters.catalogue)

@@ -6,9 +6,9 @@ python -m tests.benchmarks.bootstrap
 import os
 from time import perf_counter
 
+from regress.core.workers import Workers
 from regress.fitting.problem import objective_of
-from regress.fitting.uncertainty.bootstrap import bootstrap
-from regress.fitting.uncertainty.workers import Workers
+from regress.uncertainty.bootstrap import bootstrap
 from tests.fitting.computed import bubble_points, fitted
 
 

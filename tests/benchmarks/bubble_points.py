@@ -10,9 +10,9 @@ import si_units as si
 from scipy.optimize import least_squares
 from thermopack.cubic import cubic
 
+from regress.core.parameters import Name
 from regress.equilibrium.boundary import Boundary
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.models.model_set import ModelSet
 from tests.benchmarks.timing import computed, timed, timed_fit
 from tests.bubble_reference import PARAMETERS, SYSTEMS
 
@@ -29,7 +29,7 @@ def constants(components):
 
 def with_regress(components):
     def pressures(kij, T, x):
-        model = Model(PARAMETERS, {Name.of("kij", *components): kij})
+        model = ModelSet(PARAMETERS, {Name.of("kij", *components): kij})
         bubble = Boundary(components, "bubble", "P", T, np.array([x, 1 - x]))
         return bubble.results(model, bubble.solve(model))["P"]
 

@@ -9,11 +9,11 @@ from collections import defaultdict
 import numpy as np
 from scipy.stats import t
 
-from regress.fitting.prediction import predict
+from regress.core.workers import Workers
+from regress.evaluation.prediction import predict
 from regress.fitting.problem import objective_of
-from regress.fitting.uncertainty.bootstrap import bootstrap
-from regress.fitting.uncertainty.profile import profile
-from regress.fitting.uncertainty.workers import Workers
+from regress.uncertainty.bootstrap import bootstrap
+from regress.uncertainty.profile import profile
 from tests.fitting.computed import KIJ, SLOPE, TRUE, fitted, measured, pressures, states
 
 TRUTH, VARY = {KIJ: TRUE, SLOPE: 1e-4}, {KIJ: {"start": 0.1}, SLOPE: {}}

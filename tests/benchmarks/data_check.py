@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.components import Catalogue
-from regress.data.checks import check
+from regress.checks import check
+from regress.core.components import Catalogue
 from regress.data.points import Dataset
 from regress.data.selector import Holdings
 from tests.benchmarks.timing import computed, timed

@@ -6,11 +6,11 @@ from dartsflash.hydrate_equilibrium import calc_equilibrium_temperature
 from dartsflash.mixtures import Mixture
 from scipy.optimize import least_squares
 
-from regress.data.parameter_files import built_in_set
+from regress.core.parameters import Name, Value
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
-from regress.models.model import Model
-from regress.parameters import Name, Value
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 from tests.benchmarks.timing import computed, timed, timed_fit
 
 PARAMETERS = built_in_set("dharmawardhana-1980-pr")
@@ -25,7 +25,7 @@ GUESTS = PEER.eos["sI"].get_guest_parameters()  # the peer frees this twice, so 
 
 
 def with_regress(P, parameters=PARAMETERS):
-    model = Model(parameters)
+    model = ModelSet(parameters)
     point = HydratePoint(Aqueous(("methane",), ()), "T", P, np.ones((1, len(P))), np.zeros((0, len(P))))
     return point.results(model, point.solve(model))["T"]
 

@@ -13,13 +13,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from regress import Workbench
-from regress.data.parameter_files import built_in_set
+from regress.core.parameters import Name
+from regress.core.toml import validate
 from regress.data.points import Dataset
 from regress.data.selector import Holdings
-from regress.data.toml import validate
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
-from regress.parameters import Name
+from regress.sets.files import built_in_set
 from tests.benchmarks.timing import timed
 
 MIXTURES = ["vle", "lle", "vlle", "solubility"]

@@ -6,9 +6,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from regress import Workbench
-from regress.data.parameter_files import built_in_set
-from regress.fitting.methods import Method, batches, tie_line
-from regress.models.model import Model
+from regress.kinds.methods import Method, batches, tie_line
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 from tests.benchmarks.timing import timed
 
 PARAMETERS = built_in_set("majeed-1983")
@@ -20,20 +20,20 @@ def jacobian():
         points = Workbench(Path(folder) / "regress.db")._select({"dataset": "pipkin-1961"}, with_excluded=True)
     systems = []
     for calculation, _ in batches((Method(tie_line, ("vapor-liquid",)), point, None) for point in points):
-        model = Model(PARAMETERS)
+        model = ModelSet(PARAMETERS)
         state = calculation.solve(model)
         values = {name: PARAMETERS.numbers.get(name, model.values.defaulted.get(name)) for name in model.values.used}
         systems.append((calculation, model, state, values, calculation.results(model, state)["K1"]))
 
     def exact():
         return [
-            calculation.sensitivity(model, state, Model(PARAMETERS, seeded=[*values])).outputs["K1"]
+            calculation.sensitivity(model, state, ModelSet(PARAMETERS, seeded=[*values])).outputs["K1"]
             for calculation, model, state, values, _ in systems
         ]
 
     def forward(calculation, state, name, value, K):
         step = 1e-7 * max(abs(value), 1)
-        moved = Model(PARAMETERS, {name: value + step})
+        moved = ModelSet(PARAMETERS, {name: value + step})
         return (calculation.results(moved, calculation.follow(moved, state))["K1"] - K) / step
 
     def differences():

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 from time import process_time
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
+from regress.core.toml import validate
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
-from regress.data.toml import validate
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
 

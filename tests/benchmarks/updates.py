@@ -12,13 +12,13 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from regress import InputError, Workbench
+from regress.core.parameters import ParameterSet
 from regress.data.selector import Holdings
-from regress.fitting.evaluation import Evaluation
-from regress.fitting.plan import Plan, select
-from regress.fitting.recipes.recipe import Data
-from regress.fitting.survey import Survey
-from regress.fitting.uncertainty.comparison import side_by_side
-from regress.parameters import ParameterSet
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.comparison import side_by_side
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import Evaluation
+from regress.evaluation.plan import Plan, select
 from tests.fitting.joint import CASES, against_joint, selected
 
 LABS = ("lab_gas.xlsx", "lab_gas_2.csv", "lab_methane_propane.csv", "lab_meg.xlsx", "propylene_glycol.csv")
@@ -65,10 +65,10 @@ def labs(scratch: Path, folder: str, measurements: str) -> None:
 
 def _reading(holdings: Holdings, start: ParameterSet, updates: list[ParameterSet]) -> Plan:
     moved = {name for one in updates for name, value in one.numbers.items() if value != start.numbers.get(name)}
-    plan = Plan.of(select([Data(tag=("old",))], holdings), holdings.catalogue)
-    solved = zip(plan.blocks, Survey.of(plan, start).solved, strict=True)
+    plan = Plan.of(select([DataBlock(tag=("old",))], holdings), holdings.catalogue)
+    solved = zip(plan.blocks, ColdSolve.of(plan, start).solved, strict=True)
     places = {at for block, one in solved if moved & one.model.values.used and not one.refusal for at in block.points}
-    return Plan.of([(Data(), [plan.points[at] for at in sorted(places)])], holdings.catalogue)
+    return Plan.of([(DataBlock(), [plan.points[at] for at in sorted(places)])], holdings.catalogue)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
-from regress.errors import InputError
-from regress.files import TABLE, check_output, write_file, write_table
+from regress.core.errors import InputError
+from regress.core.files import TABLE, check_output, write_file, write_table
 
 PREDICT = "predict rows.csv --params pr --solve P"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and /dev")

@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 from regress import InputError
-from regress.data.parameter_files import built_in_set
-from regress.parameters import FittedRange, Support
+from regress.core.parameters import FittedRange, Support
 from regress.reporting import updates
 from regress.reporting.document import Document
 from regress.reporting.notation import units_named
 from regress.reporting.study import Study
+from regress.sets.files import built_in_set
 
 KIJ, SLOPE = "kij[carbon dioxide,decane]", "kij_T[carbon dioxide,decane]"
 RECIPE = {

@@ -1,6 +1,6 @@
 import pytest
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 from regress.data.readers.columns import Options
 from regress.data.reading import Filter, read_files
 

@@ -6,9 +6,9 @@ from math import exp
 import numpy as np
 import pytest
 
-from regress.components import Catalogue
-from regress.data.checks import check
-from regress.data.checks.neighbours import nearest_of_others
+from regress.checks import check
+from regress.checks.neighbours import nearest_of_others
+from regress.core.components import Catalogue
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
 

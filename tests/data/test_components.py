@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from regress import InputError
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 
 
 @pytest.mark.parametrize(

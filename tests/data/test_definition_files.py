@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from regress.data.toml import read_bytes, read_json, read_toml
-from regress.errors import InputError
-from regress.files import SET, write_file
-from regress.limits import BASES, DEFINITION, EXPORTED_FIT
+from regress.core.errors import InputError
+from regress.core.files import SET, write_file
+from regress.core.limits import BASES, DEFINITION, EXPORTED_FIT
+from regress.core.toml import read_bytes, read_json, read_toml
 
 
 def saved(text, name="file.toml"):

@@ -8,8 +8,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from regress import InputError
-from regress.components import Catalogue
-from regress.content import DATASETS
+from regress.core.components import Catalogue
+from regress.core.content import DATASETS
 from regress.data.readers.frames import Frame
 from regress.data.reading import read_frame
 from regress.data.selector import Holdings, Selector

@@ -13,7 +13,7 @@ import pytest
 from pytest import approx
 
 from regress import InputError
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 from regress.data.readers import limits
 from regress.data.reading import read_rows
 from regress.data.selector import Selector

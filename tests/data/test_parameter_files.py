@@ -1,6 +1,6 @@
 import pytest
 
-from regress.data.parameter_files import as_table, built_in_names, built_in_set, parse_set
+from regress.sets.files import as_table, built_in_names, built_in_set, parse_set
 
 
 @pytest.mark.parametrize("name", built_in_names())

@@ -13,7 +13,7 @@ import xlrd
 from pytest import approx
 
 from regress import InputError
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 from regress.data.readers.results import Reading
 
 METHANOL_WATER = {"component_1": "methanol", "component_2": "water"}

@@ -1,6 +1,6 @@
 import pytest
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings, Selector, without_repeats
 

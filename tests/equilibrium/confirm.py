@@ -12,14 +12,14 @@ from zlib import crc32
 import numpy as np
 from scipy.special import expit
 
-from regress.data.parameter_files import built_in_set
 from regress.data.points import Point
 from regress.equilibrium.flash import flash
 from regress.equilibrium.phases import conditions, liquids
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import TieLine
-from regress.fitting.prediction import predict
-from regress.models.model import Model
+from regress.evaluation.prediction import predict
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 SYSTEMS = [
     ("solubility", ("water", "toluene")),
@@ -45,7 +45,7 @@ class Trial:
 
     def __init__(self, parameters, kind, components, count):
         self.parameters, self.kind, self.components = parameters, kind, components
-        self.fluid = Model(parameters).fluid(components)
+        self.fluid = ModelSet(parameters).fluid(components)
         random = np.random.default_rng(crc32(str(components).encode()))
         self.given = {
             "T": random.uniform(275, 620, count),
@@ -109,7 +109,7 @@ class Trial:
             for count in (split.phases, liquid.sum(0))
         )
         self.check("tie line: refused", ~two, T, P, self.z, (answers.status == "no_tie_line").to_numpy())
-        status = TieLine(self.components, T, P, "liquid-liquid").solve(Model(self.parameters)).status
+        status = TieLine(self.components, T, P, "liquid-liquid").solve(ModelSet(self.parameters)).status
         self.check("two liquids: found", status == Status.OK, T, P, self.z, both)
 
     def coexist(self, question, T, P, closer, looser, may_be_liquid):

@@ -5,18 +5,18 @@ from zlib import crc32
 
 import numpy as np
 
-from regress.data.parameter_files import built_in_set
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.core.parameters import Name
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 
 def peng_robinson(*pairs):
     """From (component, component, k_ij)."""
-    return Model(built_in_set("pr"), {Name.of("kij", a, b): k for a, b, k in pairs})
+    return ModelSet(built_in_set("pr"), {Name.of("kij", a, b): k for a, b, k in pairs})
 
 
 def pfgc():
-    return Model(built_in_set("majeed-1983"))
+    return ModelSet(built_in_set("majeed-1983"))
 
 
 class System(NamedTuple):

@@ -7,12 +7,12 @@ from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.phases import is_condensed
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 from tests import bubble_reference
 from tests.equilibrium import brute_force
 from tests.equilibrium.systems import SYSTEMS, peng_robinson, pfgc
 
-REFERENCE = Model(bubble_reference.PARAMETERS)
+REFERENCE = ModelSet(bubble_reference.PARAMETERS)
 
 
 def solved(model, components, point, solve_for, fixed, z1, near=None):

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from regress.data.parameter_files import built_in_set
+from regress.derivatives.step import value
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.single_phase import SinglePhase
 from regress.equilibrium.split import Split
 from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids
-from regress.models.model import Model
-from regress.models.step import value
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 T, P = np.array([300.0, 350.0]), np.array([1e6, 1.4e6])
 Z = np.array([[0.3, 0.2], [0.7, 0.8]])
@@ -41,14 +41,14 @@ def results(calculation, model):
 @pytest.mark.parametrize("calculation", CALCULATIONS.values(), ids=CALCULATIONS)
 def test_the_derivatives_in_every_parameter_agree_with_differences(calculation, name):
     parameters = built_in_set(name)
-    state = calculation.solve(model := Model(parameters))
+    state = calculation.solve(model := ModelSet(parameters))
     assert state.ok.all()
     values = {key: parameters.numbers.get(key, model.values.defaulted.get(key)) for key in sorted(model.values.used)}
-    exact = calculation.sensitivity(model, state, Model(parameters, seeded=[*values])).outputs
+    exact = calculation.sensitivity(model, state, ModelSet(parameters, seeded=[*values])).outputs
     # One random direction tests them all at once.
     direction = np.random.default_rng(0).uniform(0.5, 1, len(values)) * np.fmax(np.abs([*values.values()]), 0.01)
     moved = [
-        Model(parameters, dict(zip(values, [*values.values()] + h * direction, strict=True))) for h in (1e-6, -1e-6)
+        ModelSet(parameters, dict(zip(values, [*values.values()] + h * direction, strict=True))) for h in (1e-6, -1e-6)
     ]
     ahead, behind = results(calculation, moved[0]), calculation.results(moved[1], calculation.follow(moved[1], state))
     for output, slopes in exact.items():
@@ -59,7 +59,7 @@ def test_the_derivatives_in_every_parameter_agree_with_differences(calculation, 
 @pytest.mark.parametrize("name", SETS)
 @pytest.mark.parametrize("kind", ["saturation", "bubble P", "dew P", "tie line"])
 def test_the_mismatch_vanishes_at_the_answer_and_not_beside_it(kind, name):
-    model, calculation = Model(built_in_set(name)), CALCULATIONS[kind]
+    model, calculation = ModelSet(built_in_set(name)), CALCULATIONS[kind]
     found = calculation.given | results(calculation, model)
     if kind == "tie line":
         calculation = TieLine(OIL, T, found["P"], "vapor-liquid", np.array([found["x1"], found["y1"]]))
@@ -70,9 +70,9 @@ def test_the_mismatch_vanishes_at_the_answer_and_not_beside_it(kind, name):
 
 @pytest.mark.parametrize("calculation", CALCULATIONS.values(), ids=CALCULATIONS)
 def test_a_batch_may_be_empty(calculation):
-    model, empty = Model(built_in_set("majeed-1983")), calculation.take(np.arange(0))
+    model, empty = ModelSet(built_in_set("majeed-1983")), calculation.take(np.arange(0))
     state = empty.follow(model, empty.solve(model))
-    stepped = Model(model.parameters, seeded=sorted(model.values.used))
+    stepped = ModelSet(model.parameters, seeded=sorted(model.values.used))
     assert empty.sensitivity(model, state, stepped).unknowns.shape[-1] == 0
     assert all(len(output) == 0 for output in empty.results(model, state).values())
 
@@ -80,7 +80,7 @@ def test_a_batch_may_be_empty(calculation):
 @pytest.mark.parametrize("name", ["pr", "majeed-1983"])
 @pytest.mark.parametrize("calculation", CALCULATIONS.values(), ids=CALCULATIONS)
 def test_an_impossible_point_fails_alone(calculation, name):
-    model, mixed = Model(built_in_set(name)), calculation.take(np.array([0, 1, 0]))
+    model, mixed = ModelSet(built_in_set(name)), calculation.take(np.array([0, 1, 0]))
     fixed = "T" if "T" in mixed.given else "P"
     mixed.given[fixed] = mixed.given[fixed] * [1, 1, np.nan]
     together = results(mixed, model)

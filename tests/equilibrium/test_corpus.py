@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 from tests.equilibrium import brute_force
 
 SYSTEMS = [("methane", "propane"), ("nitrogen", "ethane"), ("carbon dioxide", "decane"), ("carbon dioxide", "water")]
@@ -19,7 +19,7 @@ def test_rows_are_solved_or_truly_have_no_answer(bench, shared, name):
     assert (answers.status == "not_converged").mean() < 0.005
     assert (answers.status == "ok").mean() > 0.6
 
-    model, refused = Model(bench.parameter_set(name)), answers[answers.status == "no_tie_line"]
+    model, refused = ModelSet(bench.parameter_set(name)), answers[answers.status == "no_tie_line"]
     assert len(refused)
     for row in refused.itertuples():
         fluid = model.fluid([row.component_1, row.component_2])

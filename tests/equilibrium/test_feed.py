@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from regress.data.parameter_files import built_in_set
 from regress.equilibrium.amounts import phase_amounts
 from regress.equilibrium.feed import AQUEOUS, FLUIDS, HYDRATES, ICE, Feed
 from regress.equilibrium.flash import flash
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, FreezingPoint, WaterContent
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 RICH = {"methane": 0.6, "ethane": 0.1, "propane": 0.15, "pentane": 0.15}
 SOUR = {"methane": 0.8, "carbon dioxide": 0.12, "hydrogen sulfide": 0.08}
@@ -16,7 +16,7 @@ METHANE = {"methane": 1.0}
 
 
 def prepared(name, gas, water, **inhibitors):
-    feed = Feed(Model(built_in_set(name)), Aqueous(tuple(gas), tuple(inhibitors)))
+    feed = Feed(ModelSet(built_in_set(name)), Aqueous(tuple(gas), tuple(inhibitors)))
     moles = np.array([water, *inhibitors.values(), *gas.values()])
     return feed, moles / moles.sum()
 

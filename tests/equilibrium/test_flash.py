@@ -3,7 +3,7 @@ import pytest
 
 from regress.equilibrium.flash import flash
 from regress.equilibrium.status import Status
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 from tests import bubble_reference
 from tests.equilibrium.systems import peng_robinson, pfgc
 
@@ -75,7 +75,7 @@ def test_the_order_of_rows_and_of_components_changes_nothing(case):
 
 @pytest.mark.parametrize("components", bubble_reference.SYSTEMS, ids="+".join)
 def test_a_feed_on_a_reference_tie_line_parts_by_the_lever_rule(components):
-    rows, fluid = bubble_reference.SYSTEMS[components], Model(bubble_reference.PARAMETERS).fluid(components)
+    rows, fluid = bubble_reference.SYSTEMS[components], ModelSet(bubble_reference.PARAMETERS).fluid(components)
     z = (0.3 * rows.y1 + 0.7 * rows.x1).to_numpy()
     split = flash(fluid, rows.T_K.to_numpy(), rows.P_MPa.to_numpy() * 1e6, np.array([z, 1 - z]))
     assert split.amounts[0] == pytest.approx(0.3, abs=1e-4)

@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.components import Catalogue
-from regress.data.parameter_files import built_in_set
+from regress.core.components import Catalogue
 from regress.data.points import Point
 from regress.equilibrium.freezing import solids
-from regress.fitting.prediction import answer_warnings, predict
+from regress.evaluation.prediction import answer_warnings, predict
+from regress.sets.files import built_in_set
 
 
 def solid(T, **x):

@@ -4,17 +4,17 @@ import pytest
 from chemicals.iapws import iapws11_Psub, iapws95_Psat
 from scipy.optimize import brentq
 
-from regress.content import DATASETS
-from regress.data.parameter_files import built_in_set, parse_set
+from regress.core.content import DATASETS
+from regress.core.errors import Unsupported
+from regress.core.units import ATMOSPHERE, CALORIE, ICE_POINT, PSI, UNITS, R
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.flash import flash
 from regress.equilibrium.hydrate import FourPhasePoint, HydratePoint
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, FreezingPoint, WaterContent
-from regress.errors import Unsupported
-from regress.models.hydrate import CAGES, SYMBOLS
-from regress.models.model import Model
-from regress.units import ATMOSPHERE, CALORIE, ICE_POINT, PSI, UNITS, R
+from regress.models.hydrate.cages import CAGES, SYMBOLS
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set, parse_set
 
 PR, PFGC = built_in_set("dharmawardhana-1980-pr"), built_in_set("majeed-1983")
 F = UNITS["temperature"]["F"]
@@ -45,7 +45,7 @@ def four_phase(liquid):
 
 
 def solved(parameters, calculation):
-    model = Model(parameters)
+    model = ModelSet(parameters)
     state = calculation.solve(model)
     return {**calculation.results(model, state), **calculation.labels(model, state), "status": state.status}
 
@@ -111,13 +111,13 @@ def test_henrys_law_lowers_the_activity_of_water_by_the_fraction_dissolved():
     gases, P, z = ["carbon dioxide"], np.array([3e6]), np.ones((1, 1))
     T = solved(changed(PR, values=values, hydrate={"water": "henry"}), hydrate_point("T", P, {gases[0]: 1}))["T"]
     henry = 1e6 * np.exp(4.3 - 10 * (ICE_POINT / T - 1) + 32e-6 * P / (R * T)) * T / ICE_POINT
-    x = P * np.exp(Model(PR).fluid(gases).phase(T, P, z).ln_phi[0]) / henry
-    assert margin(Model(PR), gases, T, P, z) == pytest.approx(-np.log(1 - x))
+    x = P * np.exp(ModelSet(PR).fluid(gases).phase(T, P, z).ln_phi[0]) / henry
+    assert margin(ModelSet(PR), gases, T, P, z) == pytest.approx(-np.log(1 - x))
 
 
 def test_a_solution_rich_in_dissolved_gas_converges():
     point = hydrate_point("T", 5.15e6, {"carbon dioxide": 0.71, "pentane": 0.29}, methanol=0.58)
-    state = point.solve(Model(PFGC))
+    state = point.solve(ModelSet(PFGC))
     assert state.ok.all()
     assert np.exp(state.unknowns[1, 0]) > 0.2
 
@@ -138,7 +138,7 @@ def test_each_answer_is_the_first_hydrate_of_a_scan_and_each_refusal_has_none(so
     free = np.vstack([grid[:, None] + np.zeros(points), np.nan_to_num(root, nan=grid[0])])
     both = free.ravel(), np.resize(fixed, free.size)
     T, P = both if solve_for == "T" else both[::-1]
-    margins = margin(Model(PR), gases, T, P, np.tile(z, len(free))).reshape(free.shape)
+    margins = margin(ModelSet(PR), gases, T, P, np.tile(z, len(free))).reshape(free.shape)
     assert margins[-1, ok] == pytest.approx(0, abs=1e-7)
     assert (margins[:-1][~(onward * (free[:-1] - root) > 0)] < 0).all()
 
@@ -166,7 +166,7 @@ def test_an_impossible_point_fails_alone():
 
 def test_ng_and_robinson_scale_the_potential_by_a_cubic_in_the_more_volatile_guest():
     gases, y, T = ["propane", "methane"], np.array([[0.3], [0.7]]), np.array([280.0])
-    model = Model(PR)
+    model = ModelSet(PR)
 
     def gap(P):
         f = y * np.exp(model.fluid(gases).phase(T, np.array([P]), y).ln_phi) * P
@@ -204,7 +204,7 @@ def test_a_liquid_without_a_four_phase_point_gets_the_reason(liquid, status):
 
 def test_method_a_is_his_equation_8_14():
     parameters, T, P = built_in_set("dharmawardhana-1980-method-a"), np.array([250.0]), np.array([7e6])
-    y, model = solved(parameters, water_content(T, P, {"methane": 1}))["y_water"], Model(parameters)
+    y, model = solved(parameters, water_content(T, P, {"methane": 1}))["y_water"], ModelSet(parameters)
     phi = np.exp(model.fluid(["water", "methane"]).phase(T, P, np.array([y, 1 - y])).ln_phi)
     filled = model.hydrate(["methane"]).filled(T[None], (phi[1] * (1 - y) * P)[None, None], P[None])[0, 0]
     empty = np.exp(17.440445 - 6003.9245 / T) * ATMOSPHERE
@@ -244,16 +244,16 @@ GAS = {"methane": 0.6, "propane": 0.3, "isobutane": 0.1}
     ],
 )
 def test_every_sensitivity_matches_differences(parameters, calculation):
-    model = Model(parameters)
+    model = ModelSet(parameters)
     state, names = calculation.solve(model), sorted(model.values.used)
     assert state.ok.all()
-    slopes = calculation.sensitivity(model, state, Model(parameters, None, names)).outputs
+    slopes = calculation.sensitivity(model, state, ModelSet(parameters, None, names)).outputs
     for direction, name in enumerate(names):
         number = parameters.numbers.get(name, model.values.defaulted.get(name))
         h = 1e-5 * (abs(number) or 1)
         up, down = (
             calculation.results(trial, calculation.follow(trial, state))
-            for trial in (Model(parameters, {name: number + step}) for step in (h, -h))
+            for trial in (ModelSet(parameters, {name: number + step}) for step in (h, -h))
         )
         for output, slope in slopes.items():
             change = slope[direction] * h / up[output]
@@ -274,7 +274,7 @@ def test_the_mismatch_at_a_measurement_has_the_sign_of_the_deviation():
     for rows, z, _ in systems(table):
         T, P = F.to_si(rows.T_F.to_numpy()), rows.P_psia.to_numpy() * PSI
         point = hydrate_point("T", P, z)
-        mismatch = point.mismatch(Model(PR), {"T": T[None], "P": P[None]})
+        mismatch = point.mismatch(ModelSet(PR), {"T": T[None], "P": P[None]})
         assert (np.sign(mismatch.ravel()) == np.sign(solved(PR, point)["T"] - T)).all()
 
 

@@ -2,20 +2,20 @@ import numpy as np
 import pytest
 import teqp
 
-from regress.data.parameter_files import built_in_set
+from regress.core.parameters import Name
 from regress.data.points import Point
 from regress.equilibrium.saturation import BoilingPoint, Saturation
 from regress.equilibrium.single_phase import SinglePhase
 from regress.equilibrium.status import Status
-from regress.fitting.prediction import predict
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.evaluation.prediction import predict
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 TRIPLE_POINTS = {"methane": 90.7, "propane": 85.5, "decane": 243.5, "water": 273.16, "methanol": 175.6}
 
 
 def solved(calculation, name):
-    model = Model(built_in_set(name))
+    model = ModelSet(built_in_set(name))
     state = calculation.solve(model)
     return calculation.results(model, state) | {"status": state.status}
 
@@ -33,7 +33,7 @@ def critical_temperature(fluid):
 @pytest.mark.parametrize("name", ["pr", "rk", "majeed-1983"])
 @pytest.mark.parametrize("component", TRIPLE_POINTS)
 def test_saturation_runs_from_the_triple_point_to_the_models_critical_point(name, component):
-    Tc = critical_temperature(Model(built_in_set(name)).fluid([component]))
+    Tc = critical_temperature(ModelSet(built_in_set(name)).fluid([component]))
     T = np.append(np.linspace(TRIPLE_POINTS[component], 0.99 * Tc, 30), [0.999 * Tc, 0.9999 * Tc])
     at = solved(Saturation(component, T, ["v_liquid", "h_vaporization"]), name)
     assert (at["status"] == Status.OK).all()

@@ -5,7 +5,7 @@ from regress.equilibrium.binary import find_tie_lines
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 from tests import bubble_reference
 from tests.equilibrium import brute_force
 from tests.equilibrium.systems import SYSTEMS, peng_robinson, pfgc
@@ -20,7 +20,7 @@ def solved(calculation, model):
 def test_the_reference_points_are_found_from_temperature_and_pressure(components):
     rows = bubble_reference.SYSTEMS[components]
     line = TieLine(components, rows.T_K.to_numpy(), rows.P_MPa.to_numpy() * 1e6, "vapor-liquid")
-    found = solved(line, Model(bubble_reference.PARAMETERS))
+    found = solved(line, ModelSet(bubble_reference.PARAMETERS))
     assert found["x1"] == pytest.approx(rows.x1, abs=1e-6)
     assert found["y1"] == pytest.approx(rows.y1, abs=1e-6)
 
@@ -115,6 +115,6 @@ def test_liquids_without_a_pressure_are_at_one_atmosphere_unless_they_would_boil
 @pytest.mark.parametrize("components", bubble_reference.SYSTEMS, ids="+".join)
 def test_a_tie_line_is_found_a_thousandth_short_of_the_critical_composition(components):
     rows = bubble_reference.SYSTEMS[components].query("fraction_of_critical_x1 == 0.995")
-    model, T, x1 = Model(bubble_reference.PARAMETERS), rows.T_K.to_numpy(), rows.x1.to_numpy() * 0.999 / 0.995
+    model, T, x1 = ModelSet(bubble_reference.PARAMETERS), rows.T_K.to_numpy(), rows.x1.to_numpy() * 0.999 / 0.995
     P = solved(Boundary(components, "bubble", "P", T, np.array([x1, 1 - x1])), model)["P"]
     assert solved(TieLine(components, T, P, "vapor-liquid"), model)["x1"] == pytest.approx(x1, abs=1e-5)

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.data.parameter_files import built_in_set
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.flash import flash
 from regress.equilibrium.split import Split
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import ThreePhase, TieLine
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 from tests.equilibrium import brute_force
 from tests.equilibrium.confirm import Trial
 from tests.equilibrium.systems import peng_robinson
@@ -43,7 +43,7 @@ def test_a_liquid_that_splits_has_no_bubble_point_and_the_note_gives_its_boiling
 
 def test_the_pressure_in_the_note_is_that_of_the_three_phase_line(bench):
     found = bench.predict(rows("water", "toluene", T_K=[350.0], x1=0.9), "majeed-1983", solve="P")
-    line, model = ThreePhase(("water", "toluene"), np.array([350.0])), Model(built_in_set("majeed-1983"))
+    line, model = ThreePhase(("water", "toluene"), np.array([350.0])), ModelSet(built_in_set("majeed-1983"))
     assert found.status[0] == "no_bubble_point"
     assert float(found.note[0].split()[-2]) * 1e6 == pytest.approx(line.results(model, line.solve(model))["P"], 1e-4)
 
@@ -79,7 +79,7 @@ def test_a_vapor_does_not_stand_for_the_second_liquid():
 
 
 def test_phases_of_almost_one_composition_are_found_beside_an_azeotrope():
-    model, components = Model(built_in_set("majeed-1983")), ("methanol", "hexane")
+    model, components = ModelSet(built_in_set("majeed-1983")), ("methanol", "hexane")
     x1, T = np.linspace(0.762, 0.769, 15), np.full(15, 468.6)
     bubble = Boundary(components, "bubble", "P", T, np.array([x1, 1 - x1]))
     found = bubble.results(model, bubble.solve(model))

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from regress.components import Catalogue
-from regress.data.parameter_files import built_in_set
+from regress.core.components import Catalogue
+from regress.core.parameters import Value
+from regress.core.toml import validate
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
-from regress.data.toml import validate
+from regress.evaluation.prediction import predict
 from regress.fitting.fit import fit
-from regress.fitting.prediction import predict
 from regress.fitting.recipes.recipe import Recipe
 from regress.models.names import resolve
-from regress.parameters import Value
+from regress.sets.files import built_in_set
 
 KIJ, SLOPE, TRUE = "kij[carbon dioxide,decane]", "kij_T[carbon dioxide,decane]", 0.11
 PAIR = ("carbon dioxide", "decane")

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.core.toml import validate
 from regress.data.selector import Selector
-from regress.data.toml import validate
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
+from regress.sets.files import as_table, built_in_set, parse_set
 from tests.fitting.computed import holdings
 
 CASES = {

@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from regress.core.units import PSI
 from regress.data.points import Point
 from regress.data.repeats import repeats
 from regress.fitting.cautions import cautions
 from regress.fitting.problem import objective_of
-from regress.fitting.uncertainty.covariance import Linearisation
-from regress.units import PSI
+from regress.fitting.statistics.covariance import Linearisation
 from tests.fitting.computed import KIJ, bubble_points, fitted, measured, pressures, states
 
 

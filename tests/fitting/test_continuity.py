@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.data.parameter_files import built_in_set
+from regress.core.toml import validate
 from regress.data.points import Point
-from regress.data.toml import validate
 from regress.equilibrium.status import Status
-from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipes.recipe import Recipe
+from regress.sets.files import built_in_set
 from tests.fitting.computed import holdings
 
 DECANE, METHANE, GAS = ("carbon dioxide", "decane"), ("methane", "carbon dioxide"), ("methane", "ethane", "decane")
@@ -100,7 +100,7 @@ def test_a_stand_in_has_an_exact_derivative_and_is_followed_back_to_an_answer(ca
     objective, solved, lost = objective_of(*CASES[case][:-1])
     x, step = np.array([lost]), 1e-2 * (lost - solved)
     here, below, above = (objective.position(x + shift, objective.start) for shift in (0, -step, step))
-    tracker = Tracker(objective, here)
+    tracker = WarmSolve(objective, here)
     tracker.jacobian(x)
     [(rows, _, slopes)] = tracker.slopes
     expected = (objective.differences(above) - objective.differences(below)) / (2 * step)

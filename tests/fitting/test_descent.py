@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regress.core.workers import Workers
 from regress.data.points import Point
-from regress.fitting.prediction import predict
+from regress.evaluation.prediction import predict
 from regress.fitting.refit import refit
-from regress.fitting.uncertainty.workers import Workers
 from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, bubble_points, changed, fitted, holdings, pressures
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
+from regress.core.errors import InputError
+from regress.core.toml import validate
+from regress.core.workers import Workers
 from regress.data.points import Point
-from regress.data.toml import validate
-from regress.errors import InputError
 from regress.fitting.fit import fit
 from regress.fitting.problem import objective_of
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.uncertainty.bootstrap import bootstrap
-from regress.fitting.uncertainty.profile import profile
-from regress.fitting.uncertainty.validation import influence
-from regress.fitting.uncertainty.workers import Workers
+from regress.uncertainty.bootstrap import bootstrap
+from regress.uncertainty.profile import profile
+from regress.uncertainty.validation import influence
 from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, fitted, holdings, measured, pressures, states
 
 OTHER = ("carbon dioxide", "octane")

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.problem import Problem, Sample
-from regress.fitting.quantities import QUANTITIES
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.residuals import RESIDUALS
+from regress.kinds import RESIDUALS
+from regress.kinds.quantities import QUANTITIES
 
 PAIR = "kind,component_1,component_2,T_K,P_MPa,x1,y1,x1_second\n"
 GROUPS = ["b[CH3]", "s[CH2]", "E0[CH2]", "E2[CH3]", "kij[CH3,CH2]"]
@@ -64,7 +64,7 @@ def test_the_jacobian_of_everything_that_a_kind_can_match_agrees_with_difference
     assert start.survey.ok.all()
 
     exact = np.zeros((len(objective.sigma), len(names)))
-    for rows, columns, values in Tracker(objective, start).jacobian(start.x):
+    for rows, columns, values in WarmSolve(objective, start).jacobian(start.x):
         exact[np.ix_(rows, columns)] = values * scale[columns]
     for column, step in enumerate(np.diag(scale * 1e-4)):
         ahead, behind = (objective.position(start.x + s, start).survey.differences for s in (step, -step))

@@ -3,19 +3,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.core.jobs import silent
+from regress.core.parameters import Covariance, FittedRange, Name, Support
+from regress.core.toml import validate
 from regress.data.points import Point
-from regress.data.toml import validate
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.plan import Plan
+from regress.evaluation.prediction import predict
 from regress.fitting import probes
 from regress.fitting.fit import fit
-from regress.fitting.optimiser.descent import silent
-from regress.fitting.plan import Plan
-from regress.fitting.prediction import predict
-from regress.fitting.recipes.recipe import Data, Recipe
+from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.review import BEYOND, MOVED, UNCHECKED, remedy, reviewed
-from regress.fitting.survey import Survey
-from regress.fitting.uncertainty.support import Coverage
-from regress.parameters import Covariance, FittedRange, Name, Support
+from regress.sets.files import as_table, built_in_set, parse_set
+from regress.sets.ranges import Coverage
 from tests.fitting.computed import KIJ, PAIR, bubble_points, changed, fitted, holdings
 
 BASE = "dharmawardhana-1980-pr"
@@ -148,7 +149,7 @@ def test_a_move_toward_stored_measurements_is_not_significant(kij, significant):
 def test_a_plain_fit_of_one_pair_solves_nothing_more(monkeypatch):
     points = bubble_points(8)
     found = fitted(points)
-    monkeypatch.delattr(Survey, "of")
+    monkeypatch.delattr(ColdSolve, "of")
     assert reviewed(found, holdings(points), silent).outcome.elsewhere == ()
 
 
@@ -167,7 +168,7 @@ def test_a_range_of_each_kind_has_probes_with_answers_and_depends_on_all_that_th
     parameters = built_in_set(name)
     for covered in {one.kind: one for one in parameters.support.ranges}.values():
         points = probes.probes(covered, parameters)
-        survey = Survey.of(Plan.of([(Data(), points)], parameters.catalogue), parameters)
+        survey = ColdSolve.of(Plan.of([(DataBlock(), points)], parameters.catalogue), parameters)
         assert survey.ok.any(), covered
         read = set().union(*(one.model.values.used for one in survey.solved))
         assert [one for one in read if not probes.dependence(parameters, [one])(points[0])] == []

@@ -8,17 +8,17 @@ import tomli_w
 from scipy.optimize import curve_fit
 
 from regress import InputError
-from regress.data.parameter_files import as_table, built_in_set, parse_set
+from regress.core.workers import Workers
 from regress.data.points import Point
+from regress.evaluation.prediction import predict
 from regress.fitting.fit import fit as run
-from regress.fitting.prediction import predict
 from regress.fitting.problem import objective_of
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.uncertainty.bootstrap import bootstrap
-from regress.fitting.uncertainty.profile import profile
-from regress.fitting.uncertainty.support import Coverage, support_of
-from regress.fitting.uncertainty.validation import cross_validate, influence
-from regress.fitting.uncertainty.workers import Workers
+from regress.sets.files import as_table, built_in_set, parse_set
+from regress.sets.ranges import Coverage, support_of
+from regress.uncertainty.bootstrap import bootstrap
+from regress.uncertainty.profile import profile
+from regress.uncertainty.validation import cross_validate, influence
 from tests.fitting.computed import KIJ, SLOPE, TRUE, bubble_points, fitted, holdings, measured, pressures, states
 
 BOTH, HERE = {KIJ: {}, SLOPE: {}}, Workers(1)

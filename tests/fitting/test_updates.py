@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from regress import InputError
-from regress.data.parameter_files import built_in_set
+from regress.core.jobs import silent
+from regress.core.parameters import FittedRange
 from regress.data.points import Point
 from regress.data.seen import paper_key
-from regress.fitting.optimiser.descent import silent
-from regress.fitting.prediction import predict
+from regress.evaluation.prediction import predict
 from regress.fitting.problem import objective_of
 from regress.fitting.review import reviewed
 from regress.models.names import resolve
-from regress.parameters import FittedRange
 from regress.reporting.study import Study
 from regress.reporting.summary import improvement
 from regress.reporting.text import plain as plain_text
+from regress.sets.files import built_in_set
 from tests.fitting.computed import KIJ, PAIR, SLOPE, TRUE, bubble_points, fitted, holdings
 from tests.fitting.joint import CASES, against_joint, run, selected, updated
 

@@ -2,21 +2,21 @@ import numpy as np
 import pytest
 from chemicals.iapws import iapws11_Psub, iapws95_Psat
 
-from regress.content import FITS
-from regress.data.parameter_files import built_in_set, parse_set
+from regress.core.content import FITS
+from regress.core.errors import Unsupported
+from regress.core.parameters import Name
+from regress.core.units import R
+from regress.derivatives.step import STEP, derivative
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import FreezingPoint
-from regress.errors import Unsupported
+from regress.models.activity.uniquac import Uniquac
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.model import Model
-from regress.models.step import STEP, derivative
-from regress.models.uniquac import Uniquac
-from regress.parameters import Name
-from regress.units import R
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set, parse_set
 
 SET = built_in_set("anderson-1986")
-MODEL = Model(SET)
+MODEL = ModelSet(SET)
 MIXTURE = ("methane", "water", "propane", "nitrogen", "methanol", "carbon dioxide")
 PHASES = {
     "gas": (VAPOR, [0.8, 1e-4, 0.05, 0.05, 3e-4, 0.1]),
@@ -60,9 +60,9 @@ def test_the_volume_is_the_slope_of_the_gibbs_energy_in_pressure(root, x):
 )
 def test_the_complex_step_in_a_parameter_agrees_with_a_finite_difference(phase, name):
     (root, x), number, cold = PHASES[phase], SET.numbers[name], T - 10
-    up, down = (ln_phi(x, root, cold, model=Model(SET, {name: number * (1 + h)})) for h in (1e-5, -1e-5))
+    up, down = (ln_phi(x, root, cold, model=ModelSet(SET, {name: number * (1 + h)})) for h in (1e-5, -1e-5))
     assert np.abs(up - down).max() > 0
-    exact = derivative(ln_phi(x, root, cold, model=Model(SET, seeded=[name])))
+    exact = derivative(ln_phi(x, root, cold, model=ModelSet(SET, seeded=[name])))
     assert exact == pytest.approx((up - down) / (2e-5 * number), rel=1e-5, abs=1e-8)
 
 

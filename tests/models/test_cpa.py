@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from regress.data.parameter_files import built_in_set, parse_set
+from regress.core.parameters import Name
+from regress.core.units import R
+from regress.derivatives.step import STEP, derivative, value
 from regress.models.fluid import LIQUID, STABLE, VAPOR
-from regress.models.model import Model
-from regress.models.step import STEP, derivative, value
-from regress.parameters import Name
-from regress.units import R
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set, parse_set
 
 MIXTURE = ["water", "methanol", "hydrogen sulfide", "benzene", "methane"]
 EXTENSIONS = {
@@ -53,7 +53,7 @@ def central(function, step=1e-6):
 
 
 def test_pressure_potentials_and_energy_are_derivatives_of_the_helmholtz_energy():
-    fluid = Model(EXTENDED).fluid(MIXTURE)
+    fluid = ModelSet(EXTENDED).fluid(MIXTURE)
     isotherm, eta = at_volume(fluid, T, X, VOLUME)
     Z = 1 - central(lambda h: total_helmholtz(fluid, T, X, VOLUME * (1 + h)))
     assert isotherm.pressure(eta) / isotherm.packing(eta) == pytest.approx(Z, abs=1e-7)
@@ -71,13 +71,13 @@ def test_the_complex_step_in_any_parameter_matches_finite_differences(text):
     number = EXTENDED.numbers[name]
 
     def ln_phi(h, seeded=()):
-        return Model(EXTENDED, {name: number * (1 + h)}, seeded).fluid(MIXTURE).phase(T, P, X).ln_phi
+        return ModelSet(EXTENDED, {name: number * (1 + h)}, seeded).fluid(MIXTURE).phase(T, P, X).ln_phi
 
     assert derivative(ln_phi(0, [name])) * number == pytest.approx(central(ln_phi, 1e-5), rel=1e-5, abs=1e-7)
 
 
 def test_the_complex_step_in_the_state_matches_finite_differences():
-    fluid, P = Model(EXTENDED).fluid(MIXTURE), np.array([[5e6, 2e7, 3e6]])
+    fluid, P = ModelSet(EXTENDED).fluid(MIXTURE), np.array([[5e6, 2e7, 3e6]])
     shift = np.array([1.0, -1, 0.5, -0.25, -0.25])[:, None, None]
 
     def ln_phi(h):
@@ -103,7 +103,7 @@ def test_pressure_and_fugacities_agree_with_teqp(P, root):
 
     settings = {"cubic": "SRK", "radial_dist": "KG", "R_gas / J/mol/K": R, "pures": [pure(name) for name in names]}
     other = teqp.make_model({"kind": "CPA", "model": settings}, validate=False)
-    phase = Model(built_in_set("cpa")).fluid(names).phase(np.array([T]), np.array([P]), x[:, None], root)
+    phase = ModelSet(built_in_set("cpa")).fluid(names).phase(np.array([T]), np.array([P]), x[:, None], root)
     density = 1 / phase.volume[0]
     assert density * R * T * (1 + other.get_Ar01(T, density, x)) == pytest.approx(P, rel=1e-5)
     assert np.exp(phase.ln_phi[:, 0]) == pytest.approx(other.get_fugacity_coefficients(T, density * x), rel=1e-5)
@@ -112,14 +112,14 @@ def test_pressure_and_fugacities_agree_with_teqp(P, root):
 def test_without_association_it_is_srk():
     names, x = ["methane", "decane"], np.array([[0.99, 0.3, 0.0], [0.01, 0.7, 1.0]])
     conditions = np.array([300.0, 350.0, 400.0]), np.array([2e6, 1e7, 1e3]), x
-    cpa, srk = (Model(built_in_set(name)).fluid(names).phase(*conditions) for name in ("cpa", "srk"))
+    cpa, srk = (ModelSet(built_in_set(name)).fluid(names).phase(*conditions) for name in ("cpa", "srk"))
     assert cpa.ln_phi == pytest.approx(srk.ln_phi)
     assert list(cpa.liquid) == list(srk.liquid)
 
 
 @pytest.mark.parametrize("T", [120.0, 250.0, 400.0, 560.0, 800.0])
 def test_the_roots_are_the_outermost_of_a_scan_and_the_stable_one_has_the_least_gibbs_energy(T):
-    fluid, P = Model(EXTENDED).fluid(MIXTURE), np.geomspace(1e-2, 1e9, 45)
+    fluid, P = ModelSet(EXTENDED).fluid(MIXTURE), np.geomspace(1e-2, 1e9, 45)
     grid = np.concatenate([np.geomspace(1e-14, 0.01, 1500), np.linspace(0.01, 0.999, 3000)])
     for x in X[:, 0].T:
         line = fluid.isotherm(np.full((1, len(grid)), T), np.tile(x[:, None, None], len(grid)))

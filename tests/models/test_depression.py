@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from regress.components import Catalogue
-from regress.errors import Unsupported
-from regress.models.depression import hammerschmidt, nielsen_bucklin
+from regress.core.components import Catalogue
+from regress.core.errors import Unsupported
+from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
 
 find = Catalogue().find
 

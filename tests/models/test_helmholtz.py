@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from regress.data.parameter_files import built_in_set
+from regress.core.parameters import Name
+from regress.core.units import R
+from regress.derivatives.step import STEP
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.model import Model
-from regress.models.step import STEP
-from regress.parameters import Name
-from regress.units import R
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 COMPONENTS = ("methane", "hexane", "water")
 # A gas, a dense gas, an oil and an aqueous liquid.
@@ -31,10 +31,12 @@ EXTENSIONS = {
 @pytest.fixture(scope="module", params=["pr", "srk", "rk", "majeed-1983", "extended PFGC"])
 def fluid(request):
     if request.param == "extended PFGC":
-        return Model(built_in_set("majeed-1983"), EXTENSIONS | {Name.of("kij_T", "CH4", "H2O"): 0.3}).fluid(COMPONENTS)
+        return ModelSet(built_in_set("majeed-1983"), EXTENSIONS | {Name.of("kij_T", "CH4", "H2O"): 0.3}).fluid(
+            COMPONENTS
+        )
     pair, scale = (("CH4", "H2O"), 100) if request.param == "majeed-1983" else (("methane", "water"), 1)
     trial = {Name.of(symbol, *pair): k * (scale if "_T" in symbol else 1) for symbol, k in TERMS.items()}
-    return Model(built_in_set(request.param), trial).fluid(COMPONENTS)
+    return ModelSet(built_in_set(request.param), trial).fluid(COMPONENTS)
 
 
 def helmholtz(fluid, T, volume, moles):
@@ -112,7 +114,7 @@ def test_a_hot_gas_is_not_dense(fluid):
 
 def test_the_aqueous_coefficients_hold_in_the_aqueous_liquid_and_not_in_steam():
     def ln_phi(kij_aq):
-        fluid = Model(built_in_set("pr"), {Name.of("kij_aq", "methane", "water"): kij_aq}).fluid(COMPONENTS)
+        fluid = ModelSet(built_in_set("pr"), {Name.of("kij_aq", "methane", "water"): kij_aq}).fluid(COMPONENTS)
         return fluid.phase(np.array([300.0, 300.0, 500.0]), np.array([5e6, 5e6, 1e5]), X[:, [3, 2, 3]]).ln_phi[0]
 
     assert (ln_phi(0.0) != ln_phi(0.2)).tolist() == [True, False, False]

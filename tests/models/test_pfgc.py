@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from scipy.interpolate import CubicSpline
 
-from regress.content import DATASETS
-from regress.data.parameter_files import built_in_set
+from regress.core.content import DATASETS
+from regress.core.parameters import Name
 from regress.equilibrium.saturation import Saturation
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 
 MAJEED = built_in_set("majeed-1983")
 REFERENCE = pd.read_csv(DATASETS / "reference" / "saturation.csv")
@@ -35,7 +35,7 @@ def test_the_helmholtz_energy_is_that_of_the_thesis():
         attraction = sum(psi[n] * math.exp(-number("kij", k, n) * (E[k] + E[n]) / (2 * 1.8 * T)) for n in psi)
         expected -= 12 * b * psi[k] * math.log(1 - eta + eta * attraction)
 
-    isotherm = Model(MAJEED).fluid([*x]).isotherm(np.array([[T]]), np.reshape([*x.values()], (3, 1, 1)))
+    isotherm = ModelSet(MAJEED).fluid([*x]).isotherm(np.array([[T]]), np.reshape([*x.values()], (3, 1, 1)))
     assert isotherm.helmholtz(np.array([[-math.log(1 - eta)]])).item() == pytest.approx(expected, rel=1e-12)
 
 
@@ -66,7 +66,7 @@ def test_the_errors_against_reference_equations_are_those_of_a_separate_implemen
     Tc = built_in_set("pr").numbers[Name.of("Tc", component)]
     T = np.linspace((low + 459.67) / 1.8, min((high + 459.67) / 1.8, 0.98 * Tc), 15)
     reference = rows.Psat_MPa * 1e6 if output == "P" else 1 / rows.rho_liquid_mol_m3
-    model, saturation = Model(MAJEED), Saturation(component, T, [output])
+    model, saturation = ModelSet(MAJEED), Saturation(component, T, [output])
     ratio = saturation.results(model, saturation.solve(model))[output] / np.exp(
         CubicSpline(rows.T_K, np.log(reference))(T)
     )

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from regress.data.parameter_files import built_in_set, parse_set
+from regress.core.errors import Unsupported
 from regress.equilibrium.water import FreezingPoint
-from regress.errors import Unsupported
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set, parse_set
 
 PITZER = {"NaCl": (1, 0.0765, 0.2664, 0.00127), "CaCl2": (2, 0.3159, 1.614, -0.00034)}
 VALUES = {
@@ -13,7 +13,7 @@ VALUES = {
     for salt, numbers in PITZER.items()
     for symbol, number in zip(("charge", "beta0", "beta1", "C_phi"), numbers, strict=True)
 } | {"A_phi": 0.39, "A_phi_T": 0.0, "salting[NaCl]": 0.35, "salting[carbon dioxide]": -0.04}
-MODEL = Model(parse_set({"base": "majeed-1983", "hydrate": {"water": "brine"}, "values": VALUES}, "b", built_in_set))
+MODEL = ModelSet(parse_set({"base": "majeed-1983", "hydrate": {"water": "brine"}, "values": VALUES}, "b", built_in_set))
 T, P, WATER = np.array([[298.15]]), np.array([[1e6]]), 1000 / 18.0153
 
 

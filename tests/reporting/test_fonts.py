@@ -9,7 +9,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 from pypdf import PdfReader
 
-from regress.errors import OutputWarning
+from regress.core.errors import OutputWarning
 from regress.reporting import fonts
 from regress.reporting.canvas import Series, draw, image, parity
 from regress.reporting.document import Attachment, Document, Paragraph, Plot

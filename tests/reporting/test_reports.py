@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 from regress import InputError
 from regress.cli.fit_output import print_fit
-from regress.fitting.diagrams import diagrams
+from regress.evaluation.diagrams import diagrams
 from regress.fitting.moves import Move
 from regress.reporting import figures, summary
 from regress.reporting.study import Study

@@ -3,7 +3,7 @@ import json
 import pytest
 from pypdf import PdfReader
 
-from regress.reproduction.definitions import Column, like
+from regress.reproduction.definitions import ColumnDefinition, like
 
 
 def test_json_has_a_row_for_each_published_value(run):
@@ -33,7 +33,7 @@ def test_an_unknown_publication_or_table_is_refused_with_the_choices(run, line, 
 
 
 def test_a_value_passes_within_the_tolerance_or_if_it_rounds_to_the_printed_one():
-    column = Column(label="φ", tolerance=1, relative=True)
+    column = ColumnDefinition(label="φ", tolerance=1, relative=True)
     assert [column.accepts("0.500", value) for value in (0.504, 0.506, float("nan"))] == [True, False, False]
     assert [column.accepts("0.018", value) for value in (0.0184, 0.0186)] == [True, False]
     assert like("1.889e-3", 0.00201234) == "2.012e-03"

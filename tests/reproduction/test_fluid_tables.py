@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from regress import Workbench
-from regress.components import Catalogue
+from regress.core.components import Catalogue
+from regress.core.units import PSI
 from regress.data.points import Dataset, Point
 from regress.data.selector import Holdings
 from regress.reproduction.recompute import UNEXPLAINED, reproduce
-from regress.units import PSI
 
 PURE = ["II", "III", "IV", "V", "VI"]
 

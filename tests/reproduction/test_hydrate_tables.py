@@ -4,11 +4,11 @@ import pytest
 from scipy.stats import linregress
 
 from regress import Workbench
-from regress.content import REPORTS
-from regress.data.parameter_files import built_in_set
-from regress.models.model import Model
-from regress.parameters import Name
+from regress.core.content import REPORTS
+from regress.core.parameters import Name
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Context, dharmawardhana, filling
+from regress.sets.files import built_in_set
 
 PR = built_in_set("dharmawardhana-1980-pr")
 
@@ -52,13 +52,13 @@ def test_method_a_gives_his_water_contents(rows):
 def test_the_slips_in_his_program_explain_his_column_of_method_b():
     """Δμ0/RT − Δh0 (1/T − 1/T0)/R is the right form with Δμ0 − Δh0 in place of Δh0."""
     printed = pd.read_csv(REPORTS / "dharmawardhana-1980" / "water-content.csv")
-    slipped = Model(PR, {Name.of("dh0", "sI"): 310.0 - 332.0, Name.of("v_ice"): 0.0})
+    slipped = ModelSet(PR, {Name.of("dh0", "sI"): 310.0 - 332.0, Name.of("v_ice"): 0.0})
     computed = [answer["method_b"] for answer in dharmawardhana.water_content(printed, Context(slipped, None))]
     assert computed == pytest.approx(list(printed.method_b), rel=0.006)
 
 
 def test_the_filling_data_give_his_dmu0_and_a_dh0_within_two_standard_deviations():
-    model, runs = Model(PR), filling.read_runs("sI")
+    model, runs = ModelSet(PR), filling.read_runs("sI")
     dmu0, dh0 = filling.lattice(model, runs, "sI")[:, 0]
     line = linregress((1 / runs.T - 1 / 273.15)[0], filling.potentials(model, runs, "sI")[0])
     assert (dmu0, dh0) == pytest.approx((line.intercept * 273.15, line.slope))
@@ -68,7 +68,7 @@ def test_the_filling_data_give_his_dmu0_and_a_dh0_within_two_standard_deviations
 
 def test_monte_carlo_agrees_with_linear_propagation():
     """An error in the resistance moves Δμ/T by R ν θ/(1 − θ) times the relative error in the water."""
-    model, runs = Model(PR), filling.read_runs("sI")
+    model, runs = ModelSet(PR), filling.read_runs("sI")
     theta, x = (runs.guest / runs.water * 46 / 6)[0], (1 / runs.T - 1 / 273.15)[0]
     each = 1.987 * 6 / 46 * theta / (1 - theta) * np.sqrt(2) * 1e-4
     expected = np.sqrt(np.linalg.pinv(np.column_stack([x * 0 + 1 / 273.15, x])) ** 2 @ each**2)
@@ -78,7 +78,7 @@ def test_monte_carlo_agrees_with_linear_propagation():
 
 
 def test_the_runs_of_structure_two_give_his_value_only_with_the_cages_of_structure_one():
-    model, runs = Model(PR), filling.read_runs("sII")
+    model, runs = ModelSet(PR), filling.read_runs("sII")
     assert np.isnan(filling.lattice(model, runs, "sII")).all()
     assert filling.lattice(model, runs, "sI")[0, 0] == pytest.approx(224, abs=0.5)
 

@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from regress.content import FITS
-from regress.data.parameter_files import built_in_set
-from regress.parameters import Name
+from regress.core.content import FITS
+from regress.core.parameters import Name
+from regress.sets.files import built_in_set
 
 MAJEED_GROUPS = """H2 CH4 CH3 CH2 CH C CH2= cCH2 aCH aC CH= N2 CO2 CO H2S H2O C= SO2 CH3OH aC_ortho aC_para aC_meta
 =C= cCH O2 CH2OH CH2OCH2"""

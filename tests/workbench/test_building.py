@@ -1,8 +1,8 @@
 import pytest
 
 from regress import InputError
-from regress.content import DATASETS
-from regress.parameters import Name
+from regress.core.content import DATASETS
+from regress.core.parameters import Name
 from regress.workbench.building import BuildMethods
 from regress.workbench.fits import FitMethods
 

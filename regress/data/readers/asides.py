@@ -8,18 +8,18 @@ from collections.abc import Iterator
 from functools import lru_cache
 from math import isclose
 
-from regress.components import WATER, Catalogue
+from regress.core.components import WATER, Catalogue
+from regress.core.errors import InputError
+from regress.core.units import UNITS
 from regress.data.kinds import KINDS, MIXTURE_KINDS
 from regress.data.points import Point
 from regress.data.readers.cells import UNIT, has_number, is_number, plain, unit_named
 from regress.data.readers.columns import Options, flag
-from regress.data.readers.grids import Row
-from regress.data.readers.headers import Column, Role, is_factor, units_of
+from regress.data.readers.grids import GridRow
+from regress.data.readers.headers import HeaderMeaning, Role, is_factor, units_of
 from regress.data.readers.measurements import Measurement
 from regress.data.readers.results import Reading
-from regress.data.readers.tables import Table
-from regress.errors import InputError
-from regress.units import UNITS
+from regress.data.readers.tables import RawTable
 
 _DOSE = re.compile(r"(?<![\d.,])(?=[\d.,]*[1-9])[\d.,]+ ?(?:(?:wt|mass|mole?|vol|w)?[. ]*%|mol/(?:kg|l)|molal|m\b|ppm)")
 _BY_MASS = re.compile(r"\b(mass|weight) (fraction|per ?cent)|\bin (wt|mass|weight)[. ]*%(?! \w)", re.I)
@@ -50,7 +50,9 @@ _STATED = re.compile(
 _BOUNDARY = re.compile(r"bub|dew|sat|eq|diss|boil|freez|hydrate|solub", re.I)
 
 
-def refuse_guessed_kind(columns: list[Column], rows: list[Measurement], reading: Reading, options: Options) -> None:
+def refuse_guessed_kind(
+    columns: list[HeaderMeaning], rows: list[Measurement], reading: Reading, options: Options
+) -> None:
     """T, P and a composition are also the conditions of a density or a viscosity, and then no phase boundary."""
     notes = {
         c.header: [row.notes[c.header] for row in rows if c.header in row.notes][:20]
@@ -81,7 +83,7 @@ def _is_measured(header: str, cells: list[str]) -> bool:
 
 
 def refuse_lost_facts(
-    table: Table, columns: list[Column], points: list[Point], options: Options, supplied: set[Column]
+    table: RawTable, columns: list[HeaderMeaning], points: list[Point], options: Options, supplied: set[HeaderMeaning]
 ) -> None:
     """`supplied` is what rows took from --set and from lines such as T = 300 K."""
     catalogue, free = options.catalogue, {n: one for n, one in enumerate(columns) if not one.is_chosen}
@@ -129,7 +131,9 @@ def _against_set(text: str, point: Point, known: set[str], is_set: set[str], cat
             yield f"gives another {key} than --set does"
 
 
-def _overrules(column: Column, cell: str, varies: bool, point: Point, is_set: set[str], catalogue: Catalogue) -> bool:
+def _overrules(
+    column: HeaderMeaning, cell: str, varies: bool, point: Point, is_set: set[str], catalogue: Catalogue
+) -> bool:
     """Whether --set gives a row another gas or inhibitor than a text of its own seems to."""
     is_naming, is_label = column.key in ("system", "component"), len(cell) < 40
     names = _gases(cell, catalogue, is_naming) if is_naming or is_label else set()
@@ -190,7 +194,7 @@ def _gases(text: str, catalogue: Catalogue, is_naming: bool = False) -> set[str]
     return {one.name for one in meant if is_naming and one.name != WATER and not one.is_dissolved}
 
 
-def _of_units(line: Row, is_above: bool, columns: dict[int, Column]) -> Iterator[str]:
+def _of_units(line: GridRow, is_above: bool, columns: dict[int, HeaderMeaning]) -> Iterator[str]:
     """What a line says of the columns' units, against their headers."""
     text, cells = line.text, {n: cell for n, cell in enumerate(line.cells) if is_above and not is_number(cell)}
     # A mass fraction that is mentioned beside a mole fraction, a purity or a column w is taken to be another quantity.

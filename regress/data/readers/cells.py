@@ -7,8 +7,8 @@ from functools import lru_cache
 from math import isfinite
 from typing import NamedTuple
 
-from regress.errors import InputError
-from regress.units import UNITS, Unit
+from regress.core.errors import InputError
+from regress.core.units import UNITS, Unit
 
 
 class Number(NamedTuple):

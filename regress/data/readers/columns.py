@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from shlex import quote
 
-from regress.components import Catalogue
+from regress.core.components import Catalogue
+from regress.core.errors import InputError, suggestion
+from regress.core.units import UNITS
 from regress.data.readers.cells import has_number, is_number, parted, plain, unit_named
-from regress.data.readers.headers import Column, Role, understand, units_of
-from regress.data.readers.tables import Table
-from regress.errors import InputError, suggestion
-from regress.units import UNITS
+from regress.data.readers.headers import HeaderMeaning, Role, understand, units_of
+from regress.data.readers.tables import RawTable
 
 _EXAMPLES = (
     *("T_K", "P_MPa", "Psat_MPa", "x1", "y1", "x1_second", "component", "component_1", "component_2", "kind"),
@@ -59,15 +59,15 @@ class Options:
         for key in (key for key in self.map if not isinstance(key, str)):
             raise InputError(f"map: {key!r} is no header. Give text, as 'Pressure', or '1' for the first column.")
         self._mapped = {_fold(key): self._named(to, f"--map {key}={to}") for key, to in self.map.items()}
-        self._understood: dict[str, Column] = {}
+        self._understood: dict[str, HeaderMeaning] = {}
         self._headers: dict[str, str] = {}
 
-    def meaning(self, header: str) -> Column:
+    def meaning(self, header: str) -> HeaderMeaning:
         if header not in self._understood:
             self._understood[header] = self.mapped(header) or understand(header, self.catalogue)
         return self._understood[header]
 
-    def mapped(self, header: str, *aliases: str) -> Column | None:
+    def mapped(self, header: str, *aliases: str) -> HeaderMeaning | None:
         found = (self._mapped[key] for key in map(_fold, (header, *aliases)) if key in self._mapped)
         return next((replace(column, header=header, is_chosen=True) for column in found), None)
 
@@ -80,7 +80,7 @@ class Options:
             hint = suggestion(key, headers) or f" The headers are {', '.join(map(repr, headers[:30])) or 'missing'}."
             raise InputError(f"--map {key}={self.map[key]}: there is no header {key!r}.{hint}")
 
-    def _named(self, name: str, flag: str) -> Column:
+    def _named(self, name: str, flag: str) -> HeaderMeaning:
         column = understand(name, self.catalogue)
         if column.role is Role.QUANTITY and not column.unit and not column.spread:
             units = units_of(column.key)
@@ -91,13 +91,13 @@ class Options:
         return column
 
 
-def columns_of(table: Table, options: Options, remarks: list[str], taken: Collection[int]) -> list[Column]:
+def columns_of(table: RawTable, options: Options, remarks: list[str], taken: Collection[int]) -> list[HeaderMeaning]:
     """One column for each header, but those `taken` by another reader. A doubt is refused, with the flag to add."""
     numbers = [str(n + 1) for n in range(len(table.names))]
     options.saw([*table.names, *table.headers, *numbers])
     cells = [[row.cells[n] for row in table.rows if row.cells[n]] for n in range(len(numbers))]
     mapped = {n: column for n in range(len(numbers)) if (column := options.mapped(*table.aliases(n)))}
-    mapped |= {n: Column(table.headers[n], Role.LABEL, is_chosen=True) for n in taken}
+    mapped |= {n: HeaderMeaning(table.headers[n], Role.LABEL, is_chosen=True) for n in taken}
     if table.names == numbers and not mapped:
         raise InputError("has no header. Name its columns by number, as in --map 1=T_K --map 2=P_MPa --map 3=x1.")
     columns = [mapped.get(n) or _understood(*table.aliases(n)[:2], own, options) for n, own in enumerate(cells)]
@@ -106,13 +106,13 @@ def columns_of(table: Table, options: Options, remarks: list[str], taken: Collec
     for n, column in enumerate(columns):
         if n not in mapped and (rival := meant.get(_subject(column))):
             remarks.append(f"column {column.header!r} is kept as a note, as --map puts {rival.header!r} in its place.")
-            columns[n] = Column(column.header, is_chosen=True)
+            columns[n] = HeaderMeaning(column.header, is_chosen=True)
         elif column.role is Role.AMOUNT and not column.unit:
             columns[n] = replace(column, unit=options.composition)
         if stated and column.coverage == 2 and "=" not in column.header:
             columns[n] = replace(columns[n], coverage=float(stated[1]))
     for n in sorted(range(len(columns)), key=lambda n: bool(columns[n].spread or columns[n].role is Role.UNCERTAINTY)):
-        note = Column(columns[n].header, is_chosen=columns[n].is_chosen)
+        note = HeaderMeaning(columns[n].header, is_chosen=columns[n].is_chosen)
         columns[n] = _settled(n, columns, cells[n], options, remarks) or note
     for column in (column for n, column in enumerate(columns) if n not in mapped and column.is_numeric and cells[n]):
         _refuse_at_odds(column, columns)
@@ -120,7 +120,7 @@ def columns_of(table: Table, options: Options, remarks: list[str], taken: Collec
     labels = set[str]()
     for n in sorted(range(len(columns)), key=lambda n: (n not in mapped, _fold(columns[n].header) != columns[n].name)):
         if (column := columns[n]).role is Role.LABEL and column.key in labels - {""}:
-            column = columns[n] = Column(column.header)
+            column = columns[n] = HeaderMeaning(column.header)
         if column.role is Role.NOTE and (not column.header or column.header in (one.header for one in columns[:n])):
             columns[n] = replace(column, header=f"{column.header or 'column'} {n + 1}")
         labels.add(column.key)
@@ -135,11 +135,11 @@ def _fold(header: str) -> str:
     return plain(header).casefold()
 
 
-def _subject(column: Column) -> tuple[str, bool]:
+def _subject(column: HeaderMeaning) -> tuple[str, bool]:
     return column.name.replace("Psat", "P").casefold(), bool(column.spread)
 
 
-def _understood(header: str, name: str, cells: list[str], options: Options) -> Column:
+def _understood(header: str, name: str, cells: list[str], options: Options) -> HeaderMeaning:
     """The unit may stand in the header, in a row below it or in every cell."""
     column, bare = options.meaning(header), options.meaning(name)
     if header.startswith(f"{name} (") and not column.is_settled:
@@ -154,7 +154,9 @@ def _understood(header: str, name: str, cells: list[str], options: Options) -> C
     return column
 
 
-def _settled(n: int, columns: list[Column], cells: list[str], options: Options, remarks: list[str]) -> Column | None:
+def _settled(
+    n: int, columns: list[HeaderMeaning], cells: list[str], options: Options, remarks: list[str]
+) -> HeaderMeaning | None:
     """A column as the others and its cells show it to be. None makes it a note."""
     column, everything = columns[n], [*columns, *(constant for constant, _ in options.constants)]
     given = {one.key for one in everything if one.is_numeric and one.unit and not one.spread}
@@ -187,7 +189,7 @@ def _settled(n: int, columns: list[Column], cells: list[str], options: Options, 
     return column
 
 
-def _refuse_at_odds(column: Column, columns: list[Column]) -> None:
+def _refuse_at_odds(column: HeaderMeaning, columns: list[HeaderMeaning]) -> None:
     header, amounts = column.header, [one for one in columns if one.role is Role.AMOUNT and not one.spread]
     # Tables of dew points often call the cell's charge x, though it is the vapor.
     if column.key == "P" and "dew" in _fold(header) and amounts and all(one.key == "x" for one in amounts):
@@ -203,7 +205,9 @@ def _refuse_at_odds(column: Column, columns: list[Column]) -> None:
             )
 
 
-def _uncertainty(n: int, columns: list[Column], everything: list[Column], remarks: list[str]) -> Column | None:
+def _uncertainty(
+    n: int, columns: list[HeaderMeaning], everything: list[HeaderMeaning], remarks: list[str]
+) -> HeaderMeaning | None:
     """An uncertainty takes from the column that it belongs to whatever its own header leaves out."""
     column = columns[n]
     if column.role is Role.UNCERTAINTY:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from regress.components import Component
+from regress.core.components import Component
+from regress.core.errors import InputError
 from regress.data.readers.cells import Number
-from regress.errors import InputError
 
 SUM_TOLERANCE = 0.02
 

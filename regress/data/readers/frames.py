@@ -6,10 +6,10 @@ from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Self
 
+from regress.core.errors import InputError
 from regress.data.readers import limits
 from regress.data.readers.cells import Typed, is_number
-from regress.data.readers.grids import Row, is_rule
-from regress.errors import InputError
+from regress.data.readers.grids import GridRow, is_rule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,7 @@ class Frame:
     def __str__(self) -> str:
         return self.place
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[GridRow]:
         """The header, then each row that holds anything. The named levels of the index are the last columns."""
         table, index = self.table, self.table.index
         limits.at_most(len(table), limits.ROWS, "rows")
@@ -48,8 +48,8 @@ class Frame:
         columns = [*(column for _, column in table.items()), *(index.get_level_values(n).to_series() for n in levels)]
         shown = map(repr, index) if index.is_unique else (f"iloc[{n}]" for n in range(len(index)))
         lines = (_Line(position, label) for position, label in enumerate(shown))
-        body = (Row(line, cells) for line, *cells in zip(lines, *map(_cells, columns), strict=True))
-        return [row for row in (Row(_Line(-1, "of headers"), headers), *body) if not is_rule(row.cells)]
+        body = (GridRow(line, cells) for line, *cells in zip(lines, *map(_cells, columns), strict=True))
+        return [row for row in (GridRow(_Line(-1, "of headers"), headers), *body) if not is_rule(row.cells)]
 
 
 def _header(label: object) -> str:

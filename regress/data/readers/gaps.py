@@ -5,16 +5,18 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from itertools import pairwise
 
-from regress.data.readers.headers import Column, Role
-from regress.data.readers.tables import ABSENT, Table
-from regress.errors import InputError
+from regress.core.errors import InputError
+from regress.data.readers.headers import HeaderMeaning, Role
+from regress.data.readers.tables import ABSENT, RawTable
 
 _DITTO = re.compile(r"[\"〃”“„]|''|,,|-(\"|〃|ii?)-|ditto|do\.|id(em|\.)|ibid\.?|same|(same )?as above", re.I)
 # The keys that may be given once. The columns of one key are empty together, and so are the components and the gas.
 _CARRIED = {"z": "component"} | {k: k for k in ("component", "system", "source", "solute", "T", "P", "w", "x", "y")}
 
 
-def fill_down(table: Table, columns: Sequence[Column], sought: Container[int], constants: Iterable[Column]) -> None:
+def fill_down(
+    table: RawTable, columns: Sequence[HeaderMeaning], sought: Container[int], constants: Iterable[HeaderMeaning]
+) -> None:
     rows, groups = table.rows, defaultdict[str, list[int]](list)
     for n, column in enumerate(columns):
         for above, row in pairwise(rows if column.role is not Role.NOTE else ()):

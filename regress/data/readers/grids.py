@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from charset_normalizer import from_bytes
 
+from regress.core.errors import InputError
 from regress.data.readers import limits
 from regress.data.readers.cells import Typed, has_number, is_number, unmarked
-from regress.errors import InputError
 
 WIDE, NARROW = "  ", " "  # aligned text, whose cells lie two spaces apart or one
 DELIMITERS = ("\t", ";", ",", "|")
@@ -29,7 +29,7 @@ _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ", b":c/")
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     line: int
     cells: list[str]
     spans: tuple[tuple[int, int], ...] = ()  # of the cells of aligned text
@@ -64,7 +64,7 @@ def decode(content: bytes) -> str:
     return text
 
 
-def split(text: str, delimiter: str) -> Iterator[Row]:
+def split(text: str, delimiter: str) -> Iterator[GridRow]:
     """The rows that hold anything. Rules, such as ------, are left out."""
     rows = _aligned(text, delimiter) if delimiter in _TOKENS else _delimited(text, delimiter)
     return (row for row in rows if not is_rule(row.cells))
@@ -74,24 +74,24 @@ def is_rule(cells: list[str]) -> bool:
     return not any(cell.strip("-=_+:|─—– ") for cell in cells)
 
 
-def _aligned(text: str, delimiter: str) -> Iterator[Row]:
+def _aligned(text: str, delimiter: str) -> Iterator[GridRow]:
     for line, characters in enumerate(text.expandtabs().split("\n"), 1):
         tokens = list(_TOKENS[delimiter].finditer(characters))
-        yield Row(line, [token[0].strip('"') for token in tokens], tuple(token.span() for token in tokens))
+        yield GridRow(line, [token[0].strip('"') for token in tokens], tuple(token.span() for token in tokens))
 
 
-def _delimited(text: str, delimiter: str) -> Iterator[Row]:
+def _delimited(text: str, delimiter: str) -> Iterator[GridRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
-            yield Row(line, [cell.strip() for cell in cells])
+            yield GridRow(line, [cell.strip() for cell in cells])
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(f"row {line}: a quotation mark is not closed. Close or remove it.") from None
 
 
-def refuse_open_quotes(text: str, delimiter: str, rows: Iterable[Row]) -> None:
+def refuse_open_quotes(text: str, delimiter: str, rows: Iterable[GridRow]) -> None:
     """A stray quotation mark makes one cell of the rows after it."""
     for row in rows:
         inner = (line for cell in row.cells if "\n" in cell for line in cell.split("\n")[1:])
@@ -113,7 +113,7 @@ class _Sheet(NamedTuple):
     hidden: set[int]
 
 
-def sheets(content: bytes) -> dict[str, Iterator[Row]]:
+def sheets(content: bytes) -> dict[str, Iterator[GridRow]]:
     """The sheets of a workbook, each read when it is asked for. Formulas give their saved values."""
     with _as_workbook(), warnings.catch_warnings(action="ignore"):
         return {name: _rows(sheet) for name, sheet in (_xlsx if content.startswith(_XLSX) else _xls)(content)}
@@ -129,7 +129,7 @@ def _as_workbook() -> Iterator[None]:
         raise InputError(f"cannot be read as a workbook ({error}). Save it as .xlsx, without a password.") from None
 
 
-def _rows(sheet: _Sheet) -> Iterator[Row]:
+def _rows(sheet: _Sheet) -> Iterator[GridRow]:
     """A merged cell stands in each row that it covers."""
     starts: dict[int, dict[int, int]] = {}
     for column, first, last in sheet.merged:
@@ -142,7 +142,7 @@ def _rows(sheet: _Sheet) -> Iterator[Row]:
                 limits.at_most(line, limits.ROWS, "rows")
                 covered |= {n: (last, cells[n]) for n, last in starts.get(line, {}).items() if n in cells}
                 cells = {n: text for n, (last, text) in covered.items() if line <= last} | cells
-                yield Row(line, [cells.get(n, "") for n in range(max(cells) + 1)], is_hidden=line in sheet.hidden)
+                yield GridRow(line, [cells.get(n, "") for n in range(max(cells) + 1)], is_hidden=line in sheet.hidden)
 
 
 def _text(value: Any, style: str) -> str:

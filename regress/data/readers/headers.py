@@ -8,9 +8,9 @@ from functools import cached_property
 from itertools import pairwise
 from math import log10
 
-from regress.components import WATER, Catalogue
+from regress.core.components import WATER, Catalogue
+from regress.core.units import UNITS, Unit
 from regress.data.readers.cells import SHARES, UNIT, plain, unit_named, unmarked
-from regress.units import UNITS, Unit
 
 NOTE = "note:"  # before a header, keeps the column as a note whatever it looks like
 
@@ -26,7 +26,7 @@ class Role(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class HeaderMeaning:
     header: str
     role: Role = Role.NOTE
     key: str = ""
@@ -145,17 +145,17 @@ _UNCLEAR = {
 }
 
 
-def understand(header: str, catalogue: Catalogue) -> Column:
+def understand(header: str, catalogue: Catalogue) -> HeaderMeaning:
     if header.startswith(NOTE):
-        return Column(header.removeprefix(NOTE), is_chosen=True)
+        return HeaderMeaning(header.removeprefix(NOTE), is_chosen=True)
     text = unmarked(header).rstrip(":*")
     if len(text) > 100:
-        return Column(header)
+        return HeaderMeaning(header)
     for key, spellings in _LABELS.items():
         if re.fullmatch(spellings, text.replace("_", " "), re.I):
-            return Column(header, Role.LABEL, key)
+            return HeaderMeaning(header, Role.LABEL, key)
     if match := _COMPONENT.fullmatch(text):
-        return Column(header, Role.COMPONENT, "component", "2" if "solvent" in text.lower() else _number(match))
+        return HeaderMeaning(header, Role.COMPONENT, "component", "2" if "solvent" in text.lower() else _number(match))
     text = re.sub(r" ?(\[-\]|\(-\)|/ ?-)$", "", _MEASURED.sub("", text).strip())  # a dash stands for no unit
     text = re.sub(r" \(([lv]), ", r" \1 (", text)  # NIST's WebBook has "Density (l, kg/m3)"
     found = _measured(text, catalogue) or _uncertainty(text, catalogue) or _worded(text, catalogue)
@@ -188,7 +188,7 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
         yield text[:cut].rstrip(" _/,"), re.sub(r"^ in ", "", text[cut:])
 
 
-def _measured(text: str, catalogue: Catalogue) -> Column | None:
+def _measured(text: str, catalogue: Catalogue) -> HeaderMeaning | None:
     if match := re.fullmatch(rf"{_FACTOR} ?[×*]? ?(.+)", text, re.I):  # 10^4 x1
         column = _quantity(match[2]) or _amount(match[2], catalogue)
         if column:
@@ -203,7 +203,7 @@ def _measured(text: str, catalogue: Catalogue) -> Column | None:
     return _quantity(text) or _amount(text, catalogue)
 
 
-def _quantity(text: str) -> Column | None:
+def _quantity(text: str) -> HeaderMeaning | None:
     unitless = []
     for stem, rest in _splits(text):
         for key in (key for key, spellings in _STEMS.items() if spellings.fullmatch(stem.removesuffix("."))):
@@ -211,30 +211,30 @@ def _quantity(text: str) -> Column | None:
             if match := re.fullmatch(rf"[ _/,(\[]*{_FACTOR} ?[×*]? ?(.+)", rest):  # P / 10^5 Pa
                 scale, rest = 10.0 ** _power(match[1]), match[2]
             if (unit := unit_named(rest)) in units_of(key):
-                return Column("", Role.QUANTITY, key, unit=unit, scale=scale)
-            unitless.append(None if _DERIVED.search(rest) else Column("", Role.QUANTITY, key))
+                return HeaderMeaning("", Role.QUANTITY, key, unit=unit, scale=scale)
+            unitless.append(None if _DERIVED.search(rest) else HeaderMeaning("", Role.QUANTITY, key))
     if unitless:
         return unitless[0]
     unit = unit_named(text)
     if unit in units_of("P") or (unit in units_of("T") and len(text.strip("()[]")) > 1):
-        return Column("", Role.QUANTITY, "P" if unit in units_of("P") else "T", unit=unit)
+        return HeaderMeaning("", Role.QUANTITY, "P" if unit in units_of("P") else "T", unit=unit)
     if match := re.fullmatch(r"([TP])(\w+)", text, re.I):  # TK, Pbar
         key, unit = match[1].upper(), unit_named(match[2])
         if unit in units_of(key) and unit not in ("C", "F", "R"):  # Tc, Tf and Tr mean other things
-            return Column("", Role.QUANTITY, key, unit=unit)
+            return HeaderMeaning("", Role.QUANTITY, key, unit=unit)
     return None
 
 
-def _amount(text: str, catalogue: Catalogue) -> Column | None:
+def _amount(text: str, catalogue: Catalogue) -> HeaderMeaning | None:
     if unit_named(text) in ("mass_percent", "mass_fraction", "mol_kg"):  # of the row's solute
-        return Column("", Role.AMOUNT, "w", unit=unit_named(text))
+        return HeaderMeaning("", Role.AMOUNT, "w", unit=unit_named(text))
     if (match := re.fullmatch(r"(.+?)[ _/,(\[]*(vol\.? ?%|% ?v(ol|/v))[)\]]?", text, re.I)) and (
         gas := _amount_named(match[1], "percent", catalogue)
     ):
         return gas if gas.key in ("y", "z") else None  # only in a gas are volumes as moles
     # The unit follows the name, as in x1 (ppm), or leads it, as in wt% methanol.
     ways = [*_splits(text), *((re.sub(r"^[ _,]+(of )?", "", rest), unit) for unit, rest in _splits(text) if rest)]
-    found: list[Column] = []
+    found: list[HeaderMeaning] = []
     for name, rest in ways:
         unit = unit_named(rest)
         if not rest or unit in (*UNITS["composition"], *SHARES):
@@ -244,7 +244,7 @@ def _amount(text: str, catalogue: Catalogue) -> Column | None:
     return next(known, found[-1] if found else None)
 
 
-def _worded(text: str, catalogue: Catalogue) -> Column | None:
+def _worded(text: str, catalogue: Catalogue) -> HeaderMeaning | None:
     """An amount whose phase is put in words, as in `Mole fraction of methane in the liquid`."""
     found = list(_PHASE.finditer(text := text.replace("_", " ")))
     phase, *others = {key for match in found for key in _PHASE_WORDS if match[key]} or {""}
@@ -260,14 +260,14 @@ def _worded(text: str, catalogue: Catalogue) -> Column | None:
     return column if is_kept else replace(column, key=phase)
 
 
-def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
+def _amount_named(name: str, unit: str, catalogue: Catalogue) -> HeaderMeaning | None:
     second = False
     if re.fullmatch("water[ _]content", name, re.I) and unit:
         letter, subject = "y", WATER
     elif matches := catalogue.matches(name) or catalogue.matches(name.strip("()[]")):
         dissolved = matches[0].is_dissolved or (matches[0].name == WATER and unit.startswith("mass"))
         if dissolved and unit in ("", *SHARES):
-            return Column("", Role.UNCLEAR, "amount", matches[0].name)
+            return HeaderMeaning("", Role.UNCLEAR, "amount", matches[0].name)
         letter, subject = "w" if dissolved else "x" if unit == "mol_kg" else "z", name.strip("[]")
     elif match := _NUMBERED.fullmatch(re.sub(r"^\((.*)\)$", r"\1", name)):
         letter, second, bare = match["letter"].lower(), bool(match["second"]), name.lower() in ("w", "m", "z")
@@ -287,10 +287,10 @@ def _amount_named(name: str, unit: str, catalogue: Catalogue) -> Column | None:
         letter, unit = "w", unit or "mol_kg"
     if unit in SHARES or (letter == "w" and not unit):
         unit = f"{'mass' if letter == 'w' else 'mole'}_{unit or 'fraction'}"
-    return Column("", Role.AMOUNT, "second" if second else letter, subject, unit)
+    return HeaderMeaning("", Role.AMOUNT, "second" if second else letter, subject, unit)
 
 
-def _uncertainty(text: str, catalogue: Catalogue) -> Column | None:
+def _uncertainty(text: str, catalogue: Catalogue) -> HeaderMeaning | None:
     """u_T_K, u(T)/K, 10^4 u(x1), ur(p), urho. Journals write U(p) for an expanded one, as a rule with k = 2."""
     stated, text = _COVERAGE.search(text), _COVERAGE.sub("", text)
     prefix = rf"(?P<factor>{_FACTOR} ?[×*]? ?)?(?P<u>u_?[rc]?|σ|sigma|sd|std|unc|uncertainty(?: of| in)?)"
@@ -310,19 +310,19 @@ def _uncertainty(text: str, catalogue: Catalogue) -> Column | None:
     return None
 
 
-def _other(text: str, catalogue: Catalogue) -> Column:
+def _other(text: str, catalogue: Catalogue) -> HeaderMeaning:
     for name, rest in _splits(text):
         if _SPREAD.fullmatch(name) and (unit_named(rest) or not rest):
-            return Column("", Role.UNCERTAINTY, unit=unit_named(rest))
+            return HeaderMeaning("", Role.UNCERTAINTY, unit=unit_named(rest))
     # An inhibitor that passed for a note would change what every row means.
     words = re.findall(r"[a-z][a-z\d%]*", text, re.I)
     names = (*words, *map(" ".join, pairwise(words)), *(word[1:] for word in words if word[0] in "cmwx"))
     solutes = [one.name for name in names for one in catalogue.matches(name) if one.is_dissolved]
     units = {unit_named(part) for parts in _splits(text) for part in parts}
     if _DERIVED.search(text) or text.startswith(("Δ", "δ")):
-        return Column("")
+        return HeaderMeaning("")
     doubts = [key for key, pattern in _UNCLEAR.items() if re.search(pattern, text, re.I)]
     if doubts or solutes or units & {"mass_percent", "mol_kg"}:
-        return Column("", Role.UNCLEAR, [*doubts, "amount"][0], solutes[0] if solutes else "")
+        return HeaderMeaning("", Role.UNCLEAR, [*doubts, "amount"][0], solutes[0] if solutes else "")
     pressures = [unit for _, rest in _splits(text) if (unit := unit_named(rest)) in UNITS["pressure"]]
-    return Column("", Role.UNCLEAR, "pressure", unit=pressures[0]) if pressures else Column("")
+    return HeaderMeaning("", Role.UNCLEAR, "pressure", unit=pressures[0]) if pressures else HeaderMeaning("")

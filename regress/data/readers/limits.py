@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from regress.errors import InputError
+from regress.core.errors import InputError
 
 MEGABYTE = 1_000_000
 BYTES = 100 * MEGABYTE  # of a table, a workbook or one ThermoML file

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import hypot, isnan
 
-from regress.components import WATER, Catalogue, Component
+from regress.core.components import WATER, Catalogue, Component
+from regress.core.errors import InputError, suggestion
 from regress.data.kinds import KINDS, MIXTURE_KINDS, PHASES
 from regress.data.points import Basis, Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, check_sum, mass_fractions, mole_fractions, tidy
-from regress.errors import InputError, suggestion
 
 _KIND_SPELLINGS = {
     "aqueous": "solubility",

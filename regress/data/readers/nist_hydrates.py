@@ -2,12 +2,12 @@
 
 import re
 
-from regress.components import WATER, Catalogue, Component
+from regress.core.components import WATER, Catalogue, Component
+from regress.core.errors import InputError, located
 from regress.data.readers.cells import Number, decimal_marks, number
 from regress.data.readers.compositions import Amount
 from regress.data.readers.measurements import Measurement
-from regress.data.readers.tables import Table
-from regress.errors import InputError, located
+from regress.data.readers.tables import RawTable
 
 # As in "CH4 + CO2 + H2O in Hydrate sI + Aqueous Liquid + Vapor".
 _SYSTEM = re.compile(r"(?=.{,400}$)(.+ \+ .+) in (.*(?:Hydrate|Aqueous Liquid|Ice).*)", re.I)
@@ -19,7 +19,7 @@ _CITATION = ("authors", "title", "source", "year")
 class Export:
     """The facts that such an export gives beside T and P: its system, its citation and its compositions."""
 
-    def __init__(self, table: Table, catalogue: Catalogue) -> None:
+    def __init__(self, table: RawTable, catalogue: Catalogue) -> None:
         self._cells, self._catalogue = [row.cells for row in table.rows], catalogue
         self._headers = [header.casefold() for header in table.headers]
         self._facts: dict[str, str] = {}

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from regress.core.errors import InputError
 from regress.data.points import Point
-from regress.errors import InputError
 
 
 @dataclass(frozen=True)

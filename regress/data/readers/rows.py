@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from math import isclose
 from typing import cast, get_args
 
-from regress.components import WATER, Catalogue, Component
+from regress.core.components import WATER, Catalogue, Component
+from regress.core.errors import InputError
+from regress.core.files import unguarded
+from regress.core.units import UNITS
 from regress.data.points import Basis
 from regress.data.readers.cells import Number, decimal_marks, has_number, is_missing, number, parted, plain, unmarked
 from regress.data.readers.columns import Options, flag
 from regress.data.readers.compositions import Amount, check_sum, tidy
 from regress.data.readers.gaps import fill_down
-from regress.data.readers.headers import Column, Role, units_of
+from regress.data.readers.headers import HeaderMeaning, Role, units_of
 from regress.data.readers.measurements import Measurement, kind_named
-from regress.data.readers.tables import Table
-from regress.errors import InputError
-from regress.files import unguarded
-from regress.units import UNITS
+from regress.data.readers.tables import RawTable
 
 _PHASES = {"lw": "Lw", "laq": "Lw", "lhc": "Lhc", "lco2": "Lhc", "i": "I", "h": "H", "v": "V", "g": "V"}
 _RATIO = re.compile(r"(?P<names>[^()]+) \((?P<shares>[\d./: ]+?) ?mol(e|ar)? ?%\)")
@@ -27,13 +27,13 @@ _Key = tuple[str, Component | None]  # a quantity, or a phase and a component
 class RowReader:
     """Turns rows into measurements. Conditions above a row, and then --set, supply what its cells do not."""
 
-    def __init__(self, table: Table, columns: Sequence[Column], options: Options) -> None:
+    def __init__(self, table: RawTable, columns: Sequence[HeaderMeaning], options: Options) -> None:
         self._table, self._columns, self._options = table, columns, options
         self._everything = [*columns, *(column for column, _ in options.constants)]
         self._sought = {n for n, column in enumerate(columns) if self._is_sought(column)}
         fill_down(table, columns, self._sought, dict(options.constants))
         self._marks = _marks(table, columns, options)
-        self.supplied: set[Column] = set()  # the conditions and constants that some row needed
+        self.supplied: set[HeaderMeaning] = set()  # the conditions and constants that some row needed
 
     def measurement(self, n: int) -> Measurement:
         row, conditions, width = self._table.rows[n], self._table.conditions[n], len(self._columns)
@@ -60,7 +60,7 @@ class RowReader:
             self._table.remarks["hidden in the workbook. An import stores such a row as excluded"].append(row.line)
         return facts.measurement()
 
-    def _is_sought(self, column: Column) -> bool:
+    def _is_sought(self, column: HeaderMeaning) -> bool:
         """Whether it is what is to be solved for. An inhibitor or a salt never is."""
         if column.role is Role.QUANTITY:
             return column.key[0] == self._options.sought
@@ -69,7 +69,7 @@ class RowReader:
         given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)
         return self._options.sought == "composition" and column.key in ("x", "y", "second") and not given
 
-    def _system(self, cells: list[tuple[Column, str]]) -> Iterator[tuple[str, str]]:
+    def _system(self, cells: list[tuple[HeaderMeaning, str]]) -> Iterator[tuple[str, str]]:
         """The headers and cells that `methane + propane` or `CO2/N2 (20/80 mol%)` stands for, unless they are given."""
         for text in (plain(cell) for column, cell in cells if column.key == "system"):
             if (ratio := _RATIO.fullmatch(text)) and not any(column.key == "z" for column in self._columns):
@@ -90,11 +90,11 @@ class _Facts:
     found: Measurement = field(default_factory=Measurement)
     labels: dict[str, str] = field(default_factory=dict)
     numbered: dict[int, Component] = field(default_factory=dict)
-    values: dict[_Key, tuple[Column, Number]] = field(default_factory=dict)
-    spreads: dict[_Key, tuple[Column, Number]] = field(default_factory=dict)
+    values: dict[_Key, tuple[HeaderMeaning, Number]] = field(default_factory=dict)
+    spreads: dict[_Key, tuple[HeaderMeaning, Number]] = field(default_factory=dict)
     has_footnote: bool = False
 
-    def take(self, column: Column, cell: str, marks: frozenset[str], own: bool) -> bool:
+    def take(self, column: HeaderMeaning, cell: str, marks: frozenset[str], own: bool) -> bool:
         """False if the cell tells nothing new. Two of the row's `own` must agree."""
         # Densities and enthalpies are those of pure fluids.
         if column.role is Role.NOTE or (column.key.startswith(("rho", "h")) and len(self.numbered) != 1):
@@ -114,7 +114,7 @@ class _Facts:
             raise InputError(f"another column gives component_{index} too. Say which is which with --map.")
         return fresh
 
-    def leave_open(self, column: Column) -> None:
+    def leave_open(self, column: HeaderMeaning) -> None:
         if column.role is Role.AMOUNT and not column.spread:
             numbered = self.numbered.get(int(column.subject)) if column.subject.isdigit() else None
             meant = [numbered] if numbered else self.catalogue.matches(column.subject)
@@ -141,7 +141,7 @@ class _Facts:
             check_sum([one.number.value for one in solution], complete=len(found.components) < 2)
         return found
 
-    def _take_number(self, column: Column, cell: str, marks: frozenset[str], own: bool) -> bool:
+    def _take_number(self, column: HeaderMeaning, cell: str, marks: frozenset[str], own: bool) -> bool:
         text, unit = parted(cell)
         if unit:
             column = _in_unit(column, unit, cell)
@@ -174,7 +174,7 @@ class _Facts:
             )
         return fresh
 
-    def _is_vacant(self, column: Column) -> bool:
+    def _is_vacant(self, column: HeaderMeaning) -> bool:
         """Whether a zero stands under a component that the row does not have, or that need not be identified."""
         if column.subject.isdigit():
             return int(column.subject) > len(self.numbered) > 1
@@ -182,7 +182,7 @@ class _Facts:
             return "solute" not in self.labels
         return column.key in ("z", "w") and len(self.catalogue.matches(column.subject)) != 1
 
-    def _subject(self, column: Column) -> Component:
+    def _subject(self, column: HeaderMeaning) -> Component:
         if column.subject.isdigit():
             if int(column.subject) in self.numbered:
                 return self.numbered[int(column.subject)]
@@ -198,7 +198,7 @@ class _Facts:
             raise InputError(f"{error}{remedy}") from None
 
 
-def _in_unit(column: Column, unit: str, cell: str) -> Column:
+def _in_unit(column: HeaderMeaning, unit: str, cell: str) -> HeaderMeaning:
     """The column as it is for a cell that has its own unit."""
     if column.role is Role.AMOUNT and unit == "ppm":
         unit = "mass_ppm" if column.unit.startswith("mass") else "mole_ppm"
@@ -208,7 +208,7 @@ def _in_unit(column: Column, unit: str, cell: str) -> Column:
     return replace(column, unit=unit)
 
 
-def _marks(table: Table, columns: Sequence[Column], options: Options) -> list[frozenset[str]]:
+def _marks(table: RawTable, columns: Sequence[HeaderMeaning], options: Options) -> list[frozenset[str]]:
     """For each column, and last for what is supplied, the decimal marks that its cells show, else the table's."""
     if options.marks:
         return [frozenset([options.marks])] * len(columns) + [frozenset()]
@@ -223,7 +223,7 @@ def _marks(table: Table, columns: Sequence[Column], options: Options) -> list[fr
     return [frozenset(shared if agreed else marks or shared) for marks in own] + [frozenset(shared)]
 
 
-def _label(found: Measurement, column: Column, text: str) -> None:
+def _label(found: Measurement, column: HeaderMeaning, text: str) -> None:
     match column.key:
         case "kind":
             found.kind = kind_named(text)
@@ -252,7 +252,7 @@ def _label(found: Measurement, column: Column, text: str) -> None:
             found.notes[column.key] = text
 
 
-def _check_range(column: Column, cell: str, value: float, own: bool) -> None:
+def _check_range(column: HeaderMeaning, cell: str, value: float, own: bool) -> None:
     if column.spread:
         if value < 0 or (value > 10 and column.role is Role.AMOUNT):
             raise InputError(f"an uncertainty cannot be {cell}. Correct it.")
@@ -269,5 +269,5 @@ def _check_range(column: Column, cell: str, value: float, own: bool) -> None:
         raise InputError(f"{cell} {column.unit} is impossible for {column.key}. Correct it, or its unit with --map.")
 
 
-def _measure(column: Column) -> str:
+def _measure(column: HeaderMeaning) -> str:
     return "mol/kg" if column.unit == "mol_kg" else "kg/kg" if column.unit.startswith("mass") else "mol/mol"

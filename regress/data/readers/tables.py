@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
+from regress.core.errors import InputError
 from regress.data.readers import grids, limits
 from regress.data.readers.cells import Typed, is_missing, is_number, unit_named
-from regress.data.readers.grids import Row
-from regress.data.readers.headers import Column, Role, is_factor
-from regress.errors import InputError
+from regress.data.readers.grids import GridRow
+from regress.data.readers.headers import HeaderMeaning, Role, is_factor
 
-Meaning = Callable[[str], Column]
+Meaning = Callable[[str], HeaderMeaning]
 
 SEARCHED = 200  # rows in which the header is looked for
 ABSENT = Typed("")  # under a header that the row's own block lacks: empty, but not left empty
@@ -30,15 +30,17 @@ _CALCULATED = re.compile(r"\b(calc|cal\b|model|pred|dev|error|correl|uncert)", r
 
 
 @dataclass
-class Table:
+class RawTable:
     delimiter: str = ""  # none in a workbook
     headers: list[str] = field(default_factory=list)  # whole, with their units; numbers from 1 if the file has none
     names: list[str] = field(default_factory=list)  # as they stand in the header row
-    rows: list[Row] = field(default_factory=list)  # each as wide as the headers
+    rows: list[GridRow] = field(default_factory=list)  # each as wide as the headers
     # For each row, what lines such as T = 300 K state: by quantity or phase, headers and their cells.
     conditions: list[dict[str, dict[str, str]]] = field(default_factory=list)
-    asides: list[tuple[int, Row]] = field(default_factory=list)  # titles, comments, footnotes; with the rows above them
-    ignored: list[Row] = field(default_factory=list)  # rows that could be taken for data
+    asides: list[tuple[int, GridRow]] = field(
+        default_factory=list
+    )  # titles, comments, footnotes; with the rows above them
+    ignored: list[GridRow] = field(default_factory=list)  # rows that could be taken for data
     remarks: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))  # each with its lines
 
     def aliases(self, n: int) -> tuple[str, str, str]:
@@ -46,7 +48,7 @@ class Table:
         return self.headers[n], self.names[n], str(n + 1)
 
 
-def text_table(text: str, meaning: Meaning, to_solve: bool) -> Table:
+def text_table(text: str, meaning: Meaning, to_solve: bool) -> RawTable:
     """The delimiter is the one that makes most sense of the header, and then of the numbers."""
     text = re.sub(r'\A"?sep=.?"?[,;\t]*$', "", text, flags=re.M | re.I)  # Excel's hint
     text = text if _QUOTATION.search(text) else text.replace('"', "〃")  # as they are ditto marks
@@ -72,16 +74,16 @@ def text_table(text: str, meaning: Meaning, to_solve: bool) -> Table:
     return find_table(rows, meaning, delimiter, to_solve)
 
 
-def has_table(rows: Sequence[Row], meaning: Meaning) -> bool:
+def has_table(rows: Sequence[GridRow], meaning: Meaning) -> bool:
     return min(_header(rows, meaning)[1]) > 0 and any(row.numbers for row in rows)
 
 
-def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str, to_solve: bool) -> Table:
+def find_table(rows: Sequence[GridRow], meaning: Meaning, delimiter: str, to_solve: bool) -> RawTable:
     """A table is one or more blocks, each under a header of its own. Among rows `to_solve`, a label may be anything."""
     limits.at_most(max((len(row.cells) for row in rows), default=0), limits.COLUMNS, "columns")
     if not rows:
         raise InputError("is empty. Give a file with a header and rows of measurements.")
-    rows, table = _below_each_other(rows, _header(rows, meaning)[0], meaning), Table(delimiter)
+    rows, table = _below_each_other(rows, _header(rows, meaning)[0], meaning), RawTable(delimiter)
     start, _ = _header(rows, meaning)
     block, conditions = _Block(rows, start, meaning, table), dict[str, dict[str, str]]()
     # Labels that look like comments or sums. Among numbered rows, #3 is the third, struck out.
@@ -118,11 +120,11 @@ def find_table(rows: Sequence[Row], meaning: Meaning, delimiter: str, to_solve: 
     return table
 
 
-def is_summary(row: Row) -> bool:
+def is_summary(row: GridRow) -> bool:
     return bool(_SUMMARY.fullmatch(row.filled[0]))
 
 
-def _header(rows: Sequence[Row], meaning: Meaning) -> tuple[int, tuple[int, int]]:
+def _header(rows: Sequence[GridRow], meaning: Meaning) -> tuple[int, tuple[int, int]]:
     """Where the table starts, with the count of the header's T and P columns and of all that are understood."""
     best, score, budget = -1, (0, 0), 5 * limits.COLUMNS
     for n, row in enumerate(rows[:SEARCHED]):
@@ -150,13 +152,13 @@ def _header(rows: Sequence[Row], meaning: Meaning) -> tuple[int, tuple[int, int]
     return (first - 1 if named else first), (0, 0)
 
 
-def _is_header(row: Row, meaning: Meaning) -> bool:
+def _is_header(row: GridRow, meaning: Meaning) -> bool:
     columns = [] if row.numbers or _is_units(row) else list(map(meaning, _uncommented(row).filled))
     roles = [column.role for column in columns if column.is_numeric and column.is_settled]
     return Role.QUANTITY in roles and len(roles) >= max(2, len(columns) / 2)
 
 
-def _below_each_other(rows: Sequence[Row], start: int, meaning: Meaning) -> Sequence[Row]:
+def _below_each_other(rows: Sequence[GridRow], start: int, meaning: Meaning) -> Sequence[GridRow]:
     """Blocks that stand side by side, under the same headers, each with the title that is above it."""
     head = rows[start]
     edges = [n for n, cell in enumerate(head.cells) if cell == head.filled[0]]
@@ -174,16 +176,16 @@ def _below_each_other(rows: Sequence[Row], start: int, meaning: Meaning) -> Sequ
     return [row for row in (*cut, *rows[end:]) if row.filled]
 
 
-def _uncommented(row: Row) -> Row:
+def _uncommented(row: GridRow) -> GridRow:
     if not row.is_comment or (row.cells[0] == "#" and not row.spans):  # a column of row numbers is often called #
         return row
     first = row.cells[0].lstrip("#/%! ")
     skip = 1 if row.spans and not first else 0
     cells = [cell.rstrip(",;") if row.spans else cell for cell in (first, *row.cells[1:])]
-    return Row(row.line, cells[skip:], row.spans[skip:])
+    return GridRow(row.line, cells[skip:], row.spans[skip:])
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: GridRow) -> bool:
     cells = [cell for cell in row.filled if not is_missing(cell.strip("()[]")) and cell != "1"]
     return not any(map(is_number, cells)) and 2 * sum(bool(unit_named(cell)) for cell in cells) >= len(cells) > 0
 
@@ -196,7 +198,7 @@ def _with_unit(name: str, unit: str) -> str:
     return name if is_there else f"{name} ({unit})" if name else unit
 
 
-def _joined(upper: Row, lower: Row, meaning: Meaning) -> list[str]:
+def _joined(upper: GridRow, lower: GridRow, meaning: Meaning) -> list[str]:
     """The headers that two rows make together, if they do. An upper cell spans the empty ones to its right."""
     if any(row.numbers or row.spans or row.is_comment or re.search("[:=]", row.text) for row in (upper, lower)):
         return []
@@ -213,7 +215,7 @@ def _joined(upper: Row, lower: Row, meaning: Meaning) -> list[str]:
     return headers if gains and not is_title and (len(lower.filled) > 1 or not lower.cells[0]) else []
 
 
-def _conditions(row: Row, meaning: Meaning, may_be_bare: bool) -> dict[str, dict[str, str]]:
+def _conditions(row: GridRow, meaning: Meaning, may_be_bare: bool) -> dict[str, dict[str, str]]:
     """What a line such as `T = 298.15 K`, `300 K` or `10 wt% MEG` states, for each quantity or phase."""
     if len(row.filled) > 8 or (row.numbers > 1 and not any("=" in cell or cell.endswith(":") for cell in row.cells)):
         return {}
@@ -238,11 +240,11 @@ def _conditions(row: Row, meaning: Meaning, may_be_bare: bool) -> dict[str, dict
 class _Block:
     """A header of one or more rows. It puts each cell of the rows below it into a column of the table."""
 
-    def __init__(self, rows: Sequence[Row], at: int, meaning: Meaning, table: Table) -> None:
+    def __init__(self, rows: Sequence[GridRow], at: int, meaning: Meaning, table: RawTable) -> None:
         self.head, self.start, self.short = _uncommented(rows[at]), at + 1, list[int]()
         if self.head.numbers:
             width = max(len(row.cells) for row in rows[at:][:20] if row.numbers and not row.is_comment)
-            self.head, self.start = Row(0, [str(n) for n in range(1, width + 1)]), at
+            self.head, self.start = GridRow(0, [str(n) for n in range(1, width + 1)]), at
         head, below = self.head, rows[min(at + 1, len(rows) - 1)]
         is_tier = not _is_units(below) or any(meaning(cell).subject for cell in below.filled)
         headers = _joined(head, below, meaning) if is_tier and head.line and below.filled != head.filled else []
@@ -271,12 +273,12 @@ class _Block:
                 table.headers.append(header)
                 table.names.append(name or header)
 
-    def is_aside(self, row: Row, labels: str) -> bool:
+    def is_aside(self, row: GridRow, labels: str) -> bool:
         """Whether it is a comment or a row of means, and not a whole row under one of the `labels`."""
         is_whole = self._is_labelled and row.numbers and len(row.cells) >= self._tail
         return (row.is_comment or is_summary(row)) and not (is_whole and re.match(labels, row.cells[0], re.I))
 
-    def is_data(self, row: Row, labels: str) -> bool:
+    def is_data(self, row: GridRow, labels: str) -> bool:
         """A footnote may hold a number too, but it starts with a sentence, or with a label and a colon."""
         if not row.numbers or self.is_aside(row, labels):
             return False
@@ -284,11 +286,11 @@ class _Block:
             return 2 * row.numbers >= len(row.cells) or len(row.cells) == self._width
         return not (re.match(r"[A-Za-z ]+:( |$)|[*†‡ᵃᵇᶜᵈ]", row.filled[0]) and row.numbers < 2)
 
-    def placed(self, row: Row) -> Row:
+    def placed(self, row: GridRow) -> GridRow:
         cells = dict(zip(self._places, self._fitted(row), strict=True))
-        return Row(row.line, [cells.get(n, ABSENT) for n in range(max(cells) + 1)], is_hidden=row.is_hidden)
+        return GridRow(row.line, [cells.get(n, ABSENT) for n in range(max(cells) + 1)], is_hidden=row.is_hidden)
 
-    def _fitted(self, row: Row) -> list[str]:
+    def _fitted(self, row: GridRow) -> list[str]:
         cells = row.cells
         if row.spans and len(cells) != self._width:
             cells = self._by_position(row)
@@ -298,7 +300,7 @@ class _Block:
             self.short.append(row.line)
         return cells[: self._width] + [""] * (self._width - len(cells))
 
-    def _by_position(self, row: Row) -> list[str]:
+    def _by_position(self, row: GridRow) -> list[str]:
         cells = [""] * self._width
         apart = all(left[1] < right[0] for left, right in zip(self._spans, self._spans[1:], strict=False))
         for cell, (start, end) in zip(row.cells, row.spans, strict=True):
@@ -308,7 +310,7 @@ class _Block:
             cells[under[0]] = cell
         return cells
 
-    def _rejoined(self, row: Row) -> list[str]:
+    def _rejoined(self, row: GridRow) -> list[str]:
         """Text in the last column may hold the delimiter. A number there means that the row has slipped."""
         last = self._named - 1
         if self._delimiter and self._tail <= last and not is_number(row.cells[self._tail]) and row.cells[last]:
@@ -317,5 +319,5 @@ class _Block:
             return row.cells  # scratch work beside the table
         raise self._misfit(row, f"Put quotation marks around any cell that holds a {self._delimiter!r}.")
 
-    def _misfit(self, row: Row, remedy: str) -> InputError:
+    def _misfit(self, row: GridRow, remedy: str) -> InputError:
         return InputError(f"row {row.line} has {len(row.cells)} cells, but the header has {self._named}. {remedy}")

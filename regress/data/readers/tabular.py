@@ -8,12 +8,13 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
+from regress.core.errors import InputError, located, suggestion
 from regress.data.readers import grids
 from regress.data.readers.asides import refuse_guessed_kind, refuse_lost_facts
 from regress.data.readers.columns import Options, columns_of
 from regress.data.readers.compositions import SumError
 from regress.data.readers.frames import Frame
-from regress.data.readers.headers import Column, Role
+from regress.data.readers.headers import HeaderMeaning, Role
 from regress.data.readers.measurements import (
     Measurement,
     check_sums,
@@ -25,8 +26,7 @@ from regress.data.readers.measurements import (
 from regress.data.readers.nist_hydrates import Export
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
 from regress.data.readers.rows import RowReader
-from regress.data.readers.tables import Table, find_table, has_table, is_summary, text_table
-from regress.errors import InputError, located, suggestion
+from regress.data.readers.tables import RawTable, find_table, has_table, is_summary, text_table
 
 MISPRINTS = 0.05  # the share of rows whose fractions may fail to add up, before the file counts as misread
 _REMEDIES = {
@@ -36,7 +36,7 @@ _REMEDIES = {
 }
 
 
-def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table:
+def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> RawTable:
     """Give the reading one point for each row of the table, whole or not."""
     if isinstance(source, bytes) and not grids.is_workbook(source):
         table = text_table(grids.decode(source), options.meaning, bool(options.sought))
@@ -67,7 +67,7 @@ def tabulate(source: Frame | bytes, options: Options, reading: Reading) -> Table
     return table
 
 
-def measurements(table: Table, reading: Reading) -> Reading:
+def measurements(table: RawTable, reading: Reading) -> Reading:
     """The reading without the rows that measure nothing."""
     lacks = defaultdict(list)
     for row, one in zip(table.rows, reading.points, strict=True):
@@ -82,7 +82,7 @@ def measurements(table: Table, reading: Reading) -> Reading:
     return replace(reading, points=[one for one in reading.points if not lacking(one)])
 
 
-def _sheet(content: bytes, options: Options, reading: Reading) -> list[grids.Row]:
+def _sheet(content: bytes, options: Options, reading: Reading) -> list[grids.GridRow]:
     """The sheet that is asked for, by name or number, else the first that holds a table."""
     sheets, read = grids.sheets(content), {}
     names = list(sheets)
@@ -105,7 +105,7 @@ def _sheet(content: bytes, options: Options, reading: Reading) -> list[grids.Row
     return read.get(name) or list(sheets.get(name, ()))
 
 
-def _refuse_without_numbers(table: Table, columns: list[Column]) -> None:
+def _refuse_without_numbers(table: RawTable, columns: list[HeaderMeaning]) -> None:
     if not table.rows:
         raise NoMeasurements("has no rows of numbers. Give a table with a header and one measurement a row.")
     if not any(column.is_numeric for column in columns):
@@ -115,7 +115,7 @@ def _refuse_without_numbers(table: Table, columns: list[Column]) -> None:
         )
 
 
-def _add_points(table: Table, rows: list[Measurement], options: Options, reading: Reading) -> None:
+def _add_points(table: RawTable, rows: list[Measurement], options: Options, reading: Reading) -> None:
     kinds, choices = inferred_kinds(rows, bool(options.sought))
     reading.remarks += [f"{choice}." for choice in sorted(choices)]
     points, misprints = [], []
@@ -140,7 +140,7 @@ def _add_points(table: Table, rows: list[Measurement], options: Options, reading
         table.remarks[remark] = swapped
 
 
-def _add_remarks(table: Table, supplied: set[Column], options: Options, reading: Reading) -> None:
+def _add_remarks(table: RawTable, supplied: set[HeaderMeaning], options: Options, reading: Reading) -> None:
     stated = {options.meaning(header) for one in table.conditions for pairs in one.values() for header in pairs}
     reading.remarks += sorted(
         {f"{c.name} is taken from the line that gives it above each row." for c in stated & supplied}

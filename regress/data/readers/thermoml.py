@@ -13,15 +13,15 @@ from statistics import NormalDist
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from regress.components import WATER, Catalogue, Component
+from regress.core.components import WATER, Catalogue, Component
+from regress.core.errors import InputError
+from regress.core.units import ATMOSPHERE
 from regress.data.points import Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, tidy
 from regress.data.readers.measurements import Measurement, check_sums, is_aqueous, lacking, point, with_liquids_in_order
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
-from regress.data.readers.thermoml_salts import Brine, salt_free, with_brine
-from regress.errors import InputError
-from regress.units import ATMOSPHERE
+from regress.data.readers.thermoml_salts import SaltedMixture, salt_free, with_brine
 
 CITATION = "ThermoML citation"  # heads the one entry of a reading's `columns`, which tells whose points these are
 
@@ -382,7 +382,7 @@ def _points(
     tables: Sequence[tuple[_System, list[_Row]]], catalogue: Catalogue, faults: dict[str, list[_Row]]
 ) -> Iterator[Point]:
     """A point takes its salt only when it is known which of its liquids comes first."""
-    made: list[tuple[Point, dict[str, Brine], _Row]] = []
+    made: list[tuple[Point, dict[str, SaltedMixture], _Row]] = []
     for system, rows in tables:
         for row in rows:
             try:

@@ -4,17 +4,17 @@ from dataclasses import replace
 from math import hypot
 from typing import NamedTuple
 
-from regress.components import WATER, Component
+from regress.core.components import WATER, Component
+from regress.core.errors import InputError
 from regress.data.points import Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, check_sum, mole_fractions, tidy
 from regress.data.readers.measurements import Measurement
-from regress.errors import InputError
 
 _STEP = 1e-3  # of an uncertainty, for a derivative
 
 
-class Brine(NamedTuple):
+class SaltedMixture(NamedTuple):
     """The salts of one liquid, by name."""
 
     x: dict[str, float]  # mole fractions of the whole liquid
@@ -22,7 +22,7 @@ class Brine(NamedTuple):
     is_polar: bool  # whether polar components make up most of the rest
 
 
-def salt_free(row: Measurement) -> tuple[Measurement, dict[str, Brine]]:
+def salt_free(row: Measurement) -> tuple[Measurement, dict[str, SaltedMixture]]:
     """The row without its salts, and those of each liquid that it gives. Water alone is then at its vapor pressure."""
     rest = [one for one in row.components if one.family != "salt"]
     if row.kind == "freezing_point" or len(row.components) in (1, len(rest)):
@@ -46,7 +46,7 @@ def salt_free(row: Measurement) -> tuple[Measurement, dict[str, Brine]]:
     return replace(row, components=rest, amounts=amounts), brines
 
 
-def with_brine(point: Point, turned: Point, brines: dict[str, Brine]) -> Point:
+def with_brine(point: Point, turned: Point, brines: dict[str, SaltedMixture]) -> Point:
     """`turned` has its liquids in order. `w` is that of the first; the second's mole fractions of salt are notes."""
     first, second = brines["x"], brines.get("second")
     if second and turned.values != point.values:
@@ -67,7 +67,7 @@ def with_brine(point: Point, turned: Point, brines: dict[str, Brine]) -> Point:
     )
 
 
-def _parted(amounts: list[Amount], components: list[Component]) -> tuple[dict[Component, Number], Brine]:
+def _parted(amounts: list[Amount], components: list[Component]) -> tuple[dict[Component, Number], SaltedMixture]:
     """Any one component may be the balance. An uncertainty is the root sum of squares of what each stated one does."""
     if len({one.component for one in amounts}) < len(components) - 1:
         raise InputError("a liquid with a salt needs the amounts of all its components but one")
@@ -98,4 +98,4 @@ def _parted(amounts: list[Amount], components: list[Component]) -> tuple[dict[Co
     numbers = {one: Number(tidy(value), float(f"{spreads[one]:.4g}")) for one, value in values.items()}
     w = {one.name: numbers.pop(one) for one in salts if one in numbers}
     is_polar = sum(number.value for one, number in numbers.items() if one.polarity) > 0.5
-    return numbers, Brine({one.name: x[one] for one in salts}, w, is_polar)
+    return numbers, SaltedMixture({one.name: x[one] for one in salts}, w, is_polar)

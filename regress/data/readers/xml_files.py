@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 from defusedxml import DefusedXmlException
 from defusedxml import ElementTree as defused
 
+from regress.core.errors import InputError
 from regress.data.readers import limits
-from regress.errors import InputError
 
 ARCHIVES = (".tgz", ".tar", ".tar.gz", ".tar.bz2", ".tar.xz")
 

@@ -16,9 +16,9 @@ from regress.equilibrium.newton import quiet
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.split import Split
 from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids
-from regress.models.model import Model
+from regress.models.model_set import ModelSet
 
-_FINDERS: Mapping[type, Callable[[Any, Model], Iterable[Candidates]]] = {
+_FINDERS: Mapping[type, Callable[[Any, ModelSet], Iterable[Candidates]]] = {
     Saturation: pure.candidates,
     Boundary: boundary.candidates,
     TieLine: tie_line.candidates,
@@ -30,7 +30,7 @@ _FINDERS: Mapping[type, Callable[[Any, Model], Iterable[Candidates]]] = {
 
 
 @quiet
-def stand_ins(calculation: Calculation, model: Model) -> list[Candidates]:
+def stand_ins(calculation: Calculation, model: ModelSet) -> list[Candidates]:
     """Those that are found with no guess. A point may have several, or none."""
     found = _FINDERS[type(calculation)](calculation, model) if type(calculation) in _FINDERS else ()
     return [candidates.take(candidates.state.ok) for candidates in found if candidates.state.ok.any()]

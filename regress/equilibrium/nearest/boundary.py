@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log, value
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.calculation import Arrays
 from regress.equilibrium.nearest.closest import Candidates
 from regress.equilibrium.nearest.incipient import Incipient
 from regress.equilibrium.nearest.refused import Phases, Refused, started
 from regress.equilibrium.phases import conditions
+from regress.models.eos.helmholtz import Helmholtz
 from regress.models.fluid import STABLE, Root
-from regress.models.helmholtz import Helmholtz
-from regress.models.model import Model
-from regress.models.step import Array, exp, log, value
+from regress.models.model_set import ModelSet
 
 _SEPARATION = 0.1  # in ln packing, of phases that lie the wrong way round, which counts as one standard deviation
 _WIDE = {"P": 1.0, "T": 0.12}  # a wide range of ln P or ln T
@@ -27,7 +28,7 @@ class AnyEdge(Refused[Boundary]):
         ln_z, (T, P) = log(given["z"]), conditions(self.own.solve_for, unknowns[-1], given[self.own.fixed])
         return Phases(T, P, (ln_z, ln_z + unknowns[:-1]), choices[0])
 
-    def misplaced(self, model: Model, phases: Phases, choices: Array) -> Array:
+    def misplaced(self, model: ModelSet, phases: Phases, choices: Array) -> Array:
         return _exchanged(self.own, model, phases, (choices[0], choices[1]))
 
 
@@ -41,21 +42,21 @@ class TurningPoint(Incipient):
     def place(self, given: Arrays, rest: Array) -> tuple[Array, Array]:
         return conditions(self.own.solve_for, rest[0], given[self.own.fixed])
 
-    def shortfall(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def shortfall(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         astray = (unknowns[-1] - log(given["near"])) / _WIDE[self.own.solve_for]
         tethered: Array = super().shortfall(model, given, unknowns, choices) * (1 + astray * astray)
         return tethered
 
-    def misplaced(self, model: Model, given: Arrays, unknowns: Array) -> Array:
+    def misplaced(self, model: ModelSet, given: Arrays, unknowns: Array) -> Array:
         ln_z, (T, P) = log(given["z"]), self.place(given, unknowns[-1:])
         phases = Phases(T, P, (ln_z, ln_z + self.ln_K(given, unknowns)), STABLE)
         return _exchanged(self.own, model, phases, (STABLE, STABLE))
 
-    def quantities(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def quantities(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return self.own.outputs(model, given, np.concatenate([self.ln_K(given, unknowns), unknowns[-1:]]), choices)
 
 
-def candidates(own: Boundary, model: Model) -> Iterator[Candidates]:
+def candidates(own: Boundary, model: ModelSet) -> Iterator[Candidates]:
     fluid, near, wide = model.fluid(own.components), np.log(own.given["near"]), _WIDE[own.solve_for]
     points, (estimate, roots, _) = np.arange(len(own)), own.estimate(fluid)
     starts = np.hstack([np.vstack([share * estimate[:-1], near if share < 1 else estimate[-1]]) for share in _SHARES])
@@ -75,7 +76,7 @@ def candidates(own: Boundary, model: Model) -> Iterator[Candidates]:
         yield AnyEdge(own).found(model, np.tile(rest[inside], len(_SIDES)), started(starts, *roots[:, 0]))
 
 
-def _exchanged(own: Boundary, model: Model, phases: Phases, roots: tuple[Root, Root]) -> Array:
+def _exchanged(own: Boundary, model: ModelSet, phases: Phases, roots: tuple[Root, Root]) -> Array:
     """Beyond a critical point the two phases draw apart again, with their roles exchanged. This is how far."""
     fluid, (T, P, (ln_z, ln_w), _) = model.fluid(own.components), phases
     z, w = exp(ln_z), exp(ln_w)

@@ -5,11 +5,12 @@ from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import log, sqrt, value
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import descend, quiet
 from regress.equilibrium.status import Status
-from regress.models.model import Model
-from regress.models.step import Array, log, sqrt, value
+from regress.models.model_set import ModelSet
 
 _WIDTH = 1e-4  # of the central differences, as the complex step does not nest
 _SLACK = 1e-6  # a shortfall this far below zero still stands in: so near its end, a true answer is hard to find
@@ -47,27 +48,27 @@ class Closest(StandIn):
     unit: ClassVar[float]  # the shortfall that counts as one standard deviation
 
     @abstractmethod
-    def shortfall(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def shortfall(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         """(direction, points); NaN where it has no meaning."""
 
     @abstractmethod
-    def quantities(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def quantities(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         """What stands in for the calculation's outputs."""
 
-    def misplaced(self, model: Model, given: Arrays, unknowns: Array) -> Array:
+    def misplaced(self, model: ModelSet, given: Arrays, unknowns: Array) -> Array:
         """Any gap that was open already where the answer vanished."""
         return np.zeros((1, 1))
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         return self._slopes(model, given, unknowns, choices)[1]
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         gap = gap_of(
             self.shortfall(model, given, unknowns, choices) / self.unit, self.misplaced(model, given, unknowns)
         )
         return {**self.quantities(model, given, unknowns, choices), "gap": gap}
 
-    def search(self, model: Model, nodes: Array, choices: Array | None = None) -> State:
+    def search(self, model: ModelSet, nodes: Array, choices: Array | None = None) -> State:
         """From the lowest of `nodes` (unknown, node, point). Where there is an answer, the state lies within it."""
         choices = np.zeros((0, len(self)), int) if choices is None else choices
         heights = value(self._at(model, self.conditions(), nodes[:, :, None], choices))
@@ -75,7 +76,7 @@ class Closest(StandIn):
         return self.follow(model, State(nodes[:, best, np.arange(len(self))], choices, np.full(len(self), Status.OK)))
 
     @quiet
-    def follow(self, model: Model, start: State, iterations: int = 30, tolerance: float = 1e-7) -> State:
+    def follow(self, model: ModelSet, start: State, iterations: int = 30, tolerance: float = 1e-7) -> State:
         def function(unknowns: Array, rows: Array) -> tuple[Array, Array]:
             height, slopes = self._slopes(model, self.conditions(rows), unknowns, start.choices[:, rows])
             return height, slopes - slopes.real * (height < -_SLACK)
@@ -84,13 +85,13 @@ class Closest(StandIn):
         sound = (least > -_SLACK) & (least < np.inf)
         return State(unknowns, start.choices, np.where(sound, Status.OK, Status.NOT_CONVERGED))
 
-    def _slopes(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> tuple[Array, Array]:
+    def _slopes(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> tuple[Array, Array]:
         size = len(unknowns)
         nudges = _WIDTH * np.hstack([np.eye(size), -np.eye(size)])
         heights = self._at(model, given, unknowns[:, None] + nudges[:, :, None, None], choices)
         return value(heights).mean(0), (heights[:size] - heights[size:]) / (2 * _WIDTH)
 
-    def _at(self, model: Model, given: Arrays, nodes: Array, choices: Array) -> Array:
+    def _at(self, model: ModelSet, given: Arrays, nodes: Array, choices: Array) -> Array:
         """The shortfall at (unknown, node, direction, point), as (node, direction, point), in one batch."""
         size, count, directions, points = nodes.shape
         tiled = {name: np.tile(array, count) for name, array in given.items()}

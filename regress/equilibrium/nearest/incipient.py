@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, exp, log, value
 from regress.equilibrium.calculation import Arrays, State, stack
 from regress.equilibrium.nearest.closest import Closest
 from regress.equilibrium.phases import normalised
 from regress.models.fluid import STABLE
-from regress.models.model import Model
-from regress.models.step import Array, dot, exp, log, value
+from regress.models.model_set import ModelSet
 
 _TETHER = 0.3  # holds the phase near the feed where the shortfall is flat
 _REACHES = np.array([-9.0, -6.0, -4.0, -2.7, -1.7, -1.0, -0.5, -0.15, 0.15, 0.5, 1.2, 2.5, 5.0])
@@ -33,7 +34,7 @@ class Incipient(Closest):
     def place(self, given: Arrays, rest: Array) -> tuple[Array, Array]:
         """T and P, from the unknowns that follow."""
 
-    def shortfall(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def shortfall(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         z, ln_K = given["z"], self.ln_K(given, unknowns)
         w, (T, P) = z * exp(ln_K), self.place(given, unknowns[len(z) - 1 :])
         feed, other = model.fluid(self.components).pair(T, P, (z, w), (STABLE, STABLE))
@@ -46,7 +47,7 @@ class Incipient(Closest):
         ln_K: Array = normalised(ln_z + stack(0 * unknowns[0], *unknowns[: len(ln_z) - 1])) - ln_z
         return ln_K
 
-    def scan(self, model: Model, places: Array) -> State:
+    def scan(self, model: ModelSet, places: Array) -> State:
         """At each of `places` (unknown, place, point), look toward the feed's heavy components and its light ones."""
         given, nodes = self.conditions(), []
         for rest in places.swapaxes(0, 1):

@@ -5,6 +5,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import exp, log, value
 from regress.equilibrium.boundary import HIGHEST_P, Boundary
 from regress.equilibrium.calculation import Arrays, State, stack
 from regress.equilibrium.nearest.closest import Candidates, StandIn, gap_of
@@ -13,8 +15,7 @@ from regress.equilibrium.split import Split
 from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.tie_line import TieLine
 from regress.models.fluid import Root
-from regress.models.model import Model
-from regress.models.step import Array, exp, log, value
+from regress.models.model_set import ModelSet
 
 Own = TypeVar("Own", Boundary, TieLine, Split)
 
@@ -43,11 +44,11 @@ class Refused(StandIn, Generic[Own]):
     def phases(self, given: Arrays, unknowns: Array, choices: Array) -> Phases:
         """Of the calculation's own unknowns."""
 
-    def misplaced(self, model: Model, phases: Phases, choices: Array) -> Array:
+    def misplaced(self, model: ModelSet, phases: Phases, choices: Array) -> Array:
         """The gap that is due to their being the wrong two."""
         return np.zeros((1, 1))
 
-    def found(self, model: Model, owner: Array, start: State) -> Candidates:
+    def found(self, model: ModelSet, owner: Array, start: State) -> Candidates:
         """The roots that Newton's method reaches, from a state for each of `owner`."""
         roots = Candidates(owner, self.take(owner), self.own.take(owner).iterate(model, start, iterations=16))
         roots = roots.take(roots.state.ok & self._is_real(roots.calculation.conditions(), *roots.state[:2]))
@@ -61,7 +62,7 @@ class Refused(StandIn, Generic[Own]):
         state = State(np.vstack([unknowns, third]), np.vstack([choices, trial.root, trial.unstable]), status)
         return roots._replace(state=state)
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         own, third = self._parted(unknowns)
         if choices[-1].any():
             fluid, (T, P, ln_x, root) = model.fluid(self.own.components), self.phases(given, own, choices)
@@ -69,13 +70,13 @@ class Refused(StandIn, Generic[Own]):
             third = third + np.where(choices[-1], ln_phi - ln_fugacity(fluid, T, P, ln_x[0], root), 0)
         return stack(*self.own.equations(model, given, own, choices[:-2]), *third)
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         own, third = self._parted(unknowns)
         depth = log(exp(third).sum(0)) / _DEPTH * choices[-1]
         gap = gap_of(depth * (depth.real > 0), self.misplaced(model, self.phases(given, own, choices), choices))
         return {**self.own.outputs(model, given, own, choices[:-2]), "gap": gap}
 
-    def is_sound(self, model: Model, state: State) -> Array:
+    def is_sound(self, model: ModelSet, state: State) -> Array:
         return self._is_real(self.conditions(), self._parted(state.unknowns)[0], state.choices)
 
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, exp, value
 from regress.equilibrium.calculation import Arrays
 from regress.equilibrium.nearest.closest import Candidates
 from regress.equilibrium.nearest.incipient import Incipient
 from regress.equilibrium.nearest.refused import Phases, Refused, started
 from regress.equilibrium.split import Split, named, parted
 from regress.models.fluid import STABLE
-from regress.models.model import Model
-from regress.models.step import Array, dot, exp, value
+from regress.models.model_set import ModelSet
 
 _LN_SHARES = (-5.0, -2.0)  # of the phase that has only just formed
 
@@ -28,13 +29,13 @@ class Unsplit(Incipient):
     def place(self, given: Arrays, rest: Array) -> tuple[Array, Array]:
         return given["T"], given["P"]
 
-    def quantities(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def quantities(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         z, ln_K = given["z"], self.ln_K(given, unknowns)
         w, is_other = z * exp(ln_K), _side(given, ln_K) > 0
         return named(np.where(is_other, z, w), np.where(is_other, w, z))
 
 
-def candidates(own: Split, model: Model) -> Iterator[Candidates]:
+def candidates(own: Split, model: ModelSet) -> Iterator[Candidates]:
     points, unsplit = np.arange(len(own)), Unsplit(own)
     state = unsplit.scan(model, np.zeros((0, 1, len(own))))
     yield Candidates(points, unsplit, state)

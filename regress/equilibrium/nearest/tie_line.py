@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, exp, log, value
 from regress.equilibrium.binary import find_tie_lines
 from regress.equilibrium.calculation import Arrays, State, stack
 from regress.equilibrium.nearest.closest import Candidates, Closest
@@ -13,8 +15,7 @@ from regress.equilibrium.saturation import ln_volatilities
 from regress.equilibrium.split import named
 from regress.equilibrium.tie_line import ThreePhase, TieLine, TwoLiquids, logit, polar_sign
 from regress.models.fluid import LIQUID, STABLE, VAPOR
-from regress.models.model import Model
-from regress.models.step import Array, dot, exp, log, value
+from regress.models.model_set import ModelSet
 
 _NODES = np.sinh(np.linspace(-2.6, 2.6, 41))  # of t = ln(x1/x2)
 _ANGLES = np.linspace(0, np.pi / 2, 13)
@@ -40,7 +41,7 @@ class Softest(_OneComposition):
 
     unit = 0.01
 
-    def shortfall(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def shortfall(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         ln_x, root = from_logit(unknowns[0]), LIQUID if self.of_liquids else STABLE
         sides = (exp(from_logit(unknowns[0] + _WIDTH)), exp(from_logit(unknowns[0] - _WIDTH)))
         richer, poorer = model.fluid(self.components).pair(given["T"], given["P"], sides, (root, root))
@@ -50,7 +51,7 @@ class Softest(_OneComposition):
         curvature: Array = (1 + rise[0] - rise[1]) * hold
         return curvature
 
-    def quantities(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def quantities(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         return named(x := exp(from_logit(unknowns[0])), x)
 
 
@@ -62,28 +63,28 @@ class NearestBoiling(_OneComposition):
 
     unit = 0.002
 
-    def shortfall(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def shortfall(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         x, ln_K = self._ratios(model, given, unknowns)
         excess: Array = -choices[0] * dot(x, ln_K)
         return excess
 
-    def quantities(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def quantities(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         x, ln_K = self._ratios(model, given, unknowns)
         return named(x, exp(normalised(log(x) + ln_K)))
 
-    def scan(self, model: Model) -> State:
+    def scan(self, model: ModelSet) -> State:
         root = root_of(
             model.fluid(self.components).phase(self.given["T"], self.given["P"], np.full((2, len(self)), 0.5))
         )
         return self.search(model, _ANGLES[None, :, None] + np.zeros(len(self)), root[None])
 
-    def _ratios(self, model: Model, given: Arrays, unknowns: Array) -> tuple[Array, Array]:
+    def _ratios(self, model: ModelSet, given: Arrays, unknowns: Array) -> tuple[Array, Array]:
         x = stack(np.sin(unknowns[0]) ** 2, np.cos(unknowns[0]) ** 2) + TRACE
         liquid, vapor = model.fluid(self.components).pair(given["T"], given["P"], (x, x), (LIQUID, VAPOR))
         return x, np.where(liquid.dense & ~vapor.dense, liquid.ln_phi - vapor.ln_phi, np.nan)
 
 
-def candidates(own: TieLine, model: Model) -> Iterator[Candidates]:
+def candidates(own: TieLine, model: ModelSet) -> Iterator[Candidates]:
     fluid, points, softest = model.fluid(own.components), np.arange(len(own)), Softest(own)
     measured = softest.given["t"]
     state = softest.search(
@@ -108,14 +109,14 @@ def candidates(own: TieLine, model: Model) -> Iterator[Candidates]:
         yield AnyTieLine(own).found(model, owner, started(starts, root))
 
 
-def liquid_candidates(own: TwoLiquids | ThreePhase, model: Model) -> Iterator[Candidates]:
+def liquid_candidates(own: TwoLiquids | ThreePhase, model: ModelSet) -> Iterator[Candidates]:
     """At a pressure at which they cannot boil: at least the sum of the vapor pressures."""
     T, near = own.given["T"], own.given["near"]
     P = np.fmax(own.given.get("P", 0), np.exp(ln_volatilities(model.fluid(own.components), T)).sum(0))
     return candidates(TieLine(own.components, T, P, "liquid-liquid", near), model)
 
 
-def _measured(own: TieLine, model: Model) -> Array:
+def _measured(own: TieLine, model: ModelSet) -> Array:
     """The measured ends. One that is missing is where the other's ideal K-values put it."""
     fluid, given, ends = model.fluid(own.components), own.conditions(), logit(own.given["near"])
     known = from_logit(np.where(np.isnan(ends[0]), ends[1], ends[0]))[:, None]

@@ -1,29 +1,23 @@
 """The way from the start to a minimum, in rounds that each end with a verified solve."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.jobs import Progress, silent
 from regress.fitting.optimiser.levenberg import Minimum, minimise
 from regress.fitting.optimiser.losses import CORNERS
 from regress.fitting.optimiser.mismatch import Mismatch
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.optimiser.squares import Joined
 from regress.fitting.optimiser.terrain import Terrain
-from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.recipes.recipe import Recipe
-from regress.models.step import Array
-
-Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 
 _FIRST, _LONGEST = 16, 40  # iterations in a round: phases may have turned unstable meanwhile
 _POOR_START = 0.1  # the share of rows without an answer
-
-
-def silent(message: str, share: float) -> None:
-    """Progress that nobody watches."""
 
 
 class Descent:
@@ -35,7 +29,7 @@ class Descent:
         self.best = objective.start
         self.converged = self.interrupted = False
         self.iterations = 0
-        self.tracker: Tracker | None = None  # linearised at `best`, if the last round ended there
+        self.tracker: WarmSolve | None = None  # linearised at `best`, if the last round ended there
         self._latest, self._terrain, self._excused = self.best.x, Terrain(), np.zeros(len(objective.sigma), bool)
 
     def run(self) -> Self:
@@ -70,9 +64,9 @@ class Descent:
                 return
             last = value if ended else np.inf
 
-    def _minimise(self, origin: Position, steps: int) -> tuple[Tracker, Minimum]:
+    def _minimise(self, origin: Position, steps: int) -> tuple[WarmSolve, Minimum]:
         objective, x = self.objective, origin.x
-        tracker = Tracker(objective, origin, self._excused)
+        tracker = WarmSolve(objective, origin, self._excused)
         problem = Joined(tracker, objective.variables.priors)
 
         def preview(x: Array) -> tuple[float, Array]:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from regress.fitting.optimiser.descent import Progress
+from regress.core.jobs import Progress
 
 
 @contextmanager

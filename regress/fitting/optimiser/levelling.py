@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.fitting.optimiser.squares import Patch
-from regress.models.step import Array
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.fitting.optimiser.quadratic import Quadratic
 from regress.fitting.optimiser.squares import Box, LeastSquares
 from regress.fitting.optimiser.terrain import Terrain
-from regress.models.step import Array
 
 if TYPE_CHECKING:
     import lmfit

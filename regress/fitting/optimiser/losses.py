@@ -6,10 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from regress.fitting.plan import Plan
-from regress.fitting.quantities import QUANTITIES
-from regress.fitting.recipes.recipe import LossName, Recipe
-from regress.models.step import Array
+from regress.core.arrays import Array
+from regress.evaluation.data_block import LossName
+from regress.evaluation.plan import Plan
+from regress.fitting.recipes.recipe import Recipe
+from regress.kinds.quantities import QUANTITIES
 
 Loss = Callable[[Array], tuple[Array, Array]]  # z → a residual whose square is the loss, and its derivative
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import derivative, value
 from regress.equilibrium.newton import quiet
 from regress.fitting.optimiser.losses import soft_l1
 from regress.fitting.optimiser.objective import Objective, Part
 from regress.fitting.optimiser.squares import Patch
-from regress.models.model import Model
-from regress.models.step import Array, derivative, value
+from regress.models.model_set import ModelSet
 
 _SIGMA = 0.05  # in ln fugacity
 
@@ -33,12 +34,12 @@ class Mismatch:
     def _patches(self, x: Array) -> Iterator[Patch]:
         first, trial = 0, self.objective.variables.trial(x)
         for part in self.objective.parts:
-            slopes = self._terms(part, Model(self.objective.parameters, trial, part.names))[1]
+            slopes = self._terms(part, ModelSet(self.objective.parameters, trial, part.names))[1]
             slopes = slopes.transpose(0, 2, 1).reshape(-1, len(part.names)) @ part.chain
             yield Patch(first + np.arange(len(slopes)), part.columns, slopes)
             first += len(slopes)
 
-    def _terms(self, part: Part, model: Model) -> tuple[Array, Array]:
+    def _terms(self, part: Part, model: ModelSet) -> tuple[Array, Array]:
         """Residuals (k, point) and their derivatives (k, parameter, point). What cannot be evaluated is zero."""
         root = np.sqrt(part.by_point(self.objective.weight))
         gaps = part.block.calculation.mismatch(model, part.block.measured) / _SIGMA

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.workers import Workers
 from regress.fitting.optimiser.descent import Descent, descend
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.optimiser.squares import Joined
-from regress.fitting.optimiser.tracking import Tracker
+from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import LocalMinimum
-from regress.fitting.uncertainty.workers import Workers
-from regress.models.step import Array
 
 _REACH = 2.0  # how far a start may lie from the recipe's where it gives no bound, in large changes
 _WALK = (0.01, 0.03, 0.06, 0.1, 0.16, 0.25, 0.36, 0.5, 0.7, 0.9, 1.2, 1.6, 2.0, 2.5)  # in large changes
@@ -61,7 +61,7 @@ def _dips(descent: Descent, way: Array) -> Iterator[Array]:
     """The places on the way that lie lower than those before and after."""
     objective, last = descent.objective, descent.best.x
     least = height = objective.value(descent.best)
-    tracker, falling, (low, high, _) = Tracker(objective, descent.best), False, objective.variables.box
+    tracker, falling, (low, high, _) = WarmSolve(objective, descent.best), False, objective.variables.box
     tracker.jacobian(last)
     problem = Joined(tracker, objective.variables.priors)
     for x in np.clip(last + np.outer(_WALK, way), low, high):

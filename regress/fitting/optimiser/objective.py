@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.parameters import Name, ParameterSet
 from regress.equilibrium.status import Status
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.plan import Block, Plan
 from regress.fitting.optimiser.levelling import Levelling
 from regress.fitting.optimiser.losses import Losses
 from regress.fitting.optimiser.tracks import Track, sizes, standing_in
 from regress.fitting.optimiser.variables import Variables
-from regress.fitting.plan import Block, Plan
-from regress.fitting.survey import Survey
-from regress.models.model import Model
-from regress.models.step import Array
-from regress.parameters import Name, ParameterSet
+from regress.models.model_set import ModelSet
 
 
 class Part(NamedTuple):
@@ -41,7 +41,7 @@ class Part(NamedTuple):
 
 class Position(NamedTuple):
     x: Array
-    survey: Survey
+    survey: ColdSolve
 
 
 @dataclass(frozen=True)
@@ -90,8 +90,8 @@ class Objective:
             in_data[part.columns] = True
         return in_data
 
-    def model(self, x: Array, seeded: tuple[Name, ...] = ()) -> Model:
-        return Model(self.parameters, self.variables.trial(x), seeded)
+    def model(self, x: Array, seeded: tuple[Name, ...] = ()) -> ModelSet:
+        return ModelSet(self.parameters, self.variables.trial(x), seeded)
 
     def position(self, x: Array, known: Position) -> Position:
         """Solve anew the blocks that count, but for those whose variables are as they are at `known`."""
@@ -113,11 +113,11 @@ class Objective:
         root = np.sqrt(self.weight)
         return residuals * root, slopes * root
 
-    def failed(self, survey: Survey) -> Array:
+    def failed(self, survey: ColdSolve) -> Array:
         failed: Array = ~survey.ok & (survey.status != Status.UNSUPPORTED) & (self.weight > 0)
         return failed
 
-    def answered(self, survey: Survey) -> Array:
+    def answered(self, survey: ColdSolve) -> Array:
         answered: Array = survey.ok & (self.weight > 0)
         return answered
 
@@ -156,7 +156,7 @@ class Objective:
         if not places:
             return Position(x, known.survey)
         plan = replace(self.plan, blocks=tuple(self.plan.blocks[place] for place in places))
-        new, old = Survey.of(plan, self.parameters, self.variables.trial(x)), known.survey
+        new, old = ColdSolve.of(plan, self.parameters, self.variables.trial(x)), known.survey
         solved, fresh = list(old.solved), np.zeros(len(self.asked), bool)
         for place, block, one in zip(places, plan.blocks, new.solved, strict=True):
             solved[place], fresh[block.rows] = one, True
@@ -164,4 +164,4 @@ class Objective:
             np.where(fresh, getattr(new, key), getattr(old, key)) for key in ("status", "calculated", "differences")
         )
         stand_ins = {place: tracks for place, tracks in old.stand_ins.items() if place not in places}
-        return Position(x, Survey(tuple(solved), status, calculated, differences, stand_ins))
+        return Position(x, ColdSolve(tuple(solved), status, calculated, differences, stand_ins))

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.linalg import null_space
 
+from regress.core.arrays import Array
 from regress.fitting.optimiser.squares import Box, LeastSquares, Patch, triangle, triangle_of
-from regress.models.step import Array
 
 
 class Quadratic(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from regress.models.step import Array
+from regress.core.arrays import Array
 
 
 class Patch(NamedTuple):

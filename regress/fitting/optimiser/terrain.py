@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.fitting.optimiser.quadratic import Quadratic
 from regress.fitting.optimiser.squares import Box
-from regress.models.step import Array
 
 _BRAKES, _FADING = 16, 0.99  # how many are kept, and the share of each that outlasts a step
 _NEAR = 0.003  # the share of the objective that is left to gain where a slide may begin

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from regress.core.arrays import Array
 from regress.equilibrium.calculation import Sensitivity
 from regress.equilibrium.newton import quiet, solve_linear
 from regress.fitting.optimiser.objective import Objective, Part, Position
 from regress.fitting.optimiser.squares import Patch
 from regress.fitting.optimiser.tracks import Track, sizes, standing_in
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.model_set import ModelSet
 
 _NEWTON = 8, 1e-3  # iterations, and a step that leaves an error of its square
 _SEEK = 6  # steps after which stand-ins are sought anew, since a nearer one may have arisen
@@ -20,7 +20,7 @@ _SEEK = 6  # steps after which stand-ins are sought anew, since a nearer one may
 class _Answers(NamedTuple):
     """Of one part."""
 
-    model: Model
+    model: ModelSet
     tracks: list[Track]
     responses: list[Sensitivity]  # of each track, once the Jacobian has been taken
 
@@ -32,7 +32,7 @@ class _Trial(NamedTuple):
     excused: Array  # rows that are judged by their linear forecast
 
 
-class Tracker:
+class WarmSolve:
     """A least-squares problem over the points that count. A point that loses its answer goes on with a stand-in.
 
     Where the model itself jumps, or a solver fails, no stand-in joins the answer. So that one point is never a wall,
@@ -46,7 +46,9 @@ class Tracker:
         answers = [_Answers(solved[part.place].model, objective.tracks(origin, part), []) for part in self.parts]
         self.accepted = _Trial(origin.x, answers, objective.deviations(origin), self.excused & False)
         self._tried = {origin.x.tobytes(): self.accepted}
-        self._previews: dict[bytes, tuple[Model, list[list[Array]]]] = {}  # each with its unknowns, by part and track
+        self._previews: dict[
+            bytes, tuple[ModelSet, list[list[Array]]]
+        ] = {}  # each with its unknowns, by part and track
         # The derivatives at the accepted point: of the deviations, of those net of offsets, and of their sizes.
         self._moves = [
             Patch(p.block.rows, p.columns, np.zeros((len(p.block.rows), len(p.columns)))) for p in self.parts
@@ -69,7 +71,7 @@ class Tracker:
                 continue
             if self._steps % _SEEK == 0:
                 tracks[:] = _renewed(part, model, tracks, objective.measured)
-            stepped, slopes = Model(objective.parameters, parameters, part.names), []
+            stepped, slopes = ModelSet(objective.parameters, parameters, part.names), []
             for track in tracks:
                 responses.append(response := track.block.calculation.sensitivity(model, track.state, stepped))
                 slopes.append(track.slopes(objective.measured, response.outputs, len(part.names)))
@@ -189,7 +191,7 @@ class Tracker:
         return forecast
 
 
-def _renewed(part: Part, model: Model, tracks: Sequence[Track], measured: Array) -> list[Track]:
+def _renewed(part: Part, model: ModelSet, tracks: Sequence[Track], measured: Array) -> list[Track]:
     """The points that have kept their own answers, and then the best stand-ins for all the rest."""
     own = [track for track in tracks[:1] if not track.stands_in and len(track.block.points)]
     doubtful = ~np.isin(part.block.points, own[0].block.points if own else [])
@@ -206,7 +208,7 @@ def _ahead(track: Track, response: Sensitivity, shift: Array) -> Array:
 
 
 @quiet
-def _followed(track: Track, model: Model, start: Array) -> Track:
+def _followed(track: Track, model: ModelSet, start: Array) -> Track:
     """From the forecast, or else from the last answer."""
     calculation, last = track.block.calculation, track.state
     state = calculation.follow(model, last._replace(unknowns=start), *_NEWTON)

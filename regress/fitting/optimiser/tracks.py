@@ -6,13 +6,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.derivatives.step import dot, sqrt
 from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.nearest import stand_ins
 from regress.equilibrium.nearest.closest import Candidates, Closest, StandIn
 from regress.equilibrium.newton import quiet
-from regress.fitting.plan import Block, Target
-from regress.models.model import Model
-from regress.models.step import Array, dot, sqrt
+from regress.evaluation.plan import Block, Target
+from regress.models.model_set import ModelSet
 
 CHARGE = 10.0  # standard deviations of an ordinary measurement, for a value that not even a stand-in gives
 _MISMATCH = 0.02  # in ln fugacity, which counts as one of those
@@ -24,7 +25,7 @@ class Track(NamedTuple):
     outputs: Arrays
 
     @classmethod
-    def of(cls, block: Block, model: Model, state: State) -> Self:
+    def of(cls, block: Block, model: ModelSet, state: State) -> Self:
         return cls(block, state, block.calculation.results(model, state))
 
     @property
@@ -67,7 +68,7 @@ def sizes(deviations: Array) -> Array:
     return signed
 
 
-def standing_in(block: Block, model: Model, measured: Array, known: Sequence[Track] = ()) -> Iterator[Track]:
+def standing_in(block: Block, model: ModelSet, measured: Array, known: Sequence[Track] = ()) -> Iterator[Track]:
     """For each point, the stand-in that lies nearest to the measurement, unless a track that is `known` lies nearer.
 
     A point that has none is charged.
@@ -127,10 +128,10 @@ class _Charged(StandIn):
         super().__init__(rows=np.arange(len(own)))
         self.own, self.measured = own, measured
 
-    def equations(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Array:
+    def equations(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Array:
         return unknowns
 
-    def outputs(self, model: Model, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
+    def outputs(self, model: ModelSet, given: Arrays, unknowns: Array, choices: Array) -> Arrays:
         rows = given["rows"][0]
         gaps = self.own.take(rows).mismatch(model, {key: array[..., rows] for key, array in self.measured.items()})
         gaps = np.where(np.isfinite(gaps).all(1, keepdims=True), gaps, 0) / _MISMATCH

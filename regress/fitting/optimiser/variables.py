@@ -7,9 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from regress.core.arrays import Array
+from regress.core.parameters import Name
 from regress.fitting.optimiser.squares import Box, Patch
-from regress.models.step import Array
-from regress.parameters import Name
 
 
 class Priors(NamedTuple):

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.errors import InputError, located
+from regress.core.arrays import Array
+from regress.core.errors import InputError, located
+from regress.core.parameters import Name, ParameterSet
 from regress.fitting.optimiser.squares import Box
 from regress.fitting.optimiser.variables import Priors, Variables
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe, Trend
 from regress.models.names import check_value, current_value, resolve
-from regress.models.step import Array
-from regress.parameters import Name, ParameterSet
 
 _OFFSET = "offset"
 

@@ -7,17 +7,17 @@ from itertools import combinations, product
 
 import numpy as np
 
-from regress.components import WATER
+from regress.core.components import WATER
+from regress.core.parameters import Name, ParameterSet
 from regress.data.points import Point
-from regress.fitting.plan import Plan
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.plan import Plan
 from regress.fitting.recipes.recipe import Prior, Vary
 from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, Start, spread
-from regress.fitting.residuals import RESIDUALS
-from regress.fitting.survey import Survey
-from regress.models.interactions import AQUEOUS_TERMS, TERMS
-from regress.models.model import Model, fluids
+from regress.kinds import RESIDUALS
+from regress.models.model_set import ModelSet, fluids
 from regress.models.names import current_value, symbols
-from regress.parameters import Name, ParameterSet
+from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 
 _PURE_KINDS = ("saturation", "single_phase")
 _ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can be fitted to
@@ -52,7 +52,7 @@ def comparable(points: Collection[Point], parameters: ParameterSet) -> list[str]
 
 
 @dataclass
-class _System:
+class _Studied:
     """The points of one kind on the same substances."""
 
     kind: str
@@ -63,15 +63,15 @@ class _System:
     T: list[float] = field(default_factory=list)
 
 
-def _systems(plan: Plan, survey: Survey) -> list[_System]:
+def _systems(plan: Plan, survey: ColdSolve) -> list[_Studied]:
     """Those that the set can describe."""
-    systems: dict[tuple[str, tuple[str, ...], tuple[str, ...]], _System] = {}
+    systems: dict[tuple[str, tuple[str, ...], tuple[str, ...]], _Studied] = {}
     places, quantities = plan.labels("point"), plan.labels("quantity")
     for block, solved in zip(plan.blocks, survey.solved, strict=True):
         for row in () if solved.refusal else block.rows:
             point = plan.points[places[row]]
             key = point.kind, tuple(sorted(point.components)), point.inhibitors
-            system = systems.setdefault(key, _System(*key))
+            system = systems.setdefault(key, _Studied(*key))
             system.used |= solved.model.values.used
             system.quantities.add(quantities[row])
             system.T += [point.values["T"]] if "T" in point.values else []
@@ -83,7 +83,7 @@ class Draft:
 
     def __init__(self, plan: Plan, parameters: ParameterSet) -> None:
         self.parameters, self.symbols = parameters, symbols(parameters)
-        self.advice, self.survey = fluids()[parameters.model].advice, Survey.of(plan, parameters)
+        self.advice, self.survey = fluids()[parameters.model].advice, ColdSolve.of(plan, parameters)
         self.covered = {name for block in parameters.support.evidence for name in block.names}
         self._systems = _systems(plan, self.survey)
         self.used = {name for system in self._systems for name in system.used}
@@ -116,7 +116,7 @@ class Draft:
         new = [name for name in starts if name in self._immiscible and Name(TERMS[0], name.subjects) not in known]
 
         def misfit(trial: dict[Name, float]) -> float:
-            z = Survey.of(self._plan, self.parameters, trial).differences / self._plan.rows["sigma"].to_numpy()
+            z = ColdSolve.of(self._plan, self.parameters, trial).differences / self._plan.rows["sigma"].to_numpy()
             return float(np.log1p(np.abs(np.nan_to_num(z, nan=LOST))).sum())
 
         if not new or self.parameters.groups:
@@ -144,9 +144,9 @@ class Draft:
                     pairs[(b, a) if a == WATER else (a, b)].append(system)
         yield from (self._pair(*pair, systems) for pair, systems in pairs.items())
 
-    def _compound(self, system: _System) -> Topic:
+    def _compound(self, system: _Studied) -> Topic:
         component = system.components[0]
-        implied = Model(self.parameters).fluid([component]).implied()
+        implied = ModelSet(self.parameters).fluid([component]).implied()
         self._implied |= {Name.of(symbol, component): float(f"{x:.6g}") for symbol, x in implied.items()}
         subjects = self._subjects(component)
         names = [Name.of(symbol, subject) for subject in subjects for symbol in self.advice.pure]
@@ -162,7 +162,7 @@ class Draft:
             for name in names
         }
 
-    def _guest(self, gas: str, system: _System) -> Topic:
+    def _guest(self, gas: str, system: _Studied) -> Topic:
         kihara = [name for symbol in KIHARA if (name := Name.of(symbol, gas)) in system.used]
         if kihara and self._is_guess(Name.of("epsilon", gas)):
             return {name: self._scaled(name, _NEW_GUEST[name.symbol]) for name in kihara}
@@ -177,7 +177,7 @@ class Draft:
         names = [Name.of(symbol, salt) for symbol in ("beta0", "C_phi")]
         return {name: self._scaled(name, 3 * _UNKNOWN if self._is_guess(name) else _KNOWN) for name in names}
 
-    def _pair(self, first: str, second: str, systems: Collection[_System]) -> Topic:
+    def _pair(self, first: str, second: str, systems: Collection[_Studied]) -> Topic:
         """`second` is the water, if either is."""
         used = {name for system in systems for name in system.used}
         own, other = (self._subjects(name) for name in (first, second))
@@ -205,7 +205,7 @@ class Draft:
         alone = any(len(system.components) == 2 and system.kind == "vle" for system in systems)
         return dict.fromkeys(topic) if len(topic) == 1 and alone and not self.parameters.groups else topic
 
-    def _terms(self, systems: Collection[_System], polar: bool, immiscible: bool) -> list[str]:
+    def _terms(self, systems: Collection[_Studied], polar: bool, immiscible: bool) -> list[str]:
         """The terms of k that the points can tell. Only a polar pair needs any in T."""
         span = np.ptp([T for system in systems for T in system.T] or [0])
         count = sum(span >= least for least in _SPANS) if polar else 1

@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 from pydantic import Field, ValidationError
 
+from regress.core.errors import InputError
+from regress.core.evidence import Evidence
+from regress.core.parameters import Name, ParameterSet
+from regress.core.toml import Schema, validate
 from regress.data.points import Point
 from regress.data.seen import aliases, substances_of, system_of, unpack_digests
-from regress.data.toml import Schema, validate
-from regress.errors import InputError
-from regress.evidence import Evidence
-from regress.fitting.evaluation import listing
-from regress.fitting.plan import Plan, Selection
+from regress.evaluation.cold_solve import Solved
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.deviations import listing
+from regress.evaluation.plan import Plan, Selection
 from regress.fitting.recipes.patterns import Patterns
-from regress.fitting.recipes.recipe import Data, Recipe, Vary
-from regress.fitting.residuals import RESIDUALS
-from regress.fitting.survey import Solved
-from regress.models.model import Model
-from regress.parameters import Name, ParameterSet
+from regress.fitting.recipes.recipe import Recipe, Vary
+from regress.kinds import RESIDUALS
+from regress.models.model_set import ModelSet
 
 _OF_BOTH = {"loss", "loss_scale", "offsets"}
 _OF_RECIPE = _OF_BOTH | {"weights", "balance", "balance_power", "errors_in_variables", "covariance"}
@@ -30,7 +31,7 @@ _OF_DATA = _OF_BOTH | {"match", "weight", "sigma", "uncertainty"}
 
 class _Weighting(Schema):
     recipe: dict[str, Any] = Field(default_factory=dict)
-    data: dict[str, Data] = Field(default_factory=dict)  # by sort of point, the commonest first
+    data: dict[str, DataBlock] = Field(default_factory=dict)  # by sort of point, the commonest first
 
 
 def weighting_of(recipe: Recipe, points: Iterable[tuple[Point, int]], earlier: Sequence[Evidence]) -> str:
@@ -40,12 +41,12 @@ def weighting_of(recipe: Recipe, points: Iterable[tuple[Point, int]], earlier: S
     """
     counts = Counter((point.basis != "experimental", _sort(point), selector) for point, selector in points)
     olds = [_weighting(block) for block in sorted(earlier, key=lambda block: -block.points)]
-    data: dict[str, Data] = {}
+    data: dict[str, DataBlock] = {}
     for old in olds:
         data |= {sort: one for sort, one in old.data.items() if sort not in data}
     keys = _OF_DATA - {"weight"} if recipe.update else _OF_DATA
     for _, sort, selector in sorted(counts, key=lambda key: (key[0], -counts[key])):
-        data.setdefault(sort, Data(**recipe.data[selector].model_dump(include=keys, exclude_defaults=True)))
+        data.setdefault(sort, DataBlock(**recipe.data[selector].model_dump(include=keys, exclude_defaults=True)))
     own = recipe.model_dump(mode="json", include=_OF_RECIPE, exclude_defaults=True)
     return _Weighting(recipe=olds[0].recipe if olds else own, data=data).model_dump_json(exclude_defaults=True)
 
@@ -60,11 +61,11 @@ class Inheritance:
     def __init__(self, recipe: Recipe, start: ParameterSet, points: Iterable[Point]) -> None:
         self.recipe, self.start = recipe, start
         examples = list({system_of(point): point for point in points}.values())
-        plan = Plan.of([(Data(), examples)], start.catalogue, checked=True)
+        plan = Plan.of([(DataBlock(), examples)], start.catalogue, checked=True)
         used: dict[str, set[Name]] = defaultdict(set)
         self.refusals = []
         for block in plan.blocks:
-            probe = Solved.of(block.calculation.take(np.zeros(1, int)), Model(start))
+            probe = Solved.of(block.calculation.take(np.zeros(1, int)), ModelSet(start))
             self.refusals += [probe.refusal] * bool(probe.refusal)
             for place in block.points if not probe.refusal else ():
                 used[system_of(plan.points[place])] |= probe.model.values.used
@@ -106,8 +107,8 @@ class Inheritance:
 
     def plan(self, selection: Selection) -> Plan:
         """Each point is compared and weighed as the evidence's points of its sort were, unless the recipe says."""
-        parts: dict[tuple[int, int, bool], tuple[Data, list[Point]]] = {}
-        usages: dict[tuple[str, str], Data] = {}
+        parts: dict[tuple[int, int, bool], tuple[DataBlock, list[Point]]] = {}
+        usages: dict[tuple[str, str], DataBlock] = {}
         for at, (data, points) in enumerate(selection):
             for point in points:
                 if (sort := (system_of(point), _sort(point))) not in usages:
@@ -133,10 +134,10 @@ class Inheritance:
                 return _weighting(max(blocks, key=lambda block: block.points))
         return _weighting(self.start.support.evidence[-1]) if self.start.support.evidence else None
 
-    def _usage(self, point: Point) -> Data:
+    def _usage(self, point: Point) -> DataBlock:
         data = weighting.data if (weighting := self._commonest([point])) else {}
         of_its_kind = (one for sort, one in data.items() if sort.split()[0] == point.kind)
-        return data.get(_sort(point)) or next(of_its_kind, Data())
+        return data.get(_sort(point)) or next(of_its_kind, DataBlock())
 
     def _measures(self, point: Point, match: Sequence[str]) -> bool:
         residuals = RESIDUALS[point.kind]

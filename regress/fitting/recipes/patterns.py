@@ -5,10 +5,10 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from itertools import product
 
-from regress.errors import InputError
-from regress.models.hydrate import CAGES, STRUCTURES
+from regress.core.errors import InputError
+from regress.core.parameters import Name, ParameterSet, split_name
+from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.names import find_subject, resolve, symbols
-from regress.parameters import Name, ParameterSet, split_name
 
 
 class Patterns:

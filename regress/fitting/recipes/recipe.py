@@ -18,49 +18,11 @@ from pydantic import (
     model_validator,
 )
 
+from regress.core.toml import Schema, as_list
 from regress.data.selector import Selector, Words
-from regress.data.toml import Schema, as_list
+from regress.evaluation.data_block import DataBlock, LossName, Offsets, Uncertainty
 
-LossName = Literal["linear", "soft_l1", "huber", "cauchy", "absolute"]
 Grouping = Literal["source", "dataset", "system", "kind", "quantity"]
-
-
-def _scatters(entry: Any) -> Any:
-    sizes = entry.values() if isinstance(entry, Mapping) else [0]
-    if not isinstance(entry, bool) and not all(x is True or (type(x) in (int, float) and 0 < x < 1e9) for x in sizes):
-        raise ValueError("write true, or for each quantity true or a scatter above 0: { hydrate_temperature = 0.3 }.")
-    return entry
-
-
-# Whether each source has an offset; or the quantities in which it has, each with the offsets' scatter if that is known.
-Offsets = Annotated[bool | dict[str, bool | float], BeforeValidator(_scatters)]
-
-
-class Uncertainty(Schema):
-    """Standard uncertainties of the conditions, where a point states none."""
-
-    T_K: NonNegativeFloat = 0.0
-    P_percent: NonNegativeFloat = 0.0
-    fraction: float = Field(default=0.0, ge=0, lt=1)
-
-
-class Data(Selector):
-    """A selector, with what is compared at its points and how much that counts."""
-
-    match: Words = ()
-    weight: NonNegativeFloat = 1.0  # multiplies the loss; with 0 the points are only compared
-    sigma: dict[str, PositiveFloat] = Field(default_factory=dict)  # by quantity, where a point states none
-    uncertainty: Uncertainty = Uncertainty()
-    loss: LossName | None = None  # else the recipe's
-    loss_scale: PositiveFloat | None = None
-    offsets: Offsets | None = None  # else the recipe's
-    thin: PositiveInt | None = None  # the most points of one system from one source
-
-    @field_validator("match")
-    @classmethod
-    def _take_names_of_columns(cls, match: tuple[str, ...]) -> tuple[str, ...]:
-        columns = {"Psat": "P", "x1": "x", "y1": "y", "x1_second": "x_second", "y_water": "y"}
-        return tuple(dict.fromkeys(columns.get(name, name) for name in match))
 
 
 class Prior(Schema):
@@ -112,7 +74,7 @@ class Recipe(Schema):
     description: str = ""
     start: str
     update: StrictBool = False  # the start set's evidence stands for its data
-    data: tuple[Data, ...] = Field(min_length=1)
+    data: tuple[DataBlock, ...] = Field(min_length=1)
     holdout: tuple[Selector, ...] = ()
     vary: dict[str, Annotated[Vary, BeforeValidator(_started)]] = Field(default_factory=dict, validate_default=True)
     fix: dict[str, Annotated[bool | float, BeforeValidator(_held)]] = Field(default_factory=dict)

@@ -11,18 +11,18 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.optimize import least_squares
 
-from regress.components import WATER, Component
-from regress.data.parameter_files import built_in_set
+from regress.core.arrays import Array
+from regress.core.components import WATER, Component
+from regress.core.errors import Unsupported
+from regress.core.parameters import HydrateRules, Name, ParameterSet, Value
+from regress.core.units import R
 from regress.data.points import Point
-from regress.errors import Unsupported
-from regress.fitting.plan import Plan, thinned
-from regress.fitting.recipes.recipe import Data
-from regress.fitting.survey import Survey
-from regress.models.model import fluids, solutions
+from regress.evaluation.cold_solve import ColdSolve
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.plan import Plan, thinned
+from regress.models.model_set import fluids, solutions
 from regress.models.names import symbols
-from regress.models.step import Array
-from regress.parameters import HydrateRules, Name, ParameterSet, Value
-from regress.units import R
+from regress.sets.files import built_in_set
 
 KIHARA = ("sigma", "epsilon", "core")
 HYDRATE_KINDS = ("hydrate", "four_phase")
@@ -119,7 +119,8 @@ def _with_compound(parameters: ParameterSet, component: Component) -> ParameterS
     widths = {one: spread(one, estimates[one].value, parameters) for one in tuned}
     sigma = {"vapor_pressure": 0.02, "liquid_density": 0.05}
     plan = Plan.of(
-        [(Data(match=("P", "rho_liquid"), sigma=sigma), _saturation_line(component, critical))], parameters.catalogue
+        [(DataBlock(match=("P", "rho_liquid"), sigma=sigma), _saturation_line(component, critical))],
+        parameters.catalogue,
     )
     return _tuned(parameters, plan, widths, "to the saturation line that Tc, Pc and ω imply")
 
@@ -183,7 +184,7 @@ def _with_well_depth(parameters: ParameterSet, guest: str, points: Sequence[Poin
         return parameters
     points = sorted(thinned(points, 4), key=lambda point: -point.get(f"z_{guest}"))[:4]
     # So loosely that a trace of the guest, which tells little, leaves the analogy standing.
-    data = Data(sigma={"hydrate_temperature": 2.0, "four_phase_temperature": 2.0})
+    data = DataBlock(sigma={"hydrate_temperature": 2.0, "four_phase_temperature": 2.0})
     plan = Plan.of([(data, [replace(point, uncertainties={}) for point in points])], parameters.catalogue)
     return _tuned(parameters, plan, {name: parameters.numbers[name] / 10}, "to the points", (0, 2, -2, 4, -4, 7))
 
@@ -200,7 +201,7 @@ def _tuned(
         return dict(zip(names, np.clip(centre + width * (shifts - 1), low, high).tolist(), strict=True))
 
     def residuals(shifts: Array) -> Array:
-        z = Survey.of(plan, parameters, values(shifts)).differences / plan.rows["sigma"].to_numpy()
+        z = ColdSolve.of(plan, parameters, values(shifts)).differences / plan.rows["sigma"].to_numpy()
         return np.concatenate([np.nan_to_num(z, nan=LOST), shifts - 1])
 
     if not names:

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from regress.errors import InputError
-from regress.fitting.plan import Plan
+from regress.core.errors import InputError
+from regress.core.parameters import Name, ParameterSet, Support
+from regress.evaluation.data_block import DataBlock
+from regress.evaluation.plan import Plan
 from regress.fitting.recipes.drafts import Draft
 from regress.fitting.recipes.inheritance import unseen
-from regress.fitting.recipes.recipe import Data, Vary
+from regress.fitting.recipes.recipe import Vary
 from regress.fitting.recipes.starts import WET_KINDS, Start
-from regress.fitting.residuals import RESIDUALS
-from regress.models.interactions import AQUEOUS_TERMS, TERMS
+from regress.kinds import RESIDUALS
 from regress.models.names import current_value, symbols
-from regress.parameters import Name, ParameterSet, Support
+from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 
 _SLOPES = {TERMS[0]: TERMS[1], AQUEOUS_TERMS[0]: AQUEOUS_TERMS[1]}
 
@@ -97,7 +98,7 @@ def _manner(plan: Plan, parameters: ParameterSet) -> tuple[ParameterSet, list[st
     if not parameters.support.evidence:
         return parameters, []
     try:
-        unseen([(Data(), plan.points)], parameters)
+        unseen([(DataBlock(), plan.points)], parameters)
     except InputError:
         note = "The set already rests on all of these points. This fits them alone, without its other data."
         return replace(parameters, support=Support()), _comment(note)

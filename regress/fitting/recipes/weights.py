@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from regress.errors import InputError, suggestion
-from regress.fitting.plan import Plan
-from regress.fitting.quantities import QUANTITIES
+from regress.core.arrays import Array
+from regress.core.errors import InputError, suggestion
+from regress.evaluation.plan import Plan
 from regress.fitting.recipes.recipe import Recipe
-from regress.models.step import Array
+from regress.kinds.quantities import QUANTITIES
 
 HELD_OUT = "held_out"
 

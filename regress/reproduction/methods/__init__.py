@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from regress.core.arrays import Array
 from regress.data.points import Point
 from regress.data.selector import Holdings, without_repeats
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.model_set import ModelSet
 
 
 class Computed(NamedTuple):
@@ -32,7 +32,7 @@ class NoData(NamedTuple):
 
 @dataclass(frozen=True)
 class Context:
-    model: Model  # of the definition's `params`
+    model: ModelSet  # of the definition's `params`
     holdings: Holdings
 
     def points(self, *kinds: str) -> list[Point]:

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from regress.data.toml import validate
+from regress.core.errors import InputError
+from regress.core.toml import validate
+from regress.core.units import R
 from regress.equilibrium.dose import least_injection, water_held
 from regress.equilibrium.feed import Feed
 from regress.equilibrium.water import Aqueous
-from regress.errors import InputError
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
-from regress.models.anderson import PolarGas
+from regress.models.activity.anderson import PolarGas
 from regress.reproduction.methods import Answer, Computed, Context, NoData
 from regress.reproduction.methods.ranges import values
-from regress.units import R
 
 _T_K, _P_MPA = (220, 320), (0, 50)  # the paper's range
 

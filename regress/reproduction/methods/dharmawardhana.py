@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from regress.content import REPORTS
-from regress.data.parameter_files import built_in_set
+from regress.core.arrays import Array
+from regress.core.content import REPORTS
+from regress.core.units import ATMOSPHERE, PSI, UNITS
 from regress.equilibrium.calculation import Calculation
 from regress.equilibrium.hydrate import FourPhasePoint, HydratePoint
 from regress.equilibrium.water import Aqueous, WaterContent
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Context, NoData, mean_absolute
-from regress.units import ATMOSPHERE, PSI, UNITS
+from regress.sets.files import built_in_set
 
 FOLDER = REPORTS / "dharmawardhana-1980"
 FAHRENHEIT = UNITS["temperature"]["F"]
@@ -22,7 +22,7 @@ MIDDLE_T = 280.0  # K, of the range of Appendix C
 
 
 def three_phase(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
-    def pressures(model: Model) -> Array:
+    def pressures(model: ModelSet) -> Array:
         solved = _solved(model, rows, lambda aqueous, T, P, z: HydratePoint(aqueous, "P", T, z, z[:0]))
         return solved["P"].to_numpy() / PSI
 
@@ -70,12 +70,12 @@ def langmuir(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         yield {"C": NoData("He gives this guest no Kihara constants.") if len(hydrate.A) else constant * ATMOSPHERE}
 
 
-def _variant(name: str) -> Model:
-    return Model(built_in_set(f"dharmawardhana-1980-{name}"))
+def _variant(name: str) -> ModelSet:
+    return ModelSet(built_in_set(f"dharmawardhana-1980-{name}"))
 
 
 def _solved(
-    model: Model, rows: pd.DataFrame, build: Callable[[Aqueous, Array, Array, Array], Calculation]
+    model: ModelSet, rows: pd.DataFrame, build: Callable[[Aqueous, Array, Array, Array], Calculation]
 ) -> pd.DataFrame:
     """The results of each row, from a calculation for each system of its T, P and mole fractions."""
     systems: dict[tuple[str, ...], dict[int, list[float]]] = defaultdict(dict)

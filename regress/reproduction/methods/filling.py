@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regress.content import REPORTS
-from regress.models.hydrate import CAGES, STRUCTURES
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.core.arrays import Array
+from regress.core.content import REPORTS
+from regress.core.units import CALORIE, ICE_POINT, R
+from regress.models.hydrate.cages import CAGES, STRUCTURES
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Computed, Context, NoData
-from regress.units import CALORIE, ICE_POINT, R
 
 FOLDER = REPORTS / "dharmawardhana-1980"
 DRAWS = 20_000
@@ -51,7 +51,7 @@ def read_runs(structure: str) -> Runs:
     return Runs(T + ICE_POINT, P * 1e3, guest, water)
 
 
-def potentials(model: Model, runs: Runs, structure: str) -> Array:
+def potentials(model: ModelSet, runs: Runs, structure: str) -> Array:
     """Δμ(empty − ice)/T at no pressure, in cal/(mol K). It is NaN if the guests outnumber the large cages."""
     per_water, dv = CAGES[f"{structure}_large"].per_water, model.values.scalar("dv", structure) * 1e-6
     empty = 1 - runs.guest / (per_water * runs.water)
@@ -60,7 +60,7 @@ def potentials(model: Model, runs: Runs, structure: str) -> Array:
     return potential
 
 
-def lattice(model: Model, runs: Runs, structure: str) -> Array:
+def lattice(model: ModelSet, runs: Runs, structure: str) -> Array:
     """Δμ0 and Δh0 in cal/mol, for each draw: the least-squares line Δμ/T = Δμ0/T0 + Δh0 (1/T − 1/T0)."""
     x, y = 1 / runs.T - 1 / ICE_POINT, potentials(model, runs, structure)
     centred = x - x.mean(1, keepdims=True)

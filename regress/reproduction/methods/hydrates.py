@@ -6,17 +6,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from regress.core.arrays import Array
+from regress.core.errors import Unsupported
+from regress.core.units import PSI, RANKINE_PER_KELVIN
 from regress.data.points import Point
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
-from regress.errors import Unsupported
-from regress.fitting.methods import Method, batches, hydrate
-from regress.models.depression import hammerschmidt, nielsen_bucklin
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.kinds.methods import Method, batches, hydrate
+from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Computed, Context, NoData, mean_absolute
 from regress.reproduction.methods.ranges import spans, values, within
-from regress.units import PSI, RANKINE_PER_KELVIN
 
 INHIBITED_P = 1000 * PSI
 NO_GAS = "The thesis gives no composition. A stored gas stands in if its points have this row's range."
@@ -60,7 +60,7 @@ def _has_range(points: Sequence[Point], row: pd.Series) -> bool:
     return spans(points, recounted)
 
 
-def _errors(model: Model, points: Sequence[Point]) -> Array:
+def _errors(model: ModelSet, points: Sequence[Point]) -> Array:
     errors = np.full(len(points), np.nan)
     for calculation, at in batches((Method(hydrate, ("T",)), point, at) for at, point in enumerate(points)):
         try:

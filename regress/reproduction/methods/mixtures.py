@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from regress.components import WATER
-from regress.content import REPORTS
+from regress.core.arrays import Array
+from regress.core.components import WATER
+from regress.core.content import REPORTS
+from regress.core.units import FT3_PER_LBMOL, PSI, UNITS
 from regress.data.points import Point
 from regress.equilibrium.flash import flash
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import Pair, TieLine, TwoLiquids
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Computed, Context, NoData, mean_absolute
 from regress.reproduction.methods.ranges import spans, values, within
-from regress.units import FT3_PER_LBMOL, PSI, UNITS
 
 FEWEST_POINTS = 3
 DOMINANT = 0.9  # a mole fraction so near 1 that the model's own may stand in for a measured one
@@ -105,7 +105,7 @@ def _solved(
         yield row, points, Ends(*(np.concatenate(part, axis=-1) for part in parts))
 
 
-def _tie_lines(model: Model, system: Sequence[str], points: Sequence[Point], pair: Pair) -> Ends:
+def _tie_lines(model: ModelSet, system: Sequence[str], points: Sequence[Point], pair: Pair) -> Ends:
     patterns = "x{}", "x{}_second" if pair == "liquid-liquid" else "y{}"
     measured = np.array(
         [[[p.fractions(pattern)[p.components.index(name)] for p in points] for name in system] for pattern in patterns]

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 
-from regress.content import REPORTS
+from regress.core.arrays import Array
+from regress.core.content import REPORTS
+from regress.core.parameters import Name
+from regress.core.units import PSI, UNITS
+from regress.derivatives.step import value
+from regress.models.activity.regular_solution import RegularSolution
 from regress.models.fluid import VAPOR
-from regress.models.model import Model
-from regress.models.regular_solution import RegularSolution
-from regress.models.step import Array, value
-from regress.parameters import Name
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Context, mean_absolute
-from regress.units import PSI, UNITS
 
 FOLDER = REPORTS / "pipkin-1961"
 NAPHTHENES = ("cyclopentane", "cyclohexane", "methylcyclohexane")
@@ -49,7 +50,7 @@ def back_calculated(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
 
     def delta(solvent: str, P: float) -> float:
         def gap(trial: float) -> float:
-            model = Model(context.model.parameters, {Name.of("delta", solvent): trial})
+            model = ModelSet(context.model.parameters, {Name.of("delta", solvent): trial})
             return float(_coefficients(model, states.loc[[(P, solvent)]])["K_ideal"].iloc[0] - line[P])
 
         return float(brentq(gap, 7.0, 10.0, xtol=1e-4))
@@ -113,11 +114,11 @@ def _table_vii() -> pd.DataFrame:
     return pd.read_csv(FOLDER / "ideal-k.csv").query("table == 'VII'")
 
 
-def _ideal_k(model: Model, states: pd.DataFrame, table: pd.DataFrame, exponent: float) -> pd.DataFrame:
+def _ideal_k(model: ModelSet, states: pd.DataFrame, table: pd.DataFrame, exponent: float) -> pd.DataFrame:
     """By pressure and solvent, in the cells that a table fills."""
     cells = table[table["P_psia"] != "all"].astype({"P_psia": float}).set_index("P_psia")
     filled = cells[cells.columns.intersection(list(states["component_2"]))].stack().dropna()
-    adjusted = Model(model.parameters, {Name.of("gamma_exponent"): exponent})
+    adjusted = ModelSet(model.parameters, {Name.of("gamma_exponent"): exponent})
     return _coefficients(adjusted, states.loc[list(filled.index)])["K_ideal"].unstack()
 
 
@@ -131,12 +132,12 @@ def _filled(cells: pd.DataFrame) -> Array:
     return filled
 
 
-def _coefficients(model: Model, states: pd.DataFrame) -> pd.DataFrame:
+def _coefficients(model: ModelSet, states: pd.DataFrame) -> pd.DataFrame:
     systems = states.groupby(["component_1", "component_2"])
     return pd.concat(pd.DataFrame(_binary(model, rows), rows.index) for _, rows in systems).loc[states.index]
 
 
-def _binary(model: Model, states: pd.DataFrame, volumes: Sequence[float] | None = None) -> Mapping[str, Array]:
+def _binary(model: ModelSet, states: pd.DataFrame, volumes: Sequence[float] | None = None) -> Mapping[str, Array]:
     fluid = RegularSolution(model.values, list(states.iloc[0][["component_1", "component_2"]]))
     T_F, psia, x1, y1 = states[["T_F", "P_psia", "x1", "y1"]].to_numpy(float).T
     T, P = UNITS["temperature"]["F"].to_si(T_F), psia * PSI

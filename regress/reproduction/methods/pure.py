@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from regress.core.arrays import Array
 from regress.data.points import Point
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.single_phase import SinglePhase
-from regress.models.model import Model
-from regress.models.step import Array
+from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Context, mean_absolute
 from regress.reproduction.methods.ranges import values, within
 
@@ -36,7 +36,7 @@ def deviations(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         yield {column: mean_absolute(np.concatenate(parts)) for column, parts in found.items()}
 
 
-def _saturated(model: Model, points: Sequence[Point]) -> Deviations:
+def _saturated(model: ModelSet, points: Sequence[Point]) -> Deviations:
     saturation = Saturation(points[0].components[0], values(points, "T"), ("P", "v_liquid", "h_liquid"))
     calculated = saturation.results(model, saturation.solve(model))
     P = values(points, "P")
@@ -45,7 +45,7 @@ def _saturated(model: Model, points: Sequence[Point]) -> Deviations:
         yield from _phase(model, points, calculated, phase, f"_{phase}")
 
 
-def _single_phase(model: Model, points: Sequence[Point]) -> Deviations:
+def _single_phase(model: ModelSet, points: Sequence[Point]) -> Deviations:
     """A state counts as liquid if it is dense and below the model's critical temperature, else as vapor."""
     component, T, P = points[0].components[0], values(points, "T"), values(points, "P")
     states = SinglePhase(component, T, P, ("v", "h"))
@@ -57,7 +57,7 @@ def _single_phase(model: Model, points: Sequence[Point]) -> Deviations:
 
 
 def _phase(
-    model: Model, points: Sequence[Point], calculated: Mapping[str, Array], phase: str, suffix: str
+    model: ModelSet, points: Sequence[Point], calculated: Mapping[str, Array], phase: str, suffix: str
 ) -> Deviations:
     density, enthalpy = values(points, "rho" + suffix), values(points, "h" + suffix)
     molar_mass = model.parameters.catalogue.find(points[0].components[0]).molar_mass

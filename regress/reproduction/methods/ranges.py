@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from regress.core.arrays import Array
+from regress.core.units import UNITS
 from regress.data.points import Point
-from regress.models.step import Array
-from regress.units import UNITS
 
 # The printed limits are rounded, and "14.7 psia" covers a day's barometer.
 _SLACK_K, _SLACK_OF_P = 0.3, 0.02

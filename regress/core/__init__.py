@@ -1,0 +1,1 @@
+"""The vocabulary: units, components, parameters, errors, files and jobs."""

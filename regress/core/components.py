@@ -1,0 +1,164 @@
+"""Components, and the names that users give them."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from regress.core.content import DATASETS
+from regress.core.errors import InputError, suggestion
+
+WATER = "water"
+FAMILIES = ("paraffin", "olefin", "naphthene", "aromatic", "gas", "water", "alcohol", "glycol", "salt", "other")
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    molar_mass: float  # g/mol
+    formula: str = ""
+    cas: str = ""
+    family: str = "other"
+    synonyms: tuple[str, ...] = ()
+
+    @property
+    def polarity(self) -> int:
+        """A rank that tells which of two liquids is the polar one; 0 for a non-polar component."""
+        return {"water": 3, "glycol": 2, "alcohol": 1}.get(self.family, 0)
+
+    @property
+    def is_dissolved(self) -> bool:
+        """Whether it belongs to the aqueous solution of a hydrate point, and not to its gas."""
+        return self.family in ("alcohol", "glycol", "salt")
+
+
+class Catalogue:
+    """The built-in components and a user's own, found by name, synonym, formula or CAS number.
+
+    Any other is looked up in the `chemicals` package, by its exact name or CAS number.
+    """
+
+    def __init__(self, own: Iterable[Component] = ()) -> None:
+        self._components, self._spellings = _index(tuple(own))
+        self._met: dict[str, Component] = {}  # those looked up so far
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self._components.values())
+
+    def matches(self, text: str) -> list[Component]:
+        """The components of the catalogue itself that a text may mean, also as in `butane (C4H10)`."""
+        word = _fold(text)
+        if word not in self._spellings and (both := re.fullmatch(r"([^()]+) \(([^()]+)\)", word)):
+            return [one for one in self.matches(both[1]) if one in self.matches(both[2])]
+        return self._spellings.get(word, [])
+
+    def find(self, text: str) -> Component:
+        match self.matches(text):
+            case [component]:
+                return component
+            case []:
+                return self._look_up(text)
+            case several:
+                choices = ", ".join(repr(component.name) for component in several)
+                raise InputError(f"{text!r} is ambiguous. Write one of {choices}.")
+
+    def identify(self, inchi_key: str) -> Component | None:
+        """The component of a structure, which no name can be as sure of."""
+        entry = _chemicals().search_InChI_key(inchi_key)
+        if not entry:
+            return None
+        found = self._of(entry)
+        return self._met.setdefault(_fold(found.name), found)
+
+    def _look_up(self, text: str) -> Component:
+        """The synonyms of `chemicals` only make suggestions: among them, "natural gas" is methane."""
+        word = _fold(text)
+        if word in self._met:
+            return self._met[word]
+        entry = _chemical(word)
+        if entry and _parts(word) in map(_parts, (entry.common_name, entry.iupac_name, entry.CASs)):
+            found = self._met[word] = self._of(entry)
+            return self._met.setdefault(_fold(found.name), found)
+        hint = f" Did you mean {self._of(entry).name!r} (CAS {entry.CASs})?" if entry else ""
+        hint = hint or suggestion(text, self._components)
+        hint = hint or " Give its name or CAS number, or add it with `regress data define`."
+        raise InputError(f"unknown component {text!r}.{hint}")
+
+    def _of(self, entry: Any) -> Component:
+        if known := self.matches(entry.CASs):
+            return known[0]
+        name = entry.common_name or entry.CASs
+        name = entry.CASs if self.matches(name) else name
+        return Component(name, round(entry.MW, 4), entry.formula, entry.CASs, _family(entry.smiles))
+
+
+@cache
+def built_in() -> tuple[Component, ...]:
+    with (DATASETS / "components.csv").open(encoding="utf-8", newline="") as file:
+        return tuple(
+            Component(
+                row["name"],
+                float(row["molar_mass_g_mol"]),
+                row["formula"],
+                row["cas"],
+                row["family"],
+                tuple(filter(None, row["synonyms"].split(";"))),
+            )
+            for row in csv.DictReader(file)
+        )
+
+
+@lru_cache(maxsize=16)
+def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping[str, list[Component]]]:
+    """The components by name, and by each spelling."""
+    components = {component.name: component for component in (*own, *built_in())}
+    spellings: dict[str, list[Component]] = {}
+    for component in components.values():
+        for spelling in {_fold(text) for text in (component.formula, component.cas, *component.synonyms)} - {""}:
+            spellings.setdefault(spelling, []).append(component)
+    spellings |= {_fold(name): [component] for name, component in components.items()}
+    joined = {word.replace(" ", joint): meant for word, meant in spellings.items() for joint in ("", "-")}
+    return components, joined | {"n-propane": spellings["propane"]} | spellings  # as CoolProp has CarbonDioxide
+
+
+def split_names(text: str) -> list[str]:
+    """Names that commas part. A comma between two digits belongs to a name."""
+    return [name.strip() for name in re.split(r"(?<!\d),|,(?!\d)", text)]
+
+
+def _fold(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).replace("_", " ").casefold().split())
+
+
+def _parts(name: str) -> tuple[str, str]:
+    """The letters and the locants of a name, which are the same in 2-propanol and propan-2-ol."""
+    return re.sub(r"[\d, -]", "", _fold(name)), re.sub(r"\D", "", name)
+
+
+def _chemicals() -> Any:
+    from chemicals.identifiers import get_pubchem_db
+
+    return get_pubchem_db()
+
+
+def _chemical(word: str) -> Any:
+    """A name is sought among the few thousand common compounds, so that a misprint is refused quickly."""
+    if re.fullmatch(r"\d{2,7}-\d\d-\d", word):
+        return _chemicals().search_CAS(word)
+    return _chemicals().search_name(word, autoload=False)
+
+
+def _family(smiles: str) -> str:
+    if "+" in smiles and "." in smiles:
+        return "salt"
+    if not re.fullmatch(r"[CO()=\d/\\]+", smiles):
+        return "other"
+    if "O" in smiles:
+        hydroxyls = len(re.findall(r"^O|O\)|O$", smiles)) if "=" not in smiles else 0
+        return ("other", "alcohol", "glycol")[min(hydroxyls, 2)]
+    if re.search(r"\d", smiles):
+        return "aromatic" if smiles.count("=") >= 3 else "naphthene"
+    return "olefin" if "=" in smiles else "paraffin"

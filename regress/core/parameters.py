@@ -1,0 +1,168 @@
+"""Parameters are data: named, immutable sets of values, each value with its origin."""
+
+import re
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf
+from typing import Literal, NamedTuple, Self
+
+from regress.core.components import Catalogue, Component, split_names
+from regress.core.errors import InputError
+from regress.core.evidence import Evidence
+
+Origin = Literal["published", "repaired", "fitted", "default", "user"]
+# The notes of a fitted value that has no standard error of its own
+UNUSED, BOUND, UNDETERMINED, TIED = "not in the data", "on a bound", "not determined", "tied"
+
+
+class Name(NamedTuple):
+    """`symbol[subject,...]`. Build it with `of`, so that a symmetric pair has one spelling."""
+
+    symbol: str
+    subjects: tuple[str, ...]
+
+    @classmethod
+    def of(cls, symbol: str, *subjects: str) -> Self:
+        return cls(symbol, tuple(sorted(subjects)))
+
+    def __str__(self) -> str:
+        return f"{self.symbol}[{','.join(self.subjects)}]" if self.subjects else self.symbol
+
+
+def split_name(text: str) -> tuple[str, list[str]]:
+    """The symbol and the subjects, as written."""
+    match = re.fullmatch(r"\s*([\w*]+)\s*(?:\[(.+)\])?\s*", text)
+    if not match:
+        raise InputError(f"{text!r} is not a parameter name. Write symbol[subject], as in kij[methane,butane].")
+    return match[1], split_names(match[2]) if match[2] else []
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """What a model means by a symbol."""
+
+    meaning: str
+    unit: str
+    subjects: tuple[str, ...]  # each "component", "group", "structure" or "cage"
+    low: float = -inf  # values outside low..high are taken for a slip of units
+    high: float = inf
+    scale: float = 1.0  # the size of a large change
+    default: float | None = None
+    ordered: bool = False  # a pair whose value depends on which subject comes first
+
+
+@dataclass(frozen=True)
+class Value:
+    value: float
+    origin: Origin
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class HydrateRules:
+    water: str  # the source of the activity of water
+    cages: Mapping[str, tuple[str, ...]]  # guest → the cages that it enters
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """Of parameters that were fitted together."""
+
+    names: tuple[Name, ...]
+    stderr: tuple[float, ...]
+    correlation: tuple[tuple[float, ...], ...]
+
+    def among(self, names: Container[Name]) -> "Covariance":
+        at = [i for i, name in enumerate(self.names) if name in names]
+        if len(at) == len(self.names):
+            return self
+        correlation = tuple(tuple(self.correlation[i][j] for j in at) for i in at)
+        return Covariance(tuple(self.names[i] for i in at), tuple(self.stderr[i] for i in at), correlation)
+
+
+@dataclass(frozen=True)
+class FittedRange:
+    kind: str
+    components: tuple[str, ...]
+    inhibitors: tuple[str, ...]
+    spans: Mapping[str, tuple[float, float]]  # of T_K, P_MPa and w_<inhibitor>
+    moved: str = ""  # what has since changed the predictions for this system, without its data
+
+
+@dataclass(frozen=True)
+class Support:
+    """What the fitted values of a set rest on. It accumulates as one fit starts from another."""
+
+    papers: tuple[str, ...] = ()
+    ranges: tuple[FittedRange, ...] = ()
+    covariances: tuple[Covariance, ...] = ()  # no name is in two
+    unconverged: tuple[Name, ...] = ()  # the values whose fit stopped or failed
+    evidence: tuple[Evidence, ...] = ()  # no name is in two
+    stale: tuple[Name, ...] = ()  # changed by hand, or fitted beside such a value: what reads them has no known error
+
+    def without(self, names: Iterable[Name]) -> Self:
+        gone = set(names)
+        blocks = (block.among(set(block.names) - gone) for block in self.covariances)
+        unconverged = tuple(name for name in self.unconverged if name not in gone)
+        return replace(
+            self,
+            covariances=tuple(block for block in blocks if block.names),
+            unconverged=unconverged,
+            evidence=tuple(filter(None, (block.holding(gone) for block in self.evidence))),
+        )
+
+    def joined(self, later: "Support") -> "Support":
+        """A system that was moved and is fitted anew has the later range alone."""
+        ranges = {(one.kind, one.components, one.inhibitors): one for one in self.ranges}
+        for one in later.ranges:
+            old = ranges.get(key := (one.kind, one.components, one.inhibitors), one)
+            spans = {} if old.moved else dict(old.spans)
+            for name, span in one.spans.items():
+                spans[name] = min(ends := (*span, *spans.get(name, ()))), max(ends)
+            ranges[key] = replace(one, spans=spans)
+        earlier = self.without(name for block in later.covariances for name in block.names)
+        earlier = earlier.without(name for block in later.evidence for name in block.names)
+        papers = tuple(sorted({*self.papers, *later.papers}))
+        return Support(
+            papers,
+            tuple(ranges.values()),
+            earlier.covariances + later.covariances,
+            tuple(dict.fromkeys(self.unconverged + later.unconverged)),
+            earlier.evidence + later.evidence,
+            tuple(dict.fromkeys(self.stale + later.stale)),
+        )
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    name: str
+    model: str
+    values: Mapping[Name, Value]
+    description: str = ""
+    groups: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # component → group → count
+    hydrate: HydrateRules | None = None
+    components: tuple[Component, ...] = ()  # those that are not built in
+    support: Support = Support()
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.components)
+
+    @cached_property
+    def numbers(self) -> Mapping[Name, float]:
+        return {name: entry.value for name, entry in self.values.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        """What whoever uses the set must be told."""
+        names = self.support.unconverged
+        which = f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}" if names else ""
+        return [f"{self.name} has values from a fit that did not converge ({which}). Do not rely on it."] * bool(names)
+
+    def changed(self, name: str, values: Mapping[Name, Value]) -> Self:
+        """A value that is replaced loses its covariance, and the evidence on the others takes it as given."""
+        numbers = {key: entry.value for key, entry in values.items()}
+        evidence = tuple(filter(None, (block.at(numbers) for block in self.support.evidence)))
+        support = replace(self.support, evidence=evidence).without(values)
+        return replace(self, name=name, values={**self.values, **values}, support=support)

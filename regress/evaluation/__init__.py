@@ -1,0 +1,1 @@
+"""A parameter set at work: deviations, predictions and diagrams."""

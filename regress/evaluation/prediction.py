@@ -1,0 +1,122 @@
+"""Solving each of a user's rows for T, P or composition."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from regress.core.arrays import Array
+from regress.core.errors import InputError
+from regress.core.parameters import ParameterSet
+from regress.data.points import Point
+from regress.equilibrium.boundary import Boundary
+from regress.equilibrium.calculation import Arrays, Calculation
+from regress.equilibrium.splitting import why_no_bubble_point
+from regress.equilibrium.status import Status
+from regress.evaluation.cold_solve import Solved, note_on
+from regress.evaluation.frozen import FROZEN, frozen_notes
+from regress.evaluation.propagation import standard_errors
+from regress.kinds import RESIDUALS
+from regress.kinds.methods import batches
+from regress.models.model_set import ModelSet
+from regress.sets.ranges import Coverage
+
+_FRACTION = re.compile(r"([xy]\d+(?:_second)?|y_water)")
+_UNITS = {"T": ("_K", 1.0), "P": ("_MPa", 1e6), "rho": ("_mol_m3", 1.0), "h": ("_J_mol", 1.0)}
+_ANSWERS = {"T": "T_calc_K", "P": "P_calc_MPa", "composition": "x1_calc"}
+_NEEDS = {
+    "T": "P with a component, P with x1 or y1, or P with the z_ of a hydrate's gas",
+    "P": "T with a component, T with x1 or y1, or T with the z_ of a hydrate's gas",
+    "composition": "T and P with two components",
+}
+
+
+class Prediction(NamedTuple):
+    answers: pd.DataFrame  # a row for each point: `status`, the calculated columns, and `note`
+    defaults: Mapping[str, float]  # the interactions that the set lacks, with the values taken for them
+
+
+def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, uncertainty: bool = False) -> Prediction:
+    """A fitted set adds `outside_fit`: why a row lies beyond its data. `uncertainty` adds `u_` to each answer."""
+    if uncertainty and not parameters.support.covariances:
+        if parameters.support.stale:
+            raise InputError(f"{parameters.name} was changed by hand, so its errors no longer hold. Use a fitted set.")
+        raise InputError(f"{parameters.name} has no covariance, so it can give no uncertainty. Use a fitted set.")
+    coverage = Coverage(parameters.support)
+    if solve_for not in _NEEDS:
+        raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")
+    points = [_without_answer(point, solve_for) for point in points]
+    pending = {row: methods for row, p in enumerate(points) if (methods := RESIDUALS[p.kind].predict(p, solve_for))}
+    if not pending:
+        raise InputError(f"no row can be solved for {solve_for}. That needs {_NEEDS[solve_for]}.")
+    lacking = {"status": Status.INCOMPLETE.label, "note": f"the row needs {_NEEDS[solve_for]}"}
+    answers: list[dict[str, Any]] = [lacking] * len(points)
+    defaults: dict[str, float] = {}
+    while pending:
+        for calculation, rows in batches((methods[0], points[row], row) for row, methods in pending.items()):
+            solved = Solved.of(calculation, ModelSet(parameters))
+            labels = solved.labels(calculation)
+            remarks = _remarks([points[row] for row in rows], calculation, solved, labels)
+            errors = standard_errors(calculation, solved) if uncertainty else {}
+            if not solved.refusal:
+                defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
+            for at, row in enumerate(rows):
+                answers[row] = {"status": Status(solved.state.status[at]).label}
+                answers[row] |= dict(_columns(points[row], solved.outputs, labels, at))
+                answers[row] |= {f"u_{name}": u for name, u in _columns(points[row], errors, labels, at)}
+                answers[row] |= {
+                    f"{key}_calc": str(labels[key][at]) for key in ("structure", "phases") if key in labels
+                }
+                if parameters.support.ranges and solved.state.ok[at]:
+                    state = {key: solved.outputs[key][at] for key in ("T", "P") if key in solved.outputs}
+                    answers[row]["outside_fit"] = coverage.beyond(
+                        replace(points[row], values={**points[row].values, **state})
+                    )
+                answers[row]["note"] = "; ".join(filter(None, (note_on(points[row], labels, at), remarks[at])))
+        pending = {r: m[1:] for r, m in pending.items() if m[1:] and answers[r]["status"] == Status.NO_TIE_LINE.label}
+    table = pd.DataFrame(answers)
+    found = [name for name in table if name not in lacking] or [_ANSWERS[solve_for]]
+    return Prediction(table.reindex(columns=["status", *found, "note"]), defaults)
+
+
+def answer_warnings(answers: pd.DataFrame) -> list[str]:
+    """What the notes say that must not be overlooked."""
+    count = answers["note"].str.contains(FROZEN).sum()
+    return [f"{count} of the rows have a liquid {FROZEN}. The models know no solid. See `note`."] * bool(count)
+
+
+def _remarks(points: Sequence[Point], calculation: Calculation, solved: Solved, labels: Arrays) -> Array:
+    """Of an answer, that its liquid would freeze; of a missing bubble point, why."""
+    remarks, model, status = np.full(len(points), "", object), solved.model, solved.state.status
+    if len(rows := np.flatnonzero(solved.state.ok)):
+        states = []
+        for at in rows.tolist():
+            found = {name: output[at] for name, output in solved.outputs.items()}
+            if "other_phase" in labels and labels["other_phase"][at] == "vapor":
+                found = {name: value for name, value in found.items() if "_second" not in name}
+            states.append(replace(points[at], values={**points[at].values, **found}))
+        remarks[rows] = frozen_notes(states, model.parameters.catalogue)
+    if isinstance(calculation, Boundary) and len(rows := np.flatnonzero(status == Status.NO_BUBBLE_POINT)):
+        remarks[rows] = why_no_bubble_point(calculation.take(rows), model)
+    return remarks
+
+
+def _without_answer(point: Point, solve_for: str) -> Point:
+    """A value in the file must not choose between the model's answers."""
+    sought = _FRACTION if solve_for == "composition" else re.compile(solve_for)
+    return replace(point, values={key: value for key, value in point.values.items() if not sought.fullmatch(key)})
+
+
+def _columns(point: Point, outputs: Arrays, labels: Arrays, at: int) -> Iterator[tuple[str, Any]]:
+    other_phase = labels["other_phase"][at] if "other_phase" in labels else "liquid" * (point.kind == "lle")
+    for name, output in outputs.items():
+        if _FRACTION.fullmatch(name):
+            implied = len(point.components) == 2 and name[1] == "2"
+            absent = name.startswith("y") if other_phase == "liquid" else other_phase == "vapor" and "_second" in name
+            if not implied:
+                yield f"{name}_calc", None if absent else output[at]
+        elif unit := _UNITS.get(name.split("_")[0]):
+            yield f"{name}_calc{unit[0]}", output[at] / unit[1]

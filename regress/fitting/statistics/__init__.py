@@ -1,0 +1,1 @@
+"""What a fit knows of its own errors, from the slopes at its minimum."""

@@ -1,0 +1,105 @@
+"""What further work on a fit has shown. Each is stored with the fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from regress.core.arrays import Array, number_or_none
+from regress.evaluation.deviations import Evaluation
+
+Matrix = tuple[tuple[float | None, ...], ...]
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A 95 % interval. An end that is None was not found."""
+
+    name: str
+    value: float
+    low: float | None
+    high: float | None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Spread(Interval):
+    stderr: float | None = None
+    groups: float | None = None  # how many of the resampled groups bear on the parameter, in effect
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    by: str  # what was resampled: source, dataset or point
+    seed: int
+    spreads: tuple[Spread, ...]
+    values: Matrix  # (refit, parameter); None where a sample says nothing of the parameter
+    warnings: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        numbers = ["value", "stderr", "low", "high", "groups"]
+        return pd.DataFrame(self.spreads)[["name", *numbers, "note"]].astype(dict.fromkeys(numbers, float))
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.values), columns=[spread.name for spread in self.spreads], dtype=float)
+
+
+@dataclass(frozen=True)
+class Profile:
+    intervals: tuple[Interval, ...]
+    points: tuple[tuple[str, float, float], ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.intervals).astype({"low": float, "high": float})
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """The `rise` of the objective with a parameter held at `value`. It is 1 at the ends of the interval."""
+        return pd.DataFrame(list(self.points), columns=["name", "value", "rise"])
+
+
+@dataclass(frozen=True)
+class Influence:
+    by: str
+    groups: tuple[str, ...]
+    names: tuple[str, ...]
+    shifts: Matrix
+    sole: tuple[tuple[str, str], ...]  # each group with a parameter that nothing else determines
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """How far each parameter would move without each group, in standard errors. Infinite if it would be lost."""
+        table = pd.DataFrame(list(self.shifts), pd.Index(self.groups, name=self.by), list(self.names), dtype=float)
+        for group, name in self.sole:
+            table.loc[group, name] = float("inf")
+        return table
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    method: str
+    fitted: Evaluation  # the points that were fitted, at the fit's own values
+    held_out: Evaluation  # the same, each at values fitted without its source
+    warnings: tuple[str, ...]
+
+    def table(self, by: Sequence[str] = ()) -> pd.DataFrame:
+        """The deviation table of the held-out points, with the fit's own failures and means beside it."""
+        own = self.fitted.table(by)[["failures", "mean_absolute", "median_absolute"]]
+        return self.held_out.table(by).join(own.add_prefix("fitted_"))
+
+
+@dataclass(frozen=True)
+class Analyses:
+    bootstrap: Bootstrap | None = None
+    profile: Profile | None = None
+    influence: Influence | None = None
+    validation: Validation | None = None
+
+
+def matrix_of(array: Array) -> Matrix:
+    """With None for NaN, which JSON lacks."""
+    return tuple(tuple(map(number_or_none, row)) for row in array.tolist())

@@ -1,1 +1,0 @@
-"""What a fit's result is worth."""

@@ -1,0 +1,1 @@
+"""Models of a liquid by its excess Gibbs energy."""

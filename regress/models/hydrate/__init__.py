@@ -1,0 +1,1 @@
+"""Hydrates, ice and the aqueous liquid beside them."""

@@ -1,0 +1,1 @@
+"""Parameter sets as files, with what they rest on."""

@@ -1,0 +1,82 @@
+"""What a change by hand does to a set's support."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from regress.core.parameters import Name, ParameterSet, Support
+from regress.data.seen import family, substances_of
+from regress.models.model_set import fluids
+from regress.models.names import current_value, symbols
+
+_WET = ("hydrate", "water_content", "freezing_point")
+
+
+def reads(name: Name, system: str, parameters: ParameterSet) -> bool:
+    """Whether a system, written as "hydrate: methane + water", is calculated with a parameter, by its subjects."""
+    kind, substances = substances_of(system)
+    if name.symbol not in fluids()[parameters.model].symbols and kind not in _WET:
+        return False
+    present = substances.union(*(parameters.groups.get(substance, ()) for substance in substances))
+    subjects = zip(name.subjects, symbols(parameters)[name.symbol].subjects, strict=True)
+    return present.issuperset(subject for subject, sort in subjects if sort in ("component", "group"))
+
+
+def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) -> Support:
+    """What is left of the support of the set `fitted`, for the set that a hand made of it."""
+    rules, new_rules = fitted.hydrate, edited.hydrate
+    if (
+        support == Support()
+        or fitted.model != edited.model
+        or (rules and (not new_rules or rules.water != new_rules.water))
+    ):
+        return Support(unconverged=support.unconverged)
+    names = [
+        name
+        for name in {**fitted.values, **edited.values}
+        if current_value(name, fitted) != current_value(name, edited)
+    ]
+    regrouped = [one for one, counts in fitted.groups.items() if edited.groups.get(one) != counts]
+    recaged = [
+        guest
+        for guest, cages in (rules.cages.items() if rules else ())
+        if new_rules and set(new_rules.cages.get(guest, ())) != set(cages)
+    ]
+    names += (of_cages := [Name("epsilon", (guest,)) for guest in recaged])  # what the guest's hydrates all read
+    if not names and not regrouped:
+        return support
+
+    def cause(system: str) -> str:
+        causes = [f"the groups of {one} were" for one in regrouped if one in substances_of(system)[1]]
+        causes += [
+            f"the cages of {name.subjects[0]} were" if name in of_cages else f"{name} was"
+            for name in names
+            if reads(name, system, edited)
+        ]
+        return f"{causes[0]} changed by hand" if causes else ""
+
+    # A value that was fitted beside an edited one, for the same substances, has lost the meaning of its error too.
+    groups = {group for one in regrouped for group in edited.groups.get(one, ())}
+    stale = names + [
+        name
+        for block in support.covariances
+        for name in block.names
+        if groups.intersection(name.subjects) or any(_is_about(name, one.subjects) for one in names)
+    ]
+    ranges = [
+        replace(one, moved=cause(family(one.kind, (*one.components, *one.inhibitors))) or one.moved)
+        for one in support.ranges
+    ]
+    evidence = [
+        block for block in support.evidence if set(names).isdisjoint(block.names) and not any(map(cause, block.systems))
+    ]
+    return replace(
+        replace(support, evidence=()).without(stale),
+        ranges=tuple(ranges),
+        evidence=tuple(evidence),
+        unconverged=tuple(name for name in support.unconverged if name not in names),
+        stale=tuple(name for name in dict.fromkeys((*support.stale, *stale)) if name in edited.values or name in names),
+    )
+
+
+def _is_about(name: Name, subjects: Collection[str]) -> bool:
+    return bool(subjects) and set(name.subjects).issuperset(subjects)

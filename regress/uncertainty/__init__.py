@@ -1,0 +1,1 @@
+"""What further fits say of a fit's result."""
