@@ -30,9 +30,13 @@ NEAR_ZERO = {"bias", "deviation", "in_errors"}  # in percent, K or standard erro
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    """A workbench in a working folder with the user's files, and the database and exports of the release."""
+    return unpacked("written", tmp_path, monkeypatch)
+
+
+def unpacked(folder, tmp_path, monkeypatch):
+    """A workbench in a working folder with the user's files, and the database and exports that `folder` holds."""
     shutil.copytree(HERE / "files", tmp_path, dirs_exist_ok=True)
-    for packed in (HERE / "written").iterdir():
+    for packed in (HERE / folder).iterdir():
         (tmp_path / packed.stem).write_bytes(lzma.decompress(packed.read_bytes()))
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("REGRESS_DB", raising=False)
