@@ -1,7 +1,6 @@
 """How much of each phase a feed forms, if the fugacity coefficients are held fixed."""
 
 import numpy as np
-from scipy.optimize import nnls
 
 from regress.core.arrays import Array
 
@@ -15,6 +14,8 @@ def phase_amounts(z: Array, capacity: Array, start: Array) -> Array:
     amounts, weights = start * capacity.any(1), np.sqrt(z)[:, None]
     if not (amounts @ capacity).all():  # the phase that held some component has been ruled out
         amounts = capacity.any(1) / capacity.any(1).sum()
+    from scipy.optimize import nnls  # slow to load
+
     target = np.append(np.zeros(len(z)), 1.0)
     for _ in range(100):
         shares = (capacity / (amounts @ capacity)).T

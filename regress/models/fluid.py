@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.errors import InputError
 from regress.core.parameters import ParameterSet, Symbol
 from regress.models.advice import Advice
 from regress.models.reader import ParameterReader
@@ -37,6 +38,13 @@ class Fluid(ABC):
     def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
         self.components = tuple(values.parameters.catalogue.find(name) for name in components)
         self.polarity = np.array([component.polarity for component in self.components])
+
+    @classmethod
+    def symbols_of(cls, parts: Mapping[str, str]) -> Mapping[str, Symbol]:
+        """With the parts that a set names."""
+        if parts:
+            raise InputError(f"the model has no part {min(parts)!r}, nor any other. Remove [parts].")
+        return cls.symbols
 
     @classmethod
     def borrows(cls, parameters: ParameterSet, component: str) -> bool:

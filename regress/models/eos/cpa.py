@@ -17,6 +17,7 @@ from typing import ClassVar
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.kernel import kernel
 from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import R
 from regress.derivatives.step import dot, expm1, log, sqrt, value
@@ -24,7 +25,6 @@ from regress.models.advice import Advice
 from regress.models.eos.cubic import REFERENCE_T, Soave, critical_point
 from regress.models.eos.helmholtz import Helmholtz, Isotherm
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.kernel import kernel
 from regress.models.parts.interactions import Interaction, has_aqueous_terms
 from regress.models.reader import ParameterReader
 

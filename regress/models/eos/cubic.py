@@ -12,13 +12,13 @@ from typing import ClassVar
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.kernel import kernel
 from regress.core.parameters import Symbol
 from regress.core.units import R
 from regress.derivatives.step import dot, log, sqrt, value
 from regress.models.advice import Advice
 from regress.models.eos.helmholtz import Helmholtz, Isotherm
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.kernel import kernel
 from regress.models.parts.interactions import Interaction, has_aqueous_terms, interaction_symbols
 from regress.models.reader import ParameterReader
 

@@ -24,13 +24,13 @@ import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import Unsupported
+from regress.core.kernel import kernel
 from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import FT3_PER_LBMOL, RANKINE_PER_KELVIN
 from regress.derivatives.step import dot, exp, expm1, log, value
 from regress.models.advice import Advice
 from regress.models.eos.helmholtz import Helmholtz, Isotherm
 from regress.models.fluid import LIQUID, VAPOR
-from regress.models.kernel import kernel
 from regress.models.parts.interactions import Interaction, has_aqueous_terms, interaction_symbols
 from regress.models.reader import ParameterReader
 
