@@ -11,6 +11,32 @@ from regress.core.components import WATER
 from regress.data.kinds import MIXTURE_KINDS, PHASES
 
 Basis = Literal["experimental", "reference", "computed"]
+DIGITS = 7  # that tell two measurements apart
+
+
+@dataclass(frozen=True)
+class Form:
+    """A point without its numbers and labels: what was measured, and on what."""
+
+    kind: str
+    components: tuple[str, ...]
+    inhibitors: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # of the values
+    uncertain: tuple[str, ...] = ()  # the keys of the uncertainties
+
+    @property
+    def width(self) -> int:
+        return len(self.keys) + len(self.uncertain)
+
+    @property
+    def substances(self) -> set[str]:
+        """Everything that is present, with the water that a hydrate point does not name."""
+        wet = self.kind in ("hydrate", "four_phase", "water_content", "freezing_point")
+        return {*self.components, *self.inhibitors, *([WATER] if wet else [])}
+
+    @property
+    def system(self) -> str:
+        return " + ".join((*sorted(self.components), *self.inhibitors))
 
 
 @dataclass(frozen=True)
@@ -37,15 +63,17 @@ class Point:
         """What is dissolved in the water: inhibitors and salts."""
         return tuple(sorted(key[2:] for key, w in self.values.items() if key.startswith("w_") and w > 0))
 
+    @cached_property
+    def form(self) -> Form:
+        return Form(self.kind, self.components, self.inhibitors, tuple(self.values), tuple(self.uncertainties))
+
     @property
     def substances(self) -> set[str]:
-        """Everything that is present, with the water that a hydrate point does not name."""
-        wet = self.kind in ("hydrate", "four_phase", "water_content", "freezing_point")
-        return {*self.components, *self.inhibitors, *([WATER] if wet else [])}
+        return self.form.substances
 
     @property
     def system(self) -> str:
-        return " + ".join((*sorted(self.components), *self.inhibitors))
+        return self.form.system
 
     @property
     def paper(self) -> str:
@@ -82,15 +110,23 @@ class Point:
     @cached_property
     def identity(self) -> str:
         """The same for the same measurement, whatever its units, source or order of components."""
-        return self.rounded(7)
+        return self.rounded(DIGITS)
 
     def rounded(self, digits: int) -> str:
-        named = {key: value for key, value in self.values.items() if not (key[0] in "xy" and key[1:2].isdigit())}
+        named = {key: value for key, value in self.values.items() if not is_numbered(key)}
         for pattern in PHASES if len(named) < len(self.values) else ():
             named |= dict(zip(map(pattern.format, self.components), self.fractions(pattern), strict=True))
         numbers = sorted(f"{key}={value:.{digits}g}" for key, value in named.items() if value and not isnan(value))
-        kind = "vle" if self.kind == "solubility" else self.kind  # the two differ only in what is compared
-        return "|".join((kind, *sorted(self.components), *numbers))
+        return "|".join((identity_kind(self.kind), *sorted(self.components), *numbers))
+
+
+def is_numbered(key: str) -> bool:
+    """Whether a key is a mole fraction that goes by its component's place, as `x1` does."""
+    return key[0] in "xy" and key[1:2].isdigit()
+
+
+def identity_kind(kind: str) -> str:
+    return "vle" if kind == "solubility" else kind  # the two differ only in what is compared
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,23 @@
 """Which stored points a recipe or a command means."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
+from functools import cache, cached_property
 from typing import Annotated, Any, get_args
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
+from regress.core.arrays import Array
 from regress.core.components import Catalogue
 from regress.core.errors import InputError, suggestion
 from regress.core.toml import Schema, as_list
 from regress.core.units import UNITS
 from regress.data.kinds import KINDS
-from regress.data.points import Basis, Dataset, Point
+from regress.data.point_table import PointTable
+from regress.data.points import Basis, Dataset, Form, Point
 
-Test = Callable[[Point], bool]
+Criteria = Mapping[str, Any]  # a selector's given keys, with names resolved, in the order in which they are tried
 
 
 def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:
@@ -98,54 +101,100 @@ class Selector(Schema):
         return "; ".join(f"{key} = {_shown(entry)}" for key, entry in given.items()) or "all points"
 
     def select(self, holdings: "Holdings", with_excluded: bool = False) -> list[Point]:
+        return list(self.points(holdings, with_excluded))
+
+    def points(self, holdings: "Holdings", with_excluded: bool = False) -> PointTable:
         """The points that match. If there is none, the error names the key that lost the last of them."""
-        points = [point for dataset in holdings.datasets for point in dataset.points]
-        for key, test in self._tests(holdings).items():
-            if not (passed := list(filter(test, points))):
-                raise InputError(f"no point matches {self}. {_advice(key, getattr(self, key), points, holdings)}")
-            points = passed
-        if not with_excluded and not (points := [point for point in points if not point.excluded]):
+        criteria = self.criteria(holdings.catalogue)
+        if not (points := holdings.matching(criteria)):
+            raise InputError(f"no point matches {self}. {_advice(criteria, holdings)}")
+        if not with_excluded and not (points := points.take(~points.is_excluded)):
             raise InputError(f"every point that matches {self} is excluded. See the reasons with `regress data show`.")
         return points
 
-    def _tests(self, holdings: "Holdings") -> dict[str, Test]:
+    def criteria(self, catalogue: Catalogue) -> Criteria:
         def found(names: Iterable[str]) -> set[str]:
-            return {member for name in names for member in _members(name, holdings.catalogue)}
+            return {member for name in names for member in _members(name, catalogue)}
 
-        def cites(point: Point, parts: Iterable[str]) -> bool:
-            return any(part.casefold() in point.source.casefold() for part in parts)
-
-        tagged = {dataset.name for dataset in holdings.datasets if set(dataset.tags) & set(self.tag)}
-        named = {d.name for d in holdings.datasets for p in self.dataset if p == d.name or fnmatchcase(d.name, p)}
-        among, banned, inhibitors = map(found, (self.components, self.without, self.inhibitor))
-        needed = [found([name]) for name in self.containing]
-        tests: dict[str, Test] = {
-            "tag": lambda point: point.dataset in tagged,
-            "dataset": lambda point: point.dataset in named,
-            "kind": lambda point: point.kind in self.kind,
-            "basis": lambda point: point.basis in self.basis,
-            "components": lambda point: among.issuperset(point.components or point.inhibitors),
-            "containing": lambda point: all(choices & point.substances for choices in needed),
-            "without": lambda point: not banned & point.substances,
-            "inhibitor": lambda point: _has_inhibitors(point, inhibitors),
-            "phases": lambda point: any(same_phases(point.notes.get("phases", ""), one) for one in self.phases),
-            "source": lambda point: cites(point, self.source),
-            "not_source": lambda point: not cites(point, self.not_source),
-            "T_K": lambda point: _within(point.get("T"), self.T_K),
-            "P_MPa": lambda point: _within(point.get("P") / 1e6, self.P_MPa),
+        criteria = {
+            "tag": self.tag,
+            "dataset": self.dataset,
+            "kind": self.kind,
+            "basis": self.basis,
+            "components": found(self.components),
+            "containing": [found([name]) for name in self.containing],
+            "without": found(self.without),
+            "inhibitor": found(self.inhibitor),
+            "phases": set(map(phase_set, self.phases)),
+            "source": [part.casefold() for part in self.source],
+            "not_source": [part.casefold() for part in self.not_source],
+            "T_K": _widened(self.T_K),
+            "P_MPa": _widened(self.P_MPa),
         }
         if unknown := set(self.kind) - set(KINDS):
             hint = suggestion(min(unknown), KINDS) or f" The kinds are {', '.join(KINDS)}."
             raise InputError(f"unknown kind {min(unknown)!r}.{hint}")
-        return {key: test for key, test in tests.items() if getattr(self, key)}
+        return {key: wanted for key, wanted in criteria.items() if wanted}
 
 
-@dataclass(frozen=True)
 class Holdings:
-    """Everything that a selector chooses from. Each point names its dataset."""
+    """Everything that a selector chooses from, here in memory. The store answers the same questions in SQL.
 
-    datasets: Sequence[Dataset]
-    catalogue: Catalogue
+    Points come by dataset, each in the order of its import, and excluded ones with them.
+    """
+
+    def __init__(self, datasets: Sequence[Dataset], catalogue: Catalogue) -> None:
+        self.datasets, self.catalogue = datasets, catalogue
+
+    @cached_property
+    def _points(self) -> PointTable:
+        return PointTable.of(point for dataset in self.datasets for point in dataset.points)
+
+    def tags(self) -> dict[str, tuple[str, ...]]:
+        """Of every dataset, by its name."""
+        return {dataset.name: dataset.tags for dataset in self.datasets}
+
+    def of_forms(self, test: Callable[[Form], bool]) -> PointTable:
+        """The points whose kind and system pass a test."""
+        return self._points.take(self._points.each(test, bool))
+
+    def matching(self, criteria: Criteria) -> PointTable:
+        points = self._points
+        for key, wanted in criteria.items():
+            points = points.take(self._passes(points, key, wanted))
+        return points
+
+    def count(self, criteria: Criteria) -> int:
+        return len(self.matching(criteria))
+
+    def _passes(self, points: PointTable, key: str, wanted: Any) -> Array:
+        def among(column: Iterable[str], test: Callable[[str], Any]) -> Array:
+            return np.fromiter(map(cache(test), column), bool, len(points))
+
+        match key:
+            case "tag":
+                tagged = {name for name, tags in self.tags().items() if set(tags) & set(wanted)}
+                return among(points.dataset, tagged.__contains__)
+            case "dataset":
+                return among(points.dataset, lambda name: is_named(name, wanted))
+            case "kind" | "basis":
+                return among(getattr(points, key), wanted.__contains__)
+            case "components":
+                return points.each(lambda form: wanted.issuperset(form.components or form.inhibitors), bool)
+            case "containing":
+                return points.each(lambda form: all(choices & form.substances for choices in wanted), bool)
+            case "without":
+                return points.each(lambda form: not wanted & form.substances, bool)
+            case "inhibitor":
+                return points.each(lambda form: _has_inhibitors(form, wanted), bool)
+            case "phases":
+                return among((notes.get("phases", "") for notes in points.notes), lambda one: phase_set(one) in wanted)
+            case "source" | "not_source":
+                cites = among(points.source, lambda source: any(part in source.casefold() for part in wanted))
+                return cites if key == "source" else ~cites
+        values = points.get("T") if key == "T_K" else points.get("P") / 1e6
+        within: Array = ~((values < wanted[0]) | (values > wanted[1]))  # a point with no P is in every range of it
+        return within
 
 
 def without_repeats(points: Iterable[Point]) -> list[Point]:
@@ -156,7 +205,15 @@ def without_repeats(points: Iterable[Point]) -> list[Point]:
 
 def same_phases(one: str, other: str) -> bool:
     """Whether two labels such as Lw-H-V name the same phases."""
-    return set(one.casefold().split("-")) == set(other.casefold().split("-"))
+    return phase_set(one) == phase_set(other)
+
+
+def phase_set(label: str) -> str:
+    return "-".join(sorted(set(label.casefold().split("-"))))
+
+
+def is_named(name: str, patterns: Iterable[str]) -> bool:
+    return any(pattern == name or fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def _members(name: str, catalogue: Catalogue) -> list[str]:
@@ -166,13 +223,13 @@ def _members(name: str, catalogue: Catalogue) -> list[str]:
     return [component.name for component in catalogue if component.family == name] or [catalogue.find(name).name]
 
 
-def _has_inhibitors(point: Point, wanted: set[str]) -> bool:
-    return "any" in wanted or wanted.issuperset(point.inhibitors) if point.inhibitors else "none" in wanted
+def _has_inhibitors(form: Form, wanted: set[str]) -> bool:
+    return "any" in wanted or wanted.issuperset(form.inhibitors) if form.inhibitors else "none" in wanted
 
 
-def _within(value: float, bounds: tuple[float, float] | None) -> bool:
-    """A point with no P is in every range of it. The slack is for rounding in a change of units."""
-    return bounds is None or not (value < bounds[0] * (1 - 1e-12) or value > bounds[1] * (1 + 1e-12))
+def _widened(bounds: tuple[float, float] | None) -> tuple[float, float] | None:
+    """The slack is for rounding in a change of units."""
+    return bounds and (bounds[0] * (1 - 1e-12), bounds[1] * (1 + 1e-12))
 
 
 def _are_numbers(bounds: Any) -> bool:
@@ -183,11 +240,19 @@ def _shown(entry: Sequence[Any]) -> str:
     return ", ".join(entry) if isinstance(entry[0], str) else f"{entry[0]:g} to {entry[1]:g}"
 
 
-def _advice(key: str, wanted: Sequence[Any], remaining: Sequence[Point], holdings: Holdings) -> str:
+def _advice(criteria: Criteria, holdings: Holdings) -> str:
+    key, remaining, before = "", holdings.count({}), {}
+    for key, wanted in criteria.items():
+        before[key] = wanted
+        if not (count := holdings.count(before)):
+            break
+        remaining = count
     if key in ("tag", "dataset"):
-        names = {name for d in holdings.datasets for name in (d.tags if key == "tag" else [d.name])}
-        if wanted[0] not in names:
-            return f"There is no {key} {wanted[0]!r}.{suggestion(wanted[0], names)} See `regress data list`."
+        names = {name for one, tags in holdings.tags().items() for name in (tags if key == "tag" else [one])}
+        if (first := criteria[key][0]) not in names:
+            return f"There is no {key} {first!r}.{suggestion(first, names)} See `regress data list`."
+    if not key:
+        return "There are no points. See `regress data import`."
     if key == "components":
         return "All of a point's components must be in that list; use `containing` for mixtures that have one."
-    return f"None of the {len(remaining)} points that pass the keys before it passes {key}. See `regress data list`."
+    return f"None of the {remaining} points that pass the keys before it passes {key}. See `regress data list`."
