@@ -49,7 +49,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         bench = Workbench(Path(scratch) / "rates.db")
         bench.import_data(Path(sys.argv[1]), tags="rated")
-        points, slips = rates(bench), planted(bench._holdings())
+        points, slips = rates(bench), planted(bench._space.holdings())
     counts = {"rows": ("id", "size"), "flagged": ("flagged", "sum"), "duplicate": ("duplicate", "sum")}
     file, reason = points["dataset"].str.split("-").str[0], points["reason"].str[:60]
     for keys in (reason, file, "doubtful"):

@@ -18,7 +18,9 @@ from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.statistics.covariance import Linearisation
 from regress.fitting.statistics.evidence import evidence_of
 from regress.sets.files import as_toml, built_in_set, built_in_versions
-from regress.workbench.building import Site, recipes_in
+from regress.store.database import Database
+from regress.workbench.building import recipes_in, stock
+from regress.workbench.workspace import Workspace
 
 
 def linearised(recipe: Recipe, link: int, shipped: ParameterSet, holdings: Holdings) -> tuple[Evidence, ...]:
@@ -35,7 +37,7 @@ def main(name: str, measurements: str) -> None:
     name = built_in_versions()[name]
     shipped, folder, found = replace(built_in_set(name), name=name), FITS / name.partition("@")[0], Support()
     with TemporaryDirectory() as scratch:
-        holdings = Site(Path(scratch, "build.db")).stock(folder, Path(measurements))
+        holdings = stock(Workspace(Database(Path(scratch, "build.db"))), folder, Path(measurements))
     for link, path in enumerate(recipes_in(folder), 1):
         blocks = linearised(validate(Recipe, read_toml(path)), link, replace(shipped, support=Support()), holdings)
         found = found.joined(Support(evidence=blocks))

@@ -12,7 +12,7 @@ from regress.core.field_units import DIFFERENCES, RATES, WATER_LOADS
 from regress.core.units import UNITS
 
 if TYPE_CHECKING:
-    from regress.workbench.dose import Dose
+    from regress.workbench.doses import Dose
 
 app = typer.Typer()
 

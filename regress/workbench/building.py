@@ -13,9 +13,10 @@ from regress.data.reading import SUFFIXES
 from regress.data.selector import Holdings
 from regress.fitting.result import INTERRUPTED, Fit
 from regress.fitting.review import UNCHECKED
-from regress.workbench.base import Base
-from regress.workbench.data import DataMethods
-from regress.workbench.fits import FitMethods
+from regress.store.database import Database
+from regress.workbench.fitting import fit
+from regress.workbench.importing import import_data
+from regress.workbench.workspace import Workspace
 
 _RECIPES = "[0-9]*.toml"
 _DOUBTFUL = "doubtful"
@@ -27,52 +28,53 @@ class Build:
     fits: tuple[Fit, ...]
 
 
-class Site(DataMethods, FitMethods):
-    """The database of one build."""
+def build(
+    space: Workspace,
+    recipes: str | Path,
+    data: str | Path,
+    *,
+    keep: str | Path | None = None,
+    progress: Progress = silent,
+) -> Build:
+    """Run a folder's numbered recipes in order, in a new database that holds the starter data and `data`.
 
-    def stock(self, folder: Path, data: Path) -> Holdings:
-        """Import the measurements in `data`, and the CSV files beside the recipes in `folder`."""
-        files = _measurements(data)
-        doubtful = [file for file in files if file.name.startswith(_DOUBTFUL)]
-        sound = [file for file in files if file not in doubtful]
-        for tags, batch in (("corpus", sound), (_DOUBTFUL, doubtful), ((), sorted(folder.glob("*.csv")))):
-            if batch:
-                self.import_data(batch, tags=tags)
-        return self._holdings()
+    `recipes` is a folder, or the name of a shipped one. The files of `data` get the tag `corpus`, or `doubtful` if
+    their names begin so, and the CSV files beside the recipes are imported too. The set that the last recipe makes
+    is named after the folder. The database is discarded, unless `keep` names a new file for it.
+    """
+    folder, data = _folder(recipes), Path(data)
+    if not _measurements(data):
+        raise InputError(f"{data} is no folder of measurements. Name one that holds CSV files.")
+    if keep and Path(keep).exists():
+        raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
+    if keep:
+        check_name(keep, "a database")
+    steps = recipes_in(folder)
+    with TemporaryDirectory() as scratch:
+        site = replace(space, database=Database(keep or Path(scratch, "build.db")))
+        progress("importing", 0.0)
+        stock(site, folder, data)
+        fits: list[Fit] = []
+
+        def report(message: str, share: float) -> None:
+            progress(f"{steps[len(fits)].name}: {message}", (len(fits) + share) / len(steps))
+
+        for step in steps:
+            fits.append(fit(site, step, progress=report))
+            if {INTERRUPTED, UNCHECKED} & set(fits[-1].warnings):
+                raise KeyboardInterrupt
+    return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
 
 
-class BuildMethods(Base):
-    def build(
-        self, recipes: str | Path, data: str | Path, *, keep: str | Path | None = None, progress: Progress = silent
-    ) -> Build:
-        """Run a folder's numbered recipes in order, in a new database that holds the starter data and `data`.
-
-        `recipes` is a folder, or the name of a shipped one. The files of `data` get the tag `corpus`, or `doubtful` if
-        their names begin so, and the CSV files beside the recipes are imported too. The set that the last recipe makes
-        is named after the folder. The database is discarded, unless `keep` names a new file for it.
-        """
-        folder, data = _folder(recipes), Path(data)
-        if not _measurements(data):
-            raise InputError(f"{data} is no folder of measurements. Name one that holds CSV files.")
-        if keep and Path(keep).exists():
-            raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
-        if keep:
-            check_name(keep, "a database")
-        steps = recipes_in(folder)
-        with TemporaryDirectory() as scratch:
-            site = Site(keep or Path(scratch, "build.db"))
-            progress("importing", 0.0)
-            site.stock(folder, data)
-            fits: list[Fit] = []
-
-            def report(message: str, share: float) -> None:
-                progress(f"{steps[len(fits)].name}: {message}", (len(fits) + share) / len(steps))
-
-            for step in steps:
-                fits.append(site.fit(step, progress=report))
-                if {INTERRUPTED, UNCHECKED} & set(fits[-1].warnings):
-                    raise KeyboardInterrupt
-        return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
+def stock(space: Workspace, folder: Path, data: Path) -> Holdings:
+    """Import the measurements in `data`, and the CSV files beside the recipes in `folder`."""
+    files = _measurements(data)
+    doubtful = [file for file in files if file.name.startswith(_DOUBTFUL)]
+    sound = [file for file in files if file not in doubtful]
+    for tags, batch in (("corpus", sound), (_DOUBTFUL, doubtful), ((), sorted(folder.glob("*.csv")))):
+        if batch:
+            import_data(space, batch, tags=tags)
+    return space.holdings()
 
 
 def recipes_in(folder: Path) -> list[Path]:

@@ -19,7 +19,8 @@ from regress.evaluation.deviations import lacking
 from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.model_set import ModelSet
 from regress.sets.ranges import Coverage
-from regress.workbench.base import DEFAULT_SET, Base, SetReference
+from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
+from regress.workbench.workspace import Workspace
 
 INHIBITORS = ("alcohol", "glycol", "salt")  # the families that belong to the water
 _RANGES = {"K": (150.0, 450.0), "MPa": (0.001, 200.0)}
@@ -38,48 +39,47 @@ class FeedPhases:
     warnings: tuple[str, ...]
 
 
-class FeedMethods(Base):
-    def feed(
-        self,
-        moles: Mapping[str, float],
-        params: SetReference = DEFAULT_SET,
-        *,
-        T_K: float | None = None,
-        P_MPa: float | None = None,
-    ) -> FeedPhases:
-        """The phases of a feed, given in moles on any scale, water and inhibitors included.
+def feed(
+    space: Workspace,
+    moles: Mapping[str, float],
+    params: SetReference = DEFAULT_SET,
+    *,
+    T_K: float | None = None,
+    P_MPa: float | None = None,
+) -> FeedPhases:
+    """The phases of a feed, given in moles on any scale, water and inhibitors included.
 
-        With one of T and P, they are those at the feed's hydrate point, where the hydrate's amount is zero. With
-        both, they are those at equilibrium, with as much hydrate as can form.
-        """
-        if T_K is None and P_MPa is None:
-            raise InputError("give T or P for the hydrate point, or both for the equilibrium there.")
-        check_conditions(T_K, P_MPa)
-        model = ModelSet(self.parameter_set(params))
-        catalogue = model.parameters.catalogue
-        named = by_component(moles, catalogue)
-        inhibitors = tuple(name for name in named if catalogue.find(name).family in INHIBITORS)
-        gases = tuple(name for name in named if name not in (WATER, *inhibitors))
-        if WATER not in named or not gases:
-            raise InputError("the feed needs both water and a gas, as in methane=1,water=0.1.")
-        T, P = T_K or nan, (P_MPa or nan) * 1e6
-        with refusals():
-            feed = Feed(model, Aqueous(gases, inhibitors))
-            z = np.array([named[name] for name in feed.components]) / sum(named.values())
-            if T_K and P_MPa:
-                shares: Shares | Status = feed.share(np.array([T]), np.array([P]), z[:, None], hydrates=True)
-            else:
-                shares = feed.hydrate_point("P", T, z) if T_K else feed.hydrate_point("T", P, z)
-        name, warnings = model.parameters.name, set_warnings(model)
-        if isinstance(shares, Status) or shares.status[0] != Status.OK:
-            status = shares if isinstance(shares, Status) else Status(shares.status[0])
-            return FeedPhases(name, status.label, T, P / 1e6, pd.DataFrame(), pd.DataFrame(), tuple(warnings))
-        shown = shares.amounts[:, 0] > 0
-        if not (T_K and P_MPa):
-            shown[HYDRATES] = shares.margins[:, 0] > shares.margin[0] - 1e-8
-        tables = _phases(feed, shares)[shown].reset_index(drop=True), _occupancies(feed, shares, shown[HYDRATES])
-        warnings += range_warnings(feed, shares)
-        return FeedPhases(name, "ok", float(shares.T[0]), float(shares.P[0]) / 1e6, *tables, tuple(warnings))
+    With one of T and P, they are those at the feed's hydrate point, where the hydrate's amount is zero. With
+    both, they are those at equilibrium, with as much hydrate as can form.
+    """
+    if T_K is None and P_MPa is None:
+        raise InputError("give T or P for the hydrate point, or both for the equilibrium there.")
+    check_conditions(T_K, P_MPa)
+    model = ModelSet(parameter_set(space, params))
+    catalogue = model.parameters.catalogue
+    named = by_component(moles, catalogue)
+    inhibitors = tuple(name for name in named if catalogue.find(name).family in INHIBITORS)
+    gases = tuple(name for name in named if name not in (WATER, *inhibitors))
+    if WATER not in named or not gases:
+        raise InputError("the feed needs both water and a gas, as in methane=1,water=0.1.")
+    T, P = T_K or nan, (P_MPa or nan) * 1e6
+    with refusals():
+        feed = Feed(model, Aqueous(gases, inhibitors))
+        z = np.array([named[name] for name in feed.components]) / sum(named.values())
+        if T_K and P_MPa:
+            shares: Shares | Status = feed.share(np.array([T]), np.array([P]), z[:, None], hydrates=True)
+        else:
+            shares = feed.hydrate_point("P", T, z) if T_K else feed.hydrate_point("T", P, z)
+    name, warnings = model.parameters.name, set_warnings(model)
+    if isinstance(shares, Status) or shares.status[0] != Status.OK:
+        status = shares if isinstance(shares, Status) else Status(shares.status[0])
+        return FeedPhases(name, status.label, T, P / 1e6, pd.DataFrame(), pd.DataFrame(), tuple(warnings))
+    shown = shares.amounts[:, 0] > 0
+    if not (T_K and P_MPa):
+        shown[HYDRATES] = shares.margins[:, 0] > shares.margin[0] - 1e-8
+    tables = _phases(feed, shares)[shown].reset_index(drop=True), _occupancies(feed, shares, shown[HYDRATES])
+    warnings += range_warnings(feed, shares)
+    return FeedPhases(name, "ok", float(shares.T[0]), float(shares.P[0]) / 1e6, *tables, tuple(warnings))
 
 
 def by_component(amounts: Mapping[str, float], catalogue: Catalogue) -> dict[str, float]:

@@ -11,48 +11,58 @@ from regress.core.toml import validate
 from regress.data.readers.frames import Frame
 from regress.data.reading import read_rows
 from regress.equilibrium.status import Status
+from regress.evaluation import prediction
+from regress.evaluation.comparison import Comparison
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import Evaluation, lacking
 from regress.evaluation.plan import Plan, select
-from regress.evaluation.prediction import answer_warnings, predict
-from regress.workbench.base import DEFAULT_SET, Base, SetReference
+from regress.evaluation.prediction import answer_warnings
+from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
+from regress.workbench.workspace import Workspace
 
 
-class PredictionMethods(Base):
-    def predict(
-        self,
-        file: str | Path | pd.DataFrame,
-        params: SetReference = DEFAULT_SET,
-        *,
-        solve: str,
-        uncertainty: bool = False,
-        set: Mapping[str, str] | None = None,
-        map: Mapping[str, str] | None = None,
-        sheet: str | None = None,
-    ) -> pd.DataFrame:
-        """Every row of the file, as text, with its `status` and the answer. `attrs["warnings"]` is to be read.
+def predict(
+    space: Workspace,
+    file: str | Path | pd.DataFrame,
+    params: SetReference = DEFAULT_SET,
+    *,
+    solve: str,
+    uncertainty: bool = False,
+    set: Mapping[str, str] | None = None,
+    map: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Every row of the file, as text, with its `status` and the answer. `attrs["warnings"]` is to be read.
 
-        A DataFrame is not changed: the result has its index, and its columns with their types.
-        `solve` is "T", "P" or "composition". The other arguments are those of `import_data`. Nothing is stored.
-        """
-        parameters = self.parameter_set(params)
-        source = Frame(file) if isinstance(file, pd.DataFrame) else file
-        rows = read_rows(source, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
-        with located(source):
-            answers, defaults = predict(rows.points, parameters, solve, uncertainty)
-        if isinstance(file, pd.DataFrame):
-            table = _beside(file, _at_positions(answers, rows.lines, len(file)))
-        else:
-            table = _beside(rows.table, answers)
-        table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults), *answer_warnings(answers)]
-        if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
-            table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
-        return table
+    A DataFrame is not changed: the result has its index, and its columns with their types.
+    `solve` is "T", "P" or "composition". The other arguments are those of `import_data`. Nothing is stored.
+    """
+    parameters = parameter_set(space, params)
+    source = Frame(file) if isinstance(file, pd.DataFrame) else file
+    rows = read_rows(source, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
+    with located(source):
+        answers, defaults = prediction.predict(rows.points, parameters, solve, uncertainty)
+    if isinstance(file, pd.DataFrame):
+        table = _beside(file, _at_positions(answers, rows.lines, len(file)))
+    else:
+        table = _beside(rows.table, answers)
+    table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults), *answer_warnings(answers)]
+    if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
+        table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
+    return table
 
-    def evaluate(self, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
-        """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
-        parameters, data = self.parameter_set(params), validate(DataBlock, {"match": match, **selector})
-        return Evaluation.of(parameters, Plan.of(select([data], self._holdings()), parameters.catalogue))
+
+def evaluate(space: Workspace, /, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
+    """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
+    parameters, data = parameter_set(space, params), validate(DataBlock, {"match": match, **selector})
+    return Evaluation.of(parameters, Plan.of(select([data], space.holdings()), parameters.catalogue))
+
+
+def compare(space: Workspace, /, *params: SetReference, match: Sequence[str] = (), **selector: Any) -> Comparison:
+    """Two or more sets on the stored points that a selector's keys choose."""
+    sets, data = [parameter_set(space, one) for one in params], validate(DataBlock, {"match": match, **selector})
+    holdings = space.holdings()
+    return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
 
 
 def _at_positions(answers: pd.DataFrame, positions: Sequence[int], count: int) -> pd.DataFrame:

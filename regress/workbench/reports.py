@@ -16,7 +16,9 @@ from regress.evaluation.diagrams import diagrams
 from regress.fitting.result import Fit
 from regress.fitting.review import UNCHECKED
 from regress.reproduction.result import Reproduction
-from regress.workbench.fits import FitMethods, FitReference
+from regress.workbench import fitting
+from regress.workbench.fitting import FitReference, stored_fit
+from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
     from matplotlib.figure import Figure
@@ -26,88 +28,91 @@ if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
 Result = FitReference | Evaluation | Comparison
 
 
-class ReportMethods(FitMethods):
-    """A `result` is a fit, its id or name, or what `evaluate` or `compare` returns. `units` is "si" or "field"."""
+def report(space: Workspace, result: Result, file: str | Path, *, units: str = "si") -> Path:
+    """Write the PDF report."""
+    from regress.reporting import reports
 
-    def report(self, result: Result, file: str | Path, *, units: str = "si") -> Path:
-        """Write the PDF report."""
-        from regress.reporting.reports import report
+    check_output(file, REPORT)
+    return write_file(file, reports.report(_study(space, result, units)).pdf(), REPORT)
 
-        check_output(file, REPORT)
-        return write_file(file, report(self._study(result, units)).pdf(), REPORT)
 
-    def write_tables(self, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si") -> list[Path]:
-        """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"."""
-        from regress.reporting.formats import FORMATS
-        from regress.reporting.reports import tables
+def write_tables(
+    space: Workspace, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si"
+) -> list[Path]:
+    """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"."""
+    from regress.reporting.formats import FORMATS
+    from regress.reporting.reports import tables
 
-        if format not in FORMATS:
-            raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
-        suffix, write = FORMATS[format]
-        check_name(folder, "a folder")
-        found = tables(self._study(result, units))
-        texts = {Path(folder, name + suffix): write(table) for name, table in found.items()}
-        for path in texts:  # so that new tables do not lie among old ones
-            check_output(path, REPORT_TABLE)
-        return [write_file(path, text, REPORT_TABLE) for path, text in texts.items()]
+    if format not in FORMATS:
+        raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
+    suffix, write = FORMATS[format]
+    check_name(folder, "a folder")
+    found = tables(_study(space, result, units))
+    texts = {Path(folder, name + suffix): write(table) for name, table in found.items()}
+    for path in texts:  # so that new tables do not lie among old ones
+        check_output(path, REPORT_TABLE)
+    return [write_file(path, text, REPORT_TABLE) for path, text in texts.items()]
 
-    def plot(
-        self,
-        result: Result,
-        kind: str = "parity",
-        *,
-        components: str | Sequence[str] = (),
-        quantity: str | None = None,
-        units: str = "si",
-        file: str | Path | None = None,
-    ) -> "Figure":
-        """One kind of plot, of the systems that have all of `components`. `file` ends in .svg, .png or .pdf."""
-        from regress.reporting.canvas import image
-        from regress.reporting.figures import single
 
-        format = check_output(file, PLOT) if file else ""
-        study, names = self._study(result, units), [components] if isinstance(components, str) else components
-        figure = single(study, kind, [study.last.parameters.catalogue.find(name).name for name in names], quantity)
-        if file:
-            write_file(file, image(figure, format), PLOT)
-        return figure
+def plot(
+    space: Workspace,
+    result: Result,
+    kind: str = "parity",
+    *,
+    components: str | Sequence[str] = (),
+    quantity: str | None = None,
+    units: str = "si",
+    file: str | Path | None = None,
+) -> "Figure":
+    """One kind of plot, of the systems that have all of `components`. `file` ends in .svg, .png or .pdf."""
+    from regress.reporting.canvas import image
+    from regress.reporting.figures import single
 
-    def demo(self, folder: str | Path = "regress-demo", *, units: str = "si", progress: Progress = silent) -> list[Fit]:
-        """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
-        from regress.reporting.notation import units_named
-        from regress.reporting.reports import collection
+    format = check_output(file, PLOT) if file else ""
+    study, names = _study(space, result, units), [components] if isinstance(components, str) else components
+    figure = single(study, kind, [study.last.parameters.catalogue.find(name).name for name in names], quantity)
+    if file:
+        write_file(file, image(figure, format), PLOT)
+    return figure
 
-        units_named(units)  # bad input must be refused before a fit is stored
-        if any(path.is_file() for path in (Path(folder), *Path(folder).parents)):
-            raise InputError(f"{folder} cannot be a folder, as a file is in its way. Name another.")
-        check_name(folder, "a folder")
-        check_output(file := Path(folder, "report.pdf"), REPORT)
-        recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
-        steps = len(recipes) + 1
 
-        def advance(message: str, share: float) -> None:
-            progress(f"fit {len(fits) + 1} of {len(recipes)}: {message}", (len(fits) + share) / steps)
+def demo(
+    space: Workspace, folder: str | Path = "regress-demo", *, units: str = "si", progress: Progress = silent
+) -> list[Fit]:
+    """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
+    from regress.reporting.notation import units_named
+    from regress.reporting.reports import collection
 
-        for recipe in recipes:
-            fits.append(self.fit(recipe, progress=advance))
-            if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # as after Ctrl-C
-                break
-        progress("writing the report", len(recipes) / steps)
-        studies = [replace(self._study(fit, units), most_diagrams=8) for fit in fits]
-        document = collection("The regress demonstration", studies)
-        write_file(file, document.pdf(), REPORT)
-        return fits
+    units_named(units)  # bad input must be refused before a fit is stored
+    if any(path.is_file() for path in (Path(folder), *Path(folder).parents)):
+        raise InputError(f"{folder} cannot be a folder, as a file is in its way. Name another.")
+    check_name(folder, "a folder")
+    check_output(file := Path(folder, "report.pdf"), REPORT)
+    recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
+    steps = len(recipes) + 1
 
-    def _study(self, result: Result, units: str) -> "Study":
-        from regress.reporting.study import Study
+    def advance(message: str, share: float) -> None:
+        progress(f"fit {len(fits) + 1} of {len(recipes)}: {message}", (len(fits) + share) / steps)
 
-        if isinstance(result, Reproduction):
-            raise InputError(
-                "a reproduction has its own outputs: `reproduce(output=...)` for a PDF, `.rows` for a table."
-            )
-        if not isinstance(result, Result | Integral):
-            raise InputError(f"a {type(result).__name__} is no fit, evaluation or comparison. Give one of those.")
-        found = result if isinstance(result, Evaluation | Comparison) else self.stored_fit(result)
-        study = Study.of(found, units)
-        before = study.fit.before.parameters if study.fit else None
-        return study if study.comparison else replace(study, diagrams=diagrams(study.last, before))
+    for recipe in recipes:
+        fits.append(fitting.fit(space, recipe, progress=advance))
+        if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # as after Ctrl-C
+            break
+    progress("writing the report", len(recipes) / steps)
+    studies = [replace(_study(space, fit, units), most_diagrams=8) for fit in fits]
+    document = collection("The regress demonstration", studies)
+    write_file(file, document.pdf(), REPORT)
+    return fits
+
+
+def _study(space: Workspace, result: Result, units: str) -> "Study":
+    from regress.reporting.study import Study
+
+    if isinstance(result, Reproduction):
+        raise InputError("a reproduction has its own outputs: `reproduce(output=...)` for a PDF, `.rows` for a table.")
+    if not isinstance(result, Result | Integral):
+        raise InputError(f"a {type(result).__name__} is no fit, evaluation or comparison. Give one of those.")
+    found = result if isinstance(result, Evaluation | Comparison) else stored_fit(space, result)
+    study = Study.of(found, units)
+    before = study.fit.before.parameters if study.fit else None
+    return study if study.comparison else replace(study, diagrams=diagrams(study.last, before))

@@ -15,43 +15,43 @@ from regress.fitting.recipes.drafts import comparable
 from regress.fitting.recipes.starts import Start
 from regress.fitting.recipes.template import start_file, template
 from regress.sets.files import is_file
-from regress.workbench.base import Base
+from regress.workbench.references import parameter_set
+from regress.workbench.workspace import Workspace
 
 
-class TemplateMethods(Base):
-    def init_recipe(
-        self, path: str | Path | None = None, *, params: str = "pr", name: str = "my-fit", **selector: Any
-    ) -> str:
-        """A commented recipe for the points that the selector's keys match, also written to `path` if that is new.
+def init_recipe(
+    space: Workspace, /, path: str | Path | None = None, *, params: str = "pr", name: str = "my-fit", **selector: Any
+) -> str:
+    """A commented recipe for the points that the selector's keys match, also written to `path` if that is new.
 
-        What the set lacks for those points is estimated, and written to a new parameter file beside the recipe.
-        """
-        if path and Path(path).exists():
-            raise InputError(f"{path} exists, and will not be overwritten. Name another file.")
-        if path:
-            check_output(path, RECIPE)
-        parameters, data = self.parameter_set(params), validate(DataBlock, selector)
-        if not data.match and (match := comparable(data.select(self._holdings()), parameters)):
-            return self.init_recipe(path, params=params, name=name, **selector | {"match": match})
-        plan = Plan.of(select([data], self._holdings()), parameters.catalogue)
-        reference = parameters.name  # with its version, so that the recipe keeps its meaning
-        if is_file(params) or params.lower().endswith(".json"):
-            reference = os.path.relpath(params, Path(path).parent) if path else str(params)
-        start = Start.of(plan, parameters)
-        if start.estimated and not path:
-            advice = f"{parameters.name} lacks constants of {listing(start.estimated)}. To have them estimated, name "
-            advice += "a file for the recipe, with -o RECIPE.toml."
-            if all(point.substances.intersection(start.estimated) for point in plan.points):
-                raise InputError(advice)
-            rest = selector | {"without": [*data.without, *start.estimated]}
-            return f"# {advice}\n{self.init_recipe(path, params=params, name=name, **rest)}"
-        beside = _free_name(Path(path)) if path and start.estimated else None
-        text = template(name, beside.name if beside else reference, selector, plan, start)
-        if beside:
-            write_file(beside, start_file(reference, parameters, start.parameters), SET)
-        if path:
-            write_file(path, text, RECIPE)
-        return text
+    What the set lacks for those points is estimated, and written to a new parameter file beside the recipe.
+    """
+    if path and Path(path).exists():
+        raise InputError(f"{path} exists, and will not be overwritten. Name another file.")
+    if path:
+        check_output(path, RECIPE)
+    parameters, data = parameter_set(space, params), validate(DataBlock, selector)
+    if not data.match and (match := comparable(data.select(space.holdings()), parameters)):
+        return init_recipe(space, path, params=params, name=name, **selector | {"match": match})
+    plan = Plan.of(select([data], space.holdings()), parameters.catalogue)
+    reference = parameters.name  # with its version, so that the recipe keeps its meaning
+    if is_file(params) or params.lower().endswith(".json"):
+        reference = os.path.relpath(params, Path(path).parent) if path else str(params)
+    start = Start.of(plan, parameters)
+    if start.estimated and not path:
+        advice = f"{parameters.name} lacks constants of {listing(start.estimated)}. To have them estimated, name "
+        advice += "a file for the recipe, with -o RECIPE.toml."
+        if all(point.substances.intersection(start.estimated) for point in plan.points):
+            raise InputError(advice)
+        rest = selector | {"without": [*data.without, *start.estimated]}
+        return f"# {advice}\n{init_recipe(space, path, params=params, name=name, **rest)}"
+    beside = _free_name(Path(path)) if path and start.estimated else None
+    text = template(name, beside.name if beside else reference, selector, plan, start)
+    if beside:
+        write_file(beside, start_file(reference, parameters, start.parameters), SET)
+    if path:
+        write_file(path, text, RECIPE)
+    return text
 
 
 def _free_name(recipe: Path) -> Path:

@@ -57,7 +57,7 @@ def critical(bench):
     data, times = {"kind": "vle", "components": ["CO2", "decane"]}, []
     for span in ({"P_MPa": [0, 8]}, {}):
         recipe = {"name": "one", "start": "pr", "data": [data | span], "vary": {"kij[CO2,decane]": {}}}
-        seconds, result = run(recipe, bench._holdings(), repeats=15)
+        seconds, result = run(recipe, bench._space.holdings(), repeats=15)
         times.append(seconds)
         print(f"{told(seconds, result)}; k_ij = {result.outcome.estimates[0].value:.4f}")
     print(f"{times[1] / times[0]:.1f} times as long")
@@ -67,22 +67,22 @@ def starter(bench):
     """PFGC's groups on the starter's fluid data, against cold evaluations of those points."""
     data = {"basis": "experimental", "kind": ["saturation", "vle", "lle", "solubility"]}
     cold, _ = timed(lambda: bench.evaluate(GROUP_FIT["start"], **data))
-    seconds, result = run(GROUP_FIT | {"data": [data]}, bench._holdings())
+    seconds, result = run(GROUP_FIT | {"data": [data]}, bench._space.holdings())
     print(f"{told(seconds, result)}\nas long as {seconds / cold:.1f} evaluations of {cold:.2f} s")
 
 
 def corpus(bench):
     """The same on the vapor pressures and VLE of natural gas."""
     data = {"tag": "corpus", "kind": ["saturation", "vle"], "components": NATURAL_GAS, "thin": 48}
-    print(told(*run(GROUP_FIT | {"data": [data]}, bench._holdings())))
+    print(told(*run(GROUP_FIT | {"data": [data]}, bench._space.holdings())))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(f"{peak / 1e6:.0f} MB")
 
 
 def starts(bench):
     """One k_ij of `pr` for each binary that has 20 points or more, from three starts."""
-    holdings, known, systems = bench._holdings(), built_in_set("pr").numbers, defaultdict(list)
-    for point in bench._select({"tag": "corpus", "kind": MIXTURES, "inhibitor": "none"}):
+    holdings, known, systems = bench._space.holdings(), built_in_set("pr").numbers, defaultdict(list)
+    for point in bench._space.select({"tag": "corpus", "kind": MIXTURES, "inhibitor": "none"}):
         if len(point.components) == 2 and all(Name.of("Tc", name) in known for name in point.components):
             systems[tuple(sorted(point.components))].append(point)
     systems = {pair: points for pair, points in sorted(systems.items()) if len(points) >= 20}

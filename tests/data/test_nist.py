@@ -272,7 +272,7 @@ def test_an_archive_is_filtered_and_never_unpacked(bench, tmp_path):
 
 def as_released(bench, name, *points):
     """Stores points as an import by the release would have."""
-    with bench._database.writing() as connection:
+    with bench._space.database.writing() as connection:
         add_dataset(connection, Dataset(name, points[0].kind, points, ("old",), name))
 
 

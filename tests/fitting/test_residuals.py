@@ -59,7 +59,7 @@ def test_the_jacobian_of_everything_that_a_kind_can_match_agrees_with_difference
     data = [{"tag": "own", "match": match}, *[{"tag": "own", "match": ["x", "y"]}] * case.endswith("vle")]
     recipe = Recipe(name="j", start="majeed-1983", data=data, vary={name: {} for name in names})
     parameters = bench.parameter_set("majeed-1983")
-    objective = Problem.of(recipe, parameters, Sample.chosen(recipe, parameters, bench._holdings())).objective
+    objective = Problem.of(recipe, parameters, Sample.chosen(recipe, parameters, bench._space.holdings())).objective
     start, scale = objective.start, objective.variables.box.scale
     assert start.survey.ok.all()
 

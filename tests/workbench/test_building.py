@@ -1,10 +1,8 @@
 import pytest
 
-from regress import InputError
+from regress import InputError, Workbench
 from regress.core.content import DATASETS
 from regress.core.parameters import Name
-from regress.workbench.building import BuildMethods
-from regress.workbench.fits import FitMethods
 
 RECIPE = """name = "{name}"
 start = "{start}"
@@ -26,7 +24,7 @@ def site(tmp_path):
     (data := tmp_path / "data").mkdir()
     (data / "lab.csv").write_bytes((DATASETS / "measured/pipkin-1961.csv").read_bytes())
     (data / "doubtful_lab.csv").write_text("component_1,component_2,T_K,P_MPa,x1\nmethane,propane,300,60,0.1\n")
-    return BuildMethods(tmp_path / "user.db"), recipes, data
+    return Workbench(tmp_path / "user.db"), recipes, data
 
 
 def test_a_build_chains_its_recipes_in_numerical_order_and_leaves_the_users_database_alone(site, tmp_path):
@@ -37,7 +35,7 @@ def test_a_build_chains_its_recipes_in_numerical_order_and_leaves_the_users_data
     fitted = {name for block in built.parameters.support.covariances for name in block.names}
     assert fitted == {Name.of("kij", "methane", other) for other in ("propane", "benzene")}
     assert {point.dataset for fit in built.fits for point in fit.after.points} == {"lab"}
-    assert len(FitMethods(tmp_path / "build.db").fits()) == 2
+    assert len(Workbench(tmp_path / "build.db").fits()) == 2
     assert not (tmp_path / "user.db").exists()
 
 

@@ -19,7 +19,6 @@ from regress.equilibrium.water import Aqueous
 from regress.models.hydrate.cages import STRUCTURES
 from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
 from regress.models.model_set import ModelSet
-from regress.workbench.base import DEFAULT_SET, Base, SetReference
 from regress.workbench.feeds import (
     INHIBITORS,
     by_component,
@@ -29,6 +28,8 @@ from regress.workbench.feeds import (
     refusals,
     set_warnings,
 )
+from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
+from regress.workbench.workspace import Workspace
 
 _RULES = {"Hammerschmidt": hammerschmidt, "Nielsen–Bucklin": nielsen_bucklin}
 _FREE_WATER = 0.01  # mol for a mol of gas, where none is given: too little to take up much of the gas
@@ -56,74 +57,73 @@ class Dose:
     warnings: tuple[str, ...]
 
 
-class DoseMethods(Base):
-    def dose(
-        self,
-        gas: Mapping[str, float],
-        params: SetReference = DEFAULT_SET,
-        *,
-        T_K: float,
-        P_MPa: float,
-        inhibitor: str = "methanol",
-        margin_K: float = 0.0,
-        saturated_at: tuple[float, float] | None = None,
-        water_mol_mol: float | None = None,
-        salts_wt_percent: Mapping[str, float] | None = None,
-        lean_wt_percent: float = 100.0,
-        rate_mol_s: float | None = None,
-    ) -> Dose:
-        """The least inhibitor that keeps a dry `gas` (mole fractions or percent) clear of hydrate by `margin_K`.
+def dose(
+    space: Workspace,
+    gas: Mapping[str, float],
+    params: SetReference = DEFAULT_SET,
+    *,
+    T_K: float,
+    P_MPa: float,
+    inhibitor: str = "methanol",
+    margin_K: float = 0.0,
+    saturated_at: tuple[float, float] | None = None,
+    water_mol_mol: float | None = None,
+    salts_wt_percent: Mapping[str, float] | None = None,
+    lean_wt_percent: float = 100.0,
+    rate_mol_s: float | None = None,
+) -> Dose:
+    """The least inhibitor that keeps a dry `gas` (mole fractions or percent) clear of hydrate by `margin_K`.
 
-        The gas brings the water that saturates it at `saturated_at` (K, MPa), and `water_mol_mol` more, which
-        carries the salts. With neither, there is free water, and only the concentration and the losses are found.
-        """
-        check_conditions(T_K, P_MPa)
-        _check("the margin", margin_K, 0, 50, "K")
-        _check("the lean strength", lean_wt_percent, 1, 100, "wt%")
-        _check("the water", water_mol_mol or 0, 0, 1e3, "mol/mol")
-        _check("the rate", rate_mol_s or 0, 0, inf, "mol/s")
-        model = ModelSet(self.parameter_set(params))
-        catalogue, T, P = model.parameters.catalogue, T_K - margin_K, P_MPa * 1e6
-        dry, salts, agent = _dry(gas, catalogue), _salts(salts_wt_percent or {}, catalogue), catalogue.find(inhibitor)
-        if agent.family not in INHIBITORS:
-            raise InputError(f"{agent.name} is no inhibitor. Name an alcohol, a glycol or a salt, as methanol or MEG.")
-        if salts and saturated_at and not water_mol_mol:
-            raise InputError("water that condenses has no salt. Give the produced water that carries it, too.")
-        if agent.name in salts:
-            raise InputError(f"{agent.name} is both the inhibitor and a salt of the water. Leave it out of the salts.")
-        water_known = saturated_at is not None or water_mol_mol is not None
-        with refusals():
-            feed = Feed(model, Aqueous(tuple(dry), (agent.name, *salts)))
-            z, salt = np.array(list(dry.values())), np.array(list(salts.values()))
-            if water_known:
-                vapor, brine = _saturation(feed, z, *saturated_at) if saturated_at else 0.0, water_mol_mol or 0.0
-            else:
-                vapor, brine = np.nan_to_num(water_held(feed, T, P, z)), _FREE_WATER
-            if not vapor + brine:
-                raise InputError("the gas has no water at all. Give some, or leave it out to assume free water.")
-            dissolved = brine * salt / (1 - salt.sum()) * feed.molar_mass[0] / feed.molar_mass[feed.solvent][2:]
-            injection = least_injection(feed, T, P, np.r_[vapor + brine, 0, dissolved, z], lean_wt_percent / 100)
-            point = HydratePoint(Aqueous(tuple(dry), tuple(salts)), "T", np.array([P]), z[:, None], salt[:, None])
-            hydrate_T = float(point.results(model, point.solve(model))["T"][0])
-        amounts = _amounts(feed, injection, lean_wt_percent, rate_mol_s or nan)
-        dose = Dose(
-            parameter_set=model.parameters.name,
-            status=injection.status,
-            inhibitor=agent.name,
-            T_K=T_K,
-            P_MPa=P_MPa,
-            margin_K=margin_K,
-            hydrate_T_K=hydrate_T,
-            subcooling_K=hydrate_T - T_K,
-            structure=STRUCTURES[injection.shares.margins[:, 0].argmax()] if injection.status == "ok" else "",
-            wt_percent=100 * injection.w,
-            mole_fraction=injection.x,
-            water_mol_mol=vapor + brine if water_known else nan,
-            amounts=amounts if water_known else amounts[amounts["where"].isin(_PLACES[1:])].reset_index(drop=True),
-            rules=_rules(agent, hydrate_T - T, injection.w, fresh=not salts),
-            warnings=(),
-        )
-        return replace(dose, warnings=(*set_warnings(model), *_warnings(dose, feed, injection)))
+    The gas brings the water that saturates it at `saturated_at` (K, MPa), and `water_mol_mol` more, which
+    carries the salts. With neither, there is free water, and only the concentration and the losses are found.
+    """
+    check_conditions(T_K, P_MPa)
+    _check("the margin", margin_K, 0, 50, "K")
+    _check("the lean strength", lean_wt_percent, 1, 100, "wt%")
+    _check("the water", water_mol_mol or 0, 0, 1e3, "mol/mol")
+    _check("the rate", rate_mol_s or 0, 0, inf, "mol/s")
+    model = ModelSet(parameter_set(space, params))
+    catalogue, T, P = model.parameters.catalogue, T_K - margin_K, P_MPa * 1e6
+    dry, salts, agent = _dry(gas, catalogue), _salts(salts_wt_percent or {}, catalogue), catalogue.find(inhibitor)
+    if agent.family not in INHIBITORS:
+        raise InputError(f"{agent.name} is no inhibitor. Name an alcohol, a glycol or a salt, as methanol or MEG.")
+    if salts and saturated_at and not water_mol_mol:
+        raise InputError("water that condenses has no salt. Give the produced water that carries it, too.")
+    if agent.name in salts:
+        raise InputError(f"{agent.name} is both the inhibitor and a salt of the water. Leave it out of the salts.")
+    water_known = saturated_at is not None or water_mol_mol is not None
+    with refusals():
+        feed = Feed(model, Aqueous(tuple(dry), (agent.name, *salts)))
+        z, salt = np.array(list(dry.values())), np.array(list(salts.values()))
+        if water_known:
+            vapor, brine = _saturation(feed, z, *saturated_at) if saturated_at else 0.0, water_mol_mol or 0.0
+        else:
+            vapor, brine = np.nan_to_num(water_held(feed, T, P, z)), _FREE_WATER
+        if not vapor + brine:
+            raise InputError("the gas has no water at all. Give some, or leave it out to assume free water.")
+        dissolved = brine * salt / (1 - salt.sum()) * feed.molar_mass[0] / feed.molar_mass[feed.solvent][2:]
+        injection = least_injection(feed, T, P, np.r_[vapor + brine, 0, dissolved, z], lean_wt_percent / 100)
+        point = HydratePoint(Aqueous(tuple(dry), tuple(salts)), "T", np.array([P]), z[:, None], salt[:, None])
+        hydrate_T = float(point.results(model, point.solve(model))["T"][0])
+    amounts = _amounts(feed, injection, lean_wt_percent, rate_mol_s or nan)
+    dose = Dose(
+        parameter_set=model.parameters.name,
+        status=injection.status,
+        inhibitor=agent.name,
+        T_K=T_K,
+        P_MPa=P_MPa,
+        margin_K=margin_K,
+        hydrate_T_K=hydrate_T,
+        subcooling_K=hydrate_T - T_K,
+        structure=STRUCTURES[injection.shares.margins[:, 0].argmax()] if injection.status == "ok" else "",
+        wt_percent=100 * injection.w,
+        mole_fraction=injection.x,
+        water_mol_mol=vapor + brine if water_known else nan,
+        amounts=amounts if water_known else amounts[amounts["where"].isin(_PLACES[1:])].reset_index(drop=True),
+        rules=_rules(agent, hydrate_T - T, injection.w, fresh=not salts),
+        warnings=(),
+    )
+    return replace(dose, warnings=(*set_warnings(model), *_warnings(dose, feed, injection)))
 
 
 def _check(what: str, number: float, low: float, high: float, unit: str) -> None:

@@ -1,0 +1,74 @@
+"""What a stored fit is worth."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from regress.core.jobs import Progress, silent
+from regress.core.workers import Workers
+from regress.fitting.problem import objective_of
+from regress.fitting.result import Fit
+from regress.fitting.statistics.analyses import Bootstrap, Influence, Profile, Validation
+from regress.store.fits import add_analysis
+from regress.uncertainty.bootstrap import bootstrap as resample
+from regress.uncertainty.profile import profile as trace_profiles
+from regress.uncertainty.validation import cross_validate
+from regress.uncertainty.validation import influence as leave_out
+from regress.workbench.fitting import FitReference, Where, stored_fit
+from regress.workbench.workspace import Workspace
+
+Analysis = TypeVar("Analysis", Bootstrap, Influence, Profile, Validation)
+
+
+def validate(
+    space: Workspace,
+    fit: FitReference,
+    *,
+    folds: int = 5,
+    linear: bool = False,
+    workers: Where = None,
+    progress: Progress = silent,
+) -> Validation:
+    """Cross-validate by source. `linear` leaves out each source in turn, with one step in place of a refit."""
+    found = stored_fit(space, fit)
+    return _keep(space, found, cross_validate(found, folds, linear, Workers(workers, progress)))
+
+
+def bootstrap(
+    space: Workspace,
+    fit: FitReference,
+    *,
+    samples: int = 200,
+    by: str | None = None,
+    seed: int = 0,
+    workers: Where = None,
+    progress: Progress = silent,
+) -> Bootstrap:
+    """95 % intervals from refits to data resampled `by` source, dataset or point: by source if there are two."""
+    found, pool = stored_fit(space, fit), Workers(workers, progress)
+    return _keep(space, found, resample(objective_of(found), found.recipe, samples, seed, by, pool))
+
+
+def profile(
+    space: Workspace,
+    fit: FitReference,
+    names: Sequence[str] = (),
+    *,
+    workers: Where = None,
+    progress: Progress = silent,
+) -> Profile:
+    """95 % intervals by profile likelihood, for these names or patterns, or else for every variable."""
+    found, pool = stored_fit(space, fit), Workers(workers, progress)
+    texts = [names] if isinstance(names, str) else names
+    return _keep(space, found, trace_profiles(objective_of(found), found.recipe, texts, pool))
+
+
+def influence(space: Workspace, fit: FitReference, *, by: str = "dataset") -> Influence:
+    """How far each parameter would move without each dataset, source or system."""
+    found = stored_fit(space, fit)
+    return _keep(space, found, leave_out(objective_of(found), by))
+
+
+def _keep(space: Workspace, fit: Fit, analysis: Analysis) -> Analysis:
+    with space.database.writing() as connection:
+        add_analysis(connection, fit, analysis)
+    return analysis

@@ -1,0 +1,88 @@
+"""The one class that users hold. Each method is the function of that name, which has its signature and docstring."""
+
+import os
+from typing import TYPE_CHECKING
+
+from regress.store.database import Database
+from regress.workbench.binding import Unloaded, method
+from regress.workbench.workspace import Workspace
+
+if TYPE_CHECKING:
+    from regress.workbench import (
+        analyses,
+        building,
+        checking,
+        data,
+        doses,
+        feeds,
+        fitting,
+        flashes,
+        importing,
+        predictions,
+        references,
+        reports,
+        reproduction,
+        sets,
+        templates,
+    )
+else:
+    analyses, building, checking, data, doses = map(Unloaded, ["analyses", "building", "checking", "data", "doses"])
+    feeds, fitting, flashes, importing = map(Unloaded, ["feeds", "fitting", "flashes", "importing"])
+    predictions, references, reports = map(Unloaded, ["predictions", "references", "reports"])
+    reproduction, sets, templates = map(Unloaded, ["reproduction", "sets", "templates"])
+
+
+class Workbench:
+    """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`.
+
+    `workers` is a number of processes, the address of a Dask scheduler, or an executor; by default every core.
+    A `result` is a fit, its id or name, or what `evaluate` or `compare` returns. `units` is "si" or "field".
+    """
+
+    def __init__(self, db: str | os.PathLike[str] | None = None) -> None:
+        """The database is `db`, else $REGRESS_DB, else regress.db. First use creates it, with the starter data."""
+        self._space = Workspace(Database(db or os.environ.get("REGRESS_DB") or "regress.db"))
+
+    import_data = method(importing.import_data)
+    datasets = method(data.datasets)
+    points = method(data.points)
+    export_data = method(data.export_data)
+    exclude = method(data.exclude)
+    include = method(data.include)
+    remove = method(data.remove)
+    components = method(data.components)
+    define_component = method(data.define_component)
+    check_data = method(checking.check_data)
+
+    parameter_set = method(references.parameter_set)
+    parameter_sets = method(sets.parameter_sets)
+    parameters = method(sets.parameters)
+    diff_parameters = method(sets.diff_parameters)
+    export_parameters = method(sets.export_parameters)
+
+    init_recipe = method(templates.init_recipe)
+    fit = method(fitting.fit)
+    problem = method(fitting.problem)
+    refit = method(fitting.refit)
+    fits = method(fitting.fits)
+    stored_fit = method(fitting.stored_fit)
+    export_fit = method(fitting.export_fit)
+    repeat_fit = method(fitting.repeat_fit)
+    build = method(building.build)
+    validate = method(analyses.validate)
+    bootstrap = method(analyses.bootstrap)
+    profile = method(analyses.profile)
+    influence = method(analyses.influence)
+
+    predict = method(predictions.predict)
+    evaluate = method(predictions.evaluate)
+    compare = method(predictions.compare)
+    flash = method(flashes.flash)
+    feed = method(feeds.feed)
+    dose = method(doses.dose)
+
+    report = method(reports.report)
+    write_tables = method(reports.write_tables)
+    plot = method(reports.plot)
+    demo = method(reports.demo)
+    reproduce = method(reproduction.reproduce)

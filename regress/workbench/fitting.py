@@ -1,0 +1,215 @@
+"""Running recipes, and the runs that are stored."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from regress.core.errors import InputError, located, suggestion
+from regress.core.files import FIT, write_file
+from regress.core.jobs import Progress, silent
+from regress.core.parameters import ParameterSet
+from regress.core.toml import read_bytes, read_toml, validate
+from regress.core.workers import Workers
+from regress.data.points import Dataset, Point
+from regress.data.reading import read_frame
+from regress.data.selector import Holdings
+from regress.evaluation.data_block import DataBlock
+from regress.fitting.archive import archive, read_archive, repeat
+from regress.fitting.fit import exposed
+from regress.fitting.fit import fit as run_recipe
+from regress.fitting.optimiser.interrupts import stoppable
+from regress.fitting.recipes.recipe import Recipe
+from regress.fitting.refit import refit as run_again
+from regress.fitting.result import Fit
+from regress.fitting.review import reviewed
+from regress.fitting.update import update
+from regress.sets.files import built_in_names, built_in_versions, is_file
+from regress.store.fits import add_fit, find_fit, list_fits
+from regress.workbench.references import SetReference, find_set, parameter_set
+from regress.workbench.workspace import Workspace
+
+if TYPE_CHECKING:
+    from regress.fitting.exposed import LeastSquaresProblem
+
+FitReference = int | str | Fit
+RecipeReference = str | Path | Mapping[str, Any]
+Work = Callable[[Workers], Fit]
+Where = int | str | Executor | None
+
+
+_HEAVIEST = 1_000_000
+_NO_POINTS = "to update a set, select the new points and name the result, as in --tag lab --name mine."
+
+
+def fit(
+    space: Workspace,
+    recipe: RecipeReference,
+    *,
+    data: pd.DataFrame | None = None,
+    workers: Where = None,
+    progress: Progress = silent,
+) -> Fit:
+    """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set.
+
+    With `data`, the recipe selects from that DataFrame alone, and needs no `[[data]]`. It is not imported.
+    """
+    place, parsed, start = _recipe(space, recipe, data)
+    holdings, remarks = _points(space, data, start)
+    work = partial(run_recipe, parsed, start, holdings)
+    return _run(space, place, work if data is None else _of_frame(work, remarks), workers, progress)
+
+
+def problem(space: Workspace, recipe: RecipeReference, *, data: pd.DataFrame | None = None) -> "LeastSquaresProblem":
+    """A recipe's objective, as lmfit's `parameters`, `residuals` and `jacobian`. Nothing is stored."""
+    place, parsed, start = _recipe(space, recipe, data)
+    holdings, remarks = _points(space, data, start)
+    with located(place):
+        problem = exposed(parsed, start, holdings)
+    problem.warnings = (*remarks, *problem.warnings)
+    return problem
+
+
+def refit(
+    space: Workspace,
+    /,
+    fit: FitReference | SetReference,
+    *,
+    name: str | None = None,
+    weight: float | None = None,
+    progress: Progress = silent,
+    **selector: Any,
+) -> Fit:
+    """Run a stored recipe on today's data from its optimum, or go on with a fit that stopped. See its `change`.
+
+    If the fit converged and nothing is new, it is returned with a warning that says so, and nothing is stored.
+
+    With a selector's keys, `fit` is a fitted set, and those points update it: the result, called `name`, is the fit
+    to them and to the set's own data together. They count `weight` times.
+    """
+    if selector or name is not None or weight is not None:
+        return _update(space, fit, name, 1.0 if weight is None else weight, selector, progress)
+    if isinstance(fit, ParameterSet | Path) or (isinstance(fit, str) and (is_file(fit) or fit in built_in_versions())):
+        raise InputError(_NO_POINTS)
+    earlier = stored_fit(space, fit)
+    work: Work = partial(run_again, earlier, space.holdings())
+    if earlier.outcome.from_frame:  # its selectors were never meant for the database
+        work = _of_frame(partial(run_again, earlier, _own_points(earlier)), ())
+    return _run(space, f"fit {earlier.id}", work, 1, progress)
+
+
+def fits(space: Workspace) -> pd.DataFrame:
+    """The stored runs, oldest first."""
+    with space.database.reading() as connection:
+        return list_fits(connection)
+
+
+def stored_fit(space: Workspace, reference: FitReference) -> Fit:
+    """A run by its id, or by the name of the set that it made, with the analyses that were made of it."""
+    if isinstance(reference, Fit):
+        return reference
+    with space.database.reading() as connection:
+        if found := find_fit(connection, reference):
+            return found
+        names = {name.partition("@")[0] for name in list_fits(connection)["parameter_set"]}
+        raise InputError(f"there is no fit {reference!r}.{suggestion(str(reference), names)} See `regress fits list`.")
+
+
+def export_fit(space: Workspace, fit: FitReference, path: str | Path | None = None) -> str:
+    """The recipe, start, points and result as one JSON text, which is also written to `path` if that is given."""
+    text = archive(stored_fit(space, fit))
+    if path:
+        write_file(path, text, FIT)
+    return text
+
+
+def repeat_fit(space: Workspace, file: str | Path, *, workers: Where = None, progress: Progress = silent) -> Fit:
+    """Run an exported fit on its own points, and store it. `outcome.repeats` says whether the numbers agree."""
+    with located(file):
+        content = read_archive(read_bytes(Path(file)))
+        _unless_built_in(content.recipe)
+    return _run(space, file, partial(repeat, content), workers, progress)
+
+
+def _recipe(
+    space: Workspace, recipe: RecipeReference, data: pd.DataFrame | None
+) -> tuple[object, Recipe, ParameterSet]:
+    """What names it in a message, the recipe, and its start."""
+    place = "recipe" if isinstance(recipe, Mapping) else recipe
+    with located(place):
+        table, folder = (
+            (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
+        )
+        parsed = _unless_built_in(validate(Recipe, table if data is None else {"data": [{}], **table}))
+        with located("start"):
+            start = find_set(space, parsed.start, folder)
+    return place, parsed.model_copy(update={"start": built_in_versions().get(parsed.start, parsed.start)}), start
+
+
+def _points(space: Workspace, data: pd.DataFrame | None, start: ParameterSet) -> tuple[Holdings, list[str]]:
+    """What a recipe selects from, and the remarks on reading it."""
+    if data is None:
+        return space.holdings(), []
+    if not isinstance(data, pd.DataFrame):
+        raise InputError("`data` must be a pandas DataFrame. Import a file with `import_data`, and select it.")
+    datasets, remarks = read_frame(data, catalogue := start.catalogue)
+    return Holdings(datasets, catalogue), remarks
+
+
+def _update(
+    space: Workspace,
+    reference: FitReference | SetReference,
+    name: str | None,
+    weight: float,
+    selector: Mapping[str, Any],
+    progress: Progress,
+) -> Fit:
+    if not selector or name is None:
+        raise InputError(_NO_POINTS)
+    if not (isinstance(weight, int | float) and 0 < weight <= _HEAVIEST):
+        raise InputError(f"a weight of {weight} is of no use. Give a number above 0, up to {_HEAVIEST:,}.")
+    if isinstance(reference, int | Fit) or str(reference).isdecimal():
+        reference = stored_fit(space, reference if isinstance(reference, int | Fit) else str(reference)).fitted
+    start = parameter_set(space, reference)
+    data = validate(DataBlock, {**selector, "weight": weight})
+    written = str(reference) if isinstance(reference, str | Path) and is_file(reference) else start.name
+    recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
+    return _run(space, None, partial(update, recipe, start, space.holdings()), 1, progress)
+
+
+def _run(space: Workspace, place: object, work: Work, workers: Where, progress: Progress) -> Fit:
+    with stoppable(progress) as watched:
+        pool = Workers(workers, watched)
+        with located(place) if place else nullcontext():
+            result = work(pool)
+        if result.id:
+            return result
+        result = reviewed(result, space.holdings(), watched)
+        with space.database.writing() as connection:
+            return add_fit(connection, result)
+
+
+def _of_frame(work: Work, remarks: Sequence[str]) -> Work:
+    def marked(workers: Workers) -> Fit:
+        result = work(workers)
+        return replace(result, outcome=replace(result.outcome, from_frame=True, warnings=(*remarks, *result.warnings)))
+
+    return marked
+
+
+def _own_points(fit: Fit) -> Holdings:
+    named: dict[str, list[Point]] = {}
+    for point in (*fit.after.points, *fit.after.excluded):
+        named.setdefault(point.dataset, []).append(point)
+    return Holdings([Dataset(name, own[0].kind, tuple(own)) for name, own in named.items()], fit.start.catalogue)
+
+
+def _unless_built_in(recipe: Recipe) -> Recipe:
+    if recipe.name in built_in_names():
+        raise InputError(f"name: {recipe.name!r} is a built-in set. Choose another name.")
+    return recipe
