@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, Self
 from regress.core.components import Catalogue, Component, split_names
 from regress.core.errors import InputError
 from regress.core.evidence import Evidence
+from regress.core.lattices import DEFAULT_LATTICES, Lattice
 
 Origin = Literal["published", "repaired", "fitted", "default", "user"]
 # The notes of a fitted value that has no standard error of its own
@@ -63,6 +64,13 @@ class Value:
 class HydrateRules:
     water: str  # the source of the activity of water
     cages: Mapping[str, tuple[str, ...]]  # guest → the cages that it enters
+    lattices: tuple[Lattice, ...] = DEFAULT_LATTICES
+
+    @cached_property
+    def subjects(self) -> Mapping[str, tuple[str, ...]]:
+        """What a parameter's name may have as its "structure", and as its "cage"."""
+        cages = (cage.name for lattice in self.lattices for cage in lattice.cages)
+        return {"structure": tuple(lattice.name for lattice in self.lattices), "cage": tuple(cages)}
 
 
 @dataclass(frozen=True)
@@ -144,6 +152,7 @@ class ParameterSet:
     hydrate: HydrateRules | None = None
     components: tuple[Component, ...] = ()  # those that are not built in
     support: Support = Support()
+    parts: Mapping[str, str] = field(default_factory=dict)  # of the model, as alpha → mathias-copeman
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -152,6 +161,16 @@ class ParameterSet:
     @cached_property
     def numbers(self) -> Mapping[Name, float]:
         return {name: entry.value for name, entry in self.values.items()}
+
+    def differences(self, other: "ParameterSet") -> list[str]:
+        """In words, what differs beside the values."""
+        words = {
+            "model": "the model",
+            "parts": "the parts of the model",
+            "groups": "group assignments",
+            "hydrate": "the rules for hydrates",
+        }
+        return [text for key, text in words.items() if getattr(self, key) != getattr(other, key)]
 
     @property
     def warnings(self) -> list[str]:

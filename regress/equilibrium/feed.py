@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from regress.core.arrays import Array
 from regress.core.components import WATER
@@ -22,12 +21,10 @@ from regress.equilibrium.stability import lowest_trial
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, ln_pure_water
 from regress.models.fluid import LIQUID
-from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.model_set import ModelSet
 
 # The places along the axis of phases. Either of the first two may be the gas or a liquid.
-FLUIDS, AQUEOUS, ICE, HYDRATES = slice(0, 2), 2, 3, slice(4, 6)
-_PHASES = 6
+FLUIDS, AQUEOUS, ICE, HYDRATES = slice(0, 2), 2, 3, slice(4, None)
 _TOLERANCE = 1e-10  # on ln φ
 _FAR = 0.3  # a distance from the tangent plane, over RT
 
@@ -46,6 +43,7 @@ class Shares(NamedTuple):
     margins: Array  # (structure, point): (μ of the water − μ of water in hydrate)/RT, positive if that would form
     liquid: Array  # (fluid, point): which of the first two phases are liquids
     status: Array
+    structures: tuple[str, ...]
 
     @property
     def margin(self) -> Array:
@@ -77,7 +75,7 @@ class Feed:
         capacity[1][:, distance > _FAR] = 0
         capacity[HYDRATES] *= hydrates
         amounts = capacity.any(1) / capacity.any(1).sum(0)
-        relaxation, last = np.ones((_PHASES, 1, len(T))), np.zeros(capacity.shape)
+        relaxation, last = np.ones((len(x), 1, len(T))), np.zeros(capacity.shape)
         rows = np.flatnonzero(status == Status.OK)
         status[rows] = Status.NOT_CONVERGED
         for _ in range(400):
@@ -114,7 +112,9 @@ class Feed:
         aqueous = self._is_aqueous(x)
         mistaken = np.vstack([aqueous[FLUIDS] & liquid, ~aqueous[AQUEOUS]]) & (amounts[:ICE] > 0)
         status[mistaken.any(0)] = Status.NOT_CONVERGED
-        return Shares(T, P, amounts, x, fugacity, np.log(fugacity[0]) - ln_water, liquid, status)
+        return Shares(
+            T, P, amounts, x, fugacity, np.log(fugacity[0]) - ln_water, liquid, status, self.hydrate.structures
+        )
 
     def hydrate_point(self, solve_for: str, fixed: float, z: Array) -> Shares | Status:
         """One feed at the highest T, or the lowest P, at which it forms hydrate."""
@@ -128,7 +128,7 @@ class Feed:
 
     def occupancies(self, T: Array, P: Array, fugacity: Array) -> dict[str, Array]:
         """For each cage, the fraction that each component fills, as (component, point)."""
-        filled = {cage: np.zeros(fugacity.shape) for cage in CAGES}
+        filled = {cage: np.zeros(fugacity.shape) for cage in self.hydrate.cells_of}
         for cage, rows in filled.items():
             for i, share in self.hydrate.occupancies(cage, T[None], fugacity[self.gases, None], P[None]).items():
                 rows[self.gases.start + i] = value(share)
@@ -153,7 +153,7 @@ class Feed:
             split.phases > 1, root_of(fluid.phase(T, P, np.exp(second))), np.where(found, trial.root, -own)
         )
         second = np.where(split.phases > 1, second, np.where(found, trial.ln_x, first))
-        x, fugacity = np.full((_PHASES, *z.shape), TRACE), np.ones(z.shape)
+        x, fugacity = np.full((HYDRATES.start + len(self.hydrate.lattices), *z.shape), TRACE), np.ones(z.shape)
         x[FLUIDS, self.gases] = np.exp([first, second])
         x[AQUEOUS, self.solvent] = z[self.solvent] / z[self.solvent].sum(0)
         fugacity[self.gases] = P * np.exp(first + phase.ln_phi)
@@ -182,10 +182,12 @@ class Feed:
         return capacity, ln_water
 
     def _hydrate_fractions(self, T: Array, P: Array, fugacity: Array) -> Array:
-        moles = np.zeros((len(STRUCTURES), *fugacity.shape))
+        moles = np.zeros((len(self.hydrate.lattices), *fugacity.shape))
         moles[:, 0] = 1
-        for name, filled in self.occupancies(T, P, fugacity).items():
-            moles[STRUCTURES.index(CAGES[name].structure)] += CAGES[name].per_water * filled
+        filled = self.occupancies(T, P, fugacity)
+        for own, lattice in zip(moles, self.hydrate.lattices, strict=True):
+            for cage, per_water in lattice.per_water.items():
+                own += per_water * filled[cage]
         fractions: Array = moles / moles.sum(1, keepdims=True)
         return fractions
 
@@ -196,6 +198,8 @@ class Feed:
 
 def first_root(margin: Callable[[Array], Array], nodes: Array) -> float | Status:
     """The zero of a margin within the first cell of `nodes` in which it turns positive. NaN stands for a failure."""
+    from scipy.optimize import brentq
+
     margins = margin(nodes)
     cell = int((margins > 0).argmax())
     if not margins[cell] > 0:

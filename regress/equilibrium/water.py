@@ -5,6 +5,7 @@ Each has a depth, (μ of pure liquid water − μ of water in that phase)/RT. Th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import permutations
 
 import numpy as np
@@ -21,7 +22,6 @@ from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import is_condensed, ln_fugacity
 from regress.equilibrium.status import Status
 from regress.models.fluid import LIQUID
-from regress.models.hydrate.cages import STRUCTURES
 from regress.models.model_set import ModelSet
 
 
@@ -31,6 +31,7 @@ class Depths:
     ice: Array
     hydrates: Array  # by structure
     gaps: Array  # ln f of each gas in the solution, less that in the fluid
+    structures: tuple[str, ...]
 
     @property
     def free_water(self) -> Array:
@@ -39,8 +40,7 @@ class Depths:
 
     @property
     def hydrate(self) -> Array:
-        first, second = self.hydrates
-        deepest: Array = np.where(first.real >= second.real, first, second)
+        deepest: Array = reduce(lambda one, other: np.where(one.real >= other.real, one, other), self.hydrates)
         return deepest
 
     @property
@@ -56,7 +56,7 @@ class Depths:
 
     @property
     def structure(self) -> Array:
-        names: Array = np.array(STRUCTURES)[value(self.hydrates).argmax(0)]
+        names: Array = np.array(self.structures)[value(self.hydrates).argmax(0)]
         return names
 
 
@@ -92,7 +92,7 @@ class Aqueous:
                 raise Unsupported("alpha_NR needs the composition of a vapor, and this calculation has none")
             filled = filled * (1 + (alpha - 1) * y[index] * y[index] * (3 - 2 * y[index]))
         gaps = ln_dissolved - log(1 + dissolved.sum(0)) + ln_henry - ln_f
-        return Depths(-ln_activity, ice, filled - hydrate.ice(T, P) + ice, gaps)
+        return Depths(-ln_activity, ice, filled - hydrate.ice(T, P) + ice, gaps, hydrate.structures)
 
     def mixture_constants(self, model: ModelSet) -> dict[int, Array]:
         """Ng and Robinson's α between the least volatile guest and each other one (Majeed's 2-23), by index."""

@@ -5,16 +5,20 @@ from math import isfinite
 
 from regress.core.errors import InputError, suggestion
 from regress.core.parameters import Name, ParameterSet, Symbol, split_name
-from regress.models.hydrate import cages
-from regress.models.model_set import fluids, solutions
+from regress.models.hydrate import cages, ice
 from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
+from regress.models.registry import fluid_class, solution_class
+
+
+def fluid_symbols(parameters: ParameterSet) -> Mapping[str, Symbol]:
+    return fluid_class(parameters).symbols_of(parameters.parts)
 
 
 def symbols(parameters: ParameterSet) -> Mapping[str, Symbol]:
-    fluid = fluids()[parameters.model].symbols
+    fluid = fluid_symbols(parameters)
     if parameters.hydrate is None:
         return fluid
-    return {**fluid, **cages.SYMBOLS, **solutions()[parameters.hydrate.water].symbols}
+    return {**fluid, **cages.SYMBOLS, **ice.SYMBOLS, **solution_class(parameters.hydrate.water).symbols}
 
 
 def resolve(text: str, parameters: ParameterSet) -> Name:
@@ -39,7 +43,7 @@ def resolve(text: str, parameters: ParameterSet) -> Name:
 def find_subject(text: str, kind: str, parameters: ParameterSet) -> str:
     if kind == "component":
         return parameters.catalogue.find(text).name
-    choices = {"structure": list(cages.STRUCTURES), "cage": list(cages.CAGES)}.get(kind) or _groups(parameters)
+    choices = parameters.hydrate.subjects[kind] if parameters.hydrate and kind != "group" else _groups(parameters)
     if text in choices:
         return text
     if kind == "group" and (group := _sole_group(text, parameters)):

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from regress.core.parameters import Name, ParameterSet, Support
 from regress.data.seen import family, substances_of
-from regress.models.model_set import fluids
-from regress.models.names import current_value, symbols
+from regress.models.names import current_value, fluid_symbols, symbols
 
 _WET = ("hydrate", "water_content", "freezing_point")
 
@@ -14,7 +13,7 @@ _WET = ("hydrate", "water_content", "freezing_point")
 def reads(name: Name, system: str, parameters: ParameterSet) -> bool:
     """Whether a system, written as "hydrate: methane + water", is calculated with a parameter, by its subjects."""
     kind, substances = substances_of(system)
-    if name.symbol not in fluids()[parameters.model].symbols and kind not in _WET:
+    if name.symbol not in fluid_symbols(parameters) and kind not in _WET:
         return False
     present = substances.union(*(parameters.groups.get(substance, ()) for substance in substances))
     subjects = zip(name.subjects, symbols(parameters)[name.symbol].subjects, strict=True)
@@ -24,11 +23,7 @@ def reads(name: Name, system: str, parameters: ParameterSet) -> bool:
 def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) -> Support:
     """What is left of the support of the set `fitted`, for the set that a hand made of it."""
     rules, new_rules = fitted.hydrate, edited.hydrate
-    if (
-        support == Support()
-        or fitted.model != edited.model
-        or (rules and (not new_rules or rules.water != new_rules.water))
-    ):
+    if support == Support() or not _same_model(fitted, edited):
         return Support(unconverged=support.unconverged)
     names = [
         name
@@ -76,6 +71,14 @@ def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) ->
         unconverged=tuple(name for name in support.unconverged if name not in names),
         stale=tuple(name for name in dict.fromkeys((*support.stale, *stale)) if name in edited.values or name in names),
     )
+
+
+def _same_model(fitted: ParameterSet, edited: ParameterSet) -> bool:
+    """A lattice may be added, as it changes only the hydrates of the guests that are let into it."""
+    old, new = fitted.hydrate, edited.hydrate
+    if old and not (new and old.water == new.water and set(old.lattices) <= set(new.lattices)):
+        return False
+    return (fitted.model, fitted.parts) == (edited.model, edited.parts)
 
 
 def _is_about(name: Name, subjects: Collection[str]) -> bool:

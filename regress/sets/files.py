@@ -6,23 +6,26 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import tomli_w
-from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, ValidationError
+from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, StrictInt, ValidationError
 
 from regress.core.components import Component, built_in
 from regress.core.content import FITS
-from regress.core.errors import InputError, located, suggestion
+from regress.core.errors import InputError, located
+from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.packing import pack, unpack
-from regress.core.parameters import HydrateRules, Name, Origin, ParameterSet, Support, Value, split_name
+from regress.core.parameters import Name, Origin, ParameterSet, Support, Value, split_name
 from regress.core.toml import Schema, read_toml, validate
-from regress.models.hydrate.cages import CAGES
-from regress.models.model_set import fluids, solutions
 from regress.models.names import check_value, resolve, symbols
+from regress.models.registry import FLUIDS
 from regress.sets.edits import after_edits
+from regress.sets.hydrate_files import HydrateTable, parse_rules, rules_table, with_rules
 from regress.sets.support_files import SupportTable, format_of, parse_support, support_table
 from regress.sets.units import converted, refuse_slip
+
+FORMAT = 3
 
 
 class _Value(Schema):
@@ -30,11 +33,6 @@ class _Value(Schema):
     unit: str | None = None
     origin: Origin | None = None
     note: str = ""
-
-
-class _Hydrate(Schema):
-    water: str | None = None
-    cages: dict[str, list[str]] = Field(default_factory=dict)
 
 
 class _Component(Schema):
@@ -46,15 +44,16 @@ class _Component(Schema):
 
 
 class _SetFile(Schema):
-    format: Literal[1, 2] = 1
+    format: Annotated[StrictInt, Field(ge=1)] = 1
     name: str | None = None
     description: str = ""
     base: str | None = None
     model: str | None = None
+    parts: dict[str, str] = Field(default_factory=dict)
     origin: Origin = "user"  # of the values that state none
     components: dict[str, _Component] = Field(default_factory=dict)
     groups: dict[str, dict[str, PositiveFloat]] = Field(default_factory=dict)
-    hydrate: _Hydrate | None = None
+    hydrate: HydrateTable | None = None
     values: dict[str, Annotated[_Value, BeforeValidator(lambda v: v if isinstance(v, dict) else {"value": v})]] = Field(
         default_factory=dict
     )
@@ -65,8 +64,9 @@ class _Fitted(Schema):
     """What the support of a file was written for."""
 
     model: str
+    parts: dict[str, str] = Field(default_factory=dict)
     groups: dict[str, dict[str, float]]
-    hydrate: HydrateRules | None
+    hydrate: HydrateTable | None
     values: list[tuple[str, tuple[str, ...], float]]
 
 
@@ -102,25 +102,30 @@ def parse_set(
 
     A table that may have been written `by_hand` is searched for values in another unit.
     """
+    if isinstance(format := table.get("format"), int) and format > FORMAT:
+        raise InputError(f"is of format {format}, and this regress reads formats up to {FORMAT}. Upgrade regress.")
     file = validate(_SetFile, table)
     with located("base"):
         base = find_base(file.base) if file.base else None
     model = file.model or (base.model if base else None)
-    if model is None or model not in fluids():
+    if model is None or model not in FLUIDS:
         problem = f"unknown model {model!r}" if model else "names no base and no model"
-        raise InputError(f'{problem}. Write base = "pr" to change a set, or model = one of {", ".join(fluids())}.')
+        raise InputError(f'{problem}. Write base = "pr" to change a set, or model = one of {", ".join(FLUIDS)}.')
     parameters = replace(base or ParameterSet(name, model, {}), name=file.name or name, model=model, support=Support())
     own = {c.name: c for c in (*known, *parameters.components)}
     own |= {key: Component(key, **entry.model_dump()) for key, entry in file.components.items()}
     if taken := own.keys() & {component.name for component in built_in()}:
         raise InputError(f"components: {min(taken)!r} is built in. Remove it, or give yours another name.")
     parameters = replace(parameters, description=file.description, components=tuple(own.values()))
+    parameters = replace(parameters, parts={**parameters.parts, **file.parts})
+    with located("parts"):
+        symbols(parameters)
     with located("groups"):
         groups = {parameters.catalogue.find(component).name: counts for component, counts in file.groups.items()}
-    with located("hydrate"):
-        parameters = replace(
-            parameters, groups={**parameters.groups, **groups}, hydrate=_rules(file.hydrate, parameters)
-        )
+    parameters = replace(parameters, groups={**parameters.groups, **groups})
+    if file.hydrate:
+        with located("hydrate"):
+            parameters = with_rules(parameters, parse_rules(file.hydrate, parameters.hydrate, parameters.catalogue))
     if foreign := {name.symbol for name in parameters.values} - symbols(parameters).keys():
         raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
     with located("values"):
@@ -140,11 +145,13 @@ def parse_set(
 def as_table(parameters: ParameterSet) -> dict[str, Any]:
     """The whole set, with no base, as `parse_set` reads it."""
     table: dict[str, Any] = {
-        "format": format_of(parameters.support),
+        "format": _format(parameters),
         "name": parameters.name,
         "description": parameters.description,
     }
     table["model"] = parameters.model
+    if parameters.parts:
+        table["parts"] = dict(parameters.parts)
     if parameters.components:
         table["components"] = {
             component.name: {key: entry for key, entry in asdict(component).items() if key != "name"}
@@ -152,19 +159,17 @@ def as_table(parameters: ParameterSet) -> dict[str, Any]:
         }
     if parameters.groups:
         table["groups"] = {component: dict(counts) for component, counts in parameters.groups.items()}
-    if rules := parameters.hydrate:
-        table["hydrate"] = {
-            "water": rules.water,
-            "cages": {guest: list(cages) for guest, cages in rules.cages.items()},
-        }
+    if parameters.hydrate:
+        table["hydrate"] = rules_table(parameters.hydrate)
     table["values"] = {
         str(name): {key: field for key, field in vars(entry).items() if field != ""}
         for name, entry in parameters.values.items()
     }
     if parameters.support != Support():
         table["support"] = support_table(parameters.support)
-    if table["format"] > 1:
+    if table["format"] > 1 and "support" in table:
         fitted = {"model": parameters.model, "groups": table.get("groups", {}), "hydrate": table.get("hydrate")}
+        fitted |= {"parts": table["parts"]} if parameters.parts else {}
         values = [(*name, number) for name, number in parameters.numbers.items()]
         table["support"]["fitted"] = pack(json.dumps(fitted | {"values": values}).encode())
     return table
@@ -180,28 +185,22 @@ def is_file(reference: str | Path) -> bool:
     return isinstance(reference, Path) or reference.lower().endswith(".toml") or Path(reference).name != reference
 
 
+def _format(parameters: ParameterSet) -> int:
+    """The oldest that can hold the set."""
+    own_lattices = parameters.hydrate and parameters.hydrate.lattices != DEFAULT_LATTICES
+    return 3 if parameters.parts or own_lattices else format_of(parameters.support)
+
+
 def _as_fitted(text: str, parameters: ParameterSet) -> ParameterSet:
     try:
         fitted = _Fitted.model_validate_json(unpack(text))
     except ValidationError:
         raise InputError("fitted: is damaged. Export the set again.") from None
     values = {Name(symbol, subjects): Value(number, "fitted") for symbol, subjects, number in fitted.values}
-    return replace(parameters, model=fitted.model, groups=fitted.groups, hydrate=fitted.hydrate, values=values)
-
-
-def _rules(table: _Hydrate | None, parameters: ParameterSet) -> HydrateRules | None:
-    old = parameters.hydrate
-    if table is None:
-        return old
-    water = table.water or (old.water if old else None)
-    if water is None or water not in solutions():
-        raise InputError(f"water must name the source of the activity of water: {', '.join(solutions())}.")
-    for guest, cages in table.cages.items():
-        if unknown := set(cages) - CAGES.keys():
-            hint = suggestion(min(unknown), CAGES) or f" The cages are {', '.join(CAGES)}."
-            raise InputError(f"{guest}: unknown cage {min(unknown)!r}.{hint}")
-    entered = {parameters.catalogue.find(guest).name: tuple(cages) for guest, cages in table.cages.items()}
-    return HydrateRules(water, {**(old.cages if old else {}), **entered})
+    rules = parse_rules(fitted.hydrate, None, parameters.catalogue) if fitted.hydrate else None
+    return replace(
+        parameters, model=fitted.model, parts=fitted.parts, groups=fitted.groups, hydrate=rules, values=values
+    )
 
 
 def _values(file: _SetFile, parameters: ParameterSet, by_hand: bool) -> dict[Name, Value]:

@@ -12,7 +12,7 @@ from regress.equilibrium.flash import flash
 from regress.equilibrium.hydrate import FourPhasePoint, HydratePoint
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous, FreezingPoint, WaterContent
-from regress.models.hydrate.cages import CAGES, SYMBOLS
+from regress.models.hydrate import cages, ice
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set, parse_set
 
@@ -60,7 +60,10 @@ def margin(model, gases, T, P, z):
 
 def test_cage_rules_keep_propane_in_structure_two():
     point = hydrate_point("P", F.to_si(39.0), {"propane": 1})
-    ruled, unruled = solved(PR, point), solved(changed(PR, hydrate={"cages": {"propane": list(CAGES)}}), point)
+    ruled, unruled = (
+        solved(PR, point),
+        solved(changed(PR, hydrate={"cages": {"propane": list(PR.hydrate.subjects["cage"])}}), point),
+    )
     assert (ruled["structure"][0], unruled["structure"][0]) == ("sII", "sI")
     assert ruled["P"] / PSI == pytest.approx(58.24, rel=0.1)  # Deaton and Frost
     assert unruled["P"] / PSI == pytest.approx(22, abs=1)
@@ -69,8 +72,10 @@ def test_cage_rules_keep_propane_in_structure_two():
 def test_cage_rules_keep_ethane_out_of_the_small_cages():
     """Majeed's hydrate constants on Peng-Robinson, against a separate implementation. The measurement is 368 psia."""
     point = hydrate_point("P", F.to_si(54.7), {"ethane": 1})
-    values = {str(name): number for name, number in PFGC.numbers.items() if name.symbol in SYMBOLS}
-    ruled, unruled = (changed(PR, values=values, hydrate={"cages": c}) for c in ({}, {"ethane": list(CAGES)}))
+    values = {str(name): number for name, number in PFGC.numbers.items() if name.symbol in cages.SYMBOLS | ice.SYMBOLS}
+    ruled, unruled = (
+        changed(PR, values=values, hydrate={"cages": c}) for c in ({}, {"ethane": list(PR.hydrate.subjects["cage"])})
+    )
     assert solved(ruled, point)["P"] / PSI == pytest.approx(349, abs=0.5)
     assert solved(unruled, point)["P"] / PSI == pytest.approx(276, abs=0.5)
 

@@ -6,7 +6,6 @@ from regress.core.errors import Unsupported
 from regress.core.parameters import Name
 from regress.core.units import ATMOSPHERE, BOLTZMANN, CALORIE, ICE_POINT, R
 from regress.derivatives.step import STEP, derivative
-from regress.models.hydrate.cages import CAGES
 from regress.models.hydrate.kihara import ln_langmuir
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set, parse_set
@@ -60,11 +59,11 @@ def test_occupancies_stay_below_one_and_are_the_slopes_of_the_potential():
     hydrate, T = ModelSet(KIHARA).hydrate(["methane", "butane", "propane"]), at(280.0, 280.0)
     f = np.array([[[4e6, 1e9]], [[2e4, 1e8]], [[1e5, 1e7]]])
     held = np.zeros((3, 2))
-    for cage in ("sII_small", "sII_large"):
+    for cage, per_water in (("sII_small", 16 / 136), ("sII_large", 8 / 136)):
         occupancies = hydrate.occupancies(cage, T, f, 0 * T)
         assert (sum(occupancies.values()) < 1).all()
         for guest, theta in occupancies.items():
-            held[guest] += CAGES[cage].per_water * theta[0]
+            held[guest] += per_water * theta[0]
     assert derivative(hydrate.filled(T, f * (1 + 1j * STEP * np.eye(3)[:, :, None]), 0 * T))[1] == pytest.approx(held)
 
 

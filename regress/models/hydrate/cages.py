@@ -1,4 +1,4 @@
-"""The van der Waals–Platteeuw model of structures I and II, and ice.
+"""The van der Waals–Platteeuw model of hydrates, for the lattices that a set lists.
 
 Potentials are those of water, over RT, measured down from the empty lattice: the phase with the largest
 one is the stable one.
@@ -11,27 +11,22 @@ import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import Unsupported
+from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.parameters import Name, Symbol
 from regress.core.units import ATMOSPHERE, CALORIE, ICE_POINT, R
 from regress.derivatives.step import dot, exp, log
+from regress.models.hydrate.ice import Ice as Ice
 from regress.models.hydrate.kihara import ln_langmuir
 from regress.models.reader import ParameterReader
 
 
-class Cage(NamedTuple):
+class _Old(NamedTuple):
     structure: str
-    coordination: int
     per_water: float
 
 
 STRUCTURES = ("sI", "sII")
-CAGES = {
-    "sI_small": Cage("sI", 20, 2 / 46),
-    "sI_large": Cage("sI", 24, 6 / 46),
-    "sII_small": Cage("sII", 20, 16 / 136),
-    "sII_large": Cage("sII", 28, 8 / 136),
-}
-_PER_WATER = np.array([[cage.per_water * (cage.structure == one) for cage in CAGES.values()] for one in STRUCTURES])
+CAGES = {name: _Old(one.name, share) for one in DEFAULT_LATTICES for name, share in one.per_water.items()}
 
 _CELL, _GUEST_IN, _PAIR = (("component", other) for other in ("cage", "structure", "component"))
 SYMBOLS = {
@@ -42,22 +37,9 @@ SYMBOLS = {
     "dmu0": Symbol("Δμ, empty lattice less ice, 273.15 K", "cal/mol", ("structure",), 50.0, 700.0, scale=10.0),
     "dh0": Symbol("Δh, empty lattice less ice, 273.15 K", "cal/mol", ("structure",), -1e3, 1e3, scale=50.0),
     "dv": Symbol("Δv, empty lattice less ice", "cm³/mol", ("structure",), -5.0, 10.0, scale=0.2),
-    "dh_fusion": Symbol("heat of fusion of ice", "cal/mol", (), 1000.0, 2000.0, scale=20.0),
-    "dv_fusion": Symbol("volume of ice less liquid water", "cm³/mol", (), 0.5, 3.0, scale=0.1),
-    "dcp": Symbol("Cp, ice less liquid, 273.15 K", "cal/(mol K)", (), -30.0, 10.0),
-    "dcp_T": Symbol("slope of that Cp in T", "cal/(mol K²)", (), -1.0, 1.0, scale=0.02),
-    # In place of dcp and dcp_T below the ice point
-    "dcp_cold0": Symbol("Cp/R, subcooled liquid less ice: the constant", "", (), scale=1.0),
-    "dcp_cold1": Symbol("its term in 1/T", "K", (), scale=1e2),
-    "dcp_cold2": Symbol("its term in 1/T²", "K²", (), scale=1e4),
-    "dcp_cold3": Symbol("its term in 1/T³", "K³", (), scale=1e7),
     # In place of Kihara's potential: C = (A/T) exp(B/T)
     "langmuir_A": Symbol("A of the two-constant Langmuir form", "K/atm", _CELL, 1e-12, 1e6, scale=0.01),
     "langmuir_B": Symbol("B of the two-constant Langmuir form", "K", _CELL, -1e4, 2e4, scale=100.0),
-    # In place of the fluid model's liquid water, as the basis of water content: ln(P/atm) = A − B/T
-    "ice_A": Symbol("A of the vapor pressure of ice", "", (), 10.0, 25.0, scale=0.1),
-    "ice_B": Symbol("B of the vapor pressure of ice", "K", (), 4e3, 8e3, scale=30.0),
-    "v_ice": Symbol("volume of ice", "cm³/mol", (), 0.0, 30.0, scale=0.5),
     # Extensions, which are off unless a set gives them
     "lnC": Symbol("correction to ln C", "", _CELL, -20.0, 20.0, scale=0.2, default=0.0),
     "lnC_T": Symbol("its term in 273.15/T − 1", "", _CELL, -100.0, 100.0, scale=2.0, default=0.0),
@@ -73,49 +55,8 @@ SYMBOLS = {
 }
 
 
-class Ice:
-    """Ice against pure liquid water."""
-
-    def __init__(self, values: ParameterReader) -> None:
-        self.dh = values.scalar("dh_fusion") * CALORIE
-        self.dv = values.scalar("dv_fusion") * 1e-6
-        self.dcp, self.dcp_T = values.scalar("dcp") * CALORIE, values.scalar("dcp_T") * CALORIE
-        self.cold = [values.scalar(f"dcp_cold{n}") for n in range(4)] if Name.of("dcp_cold0") in values else None
-        self.sublimation = None
-        if Name("ice_A", ()) in values:
-            self.sublimation = values.scalar("ice_A"), values.scalar("ice_B"), values.scalar("v_ice") * 1e-6
-
-    def above_liquid(self, T: Array, P: Array) -> Array:
-        """(μ_ice − μ_liquid)/RT = −∫ Δh/RT² dT + Δv P/RT, with Δh = h0 + h1 T + h2 T²."""
-        h2 = self.dcp_T / 2
-        h1 = self.dcp - self.dcp_T * ICE_POINT
-        h0 = -self.dh - (h1 + h2 * ICE_POINT) * ICE_POINT
-        integral = h0 * (1 / ICE_POINT - 1 / T) + h1 * log(T / ICE_POINT) + h2 * (T - ICE_POINT)
-        if self.cold:
-            integral = np.where(T.real < ICE_POINT, self._subcooled(T, *self.cold), integral)
-        potential: Array = (self.dv * P / T - integral) / R
-        return potential
-
-    def _subcooled(self, T: Array, c0: Array, c1: Array, c2: Array, c3: Array) -> Array:
-        """The same integral with ΔCp/R = Σ c_n/T^n (Anderson and Prausnitz's 14 and 15), as Δh/T − Δs of melting."""
-        held = np.where(T.real > 220, T, 220)  # the series ends there, and diverges below
-        ln_ratio, (u1, u2, u3) = log(held / ICE_POINT), ((ICE_POINT**-n - held**-n) / n for n in (1, 2, 3))
-        enthalpy = self.dh + R * (c0 * (held - ICE_POINT) + c1 * ln_ratio + c2 * u1 + c3 * u2)
-        entropy = self.dh / ICE_POINT + R * (c0 * ln_ratio + c1 * u1 + c2 * u2 + c3 * u3)
-        integral: Array = enthalpy / T - entropy
-        return integral
-
-    def ln_fugacity(self, T: Array, P: Array) -> Array | None:
-        """ln(f/P) of ice, if the set gives its vapor pressure."""
-        if self.sublimation is None:
-            return None
-        a, b, volume = self.sublimation
-        ln_f: Array = a - b / T + volume * P / (R * T) - log(P / ATMOSPHERE)
-        return ln_f
-
-
 class Hydrate:
-    """Both structures, with those of the components that the parameter set lets into their cages.
+    """The set's lattices, with those of the components that the parameter set lets into their cages.
 
     A cell is one guest in one cage. Fugacities are in Pa.
     """
@@ -126,28 +67,31 @@ class Hydrate:
             raise Unsupported(f"{name} has no hydrate model")
         if unlisted := [component for component in components if component not in rules.cages]:
             raise Unsupported(f"{name} does not say which cages {unlisted[0]} enters")
-        self.dmu0 = values.vector("dmu0", STRUCTURES) * CALORIE
-        self.dh0 = values.vector("dh0", STRUCTURES) * CALORIE
-        self.dv = values.vector("dv", STRUCTURES) * 1e-6
-        structures = [(structure,) for structure in STRUCTURES]
+        self.lattices, self.structures = rules.lattices, rules.subjects["structure"]
+        coordination = {cage.name: cage.coordination for lattice in self.lattices for cage in lattice.cages}
+        self.per_water = np.array([[one.per_water.get(cage, 0.0) for cage in coordination] for one in self.lattices])
+        self.dmu0 = values.vector("dmu0", self.structures) * CALORIE
+        self.dh0 = values.vector("dh0", self.structures) * CALORIE
+        self.dv = values.vector("dv", self.structures) * 1e-6
+        structures = [(structure,) for structure in self.structures]
         self.dcp0, self.dv_T, self.dv_P = (_extension(values, s, structures) for s in ("dcp0", "dv_T", "dv_P"))
 
-        cells = [(guest, cage) for cage in CAGES for guest in components if cage in rules.cages[guest]]
+        cells = [(guest, cage) for cage in coordination for guest in components if cage in rules.cages[guest]]
         plain = [cell for cell in cells if Name("langmuir_A", cell) in values]
         kihara = [cell for cell in cells if cell not in plain]
         cells = kihara + plain
         self.guests = np.array([components.index(guest) for guest, _ in cells], int)
-        self.cells_of = {cage: [row for row, cell in enumerate(cells) if cell[1] == cage] for cage in CAGES}
+        self.cells_of = {cage: [row for row, cell in enumerate(cells) if cell[1] == cage] for cage in coordination}
         self.A, self.B = (values.gather([Name(s, cell) for cell in plain]) for s in ("langmuir_A", "langmuir_B"))
         self.corrections = [_extension(values, symbol, cells) for symbol in ("lnC", "lnC_T", "lnC_T2", "lnC_P")]
-        self.stretch = {
-            structure: _extension(values, "stretch", [(g, structure) for g, c in cells if c == f"{structure}_large"])
-            for structure in STRUCTURES
-        }
+        self.stretch = [
+            _extension(values, "stretch", [(guest, lattice.name) for guest, cage in cells if cage == lattice.large])
+            for lattice in self.lattices
+        ]
 
         guests, cages = [guest for guest, _ in kihara], [cage for _, cage in kihara]
         self.kihara = [values.vector(symbol, guests) for symbol in ("sigma", "epsilon", "core")]
-        self.coordination = np.reshape([CAGES[cage].coordination for cage in cages], (-1, 1, 1))
+        self.coordination = np.reshape([coordination[cage] for cage in cages], (-1, 1, 1))
         self.radius = values.vector("radius", cages)
         self.radius_T, self.radius_P = (_extension(values, s, [(c,) for c in cages]) for s in ("radius_T", "radius_P"))
 
@@ -167,7 +111,7 @@ class Hydrate:
     def filled(self, T: Array, fugacity: Array, P: Array) -> Array:
         """(μ_empty − μ_hydrate)/RT = Σ ν_m ln(1 + Σ C_mj f_j), by structure."""
         sums = np.broadcast_arrays(*(fillings.sum(0) for fillings in self._fillings(T, P, fugacity).values()))
-        by_structure: Array = np.einsum("sc,c...->s...", _PER_WATER, log(1 + np.array(sums)))
+        by_structure: Array = np.einsum("sc,c...->s...", self.per_water, log(1 + np.array(sums)))
         return by_structure
 
     def occupancies(self, cage: str, T: Array, fugacity: Array, P: Array) -> dict[int, Array]:
@@ -195,10 +139,11 @@ class Hydrate:
         """C f of each guest, by cage."""
         products = self.langmuir(T, P) * fugacity[self.guests]
         fillings = {cage: products[cells] for cage, cells in self.cells_of.items()}
-        for structure, stretch in self.stretch.items():
+        for lattice, stretch in zip(self.lattices, self.stretch, strict=True):
             if stretch is not None:
-                large, small = fillings[f"{structure}_large"], f"{structure}_small"
-                fillings[small] = fillings[small] * exp(dot(stretch, large) / (1 + large.sum(0)))
+                large = fillings[lattice.large]
+                factor = exp(dot(stretch, large) / (1 + large.sum(0)))
+                fillings |= {cage: fillings[cage] * factor for cage in lattice.per_water if cage != lattice.large}
         return fillings
 
 

@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.kernel import kernel
 from regress.core.units import ANGSTROM, BOLTZMANN
 from regress.derivatives.step import log, value
-from regress.models.kernel import kernel
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from regress.core.arrays import Array
 from regress.core.content import REPORTS
+from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.units import CALORIE, ICE_POINT, R
-from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Computed, Context, NoData
 
@@ -53,7 +53,8 @@ def read_runs(structure: str) -> Runs:
 
 def potentials(model: ModelSet, runs: Runs, structure: str) -> Array:
     """Δμ(empty − ice)/T at no pressure, in cal/(mol K). It is NaN if the guests outnumber the large cages."""
-    per_water, dv = CAGES[f"{structure}_large"].per_water, model.values.scalar("dv", structure) * 1e-6
+    [own] = (one for one in DEFAULT_LATTICES if one.name == structure)
+    per_water, dv = own.per_water[own.large], model.values.scalar("dv", structure) * 1e-6
     empty = 1 - runs.guest / (per_water * runs.water)
     liquid = LN_ACTIVITY - per_water * np.log(np.where(empty > 0, empty, nan))
     potential: Array = (R * (liquid - model.ice().above_liquid(runs.T, runs.P)) - dv * runs.P / runs.T) / CALORIE
@@ -77,7 +78,7 @@ def properties(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
             spread = lattice(context.model, runs.drawn(dict(deviations)), structure).std(1)
             note = "The errors of Table 3 give standard deviations of {:.1f} in Δμ0 and {:.0f} in Δh0.".format(*spread)
         else:
-            mistaken = lattice(context.model, runs, STRUCTURES[0])[:, 0]
+            mistaken = lattice(context.model, runs, "sI")[:, 0]
             note = "Reduced with the 6/46 large cages of structure I, they give {:.0f} and {:.0f}.".format(*mistaken)
         yield {key: Computed(value, note=note) for key, value in zip(("dmu0", "dh0"), values, strict=True)}
 

@@ -1,3 +1,0 @@
-from regress.core.kernel import kernel
-
-__all__ = ["kernel"]
