@@ -1,4 +1,4 @@
-"""Prints the tables of docs/accuracy.md, from the database that `regress build --keep` left.
+"""Prints the tables of docs/evidence/accuracy.md, from the database that `regress build --keep` left.
 
     python scripts/accuracy.py build.db [PUBLISHED_SET ...]
 

@@ -12,6 +12,7 @@ from regress.cli import app
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+WALK_THROUGHS = sorted((DOCS / "guide" / "walkthroughs").glob("*.md"))
 
 
 def commands(command=None, words=()):
@@ -21,13 +22,34 @@ def commands(command=None, words=()):
         yield from commands(child, (*words, name))
 
 
-@pytest.mark.parametrize("page", sorted((DOCS / "walkthroughs").glob("*.md")), ids=lambda page: page.stem)
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+def anchors(page):
+    """Those that GitHub gives the headings."""
+    headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, link):
+    file, _, anchor = link.partition("#")
+    target = page.parent / file if file else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+def test_there_are_walk_throughs():
+    assert WALK_THROUGHS
+
+
+@pytest.mark.parametrize("page", WALK_THROUGHS, ids=lambda page: page.stem)
 def test_a_walk_through_runs(run, page):
-    """A block after "`name`:" is saved under that name, and each line of a console block is run."""
+    """A block after "`name`:", in any language, is saved under that name, and each line of a console block is run."""
     blocks = re.findall(r"(?:`([\w.-]+)`:)?\n\n```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
+    assert any(language == "console" for _, language, _ in blocks)
     for name, language, text in blocks:
         if language != "console":
+            assert name, f"No file is named for this block:\n{text}"
             Path(name).write_text(text, encoding="utf-8")
             continue
         for line in text.splitlines():
@@ -44,12 +66,12 @@ def test_every_help_has_an_example():
 
 
 def test_the_reference_has_every_command():
-    text = (DOCS / "commands.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference" / "commands.md").read_text(encoding="utf-8")
     assert [name for name, _ in commands() if f"`{name}" not in text] == []
 
 
 def test_the_reference_has_every_method():
-    text = (DOCS / "python.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference" / "python.md").read_text(encoding="utf-8")
     assert [name for name in dir(Workbench) if not name.startswith("_") and f"`{name}(" not in text] == []
 
 
@@ -58,6 +80,7 @@ def test_the_readme_leads_to_every_page():
     assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in text] == []
 
 
-def test_every_link_leads_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))]
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+def test_every_link_leads_to_a_file_and_its_heading():
+    pages = [*PAGES, ROOT / "datasets" / "README.md", ROOT / "reports" / "README.md"]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)]+)", prose(page))]
+    assert [(page.name, link) for page, link in links if not leads_somewhere(page, link)] == []

@@ -76,7 +76,8 @@ def test_lmfit_leaves_a_bound_and_heeds_what_is_held(bench, frame):
 
 def test_the_examples_of_the_manual_agree_with_the_fit(bench):
     pytest.importorskip("emcee")
-    text = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8").partition("## Your own optimiser")[2]
+    page = Path(__file__).parents[2] / "docs" / "reference" / "python.md"
+    text = page.read_text("utf-8").partition("## Your own optimiser")[2]
     names = {"bench": bench}
     np.random.seed(0)  # noqa: NPY002, emcee copies this state
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
