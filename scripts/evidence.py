@@ -17,7 +17,8 @@ from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.statistics.covariance import Linearisation
 from regress.fitting.statistics.evidence import evidence_of
-from regress.sets.files import as_toml, built_in_set, built_in_versions
+from regress.sets.built_in import built_in_versions
+from regress.sets.files import as_toml, built_in_set
 from regress.store.database import Database
 from regress.workbench.building import recipes_in, stock
 from regress.workbench.workspace import Workspace

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from regress.core.components import Catalogue, Component, split_names
 from regress.core.errors import InputError
@@ -161,6 +161,10 @@ class ParameterSet:
     @cached_property
     def numbers(self) -> Mapping[Name, float]:
         return {name: entry.value for name, entry in self.values.items()}
+
+    def as_json(self) -> dict[str, Any]:
+        values = [{"name": str(name), **vars(entry)} for name, entry in self.values.items()]
+        return {"name": self.name, "model": self.model, "description": self.description, "parameters": values}
 
     def differences(self, other: "ParameterSet") -> list[str]:
         """In words, what differs beside the values."""

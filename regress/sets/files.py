@@ -12,7 +12,6 @@ import tomli_w
 from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, StrictInt, ValidationError
 
 from regress.core.components import Component, built_in
-from regress.core.content import FITS
 from regress.core.errors import InputError, located
 from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.packing import pack, unpack
@@ -20,6 +19,9 @@ from regress.core.parameters import Name, Origin, ParameterSet, Support, Value, 
 from regress.core.toml import Schema, read_toml, validate
 from regress.models.names import check_value, resolve, symbols
 from regress.models.registry import FLUIDS
+from regress.sets.built_in import built_in_file
+from regress.sets.built_in import built_in_names as built_in_names
+from regress.sets.built_in import built_in_versions as built_in_versions
 from regress.sets.edits import after_edits
 from regress.sets.hydrate_files import HydrateTable, parse_rules, rules_table, with_rules
 from regress.sets.support_files import SupportTable, format_of, parse_support, support_table
@@ -70,25 +72,13 @@ class _Fitted(Schema):
     values: list[tuple[str, tuple[str, ...], float]]
 
 
-@cache
-def built_in_versions() -> dict[str, str]:
-    """Each name of a built-in set, with its full name. A fitted one has versions, and its bare name is the newest's."""
-    stems = sorted((path.stem for path in (FITS / "sets").glob("*.toml")), key=lambda stem: (len(stem), stem))
-    return {stem.partition("@")[0]: stem for stem in stems} | {stem: stem for stem in stems}
-
-
-def built_in_names() -> list[str]:
-    """Without their versions."""
-    return sorted(name for name in built_in_versions() if "@" not in name)
-
-
 def built_in_set(name: str) -> ParameterSet:
     return _read_built_in(built_in_versions().get(name, name))
 
 
 @cache
 def _read_built_in(name: str) -> ParameterSet:
-    return parse_set(read_toml(FITS / "sets" / f"{name}.toml"), name, built_in_set)
+    return parse_set(read_toml(built_in_file(name)), name, built_in_set)
 
 
 def parse_set(

@@ -16,7 +16,6 @@ from regress.equilibrium.dose import DoseStatus, Injection, least_injection, str
 from regress.equilibrium.feed import ICE, Feed
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
-from regress.models.hydrate.cages import STRUCTURES
 from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
 from regress.models.model_set import ModelSet
 from regress.workbench.feeds import (
@@ -115,7 +114,9 @@ def dose(
         margin_K=margin_K,
         hydrate_T_K=hydrate_T,
         subcooling_K=hydrate_T - T_K,
-        structure=STRUCTURES[injection.shares.margins[:, 0].argmax()] if injection.status == "ok" else "",
+        structure=injection.shares.structures[injection.shares.margins[:, 0].argmax()]
+        if injection.status == "ok"
+        else "",
         wt_percent=100 * injection.w,
         mole_fraction=injection.x,
         water_mol_mol=vapor + brine if water_known else nan,

@@ -39,9 +39,12 @@ class Workbench:
     A `result` is a fit, its id or name, or what `evaluate` or `compare` returns. `units` is "si" or "field".
     """
 
-    def __init__(self, db: str | os.PathLike[str] | None = None) -> None:
-        """The database is `db`, else $REGRESS_DB, else regress.db. First use creates it, with the starter data."""
-        self._space = Workspace(Database(db or os.environ.get("REGRESS_DB") or "regress.db"))
+    def __init__(self, db: str | os.PathLike[str] | None = None, *, run_code: bool = False) -> None:
+        """The database is `db`, else $REGRESS_DB, else regress.db. First use creates it, with the starter data.
+
+        `run_code` lets a set or a fit run the Python code of its own model.
+        """
+        self._space = Workspace(Database(db or os.environ.get("REGRESS_DB") or "regress.db"), run_code)
 
     import_data = method(importing.import_data)
     datasets = method(data.datasets)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import compress
 from math import isfinite, nan
 
 import numpy as np
@@ -16,7 +17,6 @@ from regress.equilibrium.feed import AQUEOUS, HYDRATES, Feed, Shares
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
 from regress.evaluation.deviations import lacking
-from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.model_set import ModelSet
 from regress.sets.ranges import Coverage
 from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
@@ -131,7 +131,7 @@ def range_warnings(feed: Feed, shares: Shares) -> list[str]:
 def phase_names(shares: Shares) -> list[str]:
     """Along the axis of phases, for a single feed."""
     fluids = ["hydrocarbon liquid" if liquid else "gas" for liquid in shares.liquid[:, 0]]
-    return [*fluids, "aqueous liquid", "ice", *(f"hydrate {structure}" for structure in STRUCTURES)]
+    return [*fluids, "aqueous liquid", "ice", *(f"hydrate {structure}" for structure in shares.structures)]
 
 
 def _phases(feed: Feed, shares: Shares) -> pd.DataFrame:
@@ -143,10 +143,11 @@ def _phases(feed: Feed, shares: Shares) -> pd.DataFrame:
 
 
 def _occupancies(feed: Feed, shares: Shares, shown: Array) -> pd.DataFrame:
+    cages = {cage.name for lattice in compress(feed.hydrate.lattices, shown) for cage in lattice.cages}
     rows = [
         (cage, guest, occupancy)
         for cage, filled in feed.occupancies(shares.T, shares.P, shares.fugacity).items()
         for guest, occupancy in zip(feed.components, filled[:, 0], strict=True)
-        if occupancy > 0 and shown[STRUCTURES.index(CAGES[cage].structure)]
+        if occupancy > 0 and cage in cages
     ]
     return pd.DataFrame(rows, columns=["cage", "guest", "occupancy"])

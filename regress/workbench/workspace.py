@@ -1,7 +1,7 @@
 """What every function of the workbench works on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from regress.core.components import Catalogue
@@ -15,6 +15,8 @@ from regress.store.database import Database
 @dataclass(frozen=True)
 class Workspace:
     database: Database
+    run_code: bool = False  # whether any set may run the code of its own model
+    own_models: set[str] = field(default_factory=set)  # the digests of the classes that the user's program passed in
 
     def holdings(self) -> Holdings:
         with self.database.reading() as connection:
