@@ -49,7 +49,7 @@ class _Arrival:
 
     def changes(self, shelf: Shelf) -> Iterator[Revision]:
         """Each is to be put on the shelf before the next is asked for. A ThermoML file is the whole of its paper."""
-        name, citation = self.reading.name, dict(self.reading.columns).get(thermoml.CITATION, "")
+        name, citation = self.reading.name, self.reading.paper.key if self.reading.paper else ""
         title, paper = f"{name}-{self.wanted}" if str(self.wanted) else name, citation * ("doi:" in citation)
 
         def is_covered(dataset: Dataset, point: Point) -> bool:
@@ -98,8 +98,7 @@ def import_data(
     for reading in readings:
         result.skipped.extend(reading.skipped)
         result.warnings.extend(f"{reading.place}: {remark}" for remark in reading.remarks)
-        columns = (column for column in reading.columns if column[0] != thermoml.CITATION)
-        result.columns.extend({"file": reading.place, "header": h, "meaning": m} for h, m in columns)
+        result.columns.extend({"file": reading.place, "header": h, "meaning": m} for h, m in reading.columns)
         arrivals.append(_Arrival(reading, wanted, labels, reading.place in unnamed))
     names = {name for reading in readings for point in reading.points for name in point.substances}
     found = [catalogue.find(name) for name in sorted(names) if not catalogue.matches(name)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from regress.core.errors import InputError
+from regress.core.sources import Source
 from regress.data.points import Point
 
 
@@ -20,6 +21,7 @@ class Reading:
     skipped: list[Skipped] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     columns: list[tuple[str, str]] = field(default_factory=list)  # each header, and how it was understood
+    paper: Source | None = None  # of which the file is the whole, as a ThermoML file is
 
 
 class NoMeasurements(InputError):

@@ -15,6 +15,7 @@ from xml.etree.ElementTree import Element
 
 from regress.core.components import WATER, Catalogue, Component
 from regress.core.errors import InputError
+from regress.core.sources import Source
 from regress.core.units import ATMOSPHERE
 from regress.data.points import Point
 from regress.data.readers.cells import Number
@@ -22,8 +23,6 @@ from regress.data.readers.compositions import Amount, tidy
 from regress.data.readers.measurements import Measurement, check_sums, is_aqueous, lacking, point, with_liquids_in_order
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
 from regress.data.readers.thermoml_salts import SaltedMixture, salt_free, with_brine
-
-CITATION = "ThermoML citation"  # heads the one entry of a reading's `columns`, which tells whose points these are
 
 # What a property, a variable or a constraint gives, with the factor to SI.
 _QUANTITIES = {
@@ -133,13 +132,12 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
     if root.find("ReactionData") is not None and wanted({one.name for one in known.values() if one}):
         reading.skipped.append(Skipped(f"{reading.place}, reaction data", "reactions are not stored"))
 
-    reading.columns.append((CITATION, citation := _citation(root)))
+    reading.paper = paper = source(root)
     faults: dict[str, list[_Row]] = defaultdict(list)
-    reading.points += [replace(one, source=citation) for one in _points(list(tables.values()), catalogue, faults)]
+    reading.points += [replace(one, source=paper.key) for one in _points(list(tables.values()), catalogue, faults)]
     for why, rows in faults.items():
         skip([n for row in rows for n in row.sets], f"{why.removesuffix('.')} ({len(rows)} row{'s' * (len(rows) > 1)})")
-    title = _text(root, "Citation/sTitle")
-    if "hydrate" in title.casefold() and any(one.kind in ("solubility", "lle") for one in reading.points):
+    if "hydrate" in paper.title.casefold() and any(one.kind in ("solubility", "lle") for one in reading.points):
         reading.remarks.append("the title speaks of hydrate, but the sets list none. See the paper: was it present?")
 
 
@@ -165,18 +163,21 @@ def _component(compound: Element, catalogue: Catalogue) -> Component | None:
     return catalogue.identify(key) if key else None
 
 
-def _citation(root: Element) -> str:
-    authors = [re.split(r"[,\[]", author.text or "")[0].strip() for author in root.iterfind("Citation/sAuthor")]
-    journal, volume, pages, year, doi = (
-        _text(root, f"Citation/{tag}") for tag in ("sPubName", "sVol", "sPage", "yrPubYr", "sDOI")
+def source(root: Element) -> Source:
+    """The paper of a file. NIST writes an author as `May, E. F.[Eric F.]`."""
+    authors = [(author.text or "").partition("[")[0].strip() for author in root.iterfind("Citation/sAuthor")]
+    journal, volume, pages, year, doi, title = (
+        _text(root, f"Citation/{tag}") for tag in ("sPubName", "sVol", "sPage", "yrPubYr", "sDOI", "sTitle")
     )
+    surnames = [author.partition(",")[0].strip() for author in authors]
     parts = [
-        f"{authors[0]} et al." if len(authors) > 2 else " and ".join(authors),
+        f"{surnames[0]} et al." if len(surnames) > 2 else " and ".join(surnames),
         f"{journal} {volume}".strip(),
         f"{pages} ({year})".strip() if year else pages,
-        f"doi:{doi}" if doi else _text(root, "Citation/sTitle"),
+        f"doi:{doi}" if doi else title,
     ]
-    return ", ".join(filter(None, parts))
+    key = ", ".join(filter(None, parts))
+    return Source.written(key, ";".join(authors), year, doi, title=title, journal=journal, volume=volume, pages=pages)
 
 
 def _float(text: str) -> float:
