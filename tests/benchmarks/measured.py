@@ -1,4 +1,4 @@
-"""Fits to measured points, for docs/performance.md. CORPUS is a folder of the canonical CSV files that it names.
+"""Fits to measured points, for docs/evidence/speed.md. CORPUS is a folder of the canonical CSV files that it names.
 
 OMP_NUM_THREADS=1 python -m tests.benchmarks.measured critical|starter
 OMP_NUM_THREADS=1 python -m tests.benchmarks.measured corpus|starts CORPUS
