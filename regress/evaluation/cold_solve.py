@@ -1,8 +1,8 @@
 """A plan solved from nothing, with every answer verified."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -49,7 +49,6 @@ class ColdSolve:
     status: Array
     calculated: Array
     differences: Array  # calculated less measured, on the quantity's scale
-    stand_ins: dict[int, list[Any]] = field(default_factory=dict)  # by block, once a fit has asked for them
 
     @classmethod
     def of(cls, plan: Plan, parameters: ParameterSet, trial: Mapping[Name, float] | None = None) -> Self:

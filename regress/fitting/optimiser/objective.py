@@ -39,9 +39,11 @@ class Part(NamedTuple):
         return largest
 
 
-class Position(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Position:
     x: Array
     survey: ColdSolve
+    stand_ins: dict[int, list[Track]] = field(default_factory=dict)  # by block, once they have been asked for
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ class Objective:
         own, doubtful = Track(part.block, state, outputs), ~state.ok | part.block.calculation.is_contested(state)
         if not doubtful.any():
             return [own]
-        if part.place not in (known := position.survey.stand_ins):
+        if part.place not in (known := position.stand_ins):
             contested = [own.take(doubtful & state.ok)]
             known[part.place] = list(standing_in(part.block.take(doubtful), model, self.measured, contested))
         return [own.take(~doubtful)] * (not doubtful.all()) + known[part.place]
@@ -154,7 +156,7 @@ class Objective:
     def solved_at(self, x: Array, known: Position, places: Sequence[int]) -> Position:
         """The blocks at these places solved anew, and the others as they are at `known`."""
         if not places:
-            return Position(x, known.survey)
+            return replace(known, x=x)
         plan = replace(self.plan, blocks=tuple(self.plan.blocks[place] for place in places))
         new, old = ColdSolve.of(plan, self.parameters, self.variables.trial(x)), known.survey
         solved, fresh = list(old.solved), np.zeros(len(self.asked), bool)
@@ -163,5 +165,5 @@ class Objective:
         status, calculated, differences = (
             np.where(fresh, getattr(new, key), getattr(old, key)) for key in ("status", "calculated", "differences")
         )
-        stand_ins = {place: tracks for place, tracks in old.stand_ins.items() if place not in places}
-        return Position(x, ColdSolve(tuple(solved), status, calculated, differences, stand_ins))
+        stand_ins = {place: tracks for place, tracks in known.stand_ins.items() if place not in places}
+        return Position(x, ColdSolve(tuple(solved), status, calculated, differences), stand_ins)

@@ -160,7 +160,7 @@ class Linearisation:
 
     def is_quadratic(self) -> bool:
         """Whether the objective rises much as the linear problem says, two standard errors along its longest valley."""
-        errors, (x, _), variables = np.sqrt(np.diag(self.covariance)), self.position, self.objective.variables
+        errors, x, variables = np.sqrt(np.diag(self.covariance)), self.position.x, self.objective.variables
         known = (errors > 1e-7 * variables.box.scale) & ~self.undetermined
         if known.sum() < 2:
             return True
