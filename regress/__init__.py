@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from regress.core.errors import InputError
+from regress.core.jobs import Cancelled, Job, Progress
 
 if TYPE_CHECKING:
     from regress.workbench import Workbench
 
-__all__ = ["InputError", "Workbench", "__version__"]
+__all__ = ["Cancelled", "InputError", "Job", "Progress", "Workbench", "__version__"]
 __version__ = "0.1.0"
 
 

@@ -2,22 +2,23 @@
 
 import pickle
 import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from typing import Any, TypeVar
 
 from regress.core.errors import InputError
-from regress.core.jobs import Progress, silent
+from regress.core.jobs import Phase, checkpoint, phase
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _PATIENCE = 10  # seconds to wait for a scheduler, or for its first worker
+_POLL = 0.1  # seconds between looks at whether the work is cancelled
 
 
 @dataclass(frozen=True)
@@ -25,34 +26,50 @@ class Workers:
     """`where` is a number of processes, the address of a Dask scheduler, or an executor. None means every core."""
 
     where: int | str | Executor | None = None
-    progress: Progress = silent
 
     def __post_init__(self) -> None:
         if isinstance(self.where, int) and self.where < 1:
             raise InputError(f"there cannot be {self.where} workers. Give 1 or more.")
 
-    def map(self, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task]) -> list[Result]:
+    def map(
+        self, name: Phase, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task]
+    ) -> list[Result]:
         """`work(shared, task)` for each task, in order."""
-        return [result for _, result in sorted(self.each(work, shared, tasks), key=lambda pair: pair[0])]
+        results: dict[int, Result] = {}
+        self.fill(results, name, work, shared, tasks)
+        return [results[place] for place in range(len(tasks))]
 
-    def each(
-        self, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task]
-    ) -> Iterator[tuple[int, Result]]:
-        """Each result as it comes, after the place of its task."""
-        self.progress(f"0 of {len(tasks)}", 0.0)
-        for done, pair in enumerate(self._results(work, pickle.dumps(shared), tasks), 1):
-            yield pair
-            self.progress(f"{done} of {len(tasks)}", done / len(tasks))
+    def fill(
+        self,
+        results: dict[int, Result],
+        name: Phase,
+        work: Callable[[Shared, Task], Result],
+        shared: Shared,
+        tasks: Sequence[Task],
+    ) -> None:
+        """Put each result under the place of its task as it comes, so that a cancel leaves those that are done."""
+        with phase(name) as report, closing(self._results(work, pickle.dumps(shared), tasks)) as arrivals:
+            report(done=0, total=len(tasks))
+            for place, result in arrivals:
+                results[place] = result
+                report(len(results) / len(tasks), done=len(results), total=len(tasks))
 
     def _results(
         self, work: Callable[..., Result], shared: bytes, tasks: Sequence[Any]
-    ) -> Iterator[tuple[int, Result]]:
+    ) -> Generator[tuple[int, Result], None, None]:
         if self.where == 1 or len(tasks) < 2:
             yield from enumerate(_run(work, shared, task) for task in tasks)
             return
         with self._executor(shared, len(tasks)) as (executor, handle):
             places = {executor.submit(_run, work, handle, task): place for place, task in enumerate(tasks)}
-            yield from ((places[future], future.result()) for future in as_completed(places))
+            try:
+                while places:
+                    for future in wait(places, _POLL, FIRST_COMPLETED).done:
+                        yield places.pop(future), future.result()
+                    checkpoint()
+            finally:
+                for future in places if isinstance(self.where, Executor) else ():  # our own executors end with the work
+                    future.cancel()
 
     @contextmanager
     def _executor(self, shared: bytes, tasks: int) -> Iterator[tuple[Executor, Any]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import Unsupported
+from regress.core.jobs import counting
 from regress.core.parameters import Name, ParameterSet
 from regress.data.points import Point
 from regress.data.selector import same_phases
@@ -52,7 +53,8 @@ class ColdSolve:
 
     @classmethod
     def of(cls, plan: Plan, parameters: ParameterSet, trial: Mapping[Name, float] | None = None) -> Self:
-        solved = tuple(Solved.of(block.calculation, ModelSet(parameters, trial)) for block in plan.blocks)
+        with counting("solving", plan.blocks) as blocks:
+            solved = tuple(Solved.of(block.calculation, ModelSet(parameters, trial)) for block in blocks)
         measured = plan.rows["measured"].to_numpy()
         status, (calculated, differences) = np.zeros(len(measured), int), np.full((2, len(measured)), np.nan)
         for block, (_, state, outputs, refusal) in zip(plan.blocks, solved, strict=True):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from regress.core.arrays import number_or_none
 from regress.core.errors import InputError
+from regress.core.jobs import counting
 from regress.core.parameters import TIED, ParameterSet
 from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.deviations import Evaluation, as_html
@@ -47,7 +48,8 @@ class Comparison:
         """
         if len({one.name for one in sets}) < max(len(sets), 2):
             raise InputError("a comparison needs two or more sets, with different names.")
-        surveys = [ColdSolve.of(plan, one) for one in sets]
+        with counting("comparing", sets) as each:
+            surveys = [ColdSolve.of(plan, one) for one in each]
         evaluations = tuple(Evaluation.of(one, plan, survey) for one, survey in zip(sets, surveys, strict=True))
         common = np.all([survey.ok for survey in surveys], axis=0)
         quantities, sigma = plan.quantities[common], plan.rows["sigma"].to_numpy(float)

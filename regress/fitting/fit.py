@@ -1,7 +1,7 @@
 """A recipe run on its points."""
 
 import gc
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import import_module
@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from regress import __version__
+from regress.core.arrays import Array
 from regress.core.errors import InputError
-from regress.core.jobs import Progress
+from regress.core.jobs import stoppable
 from regress.core.parameters import UNUSED, Name, ParameterSet, Support, Value
 from regress.core.workers import Workers
 from regress.data import seen
@@ -29,7 +30,7 @@ from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.price import strain, update_of
 from regress.fitting.problem import Problem, Sample, completed
 from regress.fitting.recipes.recipe import Recipe
-from regress.fitting.result import INTERRUPTED, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
+from regress.fitting.result import INTERRUPTED, Estimate, Fit, LocalMinimum, Outcome, StageOutcome, Verdict
 from regress.fitting.statistics.analyses import matrix_of
 from regress.fitting.statistics.conditions import effective_sigma
 from regress.fitting.statistics.covariance import Linearisation
@@ -79,8 +80,7 @@ def exposed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> "LeastSq
     problem = Problem.of(recipe, start, Sample.chosen(recipe, start, holdings))
     objective, warnings = problem.objective, [*problem.warnings, *problem.objective.plan.warnings]
     if recipe.errors_in_variables or problem.has_offsets:
-        if (run := _Run(problem, Workers(1), None)).interrupted:
-            raise KeyboardInterrupt
+        run = _Run(problem, Workers(1), None)
         objective = replace(run.last.objective, start=objective.start)
         if not (run.last.converged and run.settled):
             warnings.append("The fit that was to settle the weights did not converge, so they are provisional.")
@@ -99,7 +99,7 @@ def _warm_up(plan: Plan, start: ParameterSet) -> None:
 
 
 class _Run:
-    """The stages, then the starts, then everything together. Ctrl-C passes over what is left of them."""
+    """The stages, then the starts, then everything together. A cancel passes over what is left of them."""
 
     def __init__(self, problem: Problem, workers: Workers, resumed_after: int | None) -> None:
         self.problem, self.recipe, self.workers, self.resumed_after = problem, problem.recipe, workers, resumed_after
@@ -109,49 +109,49 @@ class _Run:
         self.plain: Position | None = None  # the minimum without offsets
         self.iterations, self.interrupted, self.settled = 0, False, True
         self.last = Descent(self.objective, self.recipe)
-        try:
-            self._run_stages()
-            if self.recipe.starts > 1 and resumed_after is None:
-                self._try_starts()
+        self._run_stages()
+        if self.recipe.starts > 1 and resumed_after is None and not self.interrupted:
+            self._try_starts()
+        if not self.interrupted:
             self._run_together()
-            if self.recipe.starts == 1 and self.last.converged:
-                self._look_around()
-        except KeyboardInterrupt:
-            self.interrupted = True
+        if self.recipe.starts == 1 and self.last.converged:
+            self._look_around()
+        if self.interrupted:
             self.last = Descent(self.objective, self.recipe)
         self.all_lost = not self.objective.answered(self.objective.start.survey).any()
         if self.all_lost:  # nothing was gained, so the starts stand
             self.objective = replace(self.objective, start=problem.objective.start)
             self.last = Descent(self.objective, self.recipe)
 
-    def _descend(self, objective: Objective, progress: Progress) -> Descent:
-        descent = Descent(objective, self.recipe, progress).run()
+    def _descend(self, objective: Objective, stage: str | None = None) -> Descent:
+        descent = Descent(objective, self.recipe).run(stage)
         self.iterations += descent.iterations
         self.objective = replace(self.objective, start=objective.complete(descent.best))
-        if descent.interrupted:
-            raise KeyboardInterrupt
+        self.interrupted = descent.interrupted
         return descent
 
     def _run_stages(self) -> None:
         for name, varied, rows in self.problem.stages[self.resumed_after :]:
             whole = self.objective
             part = replace(whole, variables=whole.variables.holding(~varied, whole.start.x), asked=whole.asked * rows)
-            descent = self._descend(part, _under(name, self.workers.progress))
+            descent = self._descend(part, name)
+            if self.interrupted:
+                return
             values = part.value(part.start), part.value(descent.best)
             self.stages.append(StageOutcome(name, _verdict(descent)[0], int(varied.sum()), *values, descent.iterations))
 
     def _try_starts(self) -> None:
-        self.minima = multistart(self.objective, self.recipe, self.workers)
+        self.minima, self.interrupted = multistart(self.objective, self.recipe, self.workers)
         if self.minima:
             self.iterations += self.minima[0].iterations
             self.objective = self.objective.moved(np.array(self.minima[0].values))
-        if sum(minimum.starts for minimum in self.minima) < self.recipe.starts:
-            raise KeyboardInterrupt
 
     def _run_together(self) -> None:
         """Effective standard deviations and the scatter of offsets depend on the parameters, and so are renewed."""
         for _ in range(_REWEIGHINGS):
-            self.last = self._descend(self.objective, self.workers.progress)
+            self.last = self._descend(self.objective)
+            if self.interrupted:
+                return
             renewed = self._reweighed(self.objective, self.objective.start)
             if self.problem.has_offsets and self.last.converged:
                 self.plain = self.plain or renewed.start
@@ -165,7 +165,10 @@ class _Run:
     def _look_around(self) -> None:
         """Points that lose their answers can part one minimum from a lower one, and a fit that met any goes there."""
         objective, ends = self.last.objective, (self.problem.objective.start, self.last.best)
-        found = neighbours(self.last, self.recipe)
+        found: tuple[LocalMinimum, ...] = ()
+        with stoppable() as stop:
+            found = neighbours(self.last, self.recipe)
+        self.interrupted = stop.cancelled
         self.minima = found if len(found) > 1 else ()
         lower = found and found[0].objective < (1 - 1e-6) * objective.value(self.last.best)
         if lower and any(objective.failed(end.survey).any() for end in ends):
@@ -181,49 +184,15 @@ class _Run:
         objective, origin, best = self.last.objective, self.problem.objective.start, self.objective.start
         linear = Linearisation(objective, best, self.last.tracker)
         found, covariance, doubts = estimates(linear, self.last.converged, self.recipe.covariance)
-        names, (status, warnings) = objective.variables.names, self._verdict()
-        if status == "failed" and self.recipe.update:
-            raise InputError(f"{self.problem.start.name} has no answer at any of these points. Check their units.")
-        if status == "converged" and not any(patch.values.any() for patch in linear.slopes):
-            labels = listing(objective.variables.labels)
-            raise InputError(f"no selected point depends on {labels}. Select other data, or vary something else.")
-        trial = objective.variables.trial(origin.x)
-        initial = {
-            name: Value(x, "user") for name, x in trial.items() if x != current_value(name, objective.parameters)
-        }
-        values = {
-            name: Value(estimate.value, "fitted", estimate.note)
-            for name, estimate in zip(names, found, strict=True)
-            if estimate.note != UNUSED
-        }
-        started = objective.parameters.changed(self.problem.start.name, initial)
-        fitted = objective.parameters.changed(self.recipe.name, initial | values)
-        points = objective.plan.rows["point"].to_numpy()
-        answered = np.unique(points[objective.answered(best.survey)])
-        support = support_of(counted := [objective.plan.points[at] for at in answered], names, covariance)
-        description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {started.name}"
-        if status != "converged":
-            support, description = replace(support, unconverged=tuple(values)), f"NOT CONVERGED. {description}"
-        else:
-            link = max((block.link for block in self.problem.start.support.evidence), default=0) + 1
-            support = replace(support, evidence=tuple(evidence_of(linear, self.recipe, link)))
-        support = _outliving(fitted.support, objective, counted).joined(support)
-        fitted = replace(fitted, description=description, support=support)
+        status, warnings = self._verdict()
+        self._refuse_idle(status, linear)
+        started, fitted = self._sets(found)
+        fitted = self._supported(fitted, status, linear, found, covariance)
         plan = _in_force(objective)
         before, after = Evaluation.of(started, plan, origin.survey), Evaluation.of(fitted, plan, best.survey)
-
-        warnings += [
-            *cautions(linear, after),
-            *self.problem.warnings,
-            *strain(self.objective, self.problem.start),
-            *(drift(objective, self.plain, best) if self.plain and not self.recipe.update else ()),
-            *doubts,
-        ]
-        if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
-            warnings.append(f"Points that depend on no varied parameter are only compared: {count}.")
         shares = objective.losses.shares(linear.z)
-        if len(light := np.flatnonzero(shares < _DOWN_WEIGHTED)):
-            warnings.append(f"The loss gives {len(set(points[light]))} of the points less than half their weight.")
+        light = np.flatnonzero(shares < _DOWN_WEIGHTED)
+        warnings += [*self._cautions(linear, after), *doubts, *_discounted(objective, best, light)]
         sources = linear.papers if self.recipe.covariance == "sources" else 0
         effects = Effects(linear, self.recipe) if objective.levelling and linear.rows.any() else None
         freedom = effects.freedom if effects else linear.freedom
@@ -244,13 +213,52 @@ class _Run:
             down_weighted=tuple(zip(light.tolist(), shares[light].tolist(), strict=True)),
             offsets=(*(effects.offsets() if effects else ()), *offsets_of(linear, objective, self.recipe, origin)),
             levelling=tuple(objective.levelling.parts.tolist()) if objective.levelling else (),
-            update=update_of(self.objective, self.recipe, status == "converged", self.workers.progress)
-            if self.recipe.update
-            else None,
+            update=update_of(self.objective, self.recipe, status == "converged") if self.recipe.update else None,
             objective_version=2,
         )
         created, digest = datetime.now(UTC).isoformat(timespec="seconds"), data_hash(after.points)
         return Fit(self.recipe, self.problem.start, fitted, outcome, before, after, digest, __version__, created)
+
+    def _refuse_idle(self, status: Verdict, linear: Linearisation) -> None:
+        """A fit in which the points had no say is bad input."""
+        if status == "failed" and self.recipe.update:
+            raise InputError(f"{self.problem.start.name} has no answer at any of these points. Check their units.")
+        if status == "converged" and not any(patch.values.any() for patch in linear.slopes):
+            labels = listing(linear.objective.variables.labels)
+            raise InputError(f"no selected point depends on {labels}. Select other data, or vary something else.")
+
+    def _sets(self, found: Sequence[Estimate]) -> tuple[ParameterSet, ParameterSet]:
+        """The values at the start, and those at the end."""
+        parameters, variables = self.last.objective.parameters, self.last.objective.variables
+        trial = variables.trial(self.problem.objective.start.x)
+        initial = {name: Value(x, "user") for name, x in trial.items() if x != current_value(name, parameters)}
+        values = {name: Value(one.value, "fitted", one.note) for name, one in _used(variables.names, found).items()}
+        started = parameters.changed(self.problem.start.name, initial)
+        return started, parameters.changed(self.recipe.name, initial | values)
+
+    def _supported(
+        self, fitted: ParameterSet, status: Verdict, linear: Linearisation, found: Sequence[Estimate], covariance: Array
+    ) -> ParameterSet:
+        """The set with its description, and with what stands behind it: ranges, covariance and evidence."""
+        objective, start, names = linear.objective, self.problem.start, linear.objective.variables.names
+        answered = np.unique(objective.plan.rows["point"].to_numpy()[objective.answered(linear.position.survey)])
+        support = support_of(counted := [objective.plan.points[at] for at in answered], names, covariance)
+        description = self.recipe.description or f"{'Updated' if self.recipe.update else 'Fitted'} from {start.name}"
+        if status == "converged":
+            link = max((block.link for block in start.support.evidence), default=0) + 1
+            support = replace(support, evidence=tuple(evidence_of(linear, self.recipe, link)))
+        else:
+            support = replace(support, unconverged=tuple(_used(names, found)))
+            description = f"NOT CONVERGED. {description}"
+        support = _outliving(fitted.support, objective, counted).joined(support)
+        return replace(fitted, description=description, support=support)
+
+    def _cautions(self, linear: Linearisation, after: Evaluation) -> Iterator[str]:
+        yield from cautions(linear, after)
+        yield from self.problem.warnings
+        yield from strain(self.objective, self.problem.start)
+        if self.plain and not self.recipe.update:
+            yield from drift(linear.objective, self.plain, linear.position)
 
     def _verdict(self) -> tuple[Verdict, list[str]]:
         if self.interrupted:
@@ -269,6 +277,19 @@ class _Run:
             remedy = "The lowest that was found is taken." if taken else "This is not the lowest: set starts = 8."
             warnings.append(f"The objective has several minima, so the answer may depend on the start. {remedy}")
         return status, warnings
+
+
+def _used(names: Sequence[Name], found: Sequence[Estimate]) -> dict[Name, Estimate]:
+    return {name: estimate for name, estimate in zip(names, found, strict=True) if estimate.note != UNUSED}
+
+
+def _discounted(objective: Objective, best: Position, light: Array) -> Iterator[str]:
+    """The warnings of points that count for nothing, or for little: those of the rows `light`."""
+    points = objective.plan.rows["point"].to_numpy()
+    if count := len(set(points[(objective.weight == 0) & (objective.asked > 0) & best.survey.ok])):
+        yield f"Points that depend on no varied parameter are only compared: {count}."
+    if len(light):
+        yield f"The loss gives {len(set(points[light]))} of the points less than half their weight."
 
 
 def _alike(new: Objective, old: Objective) -> bool:
@@ -293,10 +314,6 @@ def _outliving(support: Support, objective: Objective, counted: Sequence[Point])
     renewed = {system_of(one) for one in counted if one.basis != "computed" and seen.system_of(one) in heard}
     ranges = tuple(replace(one, moved="") if system_of(one) in renewed else one for one in support.ranges)
     return replace(support, ranges=ranges, stale=tuple(name for name in support.stale if name not in read))
-
-
-def _under(name: str, progress: Progress) -> Progress:
-    return lambda message, share: progress(f"{name}: {message}", share)
 
 
 def _in_force(objective: Objective) -> Plan:

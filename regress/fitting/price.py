@@ -1,16 +1,15 @@
 """What an update costs the old data, and what more weight on the new ones would give and cost."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from regress.core.arrays import number_or_none
-from regress.core.jobs import Progress
+from regress.core.jobs import phase, stoppable
 from regress.core.parameters import ParameterSet
 from regress.evaluation.deviations import Evaluation, listing
 from regress.fitting.informed import blocks_of
-from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Closeness, Trade, Update
@@ -20,14 +19,16 @@ _FAR = 3.0  # standard errors
 _ROUGHLY = {"tolerance": 0.05, "iterations": 30}
 
 
-def update_of(objective: Objective, recipe: Recipe, converged: bool, progress: Progress) -> Update:
+def update_of(objective: Objective, recipe: Recipe, converged: bool) -> Update:
     """`objective` starts at the update's result."""
     blocks, weight = blocks_of(objective.variables), max(data.weight for data in recipe.data)
     offer = None
-    with suppress(KeyboardInterrupt):  # the update itself is done, and must not be lost
-        if converged and blocks:
-            progress("with more weight", 1.0)
-            heavier = descend(replace(objective, asked=objective.asked * _MORE), recipe.model_copy(update=_ROUGHLY))
+    if converged and blocks:
+        with phase("weighing") as report, stoppable():
+            report()
+            heavier = Descent(
+                replace(objective, asked=objective.asked * _MORE), recipe.model_copy(update=_ROUGHLY)
+            ).run()
             offer = _trade(objective, heavier.best, weight * _MORE) if heavier.converged else None
     sizes = sum(len(block.names) for block in blocks), sum(block.points for block in blocks)
     return Update(*sizes, sum(block.objective for block in blocks), _trade(objective, objective.start, weight), offer)

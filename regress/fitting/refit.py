@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from regress.core.jobs import phase, stoppable
 from regress.core.parameters import ParameterSet
 from regress.core.workers import Workers
 from regress.data.points import Point, data_hash
@@ -40,9 +40,9 @@ def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
     new = replace(new, before=before, parent=earlier.id)
 
     systems = list(system_changes(new.before, new.after, in_fit=True))
-    with suppress(KeyboardInterrupt):  # the fit itself is done, and must not be lost
+    with phase("reviewing") as report, stoppable():
         if new.status != "stopped" and (plan := _others(new, earlier.fitted, holdings)):
-            workers.progress("other systems", 1.0)
+            report()
             systems += system_changes(
                 Evaluation.of(earlier.fitted, plan), Evaluation.of(new.fitted, plan), in_fit=False
             )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.core.arrays import Array
-from regress.core.jobs import Progress
+from regress.core.jobs import phase, stoppable
 from regress.core.parameters import FittedRange, Name, ParameterSet
 from regress.data import seen
 from regress.data.points import Point
@@ -51,24 +51,24 @@ class _Subject(NamedTuple):
     measured: bool = False  # whether the points are stored ones
 
 
-def reviewed(fit: Fit, holdings: Holdings, progress: Progress) -> Fit:
+def reviewed(fit: Fit, holdings: Holdings) -> Fit:
     """The fit with its `elsewhere`, a warning of any significant move, and its set marked where it has moved.
 
-    Ctrl-C ends the search, and the fit comes back with what was found.
+    A cancel ends the search, and the fit comes back with what was found.
     """
     start, end = fit.start.numbers, fit.fitted.numbers
     changed = {name for name, value in end.items() if value != start.get(name)}
     pending, found, warnings = _ranged(fit.start, changed), dict[System, list[Move]](), list[str]()
     covered = _Covered(fit)
-    try:
+    with phase("reviewing") as report, stoppable() as stop:
         pending += _unranged(fit.start, changed, holdings)
         count = len(pending)
         while pending:
-            progress("checking other systems", 1 - len(pending) / count)
+            report(1 - len(pending) / count, done=count - len(pending), total=count)
             known = found.setdefault(pending[0].system, [])
             known += list(_moves(pending[0], fit, changed, covered, {move.quantity for move in known}))
             del pending[0]
-    except KeyboardInterrupt:
+    if stop.cancelled:
         warnings.append(UNCHECKED)
     moves = _merged([move for some in found.values() for move in some])
     fitted = _marked(fit, found, [subject.system for subject in pending], covered, _heard(fit, changed))

@@ -20,6 +20,7 @@ from matplotlib.text import Text as Lettering
 from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from regress.core.jobs import checkpoint
 from regress.reporting.fonts import fonts_for, foreign, warn_of_missing
 from regress.reporting.text import Datum, Text, fixed, magnitude, plain, sup
 
@@ -132,6 +133,7 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
 
     A legend lies below its panel, or below them all, where it hides no point.
     """
+    checkpoint()
     across, down = min(columns, len(panels)), ceil(len(panels) / columns)
     left, right, bottom, top = 0.52, 0.1, 0.38, 0.22 if any(panel.title for panel in panels) else 0.08
     width = WIDTH / columns - left - right
@@ -192,6 +194,7 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
 
 def image(figure: Figure, format: str, live_text: bool = False) -> bytes:
     """The figure's file, with no date in it. Live text can be searched, but needs the fonts where it is shown."""
+    checkpoint()
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
     with matplotlib.rc_context(_STYLE | {"svg.fonttype": "none" if live_text else "path"}), BytesIO() as file:
         with warnings.catch_warnings():

@@ -5,6 +5,7 @@ from importlib import import_module
 from math import isnan
 
 from regress.core.errors import InputError
+from regress.core.jobs import counting
 from regress.data.selector import Holdings
 from regress.models.model_set import ModelSet
 from regress.reproduction import methods
@@ -22,16 +23,15 @@ def reproduce(holdings: Holdings, publication: str | None = None, tables: Collec
     wanted = {name.casefold() for name in tables or known}
     if unknown := [name for name in tables if name.casefold() not in map(str.casefold, known)]:
         raise InputError(f"there is no table {unknown[0]!r}. The tables are {', '.join(dict.fromkeys(known))}.")
-    return Reproduction(
-        tuple(
-            table
-            for one in publications
-            for definition in definitions(one)
-            if wanted.intersection(map(str.casefold, definition.tables))
-            for table in _tables(one, definition, holdings)
-            if table.name.casefold() in wanted
-        )
-    )
+    chosen = [
+        (one, definition)
+        for one in publications
+        for definition in definitions(one)
+        if wanted.intersection(map(str.casefold, definition.tables))
+    ]
+    with counting("reproducing", chosen) as each:
+        found = [table for one, definition in each for table in _tables(one, definition, holdings)]
+    return Reproduction(tuple(table for table in found if table.name.casefold() in wanted))
 
 
 def _tables(publication: str, definition: Definition, holdings: Holdings) -> Iterator[PublishedTable]:

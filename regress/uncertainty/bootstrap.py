@@ -11,7 +11,7 @@ from regress.core.workers import Workers
 from regress.evaluation.deviations import listing
 from regress.fitting.bent import shifted
 from regress.fitting.informed import blocks_of, prior_noise
-from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.statistics.analyses import Bootstrap, Spread, matrix_of
@@ -39,7 +39,9 @@ def bootstrap(
     if by == "dataset" and objective.levelling and any(map(objective.levelling.is_split_by, groups.masks)):
         raise InputError("some datasets share the offset of one source. Resample by source.")
     recipe = recipe.model_copy(update={"tolerance": max(recipe.tolerance, _TOLERANCE)})
-    refits = workers.map(_refit, (objective, recipe, groups), [(seed, number) for number in range(samples)])
+    refits = workers.map(
+        "resampling", _refit, (objective, recipe, groups), [(seed, number) for number in range(samples)]
+    )
     if stopped := sum(not converged for _, converged in refits):
         warnings.append(f"{stopped} of the {samples} refits did not converge. Their best values are counted.")
     values = np.array([values for values, _ in refits])
@@ -74,7 +76,7 @@ def _refit(shared: tuple[Objective, Recipe, Groups], seed: tuple[int, int]) -> t
     sample = replace(
         objective, asked=objective.weight * draws[groups.of_row], variables=replace(objective.variables, priors=priors)
     )
-    descent, variables = descend(sample, recipe), sample.variables
+    descent, variables = Descent(sample, recipe).run(), sample.variables
     unseen = (variables.matrix != 0) @ ~(sample.in_data | priors.matrix.any(0))
     return np.where(unseen, np.nan, variables.values(descent.best.x)), descent.converged
 

@@ -12,7 +12,7 @@ from regress.core.errors import InputError
 from regress.core.workers import Workers
 from regress.evaluation.deviations import listing
 from regress.fitting.informed import is_informed
-from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe
@@ -48,7 +48,7 @@ def profile(objective: Objective, recipe: Recipe, names: Sequence[str], workers:
         step = min(_STRIDE * t * errors[at] if known else np.inf, variables.box.scale[at] / (1 if known else 10))
         limit = t**2 * (errors[at] ** 2 / plain[at] if known else pooled)
         walks += [_Walk(at, sign * max(step, 1e-12 * variables.box.scale[at]), max(limit, 1e-20)) for sign in (-1, 1)]
-    paths = workers.map(_walk, (objective, recipe), walks)
+    paths = workers.map("profiling", _walk, (objective, recipe), walks)
 
     intervals, points = [], []
     for at, down, up in zip(chosen, paths[::2], paths[1::2], strict=True):
@@ -90,7 +90,7 @@ def _walk(shared: tuple[Objective, Recipe], walk: _Walk) -> list[tuple[float, fl
         if x[at] == inner.x[at] or abs(x[at] - path[0][0]) > _FAR * box.scale[at]:
             break
         start = whole.position(x, inner)
-        best = descend(replace(whole, variables=whole.variables.holding(held, x), start=start), recipe).best
+        best = Descent(replace(whole, variables=whole.variables.holding(held, x), start=start), recipe).run().best
         path.append((float(x[at]), (whole.value(best) - whole.value(whole.start)) / walk.limit))
         reached = np.sqrt(max(path[-1][1], 0))
         if 1 <= reached <= 1 + _CLOSE:

@@ -9,11 +9,12 @@ import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import InputError
+from regress.core.jobs import counting
 from regress.core.workers import Workers
 from regress.equilibrium.status import Status
 from regress.evaluation.cold_solve import ColdSolve
 from regress.fitting.informed import blocks_of
-from regress.fitting.optimiser.descent import descend
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.problem import objective_of
 from regress.fitting.recipes.recipe import Recipe
@@ -38,10 +39,11 @@ def cross_validate(fit: Fit, folds: int, linear: bool, workers: Workers) -> Vali
     at_optimum = Linearisation(objective, objective.start)
     if linear:
         steps = [at_optimum.without(part) for part in at_optimum.parted(sources)]
-        found = [_stepped(objective, mask, *step) for mask, step in zip(masks, steps, strict=True)]
+        with counting("validating", masks) as each:
+            found = [_stepped(objective, mask, *step) for mask, step in zip(each, steps, strict=True)]
         method = f"each of {len(masks)} sources left out in turn, by one Gauss–Newton step"
     else:
-        found = workers.map(_refitted, (objective, fit.recipe, ~at_optimum.undetermined), masks)
+        found = workers.map("validating", _refitted, (objective, fit.recipe, ~at_optimum.undetermined), masks)
         method = f"{len(masks)} folds of {len(sources.names)} sources, each refitted"
 
     calculated, status, unseen = np.full(len(points), np.nan), np.zeros(len(points), int), np.zeros(len(points), bool)
@@ -109,7 +111,7 @@ def _deal(sources: Sequence[str], folds: int) -> Array:
 def _refitted(shared: tuple[Objective, Recipe, Array], mask: Array) -> _Fold:
     objective, recipe, determined = shared
     training = replace(objective, asked=objective.weight * ~mask)
-    descent = descend(training, recipe)
+    descent = Descent(training, recipe).run()
     linear = Linearisation(training, descent.best, descent.tracker)
     # Left where it began, such a parameter would carry what was learnt from the held-out points.
     lost = (linear.undetermined & linear.free & determined) | ~(

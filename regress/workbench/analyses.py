@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from regress.core.jobs import Progress, silent
 from regress.core.workers import Workers
 from regress.fitting.problem import objective_of
 from regress.fitting.result import Fit
@@ -14,6 +13,7 @@ from regress.uncertainty.profile import profile as trace_profiles
 from regress.uncertainty.validation import cross_validate
 from regress.uncertainty.validation import influence as leave_out
 from regress.workbench.fitting import FitReference, Where, stored_fit
+from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 Analysis = TypeVar("Analysis", Bootstrap, Influence, Profile, Validation)
@@ -26,11 +26,12 @@ def validate(
     folds: int = 5,
     linear: bool = False,
     workers: Where = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
 ) -> Validation:
     """Cross-validate by source. `linear` leaves out each source in turn, with one step in place of a refit."""
     found = stored_fit(space, fit)
-    return _keep(space, found, cross_validate(found, folds, linear, Workers(workers, progress)))
+    with watched(progress):
+        return _keep(space, found, cross_validate(found, folds, linear, Workers(workers)))
 
 
 def bootstrap(
@@ -41,11 +42,12 @@ def bootstrap(
     by: str | None = None,
     seed: int = 0,
     workers: Where = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
 ) -> Bootstrap:
     """95 % intervals from refits to data resampled `by` source, dataset or point: by source if there are two."""
-    found, pool = stored_fit(space, fit), Workers(workers, progress)
-    return _keep(space, found, resample(objective_of(found), found.recipe, samples, seed, by, pool))
+    found, pool = stored_fit(space, fit), Workers(workers)
+    with watched(progress):
+        return _keep(space, found, resample(objective_of(found), found.recipe, samples, seed, by, pool))
 
 
 def profile(
@@ -54,12 +56,13 @@ def profile(
     names: Sequence[str] = (),
     *,
     workers: Where = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
 ) -> Profile:
     """95 % intervals by profile likelihood, for these names or patterns, or else for every variable."""
-    found, pool = stored_fit(space, fit), Workers(workers, progress)
+    found, pool = stored_fit(space, fit), Workers(workers)
     texts = [names] if isinstance(names, str) else names
-    return _keep(space, found, trace_profiles(objective_of(found), found.recipe, texts, pool))
+    with watched(progress):
+        return _keep(space, found, trace_profiles(objective_of(found), found.recipe, texts, pool))
 
 
 def influence(space: Workspace, fit: FitReference, *, by: str = "dataset") -> Influence:

@@ -6,6 +6,7 @@ from functools import cached_property, wraps
 from importlib import import_module
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
+from regress.core.jobs import checkpoint
 from regress.workbench.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -42,6 +43,7 @@ class _Method:
 
         @wraps(plain)
         def bound(self: Any, *arguments: Any, **keywords: Any) -> Any:
+            checkpoint()
             return plain(self._space, *arguments, **keywords)
 
         signature = inspect.signature(plain)

@@ -7,15 +7,15 @@ from tempfile import TemporaryDirectory
 from regress.core.content import FITS
 from regress.core.errors import InputError
 from regress.core.files import check_name
-from regress.core.jobs import Progress, silent
+from regress.core.jobs import checkpoint, phase, step
 from regress.core.parameters import ParameterSet
 from regress.data.reading import SUFFIXES
 from regress.data.selector import Holdings
-from regress.fitting.result import INTERRUPTED, Fit
-from regress.fitting.review import UNCHECKED
+from regress.fitting.result import Fit
 from regress.store.database import Database
 from regress.workbench.fitting import fit
 from regress.workbench.importing import import_data
+from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 _RECIPES = "[0-9]*.toml"
@@ -34,7 +34,7 @@ def build(
     data: str | Path,
     *,
     keep: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
 ) -> Build:
     """Run a folder's numbered recipes in order, in a new database that holds the starter data and `data`.
 
@@ -49,20 +49,16 @@ def build(
         raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
     if keep:
         check_name(keep, "a database")
-    steps = recipes_in(folder)
-    with TemporaryDirectory() as scratch:
+    steps, fits = recipes_in(folder), list[Fit]()
+    with watched(progress), TemporaryDirectory() as scratch:
         site = replace(space, database=Database(keep or Path(scratch, "build.db")))
-        progress("importing", 0.0)
-        stock(site, folder, data)
-        fits: list[Fit] = []
-
-        def report(message: str, share: float) -> None:
-            progress(f"{steps[len(fits)].name}: {message}", (len(fits) + share) / len(steps))
-
-        for step in steps:
-            fits.append(fit(site, step, progress=report))
-            if {INTERRUPTED, UNCHECKED} & set(fits[-1].warnings):
-                raise KeyboardInterrupt
+        with phase("importing") as report:
+            report()
+            stock(site, folder, data)
+        for done, recipe in enumerate(steps):
+            with step(done, len(steps), recipe.name):
+                fits.append(fit(site, recipe))
+            checkpoint()  # a fit that was cancelled comes back as stopped
     return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from regress.core.errors import InputError, located, suggestion
 from regress.core.files import FIT, write_file
-from regress.core.jobs import Progress, silent
+from regress.core.jobs import keeping
 from regress.core.parameters import ParameterSet
 from regress.core.toml import read_bytes, read_toml, validate
 from regress.core.workers import Workers
@@ -23,7 +23,6 @@ from regress.evaluation.data_block import DataBlock
 from regress.fitting.archive import archive, read_archive, repeat
 from regress.fitting.fit import exposed
 from regress.fitting.fit import fit as run_recipe
-from regress.fitting.optimiser.interrupts import stoppable
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.refit import refit as run_again
 from regress.fitting.result import Fit
@@ -32,6 +31,7 @@ from regress.fitting.update import update
 from regress.sets.files import built_in_names, built_in_versions, is_file
 from regress.store.fits import add_fit, find_fit, list_fits
 from regress.workbench.references import SetReference, find_set, parameter_set
+from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def fit(
     *,
     data: pd.DataFrame | None = None,
     workers: Where = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
 ) -> Fit:
     """Run a recipe, from its TOML file or as a dictionary, and store the run and the fitted set.
 
@@ -82,7 +82,7 @@ def refit(
     *,
     name: str | None = None,
     weight: float | None = None,
-    progress: Progress = silent,
+    progress: Watcher = silent,
     **selector: Any,
 ) -> Fit:
     """Run a stored recipe on today's data from its optimum, or go on with a fit that stopped. See its `change`.
@@ -128,7 +128,7 @@ def export_fit(space: Workspace, fit: FitReference, path: str | Path | None = No
     return text
 
 
-def repeat_fit(space: Workspace, file: str | Path, *, workers: Where = None, progress: Progress = silent) -> Fit:
+def repeat_fit(space: Workspace, file: str | Path, *, workers: Where = None, progress: Watcher = silent) -> Fit:
     """Run an exported fit on its own points, and store it. `outcome.repeats` says whether the numbers agree."""
     with located(file):
         content = read_archive(read_bytes(Path(file)))
@@ -167,7 +167,7 @@ def _update(
     name: str | None,
     weight: float,
     selector: Mapping[str, Any],
-    progress: Progress,
+    progress: Watcher,
 ) -> Fit:
     if not selector or name is None:
         raise InputError(_NO_POINTS)
@@ -182,14 +182,14 @@ def _update(
     return _run(space, None, partial(update, recipe, start, space.holdings()), 1, progress)
 
 
-def _run(space: Workspace, place: object, work: Work, workers: Where, progress: Progress) -> Fit:
-    with stoppable(progress) as watched:
-        pool = Workers(workers, watched)
+def _run(space: Workspace, place: object, work: Work, workers: Where, progress: Watcher) -> Fit:
+    pool = Workers(workers)
+    with watched(progress), keeping():
         with located(place) if place else nullcontext():
             result = work(pool)
         if result.id:
             return result
-        result = reviewed(result, space.holdings(), watched)
+        result = reviewed(result, space.holdings())
         with space.database.writing() as connection:
             return add_fit(connection, result)
 

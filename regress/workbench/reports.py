@@ -1,6 +1,6 @@
 """Reports, tables and plots of results."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from regress.core.content import FITS
 from regress.core.errors import InputError
 from regress.core.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
-from regress.core.jobs import Progress, silent
+from regress.core.jobs import phase, step
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import diagrams
@@ -18,11 +18,13 @@ from regress.fitting.review import UNCHECKED
 from regress.reproduction.result import Reproduction
 from regress.workbench import fitting
 from regress.workbench.fitting import FitReference, stored_fit
+from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
     from matplotlib.figure import Figure
 
+    from regress.reporting.document import Document
     from regress.reporting.study import Study
 
 Result = FitReference | Evaluation | Comparison
@@ -33,7 +35,7 @@ def report(space: Workspace, result: Result, file: str | Path, *, units: str = "
     from regress.reporting import reports
 
     check_output(file, REPORT)
-    return write_file(file, reports.report(_study(space, result, units)).pdf(), REPORT)
+    return write_file(file, typeset(lambda: reports.report(_study(space, result, units))), REPORT)
 
 
 def write_tables(
@@ -77,7 +79,7 @@ def plot(
 
 
 def demo(
-    space: Workspace, folder: str | Path = "regress-demo", *, units: str = "si", progress: Progress = silent
+    space: Workspace, folder: str | Path = "regress-demo", *, units: str = "si", progress: Watcher = silent
 ) -> list[Fit]:
     """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
     from regress.reporting.notation import units_named
@@ -89,20 +91,28 @@ def demo(
     check_name(folder, "a folder")
     check_output(file := Path(folder, "report.pdf"), REPORT)
     recipes, fits = sorted((FITS / "demo").glob("*.toml")), list[Fit]()
-    steps = len(recipes) + 1
-
-    def advance(message: str, share: float) -> None:
-        progress(f"fit {len(fits) + 1} of {len(recipes)}: {message}", (len(fits) + share) / steps)
-
-    for recipe in recipes:
-        fits.append(fitting.fit(space, recipe, progress=advance))
-        if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # as after Ctrl-C
-            break
-    progress("writing the report", len(recipes) / steps)
-    studies = [replace(_study(space, fit, units), most_diagrams=8) for fit in fits]
-    document = collection("The regress demonstration", studies)
-    write_file(file, document.pdf(), REPORT)
+    with watched(progress, numbered=True):
+        for done, recipe in enumerate(recipes):
+            with step(done, len(recipes) + 1, recipe.name):
+                fits.append(fitting.fit(space, recipe))
+            if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # after Ctrl-C, these are reported
+                break
+    with watched(progress), step(len(recipes), len(recipes) + 1):
+        studies = (replace(_study(space, fit, units), most_diagrams=8) for fit in fits)
+        content = typeset(lambda: collection("The regress demonstration", list(studies)))
+    write_file(file, content, REPORT)
     return fits
+
+
+def typeset(lay_out: Callable[[], "Document"]) -> bytes:
+    """The PDF, in two halves: calculating and drawing its figures, and setting it."""
+    with phase("reporting") as report:
+        report()
+        document = lay_out()
+        report(0.5)
+        content = document.pdf()
+        report(1.0)
+    return content
 
 
 def _study(space: Workspace, result: Result, units: str) -> "Study":

@@ -6,6 +6,7 @@ from pathlib import Path
 from regress.core.files import REPORT, check_output, write_file
 from regress.reproduction import recompute
 from regress.reproduction.result import Reproduction
+from regress.workbench.reports import typeset
 from regress.workbench.workspace import Workspace
 
 
@@ -19,5 +20,5 @@ def reproduce(
     if output:
         from regress.reporting.reproduction import document  # the plotting library is slow to load
 
-        write_file(output, document(reproduction).pdf(), REPORT)
+        write_file(output, typeset(lambda: document(reproduction)), REPORT)
     return reproduction

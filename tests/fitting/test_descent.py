@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from regress.core.jobs import Job, keeping
 from regress.core.workers import Workers
 from regress.data.points import Point
 from regress.evaluation.prediction import predict
@@ -21,14 +22,13 @@ def best(points):
     return fitted(points).parameters["value"][KIJ]
 
 
-def interrupt_at(count):
-    calls = iter(range(count - 1, -99, -1))
-
-    def progress(message, share):
-        if next(calls) == 0:
-            raise KeyboardInterrupt
-
-    return Workers(1, progress)
+def cancelled_fit(points, **keys):
+    """After the first step, or the first of several starts."""
+    with (
+        Job(lambda event: event.phase != "solving" and (event.iteration or event.done) and job.cancel()) as job,
+        keeping(),
+    ):
+        return fitted(points, **keys)
 
 
 @pytest.mark.parametrize("vary", [{"start": -0.05}, {}, {"min": 0.0, "max": 0.4}, {"start": 0.25}])
@@ -107,8 +107,8 @@ def test_one_point_gives_a_value_and_no_error(points):
 
 
 @pytest.mark.parametrize("keys", [{}, {"stage": [{"vary": KIJ, "T_K": [300, 360]}]}, {"starts": 4}])
-def test_ctrl_c_keeps_the_best_point_and_a_refit_goes_on_from_it(points, best, keys):
-    stopped = fitted(points, interrupt_at(2), **keys)
+def test_a_cancel_keeps_the_best_point_and_a_refit_goes_on_from_it(points, best, keys):
+    stopped = cancelled_fit(points, **keys)
     assert stopped.status == "stopped"
     assert stopped.outcome.objective_end < 0.5 * stopped.outcome.objective_start
     resumed = refit(stopped, holdings(points), Workers(1))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from regress.core.jobs import silent
+from regress.core.jobs import Job, keeping
 from regress.core.parameters import Covariance, FittedRange, Name, Support
 from regress.core.toml import validate
 from regress.data.points import Point
@@ -32,18 +32,18 @@ def temperatures(points, parameters):
     return predict(points, parameters, "T").answers["T_calc_K"].to_numpy()
 
 
-def run(start, points, vary, progress=silent, stored=(), **data):
+def run(start, points, vary, stored=(), **data):
     recipe = validate(Recipe, {"name": "lab", "start": start.name, "data": [{"dataset": "lab"} | data], "vary": vary})
     held = holdings([*(replace(point, dataset="lab") for point in points), *stored])
-    return reviewed(fit(recipe, start, held), held, progress)
+    return reviewed(fit(recipe, start, held), held)
 
 
-def hydrate_fit(start, offset, progress=silent, vary=("epsilon[methane]",)):
+def hydrate_fit(start, offset, vary=("epsilon[methane]",)):
     """To one gas, at temperatures computed with the start and raised by the offset."""
     states = [gas(P, **LAB) for P in (1.5, 2.0, 3.0, 4.0)]
     answers = temperatures(states, start) + offset
     points = [replace(point, values={**point.values, "T": T}) for point, T in zip(states, answers, strict=True)]
-    return run(start, points, {name: {} for name in vary}, progress)
+    return run(start, points, {name: {} for name in vary})
 
 
 @pytest.fixture(scope="module")
@@ -106,14 +106,14 @@ def test_an_update_may_move_what_its_start_did_not_know(start, shifted, stderr, 
     known = Covariance((Name.of("epsilon", "methane"),), (stderr,), ((1.0,),))
     unsure = replace(shifted, start=replace(start, support=replace(start.support, covariances=(known,))))
     update = replace(unsure, recipe=shifted.recipe.model_copy(update={"update": True}))
-    verdicts = [reviewed(one, holdings([]), silent).outcome.elsewhere[0].significant for one in (unsure, update)]
+    verdicts = [reviewed(one, holdings([])).outcome.elsewhere[0].significant for one in (unsure, update)]
     assert verdicts == [True, significant]
 
 
 def test_a_gas_that_loses_its_hydrate_is_the_gravest_move(start, shifted):
     weak = changed({"epsilon[propane]": 60.0}, BASE).values
     wrecked = replace(shifted, fitted=replace(shifted.fitted, values=weak))
-    first = reviewed(wrecked, holdings([]), silent).outcome.elsewhere[0]
+    first = reviewed(wrecked, holdings([])).outcome.elsewhere[0]
     assert (first.system, first.change, first.significant, first.lost) == ("propane", None, True, 3)
 
 
@@ -150,14 +150,12 @@ def test_a_plain_fit_of_one_pair_solves_nothing_more(monkeypatch):
     points = bubble_points(8)
     found = fitted(points)
     monkeypatch.delattr(ColdSolve, "of")
-    assert reviewed(found, holdings(points), silent).outcome.elsewhere == ()
+    assert reviewed(found, holdings(points)).outcome.elsewhere == ()
 
 
 def test_an_interrupt_keeps_the_fit_and_marks_what_was_not_checked(start, shifted):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    found = hydrate_fit(start, 1.0, interrupt)
+    with Job(lambda event: event.phase == "reviewing" and job.cancel()) as job, keeping():
+        found = hydrate_fit(start, 1.0)
     assert (found.status, found.fitted.numbers) == ("converged", shifted.fitted.numbers)
     assert UNCHECKED in found.warnings
     assert "may have moved" in Coverage(found.fitted.support).beyond(gas(5, methane=1.0))

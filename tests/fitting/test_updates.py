@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from regress import InputError
-from regress.core.jobs import silent
 from regress.core.parameters import FittedRange
 from regress.data.points import Point
 from regress.data.seen import paper_key
@@ -171,7 +170,7 @@ def test_updates_keep_the_range_of_their_evidence(first):
     start = replace(first, support=replace(first.support, ranges=(replace(WIDE, moved="by an earlier fit"),)))
     for source, factor in (("one", 1.15), ("two", 0.85)):
         new = [replace(point, basis="experimental") for point in lab(8, factor, source)[:3]]
-        fit = reviewed(updated(start, new, data=[{"weight": 10.0}]), holdings([]), silent)
+        fit = reviewed(updated(start, new, data=[{"weight": 10.0}]), holdings([]))
         start = fit.fitted
         assert any(move.significant for move in fit.outcome.elsewhere)
         assert start.support.ranges == (WIDE,)

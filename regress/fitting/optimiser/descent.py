@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from regress.core.arrays import Array
-from regress.core.jobs import Progress, silent
+from regress.core.jobs import phase, stoppable
 from regress.fitting.optimiser.levenberg import Minimum, minimise
 from regress.fitting.optimiser.losses import CORNERS
 from regress.fitting.optimiser.mismatch import Mismatch
@@ -21,10 +21,10 @@ _POOR_START = 0.1  # the share of rows without an answer
 
 
 class Descent:
-    """After `run`, `best` is the lowest verified position. Ctrl-C ends the run early, and loses no progress."""
+    """After `run`, `best` is the lowest verified position. Where a cancel ends the run, no progress is lost."""
 
-    def __init__(self, objective: Objective, recipe: Recipe, progress: Progress = silent) -> None:
-        self.objective, self.progress = objective, progress
+    def __init__(self, objective: Objective, recipe: Recipe) -> None:
+        self.objective = objective
         self.allowed, self.tolerance = recipe.iterations, recipe.tolerance
         self.best = objective.start
         self.converged = self.interrupted = False
@@ -32,11 +32,11 @@ class Descent:
         self.tracker: WarmSolve | None = None  # linearised at `best`, if the last round ended there
         self._latest, self._terrain, self._excused = self.best.x, Terrain(), np.zeros(len(objective.sigma), bool)
 
-    def run(self) -> Self:
-        try:
+    def run(self, stage: str | None = None) -> Self:
+        with phase("fitting", stage=stage) as self._report, stoppable() as stop:
             self._find_answers()
             self._rounds()
-        except KeyboardInterrupt:
+        if stop.cancelled:
             self.converged, self.interrupted, self.tracker = False, True, None
             self._move_to(self._latest, self.best)
         return self
@@ -89,14 +89,6 @@ class Descent:
             self.best = position
         return position
 
-    def _watch(self, x: Array, objective: float, share: float) -> None:
+    def _watch(self, x: Array, objective: float, share: float, iteration: int) -> None:
         self._latest = x
-        self.progress(f"objective {objective:.6g}", share)
-
-
-def descend(objective: Objective, recipe: Recipe) -> Descent:
-    """One of many descents, which Ctrl-C abandons."""
-    descent = Descent(objective, recipe).run()
-    if descent.interrupted:
-        raise KeyboardInterrupt
-    return descent
+        self._report(share, iteration=self.iterations + iteration, objective=float(objective))

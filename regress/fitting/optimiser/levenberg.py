@@ -15,6 +15,7 @@ from regress.fitting.optimiser.terrain import Terrain
 if TYPE_CHECKING:
     import lmfit
 
+Watch = Callable[[Array, float, float, int], None]
 Preview = Callable[[Array], tuple[float, Array]]
 
 _REJECTIONS = 15  # trials in a row that gain nothing
@@ -45,14 +46,14 @@ def minimise(
     box: Box,
     iterations: int,
     precision: float = 1e-3,
-    watch: Callable[[Array, float, float], None] = lambda x, objective, share: None,
+    watch: Watch = lambda x, objective, share, iteration: None,
     preview: Preview | None = None,
     terrain: Terrain | None = None,
 ) -> Minimum:
     """Go on until the step that remains is under `precision` standard errors, or progress ends.
 
-    `watch` sees each accepted point, with its objective and the share of the way that has been gone. `preview` gives
-    an estimate of the objective, and Jᵀ e, where e is what the residuals have beyond their linear forecast.
+    `watch` sees each accepted point, with its objective, the share of the way that has been gone, and its iteration.
+    `preview` estimates the objective, and Jᵀ e, where e is what the residuals have beyond their linear forecast.
     """
     search = _Search(problem, box, iterations, precision, watch, preview, terrain or Terrain())
     search.accept(start)
@@ -82,7 +83,7 @@ class _Search:
     box: Box
     iterations: int
     precision: float
-    watch: Callable[[Array, float, float], None]
+    watch: Watch
     preview: Preview | None
     terrain: Terrain
     here: Quadratic = field(init=False)
@@ -103,7 +104,7 @@ class _Search:
         slight = self.precision * max(here.variance, 1e-2 * here.objective)
         self.stalled = len(self.history) > 5 and self.history[-6] - here.objective < slight
         first, now = (np.log1p(distance / self.precision) for distance in (self.distances[0], min(self.distances)))
-        self.watch(x, here.objective, 1 - now / first if first else 1.0)
+        self.watch(x, here.objective, 1 - now / first if first else 1.0, len(self.history) - 1)
 
     def is_over(self) -> bool:
         return self.stalled or self.distances[-1] < self.precision or len(self.history) > self.iterations

@@ -1,15 +1,15 @@
 """Descents from other starts, and the distinct minima that they reach."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.jobs import counting, stoppable
 from regress.core.workers import Workers
-from regress.fitting.optimiser.descent import Descent, descend
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.optimiser.squares import Joined
 from regress.fitting.optimiser.tracking import WarmSolve
@@ -32,12 +32,12 @@ class _End(NamedTuple):
     failed_points: int
 
 
-def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[LocalMinimum, ...]:
-    """The lowest first. The first start is the recipe's own. After Ctrl-C, those that were reached by then."""
+def multistart(objective: Objective, recipe: Recipe, workers: Workers) -> tuple[tuple[LocalMinimum, ...], bool]:
+    """The minima, lowest first, and whether a cancel cut the search short. The first start is the recipe's own."""
     ends: dict[int, _End] = {}
-    with suppress(KeyboardInterrupt):
-        ends.update(workers.each(_descend, (objective, recipe), list(_starts(objective, recipe))))
-    return _distinct([ends[place] for place in sorted(ends)])
+    with stoppable() as stop:
+        workers.fill(ends, "starting", _descend, (objective, recipe), list(_starts(objective, recipe)))
+    return _distinct([ends[place] for place in sorted(ends)]), stop.cancelled
 
 
 def neighbours(descent: Descent, recipe: Recipe) -> tuple[LocalMinimum, ...]:
@@ -52,8 +52,9 @@ def neighbours(descent: Descent, recipe: Recipe) -> tuple[LocalMinimum, ...]:
     if len(here.x) > _MOST_WALKED or branching.sum() <= _FEW * np.count_nonzero(objective.weight):
         return ()
     own = _end(descent)
-    dips = [x for way in np.diag(objective.variables.box.scale) for x in (*_dips(descent, way), *_dips(descent, -way))]
-    others = [_descend((replace(objective, start=here), recipe), x) for x in dips]
+    ways = [sign * way for way in np.diag(objective.variables.box.scale) for sign in (1, -1)]
+    with counting("surveying", ways) as each:
+        others = [_descend((replace(objective, start=here), recipe), x) for way in each for x in _dips(descent, way)]
     return _distinct([own, *(end for end in others if end.objective < _RIVAL * own.objective)])
 
 
@@ -108,7 +109,7 @@ def _starts(objective: Objective, recipe: Recipe) -> Array:
 
 def _descend(shared: tuple[Objective, Recipe], start: Array) -> _End:
     objective, recipe = shared
-    return _end(descend(objective.moved(start), recipe))
+    return _end(Descent(objective.moved(start), recipe).run())
 
 
 def _end(descent: Descent) -> _End:

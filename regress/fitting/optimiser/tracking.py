@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.jobs import checkpoint
 from regress.equilibrium.calculation import Sensitivity
 from regress.equilibrium.newton import quiet, solve_linear
 from regress.fitting.optimiser.objective import Objective, Part, Position
@@ -69,6 +70,7 @@ class WarmSolve:
         for number, (part, (model, tracks, responses)) in enumerate(zip(self.parts, trial.answers, strict=True)):
             if responses:
                 continue
+            checkpoint()
             if self._steps % _SEEK == 0:
                 tracks[:] = _renewed(part, model, tracks, objective.measured)
             stepped, slopes = ModelSet(objective.parameters, parameters, part.names), []
@@ -160,6 +162,7 @@ class WarmSolve:
         for number, (part, last) in enumerate(zip(self.parts, self.accepted.answers, strict=True)):
             if not move[part.columns].any():
                 continue
+            checkpoint()
             shift = part.chain @ move[part.columns]
             starts = previewed[number] if previewed else [_ahead(*pair, shift) for pair in zip(*last[1:], strict=True)]
             tracks = [_followed(track, model, start) for track, start in zip(last.tracks, starts, strict=True)]

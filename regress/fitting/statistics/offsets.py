@@ -1,12 +1,12 @@
 """How far each source lies from what the other data predict."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from regress.fitting.optimiser.descent import descend
+from regress.core.jobs import phase, stoppable
+from regress.fitting.optimiser.descent import Descent
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Offset
@@ -27,8 +27,9 @@ def offsets_of(linear: Linearisation, objective: Objective, recipe: Recipe, orig
             continue
         found = [one for one in found if one.source not in names]
         light = replace(objective, asked=objective.asked / np.where(rows, data.weight, 1))
-        with suppress(KeyboardInterrupt):  # the fit itself is done, and must not be lost
-            descent = descend(replace(light, start=min(origin, linear.position, key=light.value)), recipe)
+        with phase("levelling") as report, stoppable():
+            report()
+            descent = Descent(replace(light, start=min(origin, linear.position, key=light.value)), recipe).run()
             if descent.converged:
                 again = Linearisation(descent.objective, descent.best, descent.tracker)
                 found += [one for one in _stepped(again) if one.source in names]
