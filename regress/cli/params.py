@@ -38,6 +38,20 @@ def show(params: SetArgument, db: Db = None, json: Json = False) -> None:
 
 
 @app.command()
+def code(
+    reference: Annotated[str, typer.Argument(metavar="SET|FIT", help="A set, a fit's id, or an exported fit.")],
+    db: Db = None,
+) -> None:
+    """Print the code of a user's model that a set or a fit holds, without running it.
+
+    Example: regress params code vdw
+    """
+    source = workbench(db).model_source(reference)
+    # A terminal would obey control characters, and so could hide a line.
+    print("".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in source), end="")
+
+
+@app.command()
 def diff(
     first: SetArgument,
     second: Annotated[str, typer.Argument(metavar="OTHER", help="The set to compare it with.")],

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import inf
 from typing import Any, Literal, NamedTuple, Self
 
+from regress.core.code import ModelCode
 from regress.core.components import Catalogue, Component, split_names
 from regress.core.errors import InputError
 from regress.core.evidence import Evidence
@@ -153,6 +154,16 @@ class ParameterSet:
     components: tuple[Component, ...] = ()  # those that are not built in
     support: Support = Support()
     parts: Mapping[str, str] = field(default_factory=dict)  # of the model, as alpha → mathias-copeman
+    code: ModelCode | None = None  # of a user's own model, whose place is then the `model`
+
+    @property
+    def equations(self) -> str:
+        """The same for two sets if their model is, wherever its file lies."""
+        return self.code.digest if self.code else self.model
+
+    @property
+    def is_runnable(self) -> bool:
+        return self.code is None or self.code.allowed
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -169,7 +180,7 @@ class ParameterSet:
     def differences(self, other: "ParameterSet") -> list[str]:
         """In words, what differs beside the values."""
         words = {
-            "model": "the model",
+            "equations": "the model's code" if self.model == other.model else "the model",
             "parts": "the parts of the model",
             "groups": "group assignments",
             "hydrate": "the rules for hydrates",
@@ -181,7 +192,8 @@ class ParameterSet:
         """What whoever uses the set must be told."""
         names = self.support.unconverged
         which = f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}" if names else ""
-        return [f"{self.name} has values from a fit that did not converge ({which}). Do not rely on it."] * bool(names)
+        found = [f"{self.name} has values from a fit that did not converge ({which}). Do not rely on it."] * bool(names)
+        return found + ([self.code.warning] if self.code and self.code.outdated else [])
 
     def changed(self, name: str, values: Mapping[Name, Value]) -> Self:
         """A value that is replaced loses its covariance, and the evidence on the others takes it as given."""

@@ -3,11 +3,12 @@
 import json
 from dataclasses import astuple, replace
 from math import nan
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import NonNegativeInt
 
 from regress.core.errors import InputError, located
+from regress.core.parameters import ParameterSet
 from regress.core.toml import Schema, validate
 from regress.core.workers import Workers
 from regress.data.kinds import KINDS
@@ -54,10 +55,13 @@ def archive(fit: Fit) -> str:
     return content.model_dump_json(exclude_unset=True, exclude=None if content.from_frame else {"from_frame"}) + "\n"
 
 
-def repeat(file: Archive, workers: Workers) -> Fit:
-    """The fit run again on the file's own points. Its `repeats` says whether the numbers are the file's."""
+def start_of(file: Archive) -> ParameterSet:
     with located("start"):
-        start = parse_set(file.start, file.recipe.start, built_in_set)
+        return parse_set(file.start, file.recipe.start, built_in_set)
+
+
+def repeat(file: Archive, start: ParameterSet, workers: Workers) -> Fit:
+    """The fit run again on the file's own points. Its `repeats` says whether the numbers are the file's."""
     resume = None
     if file.resumed_after is not None:
         resume = Resume({resolve(one.name, start): one.start for one in file.parameters}, file.resumed_after)
@@ -82,13 +86,15 @@ def repeat(file: Archive, workers: Workers) -> Fit:
     return replace(new, outcome=replace(outcome, warnings=(*warnings, *new.warnings)))
 
 
+def is_archive(content: bytes) -> bool:
+    return _table(content) is not None
+
+
 def read_archive(content: bytes) -> Archive:
-    try:
-        table = json.loads(content)
-    except (ValueError, RecursionError):
-        table = None
-    if not isinstance(table, dict) or not str(table.get("format")).startswith("regress fit"):
+    if (table := _table(content)) is None:
         raise InputError("is not an exported fit. Make one with `regress fits export`.")
+    if table["format"] not in get_args(Archive.model_fields["format"].annotation):
+        raise InputError(f"is of the format {table['format']!r}, which this regress does not know. Upgrade regress.")
     file = validate(Archive, table)
     recipe, (data, holdout, stages) = file.recipe, astuple(file.membership)
     whole = list(map(len, (data, holdout, stages))) == list(map(len, (recipe.data, recipe.holdout, recipe.stage)))
@@ -97,3 +103,11 @@ def read_archive(content: bytes) -> Archive:
     if not sound or data_hash(file.points) != file.data_hash:
         raise InputError("its points are not those that were exported. Export the fit again.")
     return file
+
+
+def _table(content: bytes) -> dict[str, Any] | None:
+    try:
+        table = json.loads(content)
+    except (ValueError, RecursionError):
+        return None
+    return table if isinstance(table, dict) and str(table.get("format")).startswith("regress fit") else None

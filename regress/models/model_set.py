@@ -1,6 +1,7 @@
 """A parameter set put to work: the fluid, hydrate and aqueous models that it names."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 from regress.core.errors import Unsupported
@@ -9,6 +10,7 @@ from regress.models.fluid import Fluid
 from regress.models.hydrate.cages import Hydrate
 from regress.models.hydrate.ice import Ice
 from regress.models.hydrate.water import Solution
+from regress.models.own.running import explained
 from regress.models.reader import ParameterReader
 from regress.models.registry import FLUIDS, SOLUTIONS, fluid_class, solution_class
 
@@ -33,8 +35,14 @@ class ModelSet:
         self.values = ParameterReader(parameters, trial, seeded)
         self._parts: dict[Hashable, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process builds the parts anew: it cannot import a user's class, but has its text."""
+        return vars(self) | {"_parts": {}}
+
     def fluid(self, components: Sequence[str]) -> Fluid:
-        return self._part(fluid_class(self.parameters), tuple(components))
+        build, code = fluid_class(self.parameters), self.parameters.code
+        with explained(code.place) if code else nullcontext():
+            return self._part(build, tuple(components))
 
     def hydrate(self, components: Sequence[str]) -> Hydrate:
         return self._part(Hydrate, tuple(components))

@@ -11,7 +11,8 @@ from regress.models.registry import fluid_class, solution_class
 
 
 def fluid_symbols(parameters: ParameterSet) -> Mapping[str, Symbol]:
-    return fluid_class(parameters).symbols_of(parameters.parts)
+    """A user's model does not run for this."""
+    return parameters.code.symbols if parameters.code else fluid_class(parameters).symbols_of(parameters.parts)
 
 
 def symbols(parameters: ParameterSet) -> Mapping[str, Symbol]:

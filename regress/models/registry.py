@@ -1,4 +1,4 @@
-"""The built-in models, by the names that sets give them. Each is imported when it is first used."""
+"""The class of each model that a set may name. A built-in one is imported when it is first used."""
 
 from functools import cache
 from pkgutil import resolve_name
@@ -7,6 +7,7 @@ from typing import Any
 from regress.core.parameters import ParameterSet
 from regress.models.fluid import Fluid
 from regress.models.hydrate.water import Solution
+from regress.models.own.running import own_class
 
 # A set's `model`
 FLUIDS = {
@@ -28,6 +29,8 @@ SOLUTIONS = {
 
 
 def fluid_class(parameters: ParameterSet) -> type[Fluid]:
+    if parameters.code:
+        return own_class(parameters.code, parameters.parts)
     found: type[Fluid] = _imported(FLUIDS[parameters.model])
     return found
 

@@ -30,7 +30,7 @@ from regress.reporting.document import (
     Table,
 )
 from regress.reporting.study import Study
-from regress.reporting.text import Text, code, counted, series
+from regress.reporting.text import Text, code, counted, marked, series
 
 _MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
 _MOST_SLIGHT = 10  # moves elsewhere that are not significant
@@ -128,7 +128,8 @@ def _opening(study: Study) -> list[Block]:
 
 def _body(study: Study) -> Iterator[Block]:
     fit, updating = study.fit, bool(study.fit and study.fit.outcome.update)
-    diagrams = _section("Phase diagrams", [*_left_out(study), *figures.phase_diagrams(study)])
+    curves = figures.phase_diagrams(study) if study.last.parameters.is_runnable else ()
+    diagrams = _section("Phase diagrams", [*_left_out(study), *curves])
     if fit and (change := fit.change):
         effects = [changes.new_points(study, change), changes.systems(study, change, _MOST_POINTS)]
         yield from _section("The changes in detail", effects)
@@ -159,6 +160,7 @@ def _body(study: Study) -> Iterator[Block]:
     yield from _section("Points to look at", _points(study))
     yield from _section("References", [References(list(study.references))] * bool(study.references))
     if fit:
+        yield from _section("The model’s code", method.model_code(fit))
         yield from _section("Repeating the fit", method.repetition(fit))
 
 
@@ -169,13 +171,21 @@ def _section(title: str, blocks: Iterable[Block]) -> list[Block]:
 
 
 def _left_out(study: Study) -> Iterator[Block]:
-    if study.diagrams:
+    if study.diagrams and not study.last.parameters.is_runnable:
+        left = f"The model’s code was not run, so this report leaves out the curves of {series(_drawn(study))}. "
+        yield Paragraph((left, marked("Its other plots and its numbers are the stored ones. `--run-code` adds them.")))
+    elif study.diagrams:
         words: list[Text] = [f"A diagram shows up to {MOST_BRANCHES} components, isotherms, isobars or mixtures. "]
         words.append("Points that lie on none of those are in the other plots and the tables.")
         if (shown := len(figures.shown_diagrams(study))) < len(study.diagrams):
             words.append(f" Of {len(study.diagrams)} diagrams, these {shown} have the most points of their kinds; ")
             words.append((code("regress plot"), " draws any other."))
         yield Paragraph(tuple(words), leads=True)
+
+
+def _drawn(study: Study) -> list[str]:
+    """The diagrams, as in "pxy of methane + butane"."""
+    return [f"{' + '.join(one.components)} ({one.kind})" for one in study.diagrams]
 
 
 def _points(study: Study) -> Iterator[Block]:

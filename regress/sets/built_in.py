@@ -7,6 +7,10 @@ from pathlib import Path
 
 from regress.core.content import FITS
 
+# The sets of the first release. No recipe has ever had one of these names, whereas it may have that of a later set.
+RESERVED = {"anderson-1986", "cpa", "majeed-1983", "moshfeghian-1988", "pfgc-refit", "pipkin-1961", "pr", "recommended"}
+RESERVED |= {"rk", "srk", *(f"dharmawardhana-1980-{end}" for end in ("appendix-c", "method-a", "pr", "srk"))}
+
 
 @cache
 def built_in_versions() -> dict[str, str]:

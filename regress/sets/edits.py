@@ -78,7 +78,7 @@ def _same_model(fitted: ParameterSet, edited: ParameterSet) -> bool:
     old, new = fitted.hydrate, edited.hydrate
     if old and not (new and old.water == new.water and set(old.lattices) <= set(new.lattices)):
         return False
-    return (fitted.model, fitted.parts) == (edited.model, edited.parts)
+    return (fitted.equations, fitted.parts) == (edited.equations, edited.parts)
 
 
 def _is_about(name: Name, subjects: Collection[str]) -> bool:

@@ -11,17 +11,21 @@ from typing import Annotated, Any
 import tomli_w
 from pydantic import BeforeValidator, Field, PositiveFloat, StrictFloat, StrictInt, ValidationError
 
+from regress.core.code import ModelCode
 from regress.core.components import Component, built_in
 from regress.core.errors import InputError, located
 from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.packing import pack, unpack
 from regress.core.parameters import Name, Origin, ParameterSet, Support, Value, split_name
 from regress.core.toml import Schema, read_toml, validate
-from regress.models.names import check_value, resolve, symbols
+from regress.models.names import check_value, fluid_symbols, resolve, symbols
+from regress.models.own.finding import named_code
+from regress.models.own.running import described
 from regress.models.registry import FLUIDS
 from regress.sets.built_in import built_in_file
 from regress.sets.built_in import built_in_names as built_in_names
 from regress.sets.built_in import built_in_versions as built_in_versions
+from regress.sets.code_files import CodeTable, code_table, parse_code, taken_from
 from regress.sets.edits import after_edits
 from regress.sets.hydrate_files import HydrateTable, parse_rules, rules_table, with_rules
 from regress.sets.support_files import SupportTable, format_of, parse_support, support_table
@@ -50,7 +54,7 @@ class _SetFile(Schema):
     name: str | None = None
     description: str = ""
     base: str | None = None
-    model: str | None = None
+    model: str | type | None = None  # a class can come only from the user's own program
     parts: dict[str, str] = Field(default_factory=dict)
     origin: Origin = "user"  # of the values that state none
     components: dict[str, _Component] = Field(default_factory=dict)
@@ -60,6 +64,7 @@ class _SetFile(Schema):
         default_factory=dict
     )
     support: SupportTable | None = None
+    code: CodeTable | None = None
 
 
 class _Fitted(Schema):
@@ -87,35 +92,33 @@ def parse_set(
     find_base: Callable[[str], ParameterSet],
     known: tuple[Component, ...] = (),
     by_hand: bool = False,
+    find_code: Callable[[str | type], ModelCode] = lambda model: named_code(str(model), Path(), allowed=False),
 ) -> ParameterSet:
     """The set that a file's table defines. `known` are components from elsewhere that it may mention.
 
-    A table that may have been written `by_hand` is searched for values in another unit.
+    A table that may have been written `by_hand` is searched for values in another unit. No code runs, but what
+    `find_code` or `find_base` allows.
     """
     if isinstance(format := table.get("format"), int) and format > FORMAT:
         raise InputError(f"is of format {format}, and this regress reads formats up to {FORMAT}. Upgrade regress.")
     file = validate(_SetFile, table)
     with located("base"):
         base = find_base(file.base) if file.base else None
-    model = file.model or (base.model if base else None)
-    if model is None or model not in FLUIDS:
-        problem = f"unknown model {model!r}" if model else "names no base and no model"
-        raise InputError(f'{problem}. Write base = "pr" to change a set, or model = one of {", ".join(FLUIDS)}.')
-    parameters = replace(base or ParameterSet(name, model, {}), name=file.name or name, model=model, support=Support())
+    parameters = replace(_modelled(file, base, find_code), name=file.name or name, support=Support())
     own = {c.name: c for c in (*known, *parameters.components)}
     own |= {key: Component(key, **entry.model_dump()) for key, entry in file.components.items()}
     if taken := own.keys() & {component.name for component in built_in()}:
         raise InputError(f"components: {min(taken)!r} is built in. Remove it, or give yours another name.")
-    parameters = replace(parameters, description=file.description, components=tuple(own.values()))
-    parameters = replace(parameters, parts={**parameters.parts, **file.parts})
-    with located("parts"):
-        symbols(parameters)
+    parameters = replace(parameters, components=tuple(own.values()))
     with located("groups"):
         groups = {parameters.catalogue.find(component).name: counts for component, counts in file.groups.items()}
     parameters = replace(parameters, groups={**parameters.groups, **groups})
     if file.hydrate:
         with located("hydrate"):
             parameters = with_rules(parameters, parse_rules(file.hydrate, parameters.hydrate, parameters.catalogue))
+    fluid = fluid_symbols(parameters)
+    if shared := [key for key, symbol in symbols(parameters).items() if fluid.get(key, symbol) != symbol]:
+        raise InputError(f"{shared[0]} is a symbol of both {parameters.model} and the hydrate model. Rename the first.")
     if foreign := {name.symbol for name in parameters.values} - symbols(parameters).keys():
         raise InputError(f"the base has {min(foreign)}, which these models do not use. Choose another base.")
     with located("values"):
@@ -157,8 +160,10 @@ def as_table(parameters: ParameterSet) -> dict[str, Any]:
     }
     if parameters.support != Support():
         table["support"] = support_table(parameters.support)
+    if parameters.code:
+        table["code"] = code_table(parameters.code)
     if table["format"] > 1 and "support" in table:
-        fitted = {"model": parameters.model, "groups": table.get("groups", {}), "hydrate": table.get("hydrate")}
+        fitted = {"model": parameters.equations, "groups": table.get("groups", {}), "hydrate": table.get("hydrate")}
         fitted |= {"parts": table["parts"]} if parameters.parts else {}
         values = [(*name, number) for name, number in parameters.numbers.items()]
         table["support"]["fitted"] = pack(json.dumps(fitted | {"values": values}).encode())
@@ -167,7 +172,8 @@ def as_table(parameters: ParameterSet) -> dict[str, Any]:
 
 def as_toml(parameters: ParameterSet) -> str:
     """Packed texts get single quotes, within which they load many times faster."""
-    return re.sub(r'(?m)^(\w+ = )"([\w+/=:]{80,})"$', r"\1'\2'", tomli_w.dumps(as_table(parameters)))
+    text = tomli_w.dumps(as_table(parameters), multiline_strings=parameters.code is not None)
+    return re.sub(r'(?m)^(\w+ = )"([\w+/=:]{80,})"$', r"\1'\2'", text)
 
 
 def is_file(reference: str | Path) -> bool:
@@ -175,10 +181,38 @@ def is_file(reference: str | Path) -> bool:
     return isinstance(reference, Path) or reference.lower().endswith(".toml") or Path(reference).name != reference
 
 
+def _modelled(file: _SetFile, base: ParameterSet | None, find_code: Callable[[str | type], ModelCode]) -> ParameterSet:
+    """The base, or an empty set, with the file's model, its parts and its description."""
+    if file.code:
+        code: ModelCode | None = parse_code(file.code, str(file.model or ""))
+    elif file.model:
+        with located("model"):
+            code = None if file.model in FLUIDS else find_code(file.model)
+    elif base:
+        code = base.code
+    else:
+        raise InputError(
+            f'names no base and no model. Write base = "pr" to change a set, or model = one of {", ".join(FLUIDS)}.'
+        )
+    old = base or ParameterSet("", "", {})
+    new = replace(old, model=str(code or file.model or old.model), code=code, description=file.description)
+    crossing = new.equations != old.equations and bool(code or old.code)  # to or from a user's model
+    new = replace(new, parts={**({} if crossing else old.parts), **file.parts})
+    if code and not file.code and (file.model or file.parts):
+        new = replace(new, code=described(code, new.parts))
+    with located("parts"):
+        own = fluid_symbols(new)
+    if not (base and code and crossing):
+        return new
+    values = taken_from(base, own)
+    taken = ", ".join(dict.fromkeys(name.symbol for name in values if name.symbol in own)) or "no values"
+    return replace(new, values=values, description=file.description or f"{code.name}, with {taken} from {base.name}")
+
+
 def _format(parameters: ParameterSet) -> int:
     """The oldest that can hold the set."""
     own_lattices = parameters.hydrate and parameters.hydrate.lattices != DEFAULT_LATTICES
-    return 3 if parameters.parts or own_lattices else format_of(parameters.support)
+    return 3 if parameters.parts or parameters.code or own_lattices else format_of(parameters.support)
 
 
 def _as_fitted(text: str, parameters: ParameterSet) -> ParameterSet:
@@ -188,9 +222,9 @@ def _as_fitted(text: str, parameters: ParameterSet) -> ParameterSet:
         raise InputError("fitted: is damaged. Export the set again.") from None
     values = {Name(symbol, subjects): Value(number, "fitted") for symbol, subjects, number in fitted.values}
     rules = parse_rules(fitted.hydrate, None, parameters.catalogue) if fitted.hydrate else None
-    return replace(
-        parameters, model=fitted.model, parts=fitted.parts, groups=fitted.groups, hydrate=rules, values=values
-    )
+    if fitted.model != parameters.equations:
+        parameters = replace(parameters, model=fitted.model, code=None)
+    return replace(parameters, parts=fitted.parts, groups=fitted.groups, hydrate=rules, values=values)
 
 
 def _values(file: _SetFile, parameters: ParameterSet, by_hand: bool) -> dict[Name, Value]:

@@ -80,7 +80,7 @@ def _right_size(name: Name, own: ParameterSet) -> float | None:
 
 
 def _other_units(name: Name, symbol: Symbol) -> dict[str, tuple[float, float]]:
-    if name.symbol in _ARE_TEMPERATURES:
+    if name.symbol in _ARE_TEMPERATURES and symbol.unit == "K":
         return _TEMPERATURES
     return {unit: (size, 0.0) for unit, size in _SIZES.get(symbol.unit, {}).items()}
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         analyses,
         building,
         checking,
+        code,
         data,
         doses,
         feeds,
@@ -29,7 +30,7 @@ else:
     analyses, building, checking, data, doses = map(Unloaded, ["analyses", "building", "checking", "data", "doses"])
     feeds, fitting, flashes, importing = map(Unloaded, ["feeds", "fitting", "flashes", "importing"])
     predictions, references, reports = map(Unloaded, ["predictions", "references", "reports"])
-    reproduction, sets, templates = map(Unloaded, ["reproduction", "sets", "templates"])
+    code, reproduction, sets, templates = map(Unloaded, ["code", "reproduction", "sets", "templates"])
 
 
 class Workbench:
@@ -61,6 +62,7 @@ class Workbench:
     parameter_sets = method(sets.parameter_sets)
     parameters = method(sets.parameters)
     diff_parameters = method(sets.diff_parameters)
+    model_source = method(code.model_source)
     export_parameters = method(sets.export_parameters)
 
     init_recipe = method(templates.init_recipe)

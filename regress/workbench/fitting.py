@@ -20,7 +20,7 @@ from regress.data.points import Dataset, Point
 from regress.data.reading import read_frame
 from regress.data.selector import Holdings
 from regress.evaluation.data_block import DataBlock
-from regress.fitting.archive import archive, read_archive, repeat
+from regress.fitting.archive import archive, read_archive, repeat, start_of
 from regress.fitting.fit import exposed
 from regress.fitting.fit import fit as run_recipe
 from regress.fitting.recipes.recipe import Recipe
@@ -28,9 +28,18 @@ from regress.fitting.refit import refit as run_again
 from regress.fitting.result import Fit
 from regress.fitting.review import reviewed
 from regress.fitting.update import update
-from regress.sets.files import built_in_names, built_in_versions, is_file
+from regress.sets.files import is_file
 from regress.store.fits import add_fit, find_fit, list_fits
-from regress.workbench.references import SetReference, find_set, parameter_set
+from regress.workbench.consent import permitted, permitted_fit, with_notice
+from regress.workbench.references import (
+    SetReference,
+    check_name,
+    find_set,
+    is_built_in,
+    parameter_set,
+    pinned,
+    shadowing,
+)
 from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
@@ -94,7 +103,9 @@ def refit(
     """
     if selector or name is not None or weight is not None:
         return _update(space, fit, name, 1.0 if weight is None else weight, selector, progress)
-    if isinstance(fit, ParameterSet | Path) or (isinstance(fit, str) and (is_file(fit) or fit in built_in_versions())):
+    if isinstance(fit, ParameterSet | Path | Mapping) or (
+        isinstance(fit, str) and (is_file(fit) or is_built_in(space, fit))
+    ):
         raise InputError(_NO_POINTS)
     earlier = stored_fit(space, fit)
     work: Work = partial(run_again, earlier, space.holdings())
@@ -112,10 +123,10 @@ def fits(space: Workspace) -> pd.DataFrame:
 def stored_fit(space: Workspace, reference: FitReference) -> Fit:
     """A run by its id, or by the name of the set that it made, with the analyses that were made of it."""
     if isinstance(reference, Fit):
-        return reference
+        return permitted_fit(space, reference)
     with space.database.reading() as connection:
         if found := find_fit(connection, reference):
-            return found
+            return permitted_fit(space, found)
         names = {name.partition("@")[0] for name in list_fits(connection)["parameter_set"]}
         raise InputError(f"there is no fit {reference!r}.{suggestion(str(reference), names)} See `regress fits list`.")
 
@@ -132,8 +143,9 @@ def repeat_fit(space: Workspace, file: str | Path, *, workers: Where = None, pro
     """Run an exported fit on its own points, and store it. `outcome.repeats` says whether the numbers agree."""
     with located(file):
         content = read_archive(read_bytes(Path(file)))
-        _unless_built_in(content.recipe)
-    return _run(space, file, partial(repeat, content), workers, progress)
+        check_name(space, content.recipe.name, content.recipe.start)
+        start = permitted(space, start_of(content), str(file))
+    return _run(space, file, partial(repeat, content, start), workers, progress)
 
 
 def _recipe(
@@ -145,10 +157,15 @@ def _recipe(
         table, folder = (
             (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
         )
-        parsed = _unless_built_in(validate(Recipe, table if data is None else {"data": [{}], **table}))
+        with located("start"):  # a program may give the set itself
+            given = table.get("start")
+            start = find_set(space, given, folder) if isinstance(given, ParameterSet | Mapping) else None
+        table = {**table, "start": start.name} if start else table
+        parsed = validate(Recipe, table if data is None else {"data": [{}], **table})
+        check_name(space, parsed.name, parsed.start)
         with located("start"):
-            start = find_set(space, parsed.start, folder)
-    return place, parsed.model_copy(update={"start": built_in_versions().get(parsed.start, parsed.start)}), start
+            start = start or find_set(space, parsed.start, folder)
+    return place, parsed.model_copy(update={"start": pinned(space, parsed.start)}), start
 
 
 def _points(space: Workspace, data: pd.DataFrame | None, start: ParameterSet) -> tuple[Holdings, list[str]]:
@@ -178,7 +195,8 @@ def _update(
     start = parameter_set(space, reference)
     data = validate(DataBlock, {**selector, "weight": weight})
     written = str(reference) if isinstance(reference, str | Path) and is_file(reference) else start.name
-    recipe = _unless_built_in(validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]}))
+    recipe = validate(Recipe, {"name": name, "start": written, "update": True, "data": [data]})
+    check_name(space, recipe.name, recipe.start)
     return _run(space, None, partial(update, recipe, start, space.holdings()), 1, progress)
 
 
@@ -186,9 +204,11 @@ def _run(space: Workspace, place: object, work: Work, workers: Where, progress: 
     pool = Workers(workers)
     with watched(progress), keeping():
         with located(place) if place else nullcontext():
-            result = work(pool)
+            result = with_notice(work(pool))
         if result.id:
             return result
+        warnings = (*result.warnings, *shadowing(space, result.recipe.name))
+        result = replace(result, outcome=replace(result.outcome, warnings=warnings))
         result = reviewed(result, space.holdings())
         with space.database.writing() as connection:
             return add_fit(connection, result)
@@ -207,9 +227,3 @@ def _own_points(fit: Fit) -> Holdings:
     for point in (*fit.after.points, *fit.after.excluded):
         named.setdefault(point.dataset, []).append(point)
     return Holdings([Dataset(name, own[0].kind, tuple(own)) for name, own in named.items()], fit.start.catalogue)
-
-
-def _unless_built_in(recipe: Recipe) -> Recipe:
-    if recipe.name in built_in_names():
-        raise InputError(f"name: {recipe.name!r} is a built-in set. Choose another name.")
-    return recipe

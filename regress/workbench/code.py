@@ -1,0 +1,30 @@
+"""Reading the code of a user's model without running it."""
+
+from pathlib import Path
+
+from regress.core.errors import InputError, located
+from regress.core.parameters import ParameterSet
+from regress.core.toml import read_bytes
+from regress.fitting.archive import is_archive, read_archive, start_of
+from regress.fitting.result import Fit
+from regress.workbench.fitting import FitReference, stored_fit
+from regress.workbench.references import SetReference, names_a_file, parameter_set
+from regress.workbench.workspace import Workspace
+
+
+def model_source(space: Workspace, reference: SetReference | FitReference) -> str:
+    """The Python code that a set, a stored fit or an exported fit holds, which is what `run_code` would run."""
+    found = _holder(space, reference)
+    if found.code is None:
+        raise InputError(f"{found.name} holds no code: its model, {found.model}, is built in.")
+    return found.code.source
+
+
+def _holder(space: Workspace, reference: SetReference | FitReference) -> ParameterSet:
+    if isinstance(reference, int | Fit) or (isinstance(reference, str) and reference.isdecimal()):
+        return stored_fit(space, reference).fitted
+    if isinstance(reference, str | Path) and names_a_file(reference):
+        with located(reference):
+            if is_archive(content := read_bytes(Path(reference))):
+                return start_of(read_archive(content))
+    return parameter_set(space, reference)
