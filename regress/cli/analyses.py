@@ -4,17 +4,29 @@ from typing import Annotated, Any
 
 import typer
 
-from regress.cli.options import Db, FitArgument, Json, Points, Report, Units, listed, with_selector, workbench
+from regress.cli.options import (
+    By,
+    Db,
+    FitArgument,
+    Json,
+    Match,
+    Points,
+    Report,
+    RunCode,
+    Units,
+    groupings,
+    listed,
+    with_selector,
+    workbench,
+)
 from regress.cli.output import print_json, print_table, progress_bar, warn
-from regress.cli.predictions import Match, print_deviations
+from regress.cli.predictions import print_deviations
 from regress.core.errors import InputError
-from regress.core.files import write_table
 
 app = typer.Typer()
 
 Cores = Annotated[int | None, typer.Option("--workers", metavar="N", help="Processes to use; else every core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://host:8786.")]
-By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")]
 
 _RANGES = ["T_min_K", "T_max_K", "P_min_MPa", "P_max_MPa"]
 
@@ -35,29 +47,26 @@ def validate(
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Cross-validate a fit: predict each point from a fit that has not seen its source.
 
     Example: regress validate co2-decane --folds 5
     """
-    bench, keys = workbench(db), listed(by) or ["system"]
-    found = bench.stored_fit(fit)
-    found.after.table(keys)  # refuses a wrong key before the long run
-    with progress_bar("folds") as progress:
-        result = bench.validate(found, folds=folds, linear=linear, workers=where(workers, scheduler), progress=progress)
-    held_out, table, totals = result.held_out, result.table(keys), result.table()
+    keys = groupings(by)
+    with progress_bar(fit):
+        result = workbench(db, run_code).validate(fit, folds=folds, linear=linear, workers=where(workers, scheduler))
     if points:
-        write_table(points, held_out.rows.drop(columns="point"))
+        result.held_out.write_points(points)
     warn(result.warnings)
     if json:
-        counts = {"points": len(held_out.points), "failed_points": held_out.failed_points}
-        print_json({"method": result.method, **counts, "rows": table, "totals": totals, "warnings": result.warnings})
+        print_json(result.as_json(keys))
     else:
         print(f"Held-out deviations: {result.method}\n")
-        print_deviations(table.drop(columns=_RANGES))
+        print_deviations(result.table(keys).drop(columns=_RANGES))
         print()
-        print_deviations(totals.drop(columns=_RANGES))
+        print_deviations(result.table().drop(columns=_RANGES))
 
 
 @app.command()
@@ -69,26 +78,23 @@ def bootstrap(
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Give 95 % intervals from refits to resampled sources.
 
     Example: regress bootstrap co2-decane --samples 200
     """
-    bench, pool = workbench(db), where(workers, scheduler)
-    found = bench.stored_fit(fit)
-    with progress_bar("refits") as progress:
-        result = bench.bootstrap(found, samples=samples, by=by, seed=seed, workers=pool, progress=progress)
-    table = result.table
-    table.insert(2, "linear_stderr", found.parameters["stderr"].to_numpy())
+    with progress_bar(fit):
+        result = workbench(db, run_code).bootstrap(
+            fit, samples=samples, by=by, seed=seed, workers=where(workers, scheduler)
+        )
     warn(result.warnings)
     if json:
-        print_json(
-            {"by": result.by, "samples": samples, "seed": seed, "parameters": table, "warnings": result.warnings}
-        )
+        print_json(result.as_json())
     else:
         print(f"95 % intervals from {samples} refits, resampled by {result.by}\n")
-        print_table(table.round({"groups": 1}))
+        print_table(result.table.round({"groups": 1}))
 
 
 @app.command()
@@ -98,17 +104,18 @@ def profile(
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Give 95 % intervals by profile likelihood.
 
     Example: regress profile demo-kihara "sigma[*]"
     """
-    with progress_bar("profiles") as progress:
-        result = workbench(db).profile(fit, names or (), workers=where(workers, scheduler), progress=progress)
+    with progress_bar(fit):
+        result = workbench(db, run_code).profile(fit, names or (), workers=where(workers, scheduler))
     warn(result.warnings)
     if json:
-        print_json({"parameters": result.table, "curves": result.curves, "warnings": result.warnings})
+        print_json(result.as_json())
     else:
         print("95 % intervals by profile likelihood\n")
         print_table(result.table)
@@ -119,17 +126,18 @@ def influence(
     fit: FitArgument,
     by: Annotated[str, typer.Option(metavar="KEY", help="dataset, source or system.")] = "dataset",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Show how far each parameter would move without each dataset.
 
     Example: regress influence co2-decane --by source
     """
-    table = workbench(db).influence(fit, by=by).table.reset_index().melt(by, var_name="name", value_name="in_errors")
-    table = table.assign(sole=table["in_errors"] == float("inf"))[["name", by, "in_errors", "sole"]]
+    result = workbench(db, run_code).influence(fit, by=by)
     if json:
-        print_json({"by": by, "rows": table})
+        print_json(result.as_json())
         return
+    table = result.rows
     print(f"The shift without each {by}, in standard errors. Those under 0.1 are not shown.\n")
     shown = table[table["in_errors"].abs() >= 0.1].sort_values("in_errors", key=abs, ascending=False, kind="stable")
     notes = shown["sole"].map({True: "nothing else determines it", False: ""})
@@ -146,22 +154,23 @@ def compare(
     output: Report = None,
     units: Units = "si",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Compare sets or models on the same points, with AIC.
 
     Example: regress compare pr srk majeed-1983 --dataset pipkin-1961
     """
-    bench = workbench(db)
-    result = bench.compare(*sets, match=listed(match), **selector)
-    table, totals = result.table(listed(by) or ["system"]), result.table([])
-    if output:
-        bench.report(result, output, units=units)
+    bench, keys = workbench(db, run_code), groupings(by)
+    with progress_bar("compare"):
+        result = bench.compare(*sets, match=listed(match), **selector)
+        if output:
+            bench.report(result, output, units=units)
     warn(result.warnings)
     if json:
-        print_json({"summary": result.summary, "rows": table, "totals": totals, "warnings": result.warnings})
+        print_json(result.as_json(keys))
         return
-    for part in (table, totals):
+    for part in (result.table(keys), result.table([])):
         print_deviations(part.drop(columns=_RANGES))
         print()
     print_table(result.summary)

@@ -7,13 +7,20 @@ from typing import Annotated, Any
 import typer
 
 from regress.cli.options import Db, Headers, Json, Settings, Sheet, listed, pairs, with_selector, workbench
-from regress.cli.output import counted, print_json, print_table, print_written, warn
+from regress.cli.output import counted, print_table, print_written, progress_bar, warn
 from regress.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Measurements and components.\n\nExample: regress data list")
 
 Names = Annotated[list[str] | None, typer.Argument(metavar="[DATASET]...", help="Names of datasets.")]
 SHOWN = 40  # reasons for leaving something out; --json gives them all
+
+
+def print_json(parts: dict[str, Any]) -> None:
+    from regress.cli import output
+    from regress.core.results import json_of
+
+    output.print_json(json_of(**parts))
 
 
 def _named(names: list[str] | None, selector: dict[str, Any]) -> dict[str, Any]:
@@ -44,16 +51,17 @@ def import_(
     """
     import pandas as pd
 
-    result = workbench(db).import_data(
-        files,
-        tags=tags or (),
-        set=pairs("--set", settings),
-        map=pairs("--map", headers),
-        sheet=sheet,
-        components=listed(components),
-        containing=listed(containing),
-        dry_run=dry_run,
-    )
+    with progress_bar("import"):
+        result = workbench(db).import_data(
+            files,
+            tags=tags or (),
+            set=pairs("--set", settings),
+            map=pairs("--map", headers),
+            sheet=sheet,
+            components=listed(components),
+            containing=listed(containing),
+            dry_run=dry_run,
+        )
     warn(result.warnings)
     if json:
         print_json(asdict(result))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from regress.cli.options import Db, Json, Params, workbench
+from regress.cli.options import Db, Json, Params, RunCode, workbench
 from regress.cli.output import print_json, print_table, warn
 from regress.cli.quantities import amounts, kelvin, megapascal, quantity
 from regress.core.field_units import DIFFERENCES, RATES, WATER_LOADS
@@ -38,6 +38,7 @@ def dose(
     rate: Annotated[str | None, typer.Option(metavar="FLOW", help=f"Of the dry feed, in {', '.join(RATES)}.")] = None,
     params: Params = "recommended",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Find the inhibitor that prevents hydrate, and its losses.
@@ -45,7 +46,7 @@ def dose(
     Example: regress dose --gas methane=95,propane=5 --T 4C --P 80bar --margin 3K --saturated-at 40C 90bar
     """
     inlet = saturated_at and (kelvin("--saturated-at", saturated_at[0]), megapascal("--saturated-at", saturated_at[1]))
-    result = workbench(db).dose(
+    result = workbench(db, run_code).dose(
         amounts("--gas", gas),
         params,
         T_K=kelvin("--T", T),
@@ -60,7 +61,7 @@ def dose(
     )
     warn(result.warnings)
     if json:
-        print_json(vars(result))
+        print_json(result.as_json())
     else:
         _print_dose(result, T.strip()[-1].upper())
 
@@ -72,13 +73,14 @@ def feed(
     P: Annotated[str | None, _P] = None,
     params: Params = "recommended",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Find the phases of a wet feed: at its hydrate point, or at T and P.
 
     Example: regress feed --moles methane=95,propane=5,water=10,methanol=2 --P 50bar
     """
-    result = workbench(db).feed(
+    result = workbench(db, run_code).feed(
         amounts("--moles", moles),
         params,
         T_K=None if T is None else kelvin("--T", T),
@@ -86,7 +88,7 @@ def feed(
     )
     warn(result.warnings)
     if json:
-        print_json(vars(result))
+        print_json(result.as_json())
     elif result.status != "ok":
         print(f"No answer with {result.parameter_set}: {result.status}")
     else:

@@ -1,6 +1,7 @@
 """A fit, as the terminal shows it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from regress.cli.output import counted, print_json, print_table, warn
@@ -11,15 +12,29 @@ if TYPE_CHECKING:
     from regress.fitting.moves import Move
     from regress.fitting.result import Change, Fit
 
-_MOST_LISTED = 10  # down-weighted values, or moves
+_MOST_LISTED = 10  # lines of a long table
+_MOST_TOLD = 3  # offsets, in sentences
 _WORSE = "Systems that got worse, by mean absolute deviation"
 
 
-def print_fit(fit: "Fit", json: bool) -> None:
+def print_result(fit: "Fit", json: bool) -> None:
+    from regress.fitting.wording import marked, offset_sentence, update_sentences
+
     warn(fit.warnings)
     if json:
         print_json(fit.as_json())
         return
+    if fit.outcome.update and (count := len(fit.outcome.estimates)) > _MOST_LISTED:
+        _print_fit(replace(fit, outcome=replace(fit.outcome, estimates=tuple(fit.by_shift[:_MOST_LISTED]))))
+        print(f"\nThe {_MOST_LISTED} parameters above moved most, of {count}; --json lists all.")
+    else:
+        _print_fit(fit)
+    _print_offsets(fit)
+    if fit.outcome.update:
+        print("", *map(offset_sentence, marked(fit)[:_MOST_TOLD]), *update_sentences(fit), sep="\n")
+
+
+def _print_fit(fit: "Fit") -> None:
     outcome = fit.outcome
     print(f"Fit {fit.id}, {fit.status}: {fit.parameter_set}, from {fit.before.parameter_set}")
     points, failed = fit.after.count("fitted")
@@ -41,8 +56,8 @@ def print_fit(fit: "Fit", json: bool) -> None:
         _section(title, fit.down_weighted[columns].head(_MOST_LISTED))
     if fit.change:
         _print_change(fit, fit.change)
-    else:
-        _print_worse(fit)
+    elif len(worse := fit.worse):
+        _section(_WORSE, worse.drop(columns="in_fit"))
     if outcome.elsewhere:
         _print_elsewhere(outcome.elsewhere)
     if outcome.repeats is not None:
@@ -55,20 +70,24 @@ def _print_change(fit: "Fit", change: "Change") -> None:
         columns = ["quantity", "dataset", "points", "failures", "mean_absolute", "largest", "bias", "unit"]
         _section("How well the old values predicted them", fit.before.take(change.new).table(["dataset"])[columns])
     _section("How far each parameter moved, in the old standard errors", change.shifts, digits=6)
-    worse = change.systems[change.systems["worse"]].drop(columns="worse")
-    if len(worse):
+    if len(worse := fit.worse):
         _section(_WORSE, worse)
     else:
         print("\nNo system got worse.")
 
 
-def _print_worse(fit: "Fit") -> None:
-    import pandas as pd
-
-    from regress.evaluation.comparison import system_changes
-
-    if worse := [one for one in system_changes(fit.before, fit.after) if one.worse]:
-        _section(_WORSE, pd.DataFrame(worse).drop(columns=["in_fit", "worse"]))
+def _print_offsets(fit: "Fit") -> None:
+    """Of a fit that is no update, only those that are fitted or significant."""
+    table = fit.offsets
+    if not fit.outcome.update:
+        table = table[table["significant"] | table["net"].notna()]
+    table = table.dropna(axis="columns", how="all")
+    if len(table):
+        some = f" ({_MOST_LISTED} of {len(table)}; --json lists all)" * (len(table) > _MOST_LISTED)
+        less = "calculated; they are no part of the set" if fit.outcome.levelling else "what the other data predict"
+        print(f"\nOffsets of the sources, measured less {less}{some}:")
+        clearest = table.iloc[(table["stderr"] / table["offset"].abs()).argsort()]
+        print_table(clearest.head(_MOST_LISTED), digits=3)
 
 
 def _print_elsewhere(moves: Sequence["Move"]) -> None:

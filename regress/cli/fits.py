@@ -7,9 +7,9 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
-from regress.cli.options import Db, FitArgument, Json, Report, Units, reads, with_selector, workbench, writes
+from regress.cli.fit_output import print_result
+from regress.cli.options import Db, FitArgument, Json, Report, RunCode, Units, reads, with_selector, workbench, writes
 from regress.cli.output import print_json, print_table, print_written, progress_bar
-from regress.cli.update_output import print_result
 from regress.core.files import FIT
 
 if TYPE_CHECKING:
@@ -31,19 +31,21 @@ def fit(
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Fit parameters, and store the run and the new set. Ctrl-C keeps the best values so far.
 
     Example: regress fit co2-decane.toml
     """
-    bench = workbench(db)
-    with progress_bar(recipe.name) as progress:
-        result = bench.fit(recipe, workers=where(workers, scheduler), progress=progress)
+    bench = workbench(db, run_code)
+    with progress_bar(recipe.name):
+        result = bench.fit(recipe, workers=where(workers, scheduler))
     print_result(result, json)
     if output:
-        bench.report(result, output, units=units)
-    _exit(result)
+        with progress_bar(output.name):
+            bench.report(result, output, units=units)
+    exit_after(result)
 
 
 @app.command()
@@ -61,6 +63,7 @@ def refit(
     output: Report = None,
     units: Units = "si",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Update a fitted set with the selected points, without its own data.
@@ -69,17 +72,17 @@ def refit(
 
     Example: regress refit recommended --tag lab --name mine
     """
-    bench = workbench(db)
-    with progress_bar(name or fit) as progress:
-        result = bench.refit(fit, name=name, weight=weight, progress=progress, **selector)
-    stands = result.change is not None and not result.change.moves
-    if stands and not json:
+    bench = workbench(db, run_code)
+    with progress_bar(name or fit):
+        result = bench.refit(fit, name=name, weight=weight, **selector)
+    if result.stands and not json:
         print(*result.warnings)
     else:
         print_result(result, json)
     if output:
-        bench.report(bench.stored_fit(fit) if stands else result, output, units=units)
-    _exit(result)
+        with progress_bar(output.name):
+            bench.report(result, output, units=units)
+    exit_after(result)
 
 
 @stored.command("list")
@@ -89,16 +92,16 @@ def list_fits(db: Db = None, json: Json = False) -> None:
     Example: regress fits list
     """
     table = workbench(db).fits()
-    print_json({"fits": table}) if json else print_table(table)
+    print_json(table.as_json()) if json else print_table(table)
 
 
 @stored.command()
-def show(fit: FitArgument, db: Db = None, json: Json = False) -> None:
+def show(fit: FitArgument, db: Db = None, run_code: RunCode = False, json: Json = False) -> None:
     """Show a stored fit.
 
     Example: regress fits show co2-decane
     """
-    print_result(workbench(db).stored_fit(fit), json)
+    print_result(workbench(db, run_code).stored_fit(fit), json)
 
 
 @stored.command()
@@ -108,12 +111,13 @@ def export(
         Path | None, typer.Option("-o", "--output", metavar="FILE.json", callback=writes(FIT), help="Else printed.")
     ] = None,
     db: Db = None,
+    run_code: RunCode = False,
 ) -> None:
     """Write one file, with the recipe, the start and the points, from which the fit can be repeated anywhere.
 
     Example: regress fits export co2-decane -o co2-decane.json
     """
-    text = workbench(db).export_fit(fit, output)
+    text = workbench(db, run_code).export_fit(fit, output)
     print_written(output) if output else print(text, end="")
 
 
@@ -123,21 +127,22 @@ def repeat(
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Run an exported fit on its own points, store it, and say whether the numbers agree.
 
     Example: regress fits repeat co2-decane.json
     """
-    with progress_bar(file.name) as progress:
-        result = workbench(db).repeat_fit(file, workers=where(workers, scheduler), progress=progress)
+    with progress_bar(file.name):
+        result = workbench(db, run_code).repeat_fit(file, workers=where(workers, scheduler))
     print_result(result, json)
-    _exit(result)
+    exit_after(result)
 
 
 app.add_typer(stored, name="fits")
 app.add_typer(analyses.app)
 
 
-def _exit(fit: "Fit") -> None:
-    raise typer.Exit(0 if fit.status == "converged" else NOT_CONVERGED)
+def exit_after(*fits: "Fit") -> None:
+    raise typer.Exit(0 if all(fit.status == "converged" for fit in fits) else NOT_CONVERGED)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from regress.cli.options import Db, Json, Params, workbench
+from regress.cli.options import Db, Json, Params, RunCode, workbench
 from regress.cli.output import print_json, print_table, warn
 from regress.cli.quantities import amounts, kelvin, megapascal
 
@@ -18,16 +18,19 @@ def flash(
     P: Annotated[str, typer.Option("--P", "-P", "--pressure", metavar="P", help="With its unit, as 50bar or 5MPa.")],
     params: Params = "recommended",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Find the fluid phases of a feed, with their amounts and densities.
 
     Example: regress flash --moles methane=70,hexane=20,water=10 --T 330K --P 50bar --params majeed-1983
     """
-    result = workbench(db).flash(amounts("--moles", moles), params, T_K=kelvin("--T", T), P_MPa=megapascal("--P", P))
+    result = workbench(db, run_code).flash(
+        amounts("--moles", moles), params, T_K=kelvin("--T", T), P_MPa=megapascal("--P", P)
+    )
     warn(result.warnings)
     if json:
-        print_json(vars(result))
+        print_json(result.as_json())
     elif result.status != "ok":
         print(f"No answer with {result.parameter_set}: {result.status}")
     else:

@@ -52,6 +52,7 @@ def _units(name: str) -> str:
 Db = Annotated[
     Path | None, typer.Option("--db", metavar="PATH", help="The database; else $REGRESS_DB, else ./regress.db.")
 ]
+RunCode = Annotated[bool, typer.Option("--run-code", help="Let a set or a fit run the Python code of its own model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Params = Annotated[
     str, typer.Option("--params", metavar="SET", callback=reads(), help="A parameter set's name, or its TOML file.")
@@ -75,6 +76,8 @@ Points = Annotated[
     Path | None,
     typer.Option(metavar="FILE", callback=writes(TABLE), help="Also write every point's result: .csv, .tsv or .xlsx."),
 ]
+By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")]
+Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 Units = Annotated[
     str, typer.Option(metavar="si|field", callback=_units, help="Of a report or plot: K and MPa, or °F and psia.")
 ]
@@ -96,10 +99,10 @@ _LISTS = ("kind", "components", "containing", "without", "inhibitor", "basis")  
 _RANGES = {"T_K": ("--T-K", "A range of temperature, in K."), "P_MPa": ("--P-MPa", "A range of pressure, in MPa.")}
 
 
-def workbench(db: Path | None) -> "Workbench":
+def workbench(db: Path | None, run_code: bool = False) -> "Workbench":
     from regress.workbench import Workbench
 
-    return Workbench(db)
+    return Workbench(db, run_code=run_code)
 
 
 def pairs(flag: str, entries: Iterable[str] | None) -> dict[str, str]:
@@ -114,6 +117,14 @@ def pairs(flag: str, entries: Iterable[str] | None) -> dict[str, str]:
 def listed(entries: Iterable[str] | None) -> list[str]:
     """The words of an option that may be repeated or parted by commas."""
     return [word for entry in entries or () for word in split_names(entry)]
+
+
+def groupings(by: Iterable[str] | None) -> list[str]:
+    """The keys of --by. A wrong one is refused before the work."""
+    from regress.evaluation.deviations import check_groupings
+
+    check_groupings(keys := listed(by) or ["system"])
+    return keys
 
 
 def with_selector(command: Callable[..., None]) -> Callable[..., None]:

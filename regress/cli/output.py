@@ -3,20 +3,20 @@
 import json
 import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from regress.core.files import is_standard_output
+from regress.core.jobs import Job
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    """A DataFrame within becomes a list of records, and NaN becomes null."""
-    print(json.dumps(_plain(result), allow_nan=False))
+    print(json.dumps(result, allow_nan=False))
 
 
 def print_table(table: "pd.DataFrame", digits: int = 6) -> None:
@@ -31,9 +31,10 @@ def print_table(table: "pd.DataFrame", digits: int = 6) -> None:
         print("  ".join(line).rstrip())
 
 
-def print_written(file: Path, message: str = "") -> None:
+def print_written(*files: Path, message: str = "") -> None:
     """Say so, unless the words would become part of the file."""
-    print(message or f"Wrote {file}.", file=sys.stderr if is_standard_output(file) else sys.stdout)
+    for file in files:
+        print(message or f"Wrote {file}.", file=sys.stderr if is_standard_output(file) else sys.stdout)
 
 
 def counted(number: int, noun: str) -> str:
@@ -46,17 +47,20 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[str, float], None]]:
-    """Yields a function that takes a message and the share done. The bar shows only on a terminal."""
+def progress_bar(title: str) -> Iterator[None]:
+    """Of the work in the block. It shows only on a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    console = Console(stderr=True)
     texts = [TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[message]}")]
     columns = texts[0], BarColumn(), TimeElapsedColumn(), texts[1]
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(title, total=1.0, message="")
-        yield lambda message, share: bar.update(task, completed=min(share, 0.999), message=message)
+        with Job(lambda event: bar.update(task, completed=min(event.overall, 0.999), message=str(event))):
+            yield
 
 
 def _cell(entry: Any, digits: int) -> str:
@@ -65,15 +69,3 @@ def _cell(entry: Any, digits: int) -> str:
     if isinstance(entry, tuple | list):
         return ", ".join(map(str, entry))
     return "" if entry is None else " ".join(str(entry).split())
-
-
-def _plain(entry: Any) -> Any:
-    if hasattr(entry, "columns"):
-        entry = entry.to_dict("records")
-    elif hasattr(entry, "tolist"):
-        entry = entry.tolist()
-    if isinstance(entry, Mapping):
-        return {str(key): _plain(item) for key, item in entry.items()}
-    if isinstance(entry, tuple | list):
-        return [_plain(item) for item in entry]
-    return None if isinstance(entry, float) and not math.isfinite(entry) else entry

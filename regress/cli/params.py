@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from regress.cli.options import Db, Json, SetArgument, listed, workbench
+from regress.cli.options import Db, Json, RunCode, SetArgument, listed, workbench
 from regress.cli.output import print_json, print_table, print_written
 
 app = typer.Typer(help="Parameter sets.\n\nExample: regress params show majeed-1983", no_args_is_help=True)
@@ -18,23 +18,21 @@ def list_sets(db: Db = None, json: Json = False) -> None:
     Example: regress params list
     """
     table = workbench(db).parameter_sets()
-    print_json({"parameter_sets": table}) if json else print_table(table[["name", "model", "created", "description"]])
+    print_json(table.as_json()) if json else print_table(table[["name", "model", "created", "description"]])
 
 
 @app.command()
-def show(params: SetArgument, db: Db = None, json: Json = False) -> None:
+def show(params: SetArgument, db: Db = None, run_code: RunCode = False, json: Json = False) -> None:
     """Show each value of a set, with its unit and origin.
 
     Example: regress params show majeed-1983
     """
-    bench = workbench(db)
-    found = bench.parameter_set(params)
-    table = bench.parameters(found).reset_index()
+    table = workbench(db, run_code).parameters(params)
     if json:
-        print_json({"name": found.name, "model": found.model, "description": found.description, "parameters": table})
+        print_json(table.as_json())
     else:
-        print(f"{found.name} (model {found.model}): {found.description}\n")
-        print_table(table, digits=8)
+        print(f"{table.attrs['name']} (model {table.attrs['model']}): {table.attrs['description']}\n")
+        print_table(table.reset_index(), digits=8)
 
 
 @app.command()
@@ -56,15 +54,16 @@ def diff(
     first: SetArgument,
     second: Annotated[str, typer.Argument(metavar="OTHER", help="The set to compare it with.")],
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Show the values in which two sets differ.
 
     Example: regress params diff co2-decane@1 co2-decane@2
     """
-    table = workbench(db).diff_parameters(first, second)
+    table = workbench(db, run_code).diff_parameters(first, second)
     if json:
-        print_json({"parameters": table.reset_index(), "other": table.attrs["other"]})
+        print_json(table.as_json())
         return
     print("No value differs.") if table.empty else print_table(table.reset_index(), digits=8)
     if table.attrs["other"]:
@@ -82,6 +81,7 @@ def export(
     components: Annotated[list[str] | None, typer.Option(metavar="A,B", help="For teqp and thermo, in order.")] = None,
     T_K: Annotated[float | None, typer.Option("--T-K", help="For teqp and thermo: where k_ij(T) is taken.")] = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
 ) -> None:
     """Write a set for another database, a spreadsheet, teqp or thermo.
@@ -89,5 +89,7 @@ def export(
     Example: regress params export co2-decane --format teqp --components CO2,decane -o model.json
     """
     format = format or ("json" if json else None)
-    text = workbench(db).export_parameters(params, output, format=format, components=listed(components), T_K=T_K)
+    text = workbench(db, run_code).export_parameters(
+        params, output, format=format, components=listed(components), T_K=T_K
+    )
     print_written(output) if output else print(text, end="")

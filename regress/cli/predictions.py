@@ -6,33 +6,32 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from regress.cli.options import (
+    By,
     Db,
     Headers,
     Json,
+    Match,
     Params,
     Points,
     Report,
+    RunCode,
     Settings,
     Sheet,
     Units,
+    groupings,
     listed,
     pairs,
     with_selector,
     workbench,
     writes,
 )
-from regress.cli.output import print_json, print_table, print_written, warn
-from regress.core.errors import InputError
-from regress.core.files import TABLE, csv_text, write_table
+from regress.cli.output import print_json, print_table, print_written, progress_bar, warn
+from regress.core.files import TABLE, csv_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
-
-_DIGITS = 12
-
-Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 
 
 @app.command()
@@ -51,36 +50,33 @@ def predict(
     headers: Headers = None,
     sheet: Sheet = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Solve each row of a file. Nothing is stored.
 
     Example: regress predict pipeline.csv --params majeed-1983 --solve T -o out.csv
     """
-    if output and output.exists() and file.exists() and output.samefile(file):
-        raise InputError(f"{output} is the input. Give -o another file.")
-    table = workbench(db).predict(
-        file,
-        params,
-        solve=solve,
-        uncertainty=uncertainty,
-        set=pairs("--set", settings),
-        map=pairs("--map", headers),
-        sheet=sheet,
-    )
-    counts, warnings = table["status"].value_counts().to_dict(), table.attrs["warnings"]
-    if failed := {status: count for status, count in counts.items() if status != "ok"}:
-        reasons = ", ".join(f"{count} {status}" for status, count in failed.items())
-        warnings = [*warnings, f"{sum(failed.values())} of {len(table)} rows have no answer ({reasons})."]
-    warn(warnings)
-    if output:
-        write_table(output, table, _DIGITS, as_typed=list(table.columns))
+    from regress.workbench.predictions import DIGITS
+
+    with progress_bar(file.name):
+        table = workbench(db, run_code).predict(
+            file,
+            params,
+            solve=solve,
+            uncertainty=uncertainty,
+            set=pairs("--set", settings),
+            map=pairs("--map", headers),
+            sheet=sheet,
+            output=output,
+        )
+    warn(table.attrs["warnings"])
     if json:
-        print_json({"statuses": counts, "warnings": warnings, "rows": table})
+        print_json(table.as_json())
     elif output:
-        print_written(output, f"Wrote {len(table)} rows to {output}.")
+        print_written(output, message=f"Wrote {len(table)} rows to {output}.")
     else:
-        print(csv_text(table, _DIGITS), end="")
+        print(csv_text(table, DIGITS), end="")
 
 
 @app.command()
@@ -89,30 +85,30 @@ def evaluate(
     selector: dict[str, Any],
     params: Params,
     match: Match = None,
-    by: Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")] = None,
+    by: By = None,
     points: Points = None,
     output: Report = None,
     units: Units = "si",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Print the deviation table of stored data.
 
     Example: regress evaluate --params majeed-1983 --dataset pipkin-1961 --match K
     """
-    bench = workbench(db)
-    evaluation = bench.evaluate(params, match=listed(match), **selector)
-    table, totals = evaluation.table(listed(by) or ["system"]), evaluation.table([])
-    if output:
-        bench.report(evaluation, output, units=units)
+    bench, keys = workbench(db, run_code), groupings(by)
+    with progress_bar(params):
+        evaluation = bench.evaluate(params, match=listed(match), **selector)
+        if output:
+            bench.report(evaluation, output, units=units)
     if points:
-        write_table(points, evaluation.rows.drop(columns="point"))
+        evaluation.write_points(points)
     warn(evaluation.warnings)
     if json:
-        counts = {"points": len(evaluation.points), "failed_points": evaluation.failed_points}
-        tables = {"rows": table, "totals": totals, "defaults": evaluation.defaults, "warnings": evaluation.warnings}
-        print_json({"parameter_set": evaluation.parameter_set, **counts, **tables})
+        print_json(evaluation.as_json(keys))
     else:
+        table, totals = evaluation.table(keys), evaluation.table([])
         print_deviations(table)
         if len(totals) < len(table):
             print()

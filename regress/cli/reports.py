@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from regress.cli.fits import NOT_CONVERGED
-from regress.cli.options import Db, FitArgument, Json, Units, listed, with_selector, workbench, writes
+from regress.cli.fits import exit_after
+from regress.cli.options import Db, FitArgument, Json, Match, RunCode, Units, listed, with_selector, workbench, writes
 from regress.cli.output import print_json, print_written, progress_bar
-from regress.cli.predictions import Match
 from regress.core.errors import InputError
 from regress.core.files import PLOT, REPORT
 
@@ -28,18 +27,18 @@ def demo(
 
     Example: regress demo -o first-look
     """
-    with progress_bar("demo") as progress:
-        fits = workbench(db).demo(output, units=units, progress=progress)
+    with progress_bar("demo"):
+        fits = workbench(db).demo(output, units=units)
     if json:
-        print_json({"report": str(output / "report.pdf"), "fits": [fit.as_json() for fit in fits]})
+        print_json(fits.as_json())
     else:
         for fit in fits:
             start, end = fit.outcome.objective_start, fit.outcome.objective_end
             print(f"Fit {fit.id}, {fit.status}: {fit.recipe.description}")
             print(f"  {len(fit.after.points)} points, {fit.after.failed_points} failed;", end=" ")
             print(f"objective {start:.0f} to {end:.0f}")
-        print(f"Wrote {output / 'report.pdf'}.")
-    raise typer.Exit(0 if all(fit.status == "converged" for fit in fits) else NOT_CONVERGED)
+        print(f"Wrote {fits.report}.")
+    exit_after(*fits)
 
 
 @app.command()
@@ -52,20 +51,27 @@ def report(
     tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table to a file there.")] = None,
     format: Annotated[str | None, typer.Option(metavar="csv|markdown|latex", help="Of the tables; else csv.")] = None,
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Write a fit's report as a PDF, or its tables as files, or both.
 
     Example: regress report co2-decane -o co2-decane.pdf --units field
     """
-    if not output and not tables:
-        raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
     if format and not tables:
         raise InputError("--format is that of the tables. Add --tables DIR.")
-    bench = workbench(db)
-    found = bench.stored_fit(fit)
-    files = bench.write_tables(found, tables, format=format or "csv", units=units) if tables else []
-    _print_written([*files, *([bench.report(found, output, units=units)] if output else [])], json)
+    if tables:
+        with progress_bar(fit):
+            files = workbench(db, run_code).write_tables(
+                fit, tables, format=format or "csv", units=units, report=output
+            )
+        print_json(files.as_json()) if json else print_written(*files)
+    elif output:
+        with progress_bar(fit):
+            file = workbench(db, run_code).report(fit, output, units=units)
+        print_json(file.as_json()) if json else print_written(file)
+    else:
+        raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
 
 
 @app.command()
@@ -88,29 +94,22 @@ def plot(
     match: Match = None,
     units: Units = "si",
     db: Db = None,
+    run_code: RunCode = False,
     json: Json = False,
 ) -> None:
     """Write one figure, of a fit or of a parameter set against stored data. Of a fit, --containing picks systems.
 
     Example: regress plot pxy --params pr --components methane,butane -o methane-butane.svg
     """
-    bench = workbench(db)
+    bench = workbench(db, run_code)
     if fit and not params:
         components = selector.pop("containing", ())
         if selector or match:
             raise InputError("a fit has its own points. Pick among its systems with --containing, or use --params.")
-        bench.plot(fit, what, components=components, quantity=quantity, units=units, file=output)
+        figure = bench.plot(fit, what, components=components, quantity=quantity, units=units, file=output)
     elif params and not fit:
         evaluation = bench.evaluate(params, match=listed(match), **selector)
-        bench.plot(evaluation, what, quantity=quantity, units=units, file=output)
+        figure = bench.plot(evaluation, what, quantity=quantity, units=units, file=output)
     else:
         raise InputError("give either --fit FIT or --params SET.")
-    _print_written([output], json)
-
-
-def _print_written(files: list[Path], json: bool) -> None:
-    if json:
-        print_json({"files": list(map(str, files))})
-        return
-    for file in files:
-        print_written(file)
+    print_json(figure.as_json()) if json else print_written(output)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from regress.cli.options import Db, Json, workbench
-from regress.cli.output import print_json, print_table
+from regress.cli.output import print_json, print_table, progress_bar
 
 if TYPE_CHECKING:
     from regress.reproduction.result import Reproduction
@@ -32,7 +32,8 @@ def reproduce(
 
     Example: regress reproduce majeed-1983 --table II -o paraffins.pdf
     """
-    reproduction = workbench(db).reproduce(publication, tables=table or (), output=output)
+    with progress_bar("reproduce"):
+        reproduction = workbench(db).reproduce(publication, tables=table or (), output=output)
     if json:
         print_json(reproduction.as_json())
         return

@@ -1,12 +1,11 @@
 """regress init"""
 
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from regress.cli.options import Db, Params, with_selector, workbench
+from regress.cli.options import Db, Params, RunCode, with_selector, workbench
 
 app = typer.Typer()
 
@@ -19,6 +18,7 @@ def init(
     params: Params = "pr",
     name: Annotated[str, typer.Option(metavar="TEXT", help="Names the fitted set.")] = "my-fit",
     db: Db = None,
+    run_code: RunCode = False,
 ) -> None:
     """Write a commented recipe for the data that a selector matches.
 
@@ -26,10 +26,10 @@ def init(
 
     Example: regress init --kind vle --components CO2,decane --params pr -o co2-decane.toml
     """
-    text = workbench(db).init_recipe(output, params=params, name=name, **selector)
+    recipe = workbench(db, run_code).init_recipe(output, params=params, name=name, **selector)
     if not output:
-        print(text, end="")
+        print(recipe, end="")
         return
-    if (start := tomllib.loads(text)["start"]).startswith(f"{output.stem}-start"):
-        print(f"The fit starts from {output.with_name(start)}. Check the estimates in it.")
+    if recipe.start_file:
+        print(f"The fit starts from {recipe.start_file}. Check the estimates in it.")
     print(f"Wrote {output}. Run it with: regress fit {output}")

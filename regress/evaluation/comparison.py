@@ -11,6 +11,7 @@ from regress.core.arrays import number_or_none
 from regress.core.errors import InputError
 from regress.core.jobs import counting
 from regress.core.parameters import TIED, ParameterSet
+from regress.core.results import Json, json_of
 from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.deviations import Evaluation, as_html
 from regress.evaluation.plan import Plan
@@ -73,6 +74,9 @@ class Comparison:
     def table(self, by: Sequence[str] = ("system",)) -> pd.DataFrame:
         """A line for each set in each group. `failures` are its own; the means are of the `common_points`."""
         return pd.concat(side_by_side(self.evaluations, by)).sort_index(kind="stable").reset_index(drop=True)
+
+    def as_json(self, by: Sequence[str] = ("system",)) -> Json:
+        return json_of(summary=self.summary, rows=self.table(by), totals=self.table([]), warnings=self.warnings)
 
     def _repr_html_(self) -> str:
         return as_html("Parameter sets compared", self.warnings, self.summary, self.table())

@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from regress.core.errors import InputError
+from regress.core.files import write_table
 from regress.core.parameters import ParameterSet
+from regress.core.results import Json, WrittenFile, json_of
 from regress.data.points import Point
 from regress.equilibrium.status import Status
 from regress.evaluation.cold_solve import ColdSolve
@@ -85,8 +88,7 @@ class Evaluation:
 
         `points` includes the `failures`, which no average includes. The K-values of components are kept apart.
         """
-        if unknown := set(by) - set(GROUPINGS):
-            raise InputError(f"cannot group by {min(unknown)!r}. Choose from {', '.join(GROUPINGS)}.")
+        check_groupings(by)
         rows = self.rows.assign(size=self.rows["deviation"].abs())
         rows["failed"] = rows["point"].where(rows["status"] != "ok")
         rows["quantity"] = pd.Categorical(rows["quantity"], list(QUANTITIES))
@@ -110,9 +112,29 @@ class Evaluation:
         )
         return table.reset_index().astype({"quantity": str})
 
+    def write_points(self, file: str | Path) -> WrittenFile:
+        """The `rows`, as .csv, .tsv or .xlsx."""
+        return WrittenFile(write_table(Path(file), self.rows.drop(columns="point")))
+
+    def as_json(self, by: Sequence[str] = ("system",)) -> Json:
+        return json_of(
+            parameter_set=self.parameter_set,
+            points=len(self.points),
+            failed_points=self.failed_points,
+            rows=self.table(by),
+            totals=self.table([]),
+            defaults=self.defaults,
+            warnings=self.warnings,
+        )
+
     def _repr_html_(self) -> str:
         heading = f"{self.parameter_set}: {len(self.points)} points, {self.failed_points} failed"
         return as_html(heading, self.warnings, self.table())
+
+
+def check_groupings(by: Sequence[str]) -> None:
+    if unknown := set(by) - set(GROUPINGS):
+        raise InputError(f"cannot group by {min(unknown)!r}. Choose from {', '.join(GROUPINGS)}.")
 
 
 def as_html(heading: str, warnings: Sequence[str], *tables: pd.DataFrame) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import InputError
+from regress.core.results import Json, json_of
 from regress.fitting.bent import cold
 from regress.fitting.optimiser.objective import Objective, Position
 from regress.fitting.optimiser.tracking import WarmSolve
@@ -68,6 +69,12 @@ class LeastSquaresProblem:
         """By the names of the recipe, with the parameters that are tied."""
         variables = self._objective.variables
         return dict(zip(variables.labels, variables.values(self._vector(parameters)).tolist(), strict=True))
+
+    def as_json(self) -> Json:
+        """A bound that is not set is None."""
+        ends = zip(self.names.items(), self.start, *self.bounds, strict=True)
+        rows = [{"key": key, "name": name, "start": x, "min": low, "max": high} for (key, name), x, low, high in ends]
+        return json_of(parameters=rows, warnings=self.warnings)
 
     def _position(self, parameters: Values) -> Position:
         x, position = self._vector(parameters), self._last

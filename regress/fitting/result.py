@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from regress.core.parameters import ParameterSet
-from regress.evaluation.comparison import SystemChange
+from regress.core.results import Json, json_of
+from regress.evaluation.comparison import SystemChange, system_changes
 from regress.evaluation.deviations import Evaluation, as_html
 from regress.fitting.moves import Move
 from regress.fitting.recipes.recipe import Recipe
@@ -259,36 +260,48 @@ class Fit:
     def change(self) -> Change | None:
         return self.outcome.change
 
-    def as_json(self) -> dict[str, Any]:
+    @property
+    def stands(self) -> bool:
+        """Whether this is an earlier fit, for which a refit found nothing new."""
+        return self.change is not None and not self.change.moves
+
+    @property
+    def worse(self) -> pd.DataFrame:
+        """The systems that lie further from their points than at the start. A refit also judges unfitted ones."""
+        change = self.change or Change((), 0, (), tuple(system_changes(self.before, self.after)))
+        table = change.systems
+        return table[table["worse"].astype(bool)].drop(columns="worse")
+
+    def as_json(self) -> Json:
         (points, failed), held_out = self.after.count("fitted"), self.after.count("held_out")[0]
-        return {
-            "id": self.id,
-            "status": self.status,
-            "parameter_set": self.parameter_set,
-            "start": self.start.name,
-            "points": points,
-            "failed_points": failed,
-            "held_out_points": held_out,
-            "compared_points": len(self.after.points) - points - held_out,
-            "objective": {"start": self.outcome.objective_start, "end": self.outcome.objective_end},
-            "iterations": self.outcome.iterations,
-            "seconds": self.outcome.seconds,
-            "warnings": list(self.warnings),
-            "parameters": [asdict(estimate) for estimate in self.outcome.estimates],
-            "deviations": self.deviations.to_dict("records"),
-            "stages": [asdict(stage) for stage in self.outcome.stages],
-            "minima": self.minima.to_dict("records"),
-            "change": self.change and self._change_json(self.change),
-            "elsewhere": [asdict(move) for move in self.outcome.elsewhere],
-            "offsets": [asdict(offset) for offset in self.outcome.offsets],
-            "update": self.outcome.update and asdict(self.outcome.update),
-            "down_weighted": self.down_weighted.drop(columns="point").to_dict("records"),
-            "repeats": self.outcome.repeats,
-            "parent": self.parent,
-            "data_hash": self.data_hash,
-            "software": self.software,
-            "created": self.created,
-        }
+        return json_of(
+            id=self.id,
+            status=self.status,
+            parameter_set=self.parameter_set,
+            start=self.start.name,
+            points=points,
+            failed_points=failed,
+            held_out_points=held_out,
+            compared_points=len(self.after.points) - points - held_out,
+            objective={"start": self.outcome.objective_start, "end": self.outcome.objective_end},
+            iterations=self.outcome.iterations,
+            seconds=self.outcome.seconds,
+            warnings=self.warnings,
+            parameters=self.outcome.estimates,
+            deviations=self.deviations,
+            stages=self.outcome.stages,
+            minima=self.minima,
+            change=self.change and self._change_json(self.change),
+            elsewhere=self.outcome.elsewhere,
+            offsets=self.outcome.offsets,
+            update=self.outcome.update,
+            down_weighted=self.down_weighted.drop(columns="point"),
+            repeats=self.outcome.repeats,
+            parent=self.parent,
+            data_hash=self.data_hash,
+            software=self.software,
+            created=self.created,
+        )
 
     def _repr_html_(self) -> str:
         objective = f"objective {self.outcome.objective_start:.6g} to {self.outcome.objective_end:.6g}"
@@ -299,7 +312,7 @@ class Fit:
         return {
             "new_points": len(change.new),
             "removed_points": change.removed,
-            "predicted": self.before.take(change.new).table(["dataset"]).to_dict("records") if change.new else [],
-            "shifts": [asdict(shift) for shift in change.moves],
-            "systems": [asdict(system) for system in change.effects],
+            "predicted": self.before.take(change.new).table(["dataset"]) if change.new else [],
+            "shifts": change.moves,
+            "systems": change.effects,
         }

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
 from math import ceil
+from pathlib import Path
 from typing import Any, Literal
 
 import matplotlib
@@ -21,6 +22,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from regress.core.jobs import checkpoint
+from regress.core.results import Json, json_of
 from regress.reporting.fonts import fonts_for, foreign, warn_of_missing
 from regress.reporting.text import Datum, Text, fixed, magnitude, plain, sup
 
@@ -101,8 +103,13 @@ class Panel:
     remark: str = ""  # for the caption
 
 
-class _Figure(Figure):
+class Drawing(Figure):
     """A notebook shows it, though pyplot knows nothing of it."""
+
+    file: Path | None = None  # where it was written
+
+    def as_json(self) -> Json:
+        return json_of(files=[self.file] if self.file else [])
 
     def _repr_svg_(self) -> str:
         return image(self, "svg").decode()
@@ -138,7 +145,7 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
     left, right, bottom, top = 0.52, 0.1, 0.38, 0.22 if any(panel.title for panel in panels) else 0.08
     width = WIDTH / columns - left - right
     with matplotlib.rc_context(_STYLE):
-        figure = _Figure()
+        figure = Drawing()
         own = [_draw_panel(figure.add_axes((0, 0, 1, 1), label=str(i)), panel) for i, panel in enumerate(panels)]
         if shared_legend:
             shared = {label: line for lines in own for label, line in lines.items()}
@@ -169,7 +176,7 @@ def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
     size = margin + side + 0.6, 0.72 * margin + side + 0.1
     colors: dict[str, Any] = {"cmap": "RdBu", "vmin": -1.15, "vmax": 1.15}
     with matplotlib.rc_context(_STYLE):
-        figure = _Figure(size)
+        figure = Drawing(size)
         axes = figure.add_axes((margin / size[0], 0.72 * margin / size[1], side / size[0], side / size[1]))
         axes.pcolormesh(lower, edgecolors="white", linewidth=0.4, **colors)
         places = np.arange(count - 1) + 0.5

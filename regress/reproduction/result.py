@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from regress.core.results import Json, json_of
 from regress.reproduction.definitions import Definition
 from regress.reproduction.methods import Computed
 
@@ -91,5 +92,5 @@ class Reproduction:
             for table in self.tables
         )
 
-    def as_json(self) -> dict[str, Any]:
-        return {"rows": [record for table in self.tables for record in table.records()]}
+    def as_json(self) -> Json:
+        return json_of(rows=[record for table in self.tables for record in table.records()])

@@ -1,6 +1,7 @@
 """What a stored fit is worth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from regress.core.workers import Workers
@@ -47,7 +48,10 @@ def bootstrap(
     """95 % intervals from refits to data resampled `by` source, dataset or point: by source if there are two."""
     found, pool = stored_fit(space, fit), Workers(workers)
     with watched(progress):
-        return _keep(space, found, resample(objective_of(found), found.recipe, samples, seed, by, pool))
+        result = resample(objective_of(found), found.recipe, samples, seed, by, pool)
+        pairs = zip(result.spreads, found.outcome.estimates, strict=True)
+        spreads = tuple(replace(spread, linear_stderr=estimate.stderr) for spread, estimate in pairs)
+        return _keep(space, found, replace(result, spreads=spreads))
 
 
 def profile(

@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable
 from functools import cached_property, wraps
 from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 from regress.core.jobs import checkpoint
@@ -13,7 +15,7 @@ Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
 
-class Unloaded:
+class _Unloaded:
     """Stands for a module of this package. Each attribute stands for one of its functions."""
 
     def __init__(self, module: str) -> None:
@@ -23,10 +25,14 @@ class Unloaded:
         return self._module, name
 
 
+def unloaded_modules() -> dict[str, _Unloaded]:
+    return {module.name: _Unloaded(module.name) for module in iter_modules([str(Path(__file__).parent)])}
+
+
 def method(
     function: Callable[Concatenate[Workspace, Arguments], Returned],
 ) -> Callable[Concatenate[Any, Arguments], Returned]:
-    """The function of an `Unloaded` module, with its signature and its docstring, on the instance's workspace."""
+    """The function of an unloaded module, with its signature and its docstring, on the instance's workspace."""
     return cast(Any, _Method(*cast(Any, function)))  # type: ignore[no-any-return]
 
 

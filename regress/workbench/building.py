@@ -4,17 +4,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 from regress.core.content import FITS
 from regress.core.errors import InputError
-from regress.core.files import check_name
+from regress.core.files import BUILT_SET, check_name, check_output
 from regress.core.jobs import checkpoint, phase, step
 from regress.core.parameters import ParameterSet
+from regress.core.results import Json, json_of
 from regress.data.reading import SUFFIXES
 from regress.data.selector import Holdings
 from regress.fitting.result import Fit
 from regress.store.database import Database
 from regress.workbench.fitting import fit
 from regress.workbench.importing import import_data
+from regress.workbench.sets import export_parameters
 from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
@@ -26,6 +30,21 @@ _DOUBTFUL = "doubtful"
 class Build:
     parameters: ParameterSet
     fits: tuple[Fit, ...]
+    file: Path | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        """One for each fit that did not converge."""
+        return [f"{fit.recipe.name}: {fit.warnings[0]}" for fit in self.fits if fit.status != "converged"]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        rows = [(fit.parameter_set, fit.status, *fit.after.count("fitted"), fit.outcome.seconds) for fit in self.fits]
+        return pd.DataFrame(rows, columns=["parameter_set", "status", "points", "failed_points", "seconds"])
+
+    def as_json(self) -> Json:
+        fits = [fit.as_json() for fit in self.fits]
+        return json_of(parameter_set=self.parameters.name, file=self.file, fits=fits, warnings=self.warnings)
 
 
 def build(
@@ -34,13 +53,15 @@ def build(
     data: str | Path,
     *,
     keep: str | Path | None = None,
+    output: str | Path | None = None,
     progress: Watcher = silent,
 ) -> Build:
     """Run a folder's numbered recipes in order, in a new database that holds the starter data and `data`.
 
     `recipes` is a folder, or the name of a shipped one. The files of `data` get the tag `corpus`, or `doubtful` if
     their names begin so, and the CSV files beside the recipes are imported too. The set that the last recipe makes
-    is named after the folder. The database is discarded, unless `keep` names a new file for it.
+    is named after the folder, and written to `output` if that is given. The database is discarded, unless `keep` names
+    a new file for it.
     """
     folder, data = _folder(recipes), Path(data)
     if not _measurements(data):
@@ -49,6 +70,8 @@ def build(
         raise InputError(f"{keep} exists, and a build needs a new database. Name another file.")
     if keep:
         check_name(keep, "a database")
+    if output:
+        check_output(output, BUILT_SET)
     steps, fits = recipes_in(folder), list[Fit]()
     with watched(progress), TemporaryDirectory() as scratch:
         site = replace(space, database=Database(keep or Path(scratch, "build.db")))
@@ -59,7 +82,10 @@ def build(
             with step(done, len(steps), recipe.name):
                 fits.append(fit(site, recipe))
             checkpoint()  # a fit that was cancelled comes back as stopped
-    return Build(replace(fits[-1].fitted, name=folder.resolve().name), tuple(fits))
+    built = replace(fits[-1].fitted, name=folder.resolve().name)
+    if output:
+        export_parameters(space, built, output)
+    return Build(built, tuple(fits), Path(output) if output else None)
 
 
 def stock(space: Workspace, folder: Path, data: Path) -> Holdings:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from regress.core.errors import InputError, located
 from regress.core.parameters import ParameterSet
+from regress.core.results import Exported, json_of
 from regress.core.toml import read_bytes
 from regress.fitting.archive import is_archive, read_archive, start_of
 from regress.fitting.result import Fit
@@ -12,12 +13,13 @@ from regress.workbench.references import SetReference, names_a_file, parameter_s
 from regress.workbench.workspace import Workspace
 
 
-def model_source(space: Workspace, reference: SetReference | FitReference) -> str:
+def model_source(space: Workspace, reference: SetReference | FitReference) -> Exported:
     """The Python code that a set, a stored fit or an exported fit holds, which is what `run_code` would run."""
     found = _holder(space, reference)
     if found.code is None:
         raise InputError(f"{found.name} holds no code: its model, {found.model}, is built in.")
-    return found.code.source
+    source = found.code.source
+    return Exported.of(source, lambda: json_of(parameter_set=found.name, source=source))
 
 
 def _holder(space: Workspace, reference: SetReference | FitReference) -> ParameterSet:

@@ -12,6 +12,7 @@ from regress.core.arrays import Array
 from regress.core.components import WATER, Catalogue, Component
 from regress.core.errors import InputError, located
 from regress.core.field_units import MMSCF, POUND, STANDARD_M3
+from regress.core.results import Result
 from regress.equilibrium.dose import DoseStatus, Injection, least_injection, strongest, water_held
 from regress.equilibrium.feed import ICE, Feed
 from regress.equilibrium.hydrate import HydratePoint
@@ -36,7 +37,7 @@ _PLACES = ("aqueous liquid", "gas", "hydrocarbon liquid")
 
 
 @dataclass(frozen=True, eq=False)
-class Dose:
+class Dose(Result):
     """Amounts are for the dry feed, and hold at T_K less margin_K. What is not known is NaN."""
 
     parameter_set: str

@@ -4,7 +4,7 @@ import os
 from typing import TYPE_CHECKING
 
 from regress.store.database import Database
-from regress.workbench.binding import Unloaded, method
+from regress.workbench.binding import method, unloaded_modules
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -23,14 +23,12 @@ if TYPE_CHECKING:
         references,
         reports,
         reproduction,
+        set_list,
         sets,
         templates,
     )
 else:
-    analyses, building, checking, data, doses = map(Unloaded, ["analyses", "building", "checking", "data", "doses"])
-    feeds, fitting, flashes, importing = map(Unloaded, ["feeds", "fitting", "flashes", "importing"])
-    predictions, references, reports = map(Unloaded, ["predictions", "references", "reports"])
-    code, reproduction, sets, templates = map(Unloaded, ["code", "reproduction", "sets", "templates"])
+    globals().update(unloaded_modules())
 
 
 class Workbench:
@@ -59,7 +57,7 @@ class Workbench:
     check_data = method(checking.check_data)
 
     parameter_set = method(references.parameter_set)
-    parameter_sets = method(sets.parameter_sets)
+    parameter_sets = method(set_list.parameter_sets)
     parameters = method(sets.parameters)
     diff_parameters = method(sets.diff_parameters)
     model_source = method(code.model_source)

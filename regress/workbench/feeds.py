@@ -12,6 +12,7 @@ import pandas as pd
 from regress.core.arrays import Array
 from regress.core.components import WATER, Catalogue
 from regress.core.errors import InputError, Unsupported
+from regress.core.results import Result
 from regress.data.points import Point
 from regress.equilibrium.feed import AQUEOUS, HYDRATES, Feed, Shares
 from regress.equilibrium.status import Status
@@ -27,7 +28,7 @@ _RANGES = {"K": (150.0, 450.0), "MPa": (0.001, 200.0)}
 
 
 @dataclass(frozen=True, eq=False)
-class FeedPhases:
+class FeedPhases(Result):
     """The tables are empty, and what was solved for is NaN, unless the status is `ok`."""
 
     parameter_set: str

@@ -1,5 +1,6 @@
 """Running recipes, and the runs that are stored."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
@@ -14,6 +15,7 @@ from regress.core.errors import InputError, located, suggestion
 from regress.core.files import FIT, write_file
 from regress.core.jobs import keeping
 from regress.core.parameters import ParameterSet
+from regress.core.results import Exported, Records
 from regress.core.toml import read_bytes, read_toml, validate
 from regress.core.workers import Workers
 from regress.data.points import Dataset, Point
@@ -114,10 +116,10 @@ def refit(
     return _run(space, f"fit {earlier.id}", work, 1, progress)
 
 
-def fits(space: Workspace) -> pd.DataFrame:
+def fits(space: Workspace) -> Records:
     """The stored runs, oldest first."""
     with space.database.reading() as connection:
-        return list_fits(connection)
+        return Records.of("fits", list_fits(connection))
 
 
 def stored_fit(space: Workspace, reference: FitReference) -> Fit:
@@ -131,12 +133,12 @@ def stored_fit(space: Workspace, reference: FitReference) -> Fit:
         raise InputError(f"there is no fit {reference!r}.{suggestion(str(reference), names)} See `regress fits list`.")
 
 
-def export_fit(space: Workspace, fit: FitReference, path: str | Path | None = None) -> str:
+def export_fit(space: Workspace, fit: FitReference, path: str | Path | None = None) -> Exported:
     """The recipe, start, points and result as one JSON text, which is also written to `path` if that is given."""
     text = archive(stored_fit(space, fit))
     if path:
         write_file(path, text, FIT)
-    return text
+    return Exported.of(text, lambda: json.loads(text))
 
 
 def repeat_fit(space: Workspace, file: str | Path, *, workers: Where = None, progress: Watcher = silent) -> Fit:

@@ -9,6 +9,7 @@ import pandas as pd
 from regress.core.arrays import Array
 from regress.core.components import WATER
 from regress.core.errors import InputError
+from regress.core.results import Result
 from regress.core.units import R
 from regress.equilibrium.flash import flash as flash_fluid
 from regress.equilibrium.freezing import solids
@@ -25,7 +26,7 @@ _WARMEST_HYDRATE = 320.0  # K, at 100 MPa or so
 
 
 @dataclass(frozen=True, eq=False)
-class FluidPhases:
+class FluidPhases(Result):
     """The table is empty unless the status is `ok`."""
 
     parameter_set: str

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from regress.core.errors import located
+from regress.core.errors import InputError, located
+from regress.core.files import TABLE, check_output, write_table
+from regress.core.results import Records
 from regress.core.toml import validate
 from regress.data.readers.frames import Frame
 from regress.data.reading import read_rows
@@ -20,6 +22,8 @@ from regress.evaluation.prediction import answer_warnings
 from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
 from regress.workbench.workspace import Workspace
 
+DIGITS = 12  # of an answer that is written
+
 
 def predict(
     space: Workspace,
@@ -31,12 +35,16 @@ def predict(
     set: Mapping[str, str] | None = None,
     map: Mapping[str, str] | None = None,
     sheet: str | None = None,
-) -> pd.DataFrame:
+    output: str | Path | None = None,
+) -> Records:
     """Every row of the file, as text, with its `status` and the answer. `attrs["warnings"]` is to be read.
 
     A DataFrame is not changed: the result has its index, and its columns with their types.
-    `solve` is "T", "P" or "composition". The other arguments are those of `import_data`. Nothing is stored.
+    `solve` is "T", "P" or "composition". `output` names a .csv, .tsv or .xlsx file to write. The other arguments are
+    those of `import_data`. Nothing is stored.
     """
+    if output:
+        _check_output(Path(output), file)
     parameters = parameter_set(space, params)
     source = Frame(file) if isinstance(file, pd.DataFrame) else file
     rows = read_rows(source, parameters.catalogue, set=set, map=map, sheet=sheet, solve=solve)
@@ -46,10 +54,16 @@ def predict(
         table = _beside(file, _at_positions(answers, rows.lines, len(file)))
     else:
         table = _beside(rows.table, answers)
-    table.attrs["warnings"] = [*parameters.warnings, *rows.remarks, *lacking(defaults), *answer_warnings(answers)]
+    statuses = table["status"].value_counts().to_dict()
+    warnings = [*parameters.warnings, *rows.remarks, *lacking(defaults), *answer_warnings(answers)]
     if "outside_fit" in answers and (count := (answers["outside_fit"].fillna("") != "").sum()):
-        table.attrs["warnings"].append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
-    return table
+        warnings.append(f"{count} of the rows lie outside what was fitted. See `outside_fit`.")
+    if failed := {status: number for status, number in statuses.items() if status != "ok"}:
+        reasons = ", ".join(f"{number} {status}" for status, number in failed.items())
+        warnings.append(f"{sum(failed.values())} of {len(table)} rows have no answer ({reasons}).")
+    if output:
+        write_table(Path(output), table, DIGITS, as_typed=list(table.columns))
+    return Records.of("rows", table, statuses=statuses, warnings=warnings)
 
 
 def evaluate(space: Workspace, /, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
@@ -63,6 +77,12 @@ def compare(space: Workspace, /, *params: SetReference, match: Sequence[str] = (
     sets, data = [parameter_set(space, one) for one in params], validate(DataBlock, {"match": match, **selector})
     holdings = space.holdings()
     return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
+
+
+def _check_output(output: Path, file: str | Path | pd.DataFrame) -> None:
+    check_output(output, TABLE)
+    if not isinstance(file, pd.DataFrame) and output.exists() and Path(file).exists() and output.samefile(file):
+        raise InputError(f"{output} is the input. Give -o another file.")
 
 
 def _at_positions(answers: pd.DataFrame, positions: Sequence[int], count: int) -> pd.DataFrame:

@@ -1,15 +1,16 @@
 """Reports, tables and plots of results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from regress.core.content import FITS
 from regress.core.errors import InputError
 from regress.core.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
-from regress.core.jobs import phase, step
+from regress.core.jobs import counting, phase, step
+from regress.core.results import Json, WrittenFile, WrittenFiles, json_of
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import diagrams
@@ -22,26 +23,38 @@ from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
-    from matplotlib.figure import Figure
-
+    from regress.reporting.canvas import Drawing
     from regress.reporting.document import Document
     from regress.reporting.study import Study
 
 Result = FitReference | Evaluation | Comparison
 
 
-def report(space: Workspace, result: Result, file: str | Path, *, units: str = "si") -> Path:
-    """Write the PDF report."""
-    from regress.reporting import reports
+class Demonstration(list[Fit]):
+    def __init__(self, fits: Iterable[Fit], report: Path) -> None:
+        super().__init__(fits)
+        self.report = report
 
+    def as_json(self) -> Json:
+        return json_of(report=self.report, fits=[fit.as_json() for fit in self])
+
+
+def report(space: Workspace, result: Result, file: str | Path, *, units: str = "si") -> WrittenFile:
+    """Write the PDF report."""
     check_output(file, REPORT)
-    return write_file(file, typeset(lambda: reports.report(_study(space, result, units))), REPORT)
+    return WrittenFile(write_file(file, _pdf(_study(space, result, units)), REPORT))
 
 
 def write_tables(
-    space: Workspace, result: Result, folder: str | Path, *, format: str = "csv", units: str = "si"
-) -> list[Path]:
-    """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"."""
+    space: Workspace,
+    result: Result,
+    folder: str | Path,
+    *,
+    format: str = "csv",
+    units: str = "si",
+    report: str | Path | None = None,
+) -> WrittenFiles:
+    """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"; and the PDF `report`."""
     from regress.reporting.formats import FORMATS
     from regress.reporting.reports import tables
 
@@ -49,11 +62,15 @@ def write_tables(
         raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
     suffix, write = FORMATS[format]
     check_name(folder, "a folder")
-    found = tables(_study(space, result, units))
-    texts = {Path(folder, name + suffix): write(table) for name, table in found.items()}
+    if report:
+        check_output(report, REPORT)
+    study = _study(space, result, units)
+    with counting("reporting", list(tables(study).items())) as each:
+        texts = {Path(folder, name + suffix): write(table) for name, table in each}
     for path in texts:  # so that new tables do not lie among old ones
         check_output(path, REPORT_TABLE)
-    return [write_file(path, text, REPORT_TABLE) for path, text in texts.items()]
+    pdfs = [write_file(report, _pdf(study), REPORT)] if report else []
+    return WrittenFiles([*(write_file(path, text, REPORT_TABLE) for path, text in texts.items()), *pdfs])
 
 
 def plot(
@@ -65,22 +82,23 @@ def plot(
     quantity: str | None = None,
     units: str = "si",
     file: str | Path | None = None,
-) -> "Figure":
+) -> "Drawing":
     """One kind of plot, of the systems that have all of `components`. `file` ends in .svg, .png or .pdf."""
     from regress.reporting.canvas import image
     from regress.reporting.figures import single
 
     format = check_output(file, PLOT) if file else ""
     study, names = _study(space, result, units), [components] if isinstance(components, str) else components
-    figure = single(study, kind, [study.last.parameters.catalogue.find(name).name for name in names], quantity)
+    known = [study.last.parameters.catalogue.find(name).name for name in names]
+    figure = cast("Drawing", single(study, kind, known, quantity))
     if file:
-        write_file(file, image(figure, format), PLOT)
+        figure.file = write_file(file, image(figure, format), PLOT)
     return figure
 
 
 def demo(
     space: Workspace, folder: str | Path = "regress-demo", *, units: str = "si", progress: Watcher = silent
-) -> list[Fit]:
+) -> Demonstration:
     """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
     from regress.reporting.notation import units_named
     from regress.reporting.reports import collection
@@ -100,8 +118,7 @@ def demo(
     with watched(progress), step(len(recipes), len(recipes) + 1):
         studies = (replace(_study(space, fit, units), most_diagrams=8) for fit in fits)
         content = typeset(lambda: collection("The regress demonstration", list(studies)))
-    write_file(file, content, REPORT)
-    return fits
+    return Demonstration(fits, write_file(file, content, REPORT))
 
 
 def typeset(lay_out: Callable[[], "Document"]) -> bytes:
@@ -115,6 +132,12 @@ def typeset(lay_out: Callable[[], "Document"]) -> bytes:
     return content
 
 
+def _pdf(study: "Study") -> bytes:
+    from regress.reporting import reports
+
+    return typeset(lambda: reports.report(study))
+
+
 def _study(space: Workspace, result: Result, units: str) -> "Study":
     from regress.reporting.study import Study
 
@@ -122,6 +145,8 @@ def _study(space: Workspace, result: Result, units: str) -> "Study":
         raise InputError("a reproduction has its own outputs: `reproduce(output=...)` for a PDF, `.rows` for a table.")
     if not isinstance(result, Result | Integral):
         raise InputError(f"a {type(result).__name__} is no fit, evaluation or comparison. Give one of those.")
+    if isinstance(result, Fit) and result.id and result.stands:
+        result = result.id
     found = result if isinstance(result, Evaluation | Comparison) else stored_fit(space, result)
     study = Study.of(found, units)
     before = study.fit.before.parameters if study.fit else None

@@ -8,27 +8,15 @@ import pandas as pd
 
 from regress.core.errors import InputError
 from regress.core.files import SET, check_output, csv_text, write_file
+from regress.core.results import Exported, Records, json_of
 from regress.models.names import symbols
 from regress.sets.exports import LIBRARIES, as_json, for_library
-from regress.sets.files import as_table, as_toml, built_in_set, built_in_versions
-from regress.store.sets import list_sets
+from regress.sets.files import as_table, as_toml
 from regress.workbench.references import SetReference, parameter_set
 from regress.workbench.workspace import Workspace
 
 
-def parameter_sets(space: Workspace) -> pd.DataFrame:
-    """The built-in sets, the newest version of each under its bare name; then the fitted ones."""
-    names = {full: name for name, full in sorted(built_in_versions().items(), reverse=True)}
-    shipped = [
-        {"name": names[full], "model": one.model, "description": one.description, "created": "built in"}
-        for full in sorted(names)
-        for one in [built_in_set(full)]
-    ]
-    with space.database.reading() as connection:
-        return pd.DataFrame(shipped + list_sets(connection))
-
-
-def parameters(space: Workspace, params: SetReference) -> pd.DataFrame:
+def parameters(space: Workspace, params: SetReference) -> Records:
     """Each value of a set, with its standard error if it was fitted, its unit, origin and meaning."""
     found = parameter_set(space, params)
     known = symbols(found)
@@ -39,19 +27,17 @@ def parameters(space: Workspace, params: SetReference) -> pd.DataFrame:
         for symbol in [known[name.symbol]]
     ]
     columns = ["name", "value", "stderr", "unit", "origin", "meaning", "note"]
-    return pd.DataFrame(rows, columns=columns).set_index("name")
+    table = pd.DataFrame(rows, columns=columns).set_index("name")
+    return Records.of("parameters", table, name=found.name, model=found.model, description=found.description)
 
 
-def diff_parameters(space: Workspace, first: SetReference, second: SetReference) -> pd.DataFrame:
+def diff_parameters(space: Workspace, first: SetReference, second: SetReference) -> Records:
     """The values in which two sets differ, NaN where a set has none. `attrs["other"]` names what else differs."""
     one, other = parameter_set(space, first), parameter_set(space, second)
     old, new = parameters(space, one), parameters(space, other)
     table = pd.concat({"first": old["value"], "second": new["value"]}, axis=1)
     table = table.assign(change=table["second"] - table["first"], unit=new["unit"].combine_first(old["unit"]))
-    table = table[table["change"] != 0]
-    rest = {"model": "the model", "groups": "group assignments", "hydrate": "the rules for hydrates"}
-    table.attrs["other"] = [text for key, text in rest.items() if getattr(one, key) != getattr(other, key)]
-    return table
+    return Records.of("parameters", table[table["change"] != 0], other=one.differences(other))
 
 
 def export_parameters(
@@ -62,7 +48,7 @@ def export_parameters(
     format: str | None = None,
     components: Sequence[str] = (),
     T_K: float | None = None,
-) -> str:
+) -> Exported:
     """The set as text, which is also written to `path` if that is given.
 
     `format` is "toml", "json" or "csv", by default the path's suffix; or "teqp" or "thermo", which take
@@ -79,15 +65,14 @@ def export_parameters(
         raise InputError(f"components and a temperature apply only to {' and '.join(LIBRARIES)}. Add --format.")
     if T_K is not None and not 0 < T_K < inf:
         raise InputError(f"{T_K:g} is no temperature. Give it in K.")
+    content = for_library(format, found, components, T_K) if format in LIBRARIES else as_table(found)
     match format:
         case "toml":
             text = as_toml(found)
-        case "json":
-            text = as_json(as_table(found))
         case "csv":
             text = csv_text(parameters(space, found).reset_index())
         case _:
-            text = as_json(for_library(format, found, components, T_K))
+            text = as_json(content)
     if path:
         write_file(path, text, output)
-    return text
+    return Exported.of(text, lambda: json_of(**content))

@@ -7,6 +7,7 @@ from typing import Any
 
 from regress.core.errors import InputError
 from regress.core.files import RECIPE, SET, check_output, write_file
+from regress.core.results import Json, json_of
 from regress.core.toml import validate
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import listing
@@ -19,9 +20,19 @@ from regress.workbench.references import parameter_set
 from regress.workbench.workspace import Workspace
 
 
+class RecipeText(str):
+    """The text of a recipe."""
+
+    file: Path | None = None
+    start_file: Path | None = None  # with the estimates that it starts from, if any were made
+
+    def as_json(self) -> Json:
+        return json_of(text=self, file=self.file, start_file=self.start_file)
+
+
 def init_recipe(
     space: Workspace, /, path: str | Path | None = None, *, params: str = "pr", name: str = "my-fit", **selector: Any
-) -> str:
+) -> RecipeText:
     """A commented recipe for the points that the selector's keys match, also written to `path` if that is new.
 
     What the set lacks for those points is estimated, and written to a new parameter file beside the recipe.
@@ -44,14 +55,16 @@ def init_recipe(
         if all(point.substances.intersection(start.estimated) for point in plan.points):
             raise InputError(advice)
         rest = selector | {"without": [*data.without, *start.estimated]}
-        return f"# {advice}\n{init_recipe(space, path, params=params, name=name, **rest)}"
+        return RecipeText(f"# {advice}\n{init_recipe(space, path, params=params, name=name, **rest)}")
     beside = _free_name(Path(path)) if path and start.estimated else None
     text = template(name, beside.name if beside else reference, selector, plan, start)
     if beside:
         write_file(beside, start_file(reference, parameters, start.parameters), SET)
     if path:
         write_file(path, text, RECIPE)
-    return text
+    recipe = RecipeText(text)
+    recipe.file, recipe.start_file = Path(path) if path else None, beside
+    return recipe
 
 
 def _free_name(recipe: Path) -> Path:

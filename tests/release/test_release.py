@@ -15,6 +15,7 @@ import pytest
 from pypdf import PdfReader
 
 from regress import InputError, Workbench
+from regress.workbench.reports import Demonstration
 from tests.release import observations
 
 HERE = Path(__file__).parent
@@ -99,7 +100,8 @@ def agree(old, new, how, key, stderr):
 @pytest.mark.parametrize(("how", "lines"), [(how, one) for how, all_ in RECORDED["commands"].items() for one in all_])
 def test_a_command_gives_the_released_json_and_exit_status(study, monkeypatch, how, lines):
     if lines == "demo":  # its slow fits are run among the tests of reports; here it prints others
-        monkeypatch.setattr(Workbench, "demo", lambda bench, *_, **__: [bench.stored_fit(id) for id in (4, 1, 5)])
+        fits = Demonstration(map(study.stored_fit, (4, 1, 5)), Path("regress-demo/report.pdf"))
+        monkeypatch.setattr(Workbench, "demo", lambda *_, **__: fits)
     old = RECORDED["commands"][how][lines]
     *_, new = (observations.command(f"{as_released(study, line)} --json") for line in lines.split(" && "))
     assert new["status"] == old["status"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from regress.core.arrays import Array, number_or_none
+from regress.core.results import Json, json_of
 from regress.evaluation.deviations import Evaluation
 
 Matrix = tuple[tuple[float | None, ...], ...]
@@ -26,6 +27,7 @@ class Interval:
 class Spread(Interval):
     stderr: float | None = None
     groups: float | None = None  # how many of the resampled groups bear on the parameter, in effect
+    linear_stderr: float | None = None  # the fit's own
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,17 @@ class Bootstrap:
 
     @property
     def table(self) -> pd.DataFrame:
-        numbers = ["value", "stderr", "low", "high", "groups"]
+        numbers = ["value", "linear_stderr", "stderr", "low", "high", "groups"]
         return pd.DataFrame(self.spreads)[["name", *numbers, "note"]].astype(dict.fromkeys(numbers, float))
 
     @property
     def samples(self) -> pd.DataFrame:
         return pd.DataFrame(list(self.values), columns=[spread.name for spread in self.spreads], dtype=float)
+
+    def as_json(self) -> Json:
+        return json_of(
+            by=self.by, samples=len(self.values), seed=self.seed, parameters=self.table, warnings=self.warnings
+        )
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,9 @@ class Profile:
     def curves(self) -> pd.DataFrame:
         """The `rise` of the objective with a parameter held at `value`. It is 1 at the ends of the interval."""
         return pd.DataFrame(list(self.points), columns=["name", "value", "rise"])
+
+    def as_json(self) -> Json:
+        return json_of(parameters=self.table, curves=self.curves, warnings=self.warnings)
 
 
 @dataclass(frozen=True)
@@ -78,6 +88,15 @@ class Influence:
             table.loc[group, name] = float("inf")
         return table
 
+    @property
+    def rows(self) -> pd.DataFrame:
+        """The same, with a row for each parameter and group. `sole` marks where it would be lost."""
+        rows = self.table.reset_index().melt(self.by, var_name="name", value_name="in_errors")
+        return rows.assign(sole=rows["in_errors"] == float("inf"))[["name", self.by, "in_errors", "sole"]]
+
+    def as_json(self) -> Json:
+        return json_of(by=self.by, rows=self.rows)
+
 
 @dataclass(frozen=True, eq=False)
 class Validation:
@@ -90,6 +109,10 @@ class Validation:
         """The deviation table of the held-out points, with the fit's own failures and means beside it."""
         own = self.fitted.table(by)[["failures", "mean_absolute", "median_absolute"]]
         return self.held_out.table(by).join(own.add_prefix("fitted_"))
+
+    def as_json(self, by: Sequence[str] = ("system",)) -> Json:
+        counts = {"points": len(self.held_out.points), "failed_points": self.held_out.failed_points}
+        return json_of(method=self.method, **counts, rows=self.table(by), totals=self.table(), warnings=self.warnings)
 
 
 @dataclass(frozen=True)
