@@ -13,7 +13,7 @@ from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import conditions, turning_point
 from regress.equilibrium.status import Status
-from regress.models.eos.helmholtz import Helmholtz
+from regress.models.eos.equation import EquationOfState
 from regress.models.fluid import LIQUID, VAPOR, Fluid, Phase
 from regress.models.model_set import ModelSet
 
@@ -49,7 +49,7 @@ class Saturation(Calculation):
                 outputs |= {f"v_{name}": phase.volume, f"rho_{name}": 1 / phase.volume}
         if self.wanted & ENTHALPIES:
             fluid = model.fluid([self.component])
-            if not isinstance(fluid, Helmholtz):
+            if not isinstance(fluid, EquationOfState):
                 raise Unsupported(f"{model.parameters.name} gives no enthalpies")
             liquid, vapor = (fluid.enthalpy(T, P, _pure(T), root) for root in (LIQUID, VAPOR))
             outputs |= {"h_liquid": liquid, "h_vapor": vapor, "h_vaporization": vapor - liquid}

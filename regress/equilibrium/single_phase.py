@@ -11,7 +11,7 @@ from regress.equilibrium.calculation import Arrays, Calculation, State
 from regress.equilibrium.newton import quiet
 from regress.equilibrium.phases import root_of
 from regress.equilibrium.status import Status
-from regress.models.eos.helmholtz import Helmholtz
+from regress.models.eos.equation import EquationOfState
 from regress.models.model_set import ModelSet
 
 
@@ -50,8 +50,8 @@ class SinglePhase(Calculation):
     def share_of_step(self, unknowns: Array, step: Array, rows: Array) -> Array:
         return np.ones(len(rows))
 
-    def _fluid(self, model: ModelSet) -> Helmholtz:
+    def _fluid(self, model: ModelSet) -> EquationOfState:
         fluid = model.fluid([self.component])
-        if not isinstance(fluid, Helmholtz):
+        if not isinstance(fluid, EquationOfState):
             raise Unsupported(f"{model.parameters.name} is not an equation of state, and gives no density or enthalpy")
         return fluid

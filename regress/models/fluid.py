@@ -30,8 +30,8 @@ class Phase(NamedTuple):
 class Fluid(ABC):
     """A model of some components. T is in K, P in Pa, and x is (component, ...) in mole fractions."""
 
-    name: ClassVar[str]
     symbols: ClassVar[Mapping[str, Symbol]]
+    parts: ClassVar[Mapping[str, str]] = {}  # what it is composed of, unless a set says otherwise
     advice: ClassVar[Advice] = Advice()
     has_aqueous_terms = False  # if so, the Gibbs energy jumps where a liquid turns aqueous
 

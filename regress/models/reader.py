@@ -1,6 +1,6 @@
 """How a model reads its parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 
@@ -29,6 +29,14 @@ class ParameterReader:
     def __contains__(self, name: Name) -> bool:
         return name in self._trial or name in self.parameters.numbers
 
+    def has_only(self, present: Set[Name], absent: Set[Name]) -> bool:
+        trial, numbers = self._trial.keys(), self.parameters.numbers.keys()
+        return present - trial <= numbers and numbers.isdisjoint(absent) and trial.isdisjoint(absent)
+
+    def peek(self, name: Name) -> float | None:
+        """A value, with no record of its reading."""
+        return self._trial.get(name, self.parameters.numbers.get(name))
+
     def scalar(self, symbol: str, *subjects: str, default: float | None = None) -> Array:
         scalar: Array = self.gather([Name.of(symbol, *subjects)], default)[0]
         return scalar
@@ -36,9 +44,10 @@ class ParameterReader:
     def vector(self, symbol: str, subjects: Sequence[str], default: float | None = None) -> Array:
         return self.gather([Name(symbol, (subject,)) for subject in subjects], default)
 
-    def gather(self, names: Sequence[Name | None], default: float | None = None) -> Array:
-        """One row for each name. None stands for the default itself."""
-        numbers = [default if name is None else self._number(name, default) for name in names]
+    def gather(self, names: Sequence[Name | None], default: float | Sequence[float | None] | None = None) -> Array:
+        """One row for each name, with one default for all or one for each. None stands for the default itself."""
+        defaults = default if isinstance(default, Sequence) else [default] * len(names)
+        numbers = [one if name is None else self._number(name, one) for name, one in zip(names, defaults, strict=True)]
         column = np.array(numbers, float).reshape(-1, 1, 1)
         if self._directions.keys().isdisjoint(names):
             return column
@@ -50,8 +59,7 @@ class ParameterReader:
 
     def _number(self, name: Name, default: float | None) -> float:
         self.used.add(name)
-        number = self._trial.get(name, self.parameters.numbers.get(name))
-        if number is not None:
+        if (number := self.peek(name)) is not None:
             return number
         if default is None:
             raise Unsupported(f"{self.parameters.name} has no {name}")

@@ -18,6 +18,7 @@ FLUIDS = {
     "srk": "eos.cubic:Soave",
     "pr": "eos.cubic:PengRobinson",
     "pfgc": "eos.pfgc:PFGC",
+    "pcsaft": "eos.pcsaft:PCSAFT",
 }
 # The `water` of its hydrates
 SOLUTIONS = {

@@ -22,10 +22,11 @@ def solved(calculation, name):
 
 def critical_temperature(fluid):
     """The hottest isotherm of a scan along which the pressure ever falls."""
-    low, high, u = 180.0, 1000.0, np.linspace(0.05, 0.8, 3000)[:, None]
+    low, high, y = 180.0, 1000.0, np.geomspace(0.05, 2, 3000)
     for _ in range(3):
         T = np.linspace(low, high, 60)
-        falls = (np.diff(fluid.isotherm(T[None], np.ones((1, 1, 60))).pressure(u), axis=0) < 0).any(0)
+        pressure = fluid.isotherm(np.tile(T, len(y))[None], np.ones((1, 1, 1)), y.repeat(60)[None]).pressure
+        falls = (np.diff(pressure.reshape(len(y), 60), axis=0) < 0).any(0)
         low, high = T[falls].max(), T[~falls].min()
     return low
 

@@ -34,34 +34,10 @@ EXTENSIONS = {
 EXTENDED = parse_set({"base": "cpa", "values": EXTENSIONS}, "extended", built_in_set)
 T = np.array([[260.0, 330.0, 450.0]])
 X = np.array([[0.7, 0.1, 0.3], [0.2, 0.1, 0.1], [0.05, 0.2, 0.1], [0.03, 0.5, 0.1], [0.02, 0.1, 0.4]])[:, None]
-VOLUME = np.array([[2.6e-5, 8e-5, 1e-3]])
-
-
-def at_volume(fluid, T, moles, volume):
-    """The isotherm and the η of these moles in this volume."""
-    isotherm = fluid.isotherm(T, moles / moles.sum(0))
-    return isotherm, 1 / (volume / moles.sum(0) / isotherm.b + isotherm.shift)
-
-
-def total_helmholtz(fluid, T, moles, volume):
-    isotherm, eta = at_volume(fluid, T, moles, volume)
-    return moles.sum(0) * isotherm.helmholtz(eta)
 
 
 def central(function, step=1e-6):
     return (function(step) - function(-step)) / (2 * step)
-
-
-def test_pressure_potentials_and_energy_are_derivatives_of_the_helmholtz_energy():
-    fluid = ModelSet(EXTENDED).fluid(MIXTURE)
-    isotherm, eta = at_volume(fluid, T, X, VOLUME)
-    Z = 1 - central(lambda h: total_helmholtz(fluid, T, X, VOLUME * (1 + h)))
-    assert isotherm.pressure(eta) / isotherm.packing(eta) == pytest.approx(Z, abs=1e-7)
-    assert isotherm.energy(eta) == pytest.approx(-central(lambda h: total_helmholtz(fluid, T * (1 + h), X, VOLUME)))
-    for unit, potential in zip(np.eye(5)[:, :, None, None], isotherm.potentials(eta), strict=True):
-        expected = central(lambda h, unit=unit: total_helmholtz(fluid, T, X + h * unit, VOLUME))
-        assert potential == pytest.approx(expected, abs=1e-6)
-    assert isotherm.slope(eta) == pytest.approx(central(lambda h: isotherm.pressure(eta + h), 1e-7), rel=1e-6)
 
 
 @pytest.mark.parametrize("text", [*EXTENSIONS, "a0[water]", "b[methanol]", "beta_AB[water]", "Pc[benzene]"])
@@ -122,9 +98,8 @@ def test_the_roots_are_the_outermost_of_a_scan_and_the_stable_one_has_the_least_
     fluid, P = ModelSet(EXTENDED).fluid(MIXTURE), np.geomspace(1e-2, 1e9, 45)
     grid = np.concatenate([np.geomspace(1e-14, 0.01, 1500), np.linspace(0.01, 0.999, 3000)])
     for x in X[:, 0].T:
-        line = fluid.isotherm(np.full((1, len(grid)), T), np.tile(x[:, None, None], len(grid)))
-        above = value(line.pressure(grid[None]) * R * T / line.b)[:, None] > P
-        volumes = value(line.b / line.packing(grid[None]))
+        line = fluid.isotherm(np.array([[T]]), x[:, None, None], (grid / (1 - grid))[None])
+        above, volumes = value(line.pressure)[:, None] > P, value(line.volume)
         vapor, liquid, stable = (
             fluid.phase(0 * P + T, P, np.tile(x[:, None], len(P)), root) for root in (VAPOR, LIQUID, STABLE)
         )

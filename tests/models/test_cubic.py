@@ -4,7 +4,8 @@ import teqp
 
 from regress.core.parameters import Name
 from regress.equilibrium.saturation import Saturation
-from regress.models.eos.cubic import PengRobinson, Soave, critical_point
+from regress.models.eos.cubic import PengRobinson, Soave
+from regress.models.eos.cubic_roots import critical_point
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set
 

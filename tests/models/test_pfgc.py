@@ -35,8 +35,8 @@ def test_the_helmholtz_energy_is_that_of_the_thesis():
         attraction = sum(psi[n] * math.exp(-number("kij", k, n) * (E[k] + E[n]) / (2 * 1.8 * T)) for n in psi)
         expected -= 12 * b * psi[k] * math.log(1 - eta + eta * attraction)
 
-    isotherm = ModelSet(MAJEED).fluid([*x]).isotherm(np.array([[T]]), np.reshape([*x.values()], (3, 1, 1)))
-    assert isotherm.helmholtz(np.array([[-math.log(1 - eta)]])).item() == pytest.approx(expected, rel=1e-12)
+    state = np.array([[T]]), np.reshape([*x.values()], (3, 1, 1)), eta / (1 - eta)
+    assert ModelSet(MAJEED).fluid([*x]).isotherm(*state).helmholtz.item() == pytest.approx(expected, rel=1e-12)
 
 
 # The thesis's range in °F, and the mean error in % that a separate implementation found at 15 points within it.

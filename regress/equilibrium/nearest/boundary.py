@@ -12,7 +12,7 @@ from regress.equilibrium.nearest.closest import Candidates
 from regress.equilibrium.nearest.incipient import Incipient
 from regress.equilibrium.nearest.refused import Phases, Refused, started
 from regress.equilibrium.phases import conditions
-from regress.models.eos.helmholtz import Helmholtz
+from regress.models.eos.equation import EquationOfState
 from regress.models.fluid import STABLE, Root
 from regress.models.model_set import ModelSet
 
@@ -82,7 +82,7 @@ def _exchanged(own: Boundary, model: ModelSet, phases: Phases, roots: tuple[Root
     z, w = exp(ln_z), exp(ln_w)
     feed, other = fluid.pair(T, P, (z, w), roots)
     right = own.is_right_way(fluid, value(z), value(w), feed.packing / other.packing)
-    if right.all() or not isinstance(fluid, Helmholtz):
+    if right.all() or not isinstance(fluid, EquationOfState):
         return np.zeros((1, 1))
-    ratio = fluid.isotherm(T, z).b * other.volume / (fluid.isotherm(T, w).b * feed.volume)
+    ratio = fluid.covolumes(T, z) * other.volume / (fluid.covolumes(T, w) * feed.volume)
     return np.where(right, 0, log(ratio) / _SEPARATION)

@@ -17,14 +17,15 @@ from regress.core.units import ATMOSPHERE, ICE_POINT, R
 from regress.derivatives.step import dot, exp, log, sqrt, value
 from regress.models.activity import uniquac
 from regress.models.advice import Advice
-from regress.models.eos.cubic import Soave, critical_point, cubic_roots
+from regress.models.eos.cubic_roots import critical_point, cubic_roots
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
-from regress.models.hydrate.cages import Ice
+from regress.models.hydrate.ice import Ice
 from regress.models.reader import ParameterReader
+from regress.models.usual import usual_symbols
 
 _ONE, _PAIR = ("component",), ("component", "component")
 _SYMBOLS = {
-    **{symbol: Soave.symbols[symbol] for symbol in ("Tc", "Pc", "omega", "kij")},
+    **usual_symbols("Tc", "Pc", "omega", "kij"),
     "a0": Symbol("non-polar attraction of a polar gas", "1e7 bar cm⁶ K^0.5/mol²", _ONE, 0.01, 1e3),
     "a1": Symbol("polar attraction, over T³", "1e14 bar cm⁶ K^3.5/mol²", _ONE, 1e-6, 1e4),
     "lnf": Symbol("ln f/MPa of the pure liquid (ice, for water), 273.15 K, zero P", "", _ONE, -40.0, 5.0, scale=0.1),
@@ -49,7 +50,6 @@ _LEAST_SOLVENT = 0.02
 class Anderson(Fluid):
     """A component with a UNIQUAC volume `r` is condensable. The others dissolve by Henry's law."""
 
-    name = "anderson"
     symbols: ClassVar[Mapping[str, Symbol]] = _SYMBOLS
     advice = Advice(
         pure=("lnf", "lnf_T", "lnf_lnT", "v_liquid", "expansivity"),
@@ -107,7 +107,8 @@ class PolarGas:
         cross = (dot(x[:, None], self.a0) + self.sqrt_a1 * (dot(x, self.sqrt_a1) / T**3)) / (b * R * T * sqrt(T))
         q, B = dot(x, cross), P * b / (R * T)
         real_q, real_B = np.ascontiguousarray(value(q)), np.ascontiguousarray(value(B))
-        packing = eta = cubic_roots(real_B, real_q, 1.0, 0.0, np.full(len(real_B), VAPOR, np.int64))
+        y = cubic_roots(real_B, real_q, np.ones_like(real_B), np.zeros_like(real_B), np.full(len(real_B), VAPOR))
+        packing = eta = y / (1 + y)
         # The root converged in floats; one Newton step gives it its derivatives.
         slope = 1 / (1 - eta) ** 2 - real_q * eta * (2 + eta) / (1 + eta) ** 2
         gap = B - eta / (1 - eta) + q * eta**2 / (1 + eta)

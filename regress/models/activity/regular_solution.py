@@ -10,32 +10,30 @@ The thesis only draws the ideal K. Here the fugacity of the pure liquid, real or
 """
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import CALORIE, R
-from regress.derivatives.step import dot, log, value
+from regress.models.activity.model import ActivityModel
 from regress.models.advice import Advice
 from regress.models.eos.cubic import RedlichKwong
-from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
+from regress.models.fluid import VAPOR, Phase
 from regress.models.reader import ParameterReader
+from regress.models.usual import ONE, usual_symbols
 
-_ONE = ("component",)
 
-
-class RegularSolution(Fluid):
-    name = "regular-solution"
+class RegularSolution(ActivityModel):
     symbols: ClassVar[Mapping[str, Symbol]] = {
-        **{symbol: RedlichKwong.symbols[symbol] for symbol in ("Tc", "Pc", "kij")},
-        "delta": Symbol("solubility parameter", "(cal/cm³)^0.5", _ONE, 2.0, 15.0, scale=0.3),
-        "watson": Symbol("Watson's expansion factor", "cm³/mol", _ONE, 1.0, 100.0),
+        **usual_symbols("Tc", "Pc", "kij"),
+        "delta": Symbol("solubility parameter", "(cal/cm³)^0.5", ONE, 2.0, 15.0, scale=0.3),
+        "watson": Symbol("Watson's expansion factor", "cm³/mol", ONE, 1.0, 100.0),
         "gamma_exponent": Symbol("exponent on the activity coefficients", "", (), 0.0, 3.0, scale=0.1, default=1.0),
-        "f0": Symbol("ln(f/Pc) of the pure liquid at Tc and zero P", "", _ONE, -10.0, 10.0, scale=0.1),
-        "f1": Symbol("its term in 1 − Tc/T", "", _ONE, -50.0, 50.0, scale=0.3),
-        "f2": Symbol("its term in (1 − Tc/T)² T/Tc", "", _ONE, -50.0, 50.0, scale=0.3),
+        "f0": Symbol("ln(f/Pc) of the pure liquid at Tc and zero P", "", ONE, -10.0, 10.0, scale=0.1),
+        "f1": Symbol("its term in 1 − Tc/T", "", ONE, -50.0, 50.0, scale=0.3),
+        "f2": Symbol("its term in (1 − Tc/T)² T/Tc", "", ONE, -50.0, 50.0, scale=0.3),
     }
     advice = Advice(
         pure=("f0", "f1", "f2", "watson"),
@@ -46,44 +44,31 @@ class RegularSolution(Fluid):
     )
 
     def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
-        super().__init__(values, components)
         self.gas = RedlichKwong(values, components)
-        self.Tc, self.Pc = self.gas.Tc, values.vector("Pc", components) * 1e6
-        self.delta, self.watson = values.vector("delta", components), values.vector("watson", components)
-        self.exponent = values.scalar("gamma_exponent", default=1.0)
-        self.f0, self.f1, self.f2 = (values.vector(symbol, components) for symbol in ("f0", "f1", "f2"))
+        super().__init__(values, components)
 
     @classmethod
     def borrows(cls, parameters: ParameterSet, component: str) -> bool:
         return any(Name(symbol, (component,)) not in parameters.values for symbol in cls.advice.borrowed)
 
-    def volumes(self, T: Array) -> Array:
-        """Of the pure liquids, in cm³/mol."""
-        volumes: Array = self.watson * (5.7 + 3.0 * T / self.Tc)
-        return volumes
+    def g_E(self, T: Any, x: Any) -> Any:
+        p, shares = self.p, x * self.volumes(T) * 1e6
+        return p.gamma_exponent * (shares @ (p.delta - shares @ p.delta / shares.sum()) ** 2) * CALORIE / (R * T)
 
-    def ln_gamma(self, T: Array, x: Array, volumes: Array) -> Array:
-        mean = dot(x * volumes, self.delta) / dot(x, volumes)
-        ln_gamma: Array = self.exponent * volumes * (self.delta - mean) ** 2 * (CALORIE / (R * T))
-        return ln_gamma
+    def ln_pure(self, T: Any, P: Any) -> Any:
+        p, Tr, squeezed = self.p, T / self.p.Tc, self.volumes(T) * P / (R * T)
+        return np.log(p.Pc * 1e6) + p.f0 + (1 - 1 / Tr) * (p.f1 + p.f2 * (Tr - 1)) + squeezed
+
+    def volumes(self, T: Any) -> Any:
+        return self.p.watson * watson_factor(T / self.p.Tc) * 1e-6
 
     def crossover(self, T: Array, x: Array) -> Array:
         return self.gas.crossover(T, x)
 
-    def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
+    def _vapor(self, T: Array, P: Array, x: Array) -> Phase:
         """Where Redlich-Kwong has only a liquid root there is no vapor: the regular solution is the one phase."""
-        gas, liquid = self.gas.phase(T, P, x, VAPOR), self._liquid(T, P, x)
-        lower = dot(value(x), value(liquid.ln_phi) - value(gas.ln_phi)) < 0
-        chosen = gas.liquid | (root == LIQUID) | ((root == STABLE) & lower)
-        # Solvers ask for a dense phase again as LIQUID, so a compressed gas must not be called dense.
-        return Phase(*(np.where(chosen, a, b) for a, b in zip(liquid, gas._replace(dense=gas.liquid), strict=True)))
+        return self.gas.phase(T, P, x, VAPOR)
 
-    def _liquid(self, T: Array, P: Array, x: Array) -> Phase:
-        volumes, Tr = self.volumes(T), T / self.Tc
-        unpressed = self.f0 + (1 - 1 / Tr) * (self.f1 + self.f2 * (Tr - 1))
-        ln_pure = unpressed + log(self.Pc / P) + volumes * (1e-6 * P / (R * T))
-        coldness = value(dot(x, self.Tc) / T)
-        # Any liquid is packed closer than any gas.
-        return Phase(
-            ln_pure + self.ln_gamma(T, x, volumes), dot(x, volumes) * 1e-6, 1 + coldness, coldness > 0, coldness > 1
-        )
+
+def watson_factor(Tr: Any) -> Any:
+    return 5.7 + 3.0 * Tr

@@ -1,38 +1,29 @@
 """UNIQUAC (Abrams and Prausnitz 1975), with energies linear in T: τ_ij = exp(−(U0_ij + U1_ij T)/T)."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
-from regress.core.arrays import Array
-from regress.core.parameters import Name, Symbol
-from regress.derivatives.step import dot, exp, log
-from regress.models.reader import ParameterReader
+import numpy as np
 
-_PAIR = ("component", "component")
+from regress.core.parameters import Symbol
+from regress.models.activity.model import ActivityModel
+from regress.models.usual import ONE, PAIR
+
 _HALF_COORDINATION = 5
 
 SYMBOLS = {
-    "r": Symbol("UNIQUAC volume", "", ("component",), 0.1, 100.0, scale=0.1),
-    "q": Symbol("UNIQUAC area", "", ("component",), 0.1, 100.0, scale=0.1),
-    "U0": Symbol("UNIQUAC energy ΔU/R: the constant", "K", _PAIR, -2e4, 2e4, scale=100.0, default=0.0, ordered=True),
-    "U1": Symbol("UNIQUAC energy ΔU/R: the slope in T", "", _PAIR, -50.0, 50.0, scale=0.3, default=0.0, ordered=True),
+    "r": Symbol("UNIQUAC volume", "", ONE, 0.1, 100.0, scale=0.1),
+    "q": Symbol("UNIQUAC area", "", ONE, 0.1, 100.0, scale=0.1),
+    "U0": Symbol("UNIQUAC energy ΔU/R: the constant", "K", PAIR, -2e4, 2e4, scale=100.0, default=0.0, ordered=True),
+    "U1": Symbol("UNIQUAC energy ΔU/R: the slope in T", "", PAIR, -50.0, 50.0, scale=0.3, default=0.0, ordered=True),
 }
 
 
-class Uniquac:
-    def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
-        self.r, self.q = values.vector("r", components), values.vector("q", components)
-        pairs, shape = list(product(components, repeat=2)), (len(components), len(components), -1, 1)
-        constants = [Name("U0", (i, j)) if i != j else None for i, j in pairs]
-        # Most pairs have no slope by design, which is no default to report.
-        slopes = [name if (name := Name("U1", pair)) in values else None for pair in pairs]
-        self.U0, self.U1 = (values.gather(names, 0.0).reshape(shape) for names in (constants, slopes))
+class Uniquac(ActivityModel):
+    symbols: ClassVar[Mapping[str, Symbol]] = {**ActivityModel.symbols, **SYMBOLS}
 
-    def ln_gamma(self, T: Array, x: Array) -> Array:
-        volume, area = self.r / dot(x, self.r), self.q / dot(x, self.q)  # Φ/x and θ/x
-        theta, tau = x * area, exp(-self.U0 / T - self.U1)
-        around = dot(theta[:, None], tau)  # Σ_j θ_j τ_ji
-        shape = volume / area
-        combinatorial = 1 - volume + log(volume) - _HALF_COORDINATION * self.q * (1 - shape + log(shape))
-        ln_gamma: Array = combinatorial + self.q * (1 - log(around) - (tau * (theta / around)).sum(1))
-        return ln_gamma
+    def g_E(self, T: Any, x: Any) -> Any:
+        r, q, tau = self.p.r, self.p.q, np.exp(-self.p.U0 / T - self.p.optional("U1"))
+        volume, area = r / (x @ r), q / (x @ q)  # Φ/x and θ/x
+        combinatorial = x @ np.log(volume) + _HALF_COORDINATION * (x * q) @ np.log(area / volume)
+        return combinatorial - (x * q) @ np.log((x * area) @ tau)

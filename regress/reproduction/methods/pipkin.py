@@ -11,9 +11,10 @@ from regress.core.content import REPORTS
 from regress.core.parameters import Name
 from regress.core.units import PSI, UNITS
 from regress.derivatives.step import value
-from regress.models.activity.regular_solution import RegularSolution
+from regress.models.activity.regular_solution import RegularSolution, watson_factor
 from regress.models.fluid import VAPOR
 from regress.models.model_set import ModelSet
+from regress.models.reader import ParameterReader
 from regress.reproduction.methods import Answer, Context, mean_absolute
 
 FOLDER = REPORTS / "pipkin-1961"
@@ -138,12 +139,14 @@ def _coefficients(model: ModelSet, states: pd.DataFrame) -> pd.DataFrame:
 
 
 def _binary(model: ModelSet, states: pd.DataFrame, volumes: Sequence[float] | None = None) -> Mapping[str, Array]:
-    fluid = RegularSolution(model.values, list(states.iloc[0][["component_1", "component_2"]]))
+    pair = list(states.iloc[0][["component_1", "component_2"]])
     T_F, psia, x1, y1 = states[["T_F", "P_psia", "x1", "y1"]].to_numpy(float).T
     T, P = UNITS["temperature"]["F"].to_si(T_F), psia * PSI
     x, y, pure = (np.stack([z, 1 - z]) for z in (x1, y1, np.ones(len(T))))
-    V = fluid.volumes(T[None]) if volumes is None else np.reshape(volumes, (2, 1, 1))
-    gamma = np.exp(value(fluid.ln_gamma(T[None], x[:, None], V)))
+    given = zip(pair, volumes or (), model.values.vector("Tc", pair).flat, strict=False)  # at one temperature
+    own = {Name("watson", (name,)): volume / watson_factor(T[0] / Tc) for name, volume, Tc in given}
+    fluid = RegularSolution(ParameterReader(model.parameters, own), pair)
+    gamma = np.exp(value(fluid.ln_gamma(T[None], x[:, None])))
     phi, phi_pure = (np.exp(fluid.gas.phase(T, P, z, VAPOR).ln_phi) for z in (y, pure))
     return {
         "gamma_1": gamma[0],

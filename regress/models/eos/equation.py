@@ -1,0 +1,159 @@
+"""An equation of state is its symbols and a_res(T, V, n). Its pressure, fugacities and enthalpy are derived here."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from regress.core.arrays import Array
+from regress.core.errors import InputError
+from regress.core.units import R
+from regress.derivatives.gradient import gradient
+from regress.derivatives.poles import last_pole
+from regress.derivatives.step import dot, value
+from regress.models.eos.density import DensitySolver, Point
+from regress.models.fluid import LIQUID, STABLE, VAPOR, Phase, Root
+from regress.models.reader import ParameterReader
+from regress.models.traced import Derivation, TracedFluid, Traces, Variables
+
+
+class Isotherm(NamedTuple):
+    """At a given density."""
+
+    pressure: Array
+    volume: Array
+    enthalpy: Array  # the departure from the ideal gas, J/mol
+    helmholtz: Array  # a_res/RT
+    steepness: Array  # the slope of Pb/RT in η, over η: least near the critical density, and negative in a loop
+
+
+class EquationOfState(TracedFluid):
+    """A subclass gives `symbols` and `a_res`, in which `self.p` holds the parameters."""
+
+    density: ClassVar[DensitySolver] = DensitySolver()
+
+    def __init_subclass__(cls) -> None:
+        if "a_res" in vars(cls) and "density" not in vars(cls):  # a closed form holds for its own equation alone
+            cls.density = EquationOfState.density
+
+    def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
+        super().__init__(values, components)
+        self.has_aqueous_terms = self.traces(EquationOfState._for_phases).asked_aqueous
+        if self.has_aqueous_terms:
+            self.traces(EquationOfState._for_phases, aqueous=True)
+
+    @abstractmethod
+    def a_res(self, T: Any, V: Any, n: Any) -> Any:
+        """A_res/RT of the amounts n (mol) in the volume V (m³) at T (K)."""
+
+    def covolume(self, T: Any, n: Any) -> Any:
+        """The least volume that the amounts can have. By default, that at which a_res has its pole."""
+        V = T.graph.variable()
+        if (pole := last_pole(T.graph.node(self.a_res(T, V, n)), V)) is None:
+            raise InputError(
+                "a_res has no factor such as V − b or 1 − η that ends it at a least volume. "
+                "Add covolume(self, T, n), which gives a volume in m³ that is less than any liquid's."
+            )
+        return pole
+
+    def translation(self, T: Any, n: Any) -> Any:
+        """What is taken off the volume of a_res, in m³. It changes no equilibrium between fluids."""
+        return 0.0
+
+    def enthalpy(self, T: Array, P: Array, x: Array, root: Root = STABLE) -> Array:
+        """The departure from the ideal gas, in J/mol. Arrays end in (direction, point)."""
+        return self._state(T, P, x, root, EquationOfState._for_enthalpy)[1]
+
+    def covolumes(self, T: Array, x: Array) -> Array:
+        (_, _, tape), fixed, _ = self.traces(EquationOfState._for_phases)
+        return np.asarray(tape.run(Variables(1.0, T, 1.0, x).packed(), fixed)[0])
+
+    def isotherm(self, T: Array, x: Array, y: Array, aqueous: bool = False) -> Isotherm:
+        """At y = b/(v − b), with the volume as it is before a translation."""
+        (tape,), fixed, _ = self.traces(EquationOfState._for_isotherm, aqueous)
+        return Isotherm(*tape.run(Variables(y, T, 1.0, x).packed(), fixed))
+
+    def divide(self, T: Array, x: Array) -> Array:
+        """The y that divides the gas-like branch from the dense one. Arrays are plain, with x as (component, point)."""
+        (_, tape, _), fixed, _ = self.traces(EquationOfState._for_phases)
+        return self.density.divide(tape, Variables(1.0, T[None], 1.0, x[:, None]).packed(), fixed)
+
+    def crossover(self, T: Array, x: Array) -> Array:
+        (tape, _, _), fixed, _ = self.traces(EquationOfState._for_phases)
+        state = Variables(self.divide(T, x)[None], T[None], 0.0, x[:, None]).packed()
+        return np.asarray(np.fmax(tape.run(state, fixed, stepped=False)[0, 0], 1e3))
+
+    def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
+        return self._state(T, P, x, root, None)[0]
+
+    def _state(self, T: Array, P: Array, x: Array, root: Root, extra: Derivation | None) -> tuple[Phase, Array]:
+        """The aqueous coefficients hold for a dense phase that is more than half water, alcohol and glycol."""
+        state = Variables(1.0, T, P, x).packed()
+        if not self.has_aqueous_terms or not (polar := value(x)[self.polarity > 0].sum(0) > 0.5).any():
+            return self._solve(state, root, False, extra)
+        wet, of_wet = self._solve(state, LIQUID, True, extra)
+        if (polar & wet.dense & (root == LIQUID)).all():
+            return wet, of_wet
+        dry, of_dry = self._solve(state, np.where(polar, VAPOR, root), False, extra)
+        lower = dot(value(x), value(wet.ln_phi) - value(dry.ln_phi)) < 0
+        aqueous = polar & wet.dense & (dry.dense | (root == LIQUID) | ((root == STABLE) & lower))
+        phase = Phase(*(np.where(aqueous, a, b) for a, b in zip(wet, dry, strict=True)))
+        return phase, np.where(aqueous, of_wet, of_dry)
+
+    def _solve(self, state: Array, root: Root, aqueous: bool, extra: Derivation | None) -> tuple[Phase, Array]:
+        (tape, for_roots, _), fixed, _ = self.traces(EquationOfState._for_phases, aqueous)
+        state[0], dense, looped = self.density.roots(for_roots, state, fixed, np.zeros(state.shape[2], np.int64) + root)
+        found = tape.run(state, fixed, implicit=True)
+        phase = Phase(found[3:], found[1], value(found[2]), dense, dense & looped)
+        if not extra:
+            return phase, phase.volume
+        (tape,), fixed, _ = self.traces(extra, aqueous)
+        return phase, tape.run(state, fixed, implicit=True)[1]
+
+    def _verify(self, derivation: Derivation, traces: Traces) -> None:
+        if derivation is EquationOfState._for_phases:
+            T, n = np.full((1, 3), 400.0), np.outer(np.arange(1, len(self.components) + 1), [1.0, 2.0, 1.0])[:, None]
+            state = Variables(np.array([[0.1, 0.1, 1e-13]]), T, 1.0, n).packed()
+            gap, volume, _, *ln_phi = traces.tapes[0].run(state, traces.fixed, stepped=False)[:, 0]
+            potentials = ln_phi + np.log(volume / (R * T[0]))
+            if np.abs(potentials[:, 1] - potentials[:, 0]).max() > 1e-8 or abs(gap[1] - gap[0]) > 1e-8 * abs(gap[0]):
+                raise InputError("a_res must double when V and n do. Give A_res/RT of all the amounts, not of a mole.")
+            if np.abs(potentials[:, 2]).max() > 1e-3:
+                raise InputError("a_res must vanish as V grows. Give A_res/RT, without the ideal gas's part.")
+
+    def _for_phases(self, given: Variables) -> Sequence[Sequence[Any]]:
+        at = _Derived(self, given, given.n)
+        ln_Z = np.log(given.P * at.volume / (R * given.T))
+        phase = [at.pressure - given.P, at.volume, at.point.b / at.V, *(slope - ln_Z for slope in at.slopes)]
+        return phase, self.density.trace(self, at.point), [at.point.b]
+
+    def _for_enthalpy(self, given: Variables) -> Sequence[Sequence[Any]]:
+        at = _Derived(self, given, [given.T])
+        return [[at.pressure - given.P, at.enthalpy(given.P)]]
+
+    def _for_isotherm(self, given: Variables) -> Sequence[Sequence[Any]]:
+        at = _Derived(self, given, [given.T])
+        return [Isotherm(at.pressure, at.volume, at.enthalpy(at.pressure), at.a / at.N, at.point.steepness())]
+
+
+class _Derived:
+    """The slopes of a_res in V, and at fixed V in some variables.
+
+    The trace has the free volume V − b as its own variable, since in a liquid that can lie within rounding of zero.
+    """
+
+    def __init__(self, model: EquationOfState, given: Variables, variables: Sequence[Any]) -> None:
+        y, self.T, P, n = given
+        b, c = model.covolume(self.T, n), model.translation(self.T, n)
+        free, self.N = b / y, n.sum()
+        untranslated, self.V = y.graph.node(model.a_res(self.T, b + free, n)), b + free - c
+        self.a = untranslated if self.V is b + free else untranslated + self.N * np.log(self.V / (b + free))
+        by_V, *others = gradient(self.a, [free, *variables])
+        self.slopes = np.array(others) - by_V * np.array(gradient(b - c, variables))
+        self.volume, self.pressure = self.V / self.N, R * self.T * (self.N / self.V - by_V)
+        per_RT = b / (self.N * R * self.T)
+        self.point = Point(self.T, n, b, y, free, P * per_RT, self.pressure * per_RT, untranslated / self.N)
+
+    def enthalpy(self, P: Any) -> Any:
+        return P * self.volume - R * self.T * (1 + self.T * self.slopes[0] / self.N)

@@ -1,0 +1,46 @@
+"""Alpha functions: a cubic's a(T)/a(Tc), by component. `slope` gives the equation's own m from the acentric factor."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from regress.core.parameters import Symbol
+from regress.derivatives.tracer import if_positive
+from regress.models.parts.part import part
+from regress.models.traced import TracedParameters
+from regress.models.usual import ONE, usual_symbols
+
+Slope = Callable[[Any], Any]
+
+
+@part({})
+def redlich_kwong(p: TracedParameters, Tr: Any, slope: Slope) -> Any:
+    return 1 / np.sqrt(Tr)
+
+
+@part(usual_symbols("omega"))
+def soave(p: TracedParameters, Tr: Any, slope: Slope) -> Any:
+    return (1 + slope(p.omega) * (1 - np.sqrt(Tr))) ** 2
+
+
+@part(
+    usual_symbols("omega")
+    | {
+        "c1": Symbol("term of √α in 1 − √Tr; else from ω", "", ONE, -2.0, 5.0, scale=0.05),
+        "c2": Symbol("its square's term, below Tc", "", ONE, -20.0, 20.0, scale=0.2, default=0.0),
+        "c3": Symbol("its cube's term, below Tc", "", ONE, -50.0, 50.0, scale=0.5, default=0.0),
+        "c2_hot": Symbol("its square's term, above Tc", "", ONE, -5.0, 5.0, scale=0.1, default=0.0),
+    }
+)
+def mathias_copeman(p: TracedParameters, Tr: Any, slope: Slope) -> Any:
+    s = 1 - np.sqrt(Tr)
+    higher = if_positive(s, p.optional("c2") + s * p.optional("c3"), p.optional("c2_hot"))
+    return (1 + s * (first_term(p, slope) + s * higher)) ** 2
+
+
+def first_term(p: TracedParameters, slope: Slope) -> Any:
+    return p.own_or("c1", lambda component: slope(p.one("omega", component)))
+
+
+ALPHAS = {"redlich-kwong": redlich_kwong, "soave": soave, "mathias-copeman": mathias_copeman}

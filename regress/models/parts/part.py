@@ -1,0 +1,15 @@
+"""A piece of a model, which a parameter set may choose by its name."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from regress.core.parameters import Symbol
+
+
+class Part(NamedTuple):
+    symbols: Mapping[str, Symbol]
+    function: Callable[..., Any]
+
+
+def part(symbols: Mapping[str, Symbol]) -> Callable[[Callable[..., Any]], Part]:
+    return lambda function: Part(symbols, function)
