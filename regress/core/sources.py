@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from regress.core.content import DATASETS
 
 SHIPPED = DATASETS / "sources.csv"
+DETAILS = ("doi", "authors", "year", "title", "journal", "volume", "pages")
 
 _DOI = re.compile(r"10\.\d{4,9}/\S+")
 _YEAR = r"(?:1[89]|20)\d\d"

@@ -1,7 +1,7 @@
 """Many points, held in columns."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from hashlib import blake2b
 from typing import Any, overload
@@ -95,11 +95,6 @@ class PointTable(Sequence[Point]):
         numbers = self.numbers[places, : max((form.width for form in forms), default=0)]
         return PointTable(forms, codes, numbers, *(getattr(self, name)[places] for name in _PLAIN))
 
-    def groups(self) -> Iterator[tuple[Array, "PointTable"]]:
-        """The places and the points of each kind, system and set of given keys, in the order of their first points."""
-        for rows in grouped(self.each(lambda f: (f.kind, f.components, f.inhibitors, frozenset(f.keys)))):
-            yield rows, self.take(rows)
-
     def each(self, fact: Callable[[Form], Any], dtype: type = object) -> Array:
         """For each point, a fact about its form, which is worked out once for each form."""
         facts: Array = np.fromiter(map(fact, self.forms), dtype, len(self.forms))[self.form_codes]
@@ -144,11 +139,6 @@ class PointTable(Sequence[Point]):
         filled = np.where(missing, np.maximum(1 - sum(np.where(missing, 0.0, given)), 0.0), given)
         total = sum(filled)
         return np.where(missing.sum(0) > 1, given, filled / np.where(total == 0, np.nan, total))
-
-    def renamed(self, keys: Callable[[str], str]) -> "PointTable":
-        """The same points, with their values and uncertainties under other keys."""
-        forms = (replace(f, keys=tuple(map(keys, f.keys)), uncertain=tuple(map(keys, f.uncertain))) for f in self.forms)
-        return replace(self, forms=tuple(forms), made=np.full(len(self), None))
 
     @cached_property
     def fingerprints(self) -> Array:

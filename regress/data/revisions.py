@@ -37,10 +37,13 @@ def datasets_of(name: str, points: Iterable[Point], tags: Sequence[str]) -> list
 
 
 class Shelf:
-    """The stored datasets, which take in new ones one at a time. The starter data are never changed."""
+    """Stored datasets, which take in new ones one at a time. The starter data are never changed.
 
-    def __init__(self, datasets: Iterable[Dataset]) -> None:
-        self._names: set[str] = set()
+    It needs those that share an origin, a paper or their points with a new one. Of the others it needs the `names`.
+    """
+
+    def __init__(self, datasets: Iterable[Dataset] = (), names: Iterable[str] = ()) -> None:
+        self._names = set(names)
         self._by_size: dict[tuple[str, int], dict[str, Dataset]] = defaultdict(dict)
         self._by_origin: dict[tuple[str, str], dict[str, Dataset]] = defaultdict(dict)
         self._by_source: dict[str, dict[str, Dataset]] = defaultdict(dict)
@@ -52,7 +55,7 @@ class Shelf:
         self._names.add(dataset.name)
         self._contents.pop(dataset.name, None)
         if dataset.origin:
-            self._by_size[dataset.kind, len(_current(dataset))][dataset.name] = dataset
+            self._by_size[dataset.kind, len(current(dataset))][dataset.name] = dataset
             self._by_origin[dataset.kind, dataset.origin][dataset.name] = dataset
             for source in {point.source for point in dataset.points}:
                 self._by_source[source][dataset.name] = dataset
@@ -63,7 +66,7 @@ class Shelf:
         A file that is the whole of a `paper` need share no point with what a file of its name gave of that paper.
         DataFrames without a name are not of one name.
         """
-        content = Counter(point.identity for point in _current(new))
+        content = Counter(point.identity for point in current(new))
         namesakes = list(self._by_origin[new.kind, new.origin].values())
         for old in (*namesakes, *self._by_size[new.kind, content.total()].values()):
             if self._content(old) == content:
@@ -90,25 +93,25 @@ class Shelf:
         for name, dataset in self._by_source[paper].items():
             old = self._by_origin[dataset.kind, dataset.origin][name]
             gone = {
-                id(point): replace(point, excluded=SUPERSEDED)
-                for point in old.points
+                at: replace(point, excluded=SUPERSEDED)
+                for at, point in enumerate(old.points)
                 if point.source == paper
                 and not point.excluded
                 and point.identity not in identities
                 and is_covered(old, point)
             }
-            revised = replace(old, points=tuple(gone.get(id(point), point) for point in old.points))
+            revised = replace(old, points=tuple(gone.get(at, point) for at, point in enumerate(old.points)))
             changes += [Revision(revised, False, superseded=list(gone.values()))] * bool(gone)
         return changes
 
     def _content(self, dataset: Dataset) -> Counter[str]:
         if dataset.name not in self._contents:
             newest = self._by_origin[dataset.kind, dataset.origin][dataset.name]
-            self._contents[dataset.name] = Counter(point.identity for point in _current(newest))
+            self._contents[dataset.name] = Counter(point.identity for point in current(newest))
         return self._contents[dataset.name]
 
 
-def _current(dataset: Dataset) -> list[Point]:
+def current(dataset: Dataset) -> list[Point]:
     return [point for point in dataset.points if point.excluded != SUPERSEDED]
 
 

@@ -1,6 +1,6 @@
 """Which stored points a recipe or a command means."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import cache, cached_property
 from typing import Annotated, Any, get_args
@@ -15,7 +15,7 @@ from regress.core.toml import Schema, as_list
 from regress.core.units import UNITS
 from regress.data.kinds import KINDS
 from regress.data.point_table import PointTable
-from regress.data.points import Basis, Dataset, Form, Point
+from regress.data.points import DIGITS, Basis, Dataset, Form, Point
 
 Criteria = Mapping[str, Any]  # a selector's given keys, with names resolved, in the order in which they are tried
 
@@ -101,7 +101,9 @@ class Selector(Schema):
         return "; ".join(f"{key} = {_shown(entry)}" for key, entry in given.items()) or "all points"
 
     def select(self, holdings: "Holdings", with_excluded: bool = False) -> list[Point]:
-        return list(self.points(holdings, with_excluded))
+        met = vars(holdings).setdefault("_met", {})  # for those who still tell points apart by id()
+        table = self.points(holdings, with_excluded)
+        return [met.setdefault(serial, point) for serial, point in zip(table.serials, table, strict=True)]
 
     def points(self, holdings: "Holdings", with_excluded: bool = False) -> PointTable:
         """The points that match. If there is none, the error names the key that lost the last of them."""
@@ -150,9 +152,9 @@ class Holdings:
     def _points(self) -> PointTable:
         return PointTable.of(point for dataset in self.datasets for point in dataset.points)
 
-    def tags(self) -> dict[str, tuple[str, ...]]:
-        """Of every dataset, by its name."""
-        return {dataset.name: dataset.tags for dataset in self.datasets}
+    def tags(self, names: Collection[str] | None = None) -> dict[str, tuple[str, ...]]:
+        """By name, of every dataset or of some."""
+        return {one.name: one.tags for one in self.datasets if names is None or one.name in names}
 
     def of_forms(self, test: Callable[[Form], bool]) -> PointTable:
         """The points whose kind and system pass a test."""
@@ -195,6 +197,16 @@ class Holdings:
         values = points.get("T") if key == "T_K" else points.get("P") / 1e6
         within: Array = ~((values < wanted[0]) | (values > wanted[1]))  # a point with no P is in every range of it
         return within
+
+
+def around(points: PointTable) -> Criteria:
+    """Criteria that every repeat of one of the points passes, and few others do."""
+    shared = set.intersection(*(set(form.components) for form in points.forms))
+    criteria: dict[str, Any] = {"containing": [{name} for name in shared]} if shared else {}
+    for key, values in (("T_K", points.get("T")), ("P_MPa", points.get("P") / 1e6)):
+        if (values > 0).all():
+            criteria[key] = values.min() * (1 - 2 * 10 ** (1 - DIGITS)), values.max() * (1 + 2 * 10 ** (1 - DIGITS))
+    return criteria
 
 
 def without_repeats(points: Iterable[Point]) -> list[Point]:

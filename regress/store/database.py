@@ -2,24 +2,34 @@
 
 import json
 import os
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path, PurePath
+from tempfile import mkdtemp
 from typing import Any
 from urllib.parse import quote
 from uuid import uuid4
+from weakref import finalize
 
-from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy import Connection as Connection
+from sqlalchemy import Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from regress.core.errors import InputError
 
-VERSION = 1  # of the schema: the revision of the newest migration
+VERSION = 2  # of the schema: the revision of the newest migration
 APPLICATION_ID = int.from_bytes(b"RGRS")  # SQLite keeps it in the file's header
 PATIENCE = 120.0  # seconds to wait for another process's transaction
 
 _HEADER = 100  # bytes
+_FAULTS = (
+    "SELECT 1 FROM pragma_quick_check WHERE quick_check != 'ok'",
+    "SELECT 1 FROM points WHERE notes != '{}' AND NOT json_valid(notes)",
+)
 _NOT_OURS = "is not a regress database. Name another file with --db."
 _DAMAGED = "is damaged, and was left as it is. Restore a copy, or name another file with --db."
 _FAILURES = {
@@ -39,6 +49,7 @@ class Database:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser().absolute()
         self._is_sound = False
+        self._copy: tuple[int, Path] | None = None  # of an old file that cannot be written, and that file's time
 
     @property
     def exists(self) -> bool:
@@ -50,8 +61,7 @@ class Database:
         """A consistent view. A database that did not exist is created only if the block succeeds."""
         with self._explaining():
             if self.exists:
-                self._prepare()
-                with _transaction(self.path, "DEFERRED") as connection:
+                with _transaction(self._readable(), "DEFERRED") as connection:
                     yield connection
             else:
                 with _transaction(self.path, "DEFERRED", mode="memory") as connection:
@@ -66,6 +76,7 @@ class Database:
             self._prepare()
             try:
                 with _transaction(self.path, "IMMEDIATE") as connection:
+                    self._check(connection)
                     yield connection
             except DBAPIError:
                 # On a full disk SQLite leaves the file half written, for its next reader to roll back. A copy that
@@ -75,22 +86,65 @@ class Database:
                     reader.execute("PRAGMA schema_version")
                 raise
 
+    def check(self) -> None:
+        """Refuse a damaged file now, before long work whose result it could not take."""
+        if self.exists:
+            with self.reading() as connection:
+                self._check(connection)
+
+    def _check(self, connection: Connection) -> None:
+        """This reads the whole file, so only a writer does it. A reader finds damage in the pages that it needs."""
+        if not self._is_sound and any(connection.exec_driver_sql(query).first() for query in _FAULTS):
+            raise self._refusal(_DAMAGED)
+        self._is_sound = True
+
+    def _readable(self) -> Path:
+        """The file at this release's schema. An old one that cannot be written is migrated in a temporary copy."""
+        if self._is_current():
+            return self.path
+        if _is_writable(self.path):
+            self._migrate(self.path)
+            return self.path
+        changed = self.path.stat().st_mtime_ns
+        if self._copy is None or self._copy[0] != changed:
+            copy = Path(folder := mkdtemp(prefix="regress-"), self.path.name)
+            finalize(self, _remove, folder, os.getpid())
+            _duplicate(self.path, copy)
+            self._migrate(copy)
+            self._copy = changed, copy
+        return self._copy[1]
+
     def _prepare(self) -> None:
-        """Refuse the file, or bring it to this release's schema. Another process may be doing the same."""
+        """Refuse the file, or bring it to this release's schema."""
+        if not self._is_current():
+            if not _is_writable(self.path):
+                raise self._refusal(_FAILURES[sqlite3.SQLITE_READONLY])
+            self._migrate(self.path)
+
+    def _is_current(self) -> bool:
         if self.exists and 0 < self.path.stat().st_size < _HEADER:  # SQLite would take one byte for an empty file
             raise self._refusal(_NOT_OURS)
         with _transaction(self.path, "DEFERRED", mode="rwc") as connection:
-            if self._version(connection) == VERSION:
-                return
+            return self._version(connection) == VERSION
+
+    def _migrate(self, path: Path) -> None:
+        """Another process may be doing the same."""
         from regress.store.migrations import upgrade
 
         # A migration may rebuild a table, which must not delete the rows that refer to it.
-        with _transaction(self.path, "IMMEDIATE", foreign_keys=False) as connection:
+        with _transaction(path, "IMMEDIATE", foreign_keys=False) as connection:
             if (version := self._version(connection)) == 0:
                 _initialize(connection)
             elif version < VERSION:
-                self._back_up(version)
-                upgrade(connection)
+                self._check(connection)
+                backup = path.with_name(f"{path.name}.v{version}-{uuid4().hex[:6]}.backup")
+                if path == self.path:
+                    _duplicate(path, backup)
+                try:
+                    upgrade(connection)
+                except sqlite3.DatabaseError:  # a damaged cell, for which every command would leave one more copy
+                    backup.unlink(missing_ok=True)
+                    raise
 
     def _version(self, connection: Connection) -> int:
         """0 for an empty file."""
@@ -109,20 +163,7 @@ class Database:
             raise self._refusal(
                 f"has schema version {version}, from a newer release; this one knows up to {VERSION}. Upgrade regress."
             )
-        if not self._is_sound:
-            if ask("PRAGMA quick_check(1)") != "ok":
-                raise self._refusal(_DAMAGED)
-            self._is_sound = True
         return int(version)
-
-    def _back_up(self, version: int) -> None:
-        backup = self.path.with_name(f"{self.path.name}.v{version}-{uuid4().hex[:6]}.backup")
-        try:
-            with closing(_connect(self.path, "ro")) as source, closing(_connect(backup, "rwc")) as target:
-                source.backup(target)
-        except BaseException:
-            backup.unlink(missing_ok=True)  # half a copy must not pass for a backup
-            raise
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -152,6 +193,25 @@ def _initialize(connection: Connection) -> None:
     add_starter_data(connection)
 
 
+def _is_writable(path: Path) -> bool:
+    """SQLite writes its journal beside the file."""
+    return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+
+
+def _duplicate(path: Path, copy: Path) -> None:
+    try:
+        with closing(_connect(path, "ro")) as source, closing(_connect(copy, "rwc")) as target:
+            source.backup(target)
+    except BaseException:
+        copy.unlink(missing_ok=True)  # half a copy must not pass for a backup
+        raise
+
+
+def _remove(folder: str, owner: int) -> None:
+    if os.getpid() == owner:  # and not a forked worker
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _connect(path: PurePath, mode: str) -> sqlite3.Connection:
     # The whole name is escaped. `as_uri` makes a host of the server in \\server\share, which SQLite refuses.
     name = quote(os.fsencode(path), safe="")
@@ -160,19 +220,34 @@ def _connect(path: PurePath, mode: str) -> sqlite3.Connection:
 
 @contextmanager
 def _transaction(path: Path, locking: str, mode: str = "rw", foreign_keys: bool = True) -> Iterator[Connection]:
-    engine = create_engine(
-        "sqlite://", creator=lambda: _connect(path, mode), poolclass=NullPool, json_deserializer=_decode
-    )
-    with engine.begin() as connection:
+    with _engine(path, mode).begin() as connection:
+        connection.exec_driver_sql("PRAGMA cell_size_check = 1")
         connection.exec_driver_sql(f"PRAGMA foreign_keys = {foreign_keys:d}")
         connection.exec_driver_sql(f"BEGIN {locking}")
         yield connection
 
 
-def _decode(text: str) -> Any:
+@lru_cache(maxsize=8)
+def _engine(path: Path, mode: str) -> Engine:
+    """It keeps compiled statements, and no connection."""
+
+    def connect() -> sqlite3.Connection:
+        connection = _connect(path, mode)
+        connection.create_function("fnmatchcase", 2, fnmatchcase, deterministic=True)
+        return connection
+
+    return create_engine("sqlite://", creator=connect, poolclass=NullPool, json_deserializer=decode)
+
+
+def decode(text: str) -> Any:
     try:
         return json.loads(text)
-    except ValueError:
-        error = sqlite3.DatabaseError("a cell is not JSON")
-        error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
-        raise error from None
+    except (ValueError, TypeError):
+        raise damage("a cell is not JSON") from None
+
+
+def damage(what: str) -> sqlite3.DatabaseError:
+    """For a cell that SQLite finds sound, but that cannot have been written so."""
+    error = sqlite3.DatabaseError(what)
+    error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+    return error

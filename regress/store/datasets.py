@@ -1,53 +1,27 @@
-"""Datasets, their points and users' components, in and out of the database."""
+"""Changes to datasets, their points and users' components."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import cache
+from struct import pack
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, select, update
+from sqlalchemy import Connection, Select, Table, bindparam, delete, exists, func, select, update
 from sqlalchemy.dialects.sqlite import insert
 
 from regress.core.components import Catalogue, Component
 from regress.core.content import DATASETS
-from regress.data.points import Dataset, Point
+from regress.data.points import Dataset, Form, Point
 from regress.data.revisions import Revision
-from regress.data.selector import Holdings
+from regress.data.selector import phase_set
 from regress.store import schema
+from regress.store.conditions import in_series, listed
+from regress.store.holdings import stored_datasets
+from regress.store.schema import forms, series, substances
+from regress.store.sources import source_ids
 
 STARTER = "starter"
-
-
-def catalogue(connection: Connection) -> Catalogue:
-    rows = connection.execute(select(schema.components)).mappings()
-    return Catalogue(Component(**{**row, "synonyms": tuple(row["synonyms"])}) for row in rows)
-
-
-def holdings(connection: Connection) -> Holdings:
-    return Holdings(stored_datasets(connection), catalogue(connection))
-
-
-def stored_datasets(connection: Connection, name: str | None = None) -> list[Dataset]:
-    """Every dataset, or the one of a name: oldest first, each with its points in the order of their import."""
-    chosen = select(schema.datasets).order_by("id").filter_by(**({} if name is None else {"name": name}))
-    heads = {row.id: row for row in connection.execute(chosen)}
-    tags, points = defaultdict(list), defaultdict(list)
-    ids = chosen.with_only_columns(schema.datasets.c.id)
-    for dataset, tag in connection.execute(
-        select(schema.tags).where(schema.tags.c.dataset_id.in_(ids)).order_by("tag")
-    ):
-        tags[dataset].append(tag)
-    rows = select(schema.points, schema.sources.c.citation).join(schema.sources).order_by(schema.points.c.id)
-    for id, dataset, _, components, values, uncertainties, notes, basis, excluded, source in connection.execute(
-        rows.where(schema.points.c.dataset_id.in_(ids))
-    ):
-        kind, owner = heads[dataset].kind, heads[dataset].name
-        points[dataset].append(
-            Point(kind, tuple(components), values, uncertainties, notes, source, basis, excluded, owner, id)
-        )
-    return [Dataset(row.name, row.kind, tuple(points[id]), tuple(tags[id]), row.origin) for id, row in heads.items()]
 
 
 def add_starter_data(connection: Connection) -> None:
@@ -72,8 +46,8 @@ def apply(connection: Connection, change: Revision) -> Dataset:
     else:
         add_tags(connection, name, change.tagged)
         add_points(connection, name, change.added)
-        update_points(connection, [*change.amended, *change.superseded])
-    return stored_datasets(connection, name)[0]
+        _update_points(connection, name, [*change.amended, *change.superseded])
+    return stored_datasets(connection, [name])[0]
 
 
 def add_dataset(connection: Connection, dataset: Dataset) -> None:
@@ -98,20 +72,36 @@ def remove_tags(connection: Connection, dataset: str, tags: Iterable[str]) -> No
 
 def add_points(connection: Connection, dataset: str, points: Sequence[Point]) -> None:
     if points:
-        owner = {"dataset_id": _dataset_id(connection, dataset)}
-        connection.execute(insert(schema.points), [row | owner for row in _rows(connection, points)])
+        connection.execute(insert(schema.points), _rows(connection, dataset, points))
 
 
-def update_points(connection: Connection, points: Sequence[Point]) -> None:
+def _update_points(connection: Connection, dataset: str, points: Sequence[Point]) -> None:
     """Store points under the ids that they have."""
     if points:
-        rows = [row | {"point": point.id} for point, row in zip(points, _rows(connection, points), strict=True)]
+        rows = [row | {"point": one.id} for one, row in zip(points, _rows(connection, dataset, points), strict=True)]
         connection.execute(update(schema.points).where(schema.points.c.id == bindparam("point")), rows)
+        own = delete(series).filter_by(dataset_id=_dataset_id(connection, dataset))
+        connection.execute(own.where(~exists().where(schema.points.c.series_id == series.c.id)))
 
 
-def remove_dataset(connection: Connection, name: str) -> None:
-    connection.execute(delete(schema.datasets).filter_by(name=name))
-    connection.execute(delete(schema.sources).where(schema.sources.c.id.not_in(select(schema.points.c.source_id))))
+def set_excluded(connection: Connection, ids: Iterable[int], reason: str) -> None:
+    connection.execute(update(schema.points).where(schema.points.c.id.in_(listed(ids))).values(excluded=reason))
+
+
+def remove_datasets(connection: Connection, names: Iterable[str]) -> dict[str, int]:
+    """Returns how many points each had."""
+    counts = {}
+    for name in names:
+        own = in_series(series.c.dataset_id == _dataset_id(connection, name))
+        counts[name] = connection.execute(select(func.count()).where(own)).scalar_one()
+        connection.execute(delete(schema.datasets).filter_by(name=name))
+    for key, user in (
+        (schema.sources.c.id, series.c.source_id),
+        (substances.c.form_id, series.c.form_id),
+        (forms.c.id, series.c.form_id),
+    ):
+        connection.execute(delete(key.table).where(~exists().where(user == key)))
+    return counts
 
 
 def put_component(connection: Connection, component: Component) -> None:
@@ -124,21 +114,42 @@ def _dataset_id(connection: Connection, name: str) -> int:
     return id
 
 
-def _rows(connection: Connection, points: Sequence[Point]) -> list[dict[str, Any]]:
-    citations = dict.fromkeys(point.source for point in points)
-    upsert = insert(schema.sources)
-    upsert = upsert.on_conflict_do_update(["citation"], set_={"citation": upsert.excluded.citation})
-    stored = connection.execute(upsert.returning(schema.sources), [{"citation": text} for text in citations])
-    sources = {row.citation: row.id for row in stored}
+def _rows(connection: Connection, dataset: str, points: Sequence[Point]) -> list[dict[str, Any]]:
+    owner, sources = _dataset_id(connection, dataset), source_ids(connection, (point.source for point in points))
+
+    @cache
+    def form_id(form: Form) -> int:
+        id = _id_of(connection, forms, vars(form))
+        roles = {"member": form.components or form.inhibitors or [""], "inhibitor": form.inhibitors}
+        rows = [{"form_id": id, "role": role, "name": name} for role, names in roles.items() for name in names]
+        connection.execute(insert(substances).prefix_with("OR IGNORE"), rows)
+        return id
+
+    @cache
+    def series_id(source: str, form: Form, basis: str, phases: str) -> int:
+        row = {"dataset_id": owner, "source_id": sources[source], "form_id": form_id(form), "basis": basis}
+        return _id_of(connection, series, row | {"phases": phase_set(phases)})
+
     return [
         {
-            "source_id": sources[point.source],
-            "components": point.components,
-            "values": dict(point.values),
-            "uncertainties": dict(point.uncertainties),
+            "series_id": series_id(point.source, point.form, point.basis, point.notes.get("phases", "")),
+            "T_K": point.get("T"),
+            "P_MPa": point.get("P") / 1e6,
+            "numbers": pack(f"<{point.form.width}d", *point.values.values(), *point.uncertainties.values()),
             "notes": dict(point.notes),
-            "basis": point.basis,
             "excluded": point.excluded,
         }
         for point in points
     ]
+
+
+def _id_of(connection: Connection, table: Table, row: dict[str, Any]) -> int:
+    """Of a row, which is added unless it is there."""
+    found: int | None = connection.scalar(_finder(table), row)
+    return found or connection.execute(insert(table).returning(table.c.id), row).scalar_one()
+
+
+@cache
+def _finder(table: Table) -> Select[int]:
+    id, *others = table.c
+    return select(id).where(*(column == bindparam(column.name, type_=column.type) for column in others))

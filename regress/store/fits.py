@@ -1,5 +1,6 @@
 """Fit runs, each with all that is needed to report it and to repeat it."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,10 +16,12 @@ from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.weights import HELD_OUT
 from regress.fitting.result import Fit, Outcome
 from regress.fitting.statistics.analyses import Analyses, Bootstrap, Influence, Profile, Validation
-from regress.sets.files import as_table, built_in_set, parse_set
 from regress.store import schema
+from regress.store.conditions import listed
+from regress.store.database import decode
 from regress.store.schema import fit_points, fit_results, fits, parameter_sets
-from regress.store.sets import add_set, named
+from regress.store.sets import add_set, get_set, named, put_set
+from regress.store.texts import compressed, expanded
 
 _OUTCOME, _POINTS = TypeAdapter(Outcome), TypeAdapter(tuple[Point, ...])
 _VALUES = TypeAdapter(list[tuple[Name, Value]])
@@ -32,11 +35,12 @@ _NUMBERS = dict.fromkeys(["measured", "sigma", "weight", "calculated"], float)
 
 def add_fit(connection: Connection, fit: Fit) -> Fit:
     """Returns the fit with its id, and its set with its version."""
-    set_id, fitted = add_set(connection, fit.fitted, fit.created)
+    start = put_set(connection, fit.start)
+    set_id, fitted = add_set(connection, fit.fitted, fit.created, like=start)
     moments = {"before": fit.before, "after": fit.after}
     outcome = _OUTCOME.dump_python(fit.outcome, mode="json")
     outcome["evaluations"] = {key: {"defaults": one.defaults, "warnings": one.warnings} for key, one in moments.items()}
-    outcome["excluded"] = _POINTS.dump_python(fit.after.excluded, mode="json")
+    outcome["excluded"] = _POINTS.dump_python(tuple(fit.after.excluded), mode="json")
     starts = [item for item in fit.before.parameters.values.items() if item[1] != fit.start.values.get(item[0])]
     outcome["before"] = {"name": fit.before.parameter_set, "values": _VALUES.dump_python(starts, mode="json")}
     run = insert(fits).values(
@@ -44,20 +48,25 @@ def add_fit(connection: Connection, fit: Fit) -> Fit:
         parameter_set_id=set_id,
         status=fit.status,
         recipe=fit.recipe.model_dump(mode="json", exclude_unset=True),
-        start=as_table(fit.start),
-        outcome=outcome,
+        start_name=fit.start.name,
+        start=start,
+        objective_start=outcome["objective_start"],
+        objective_end=outcome["objective_end"],
+        outcome=compressed(json.dumps(outcome)),
         data_hash=fit.data_hash,
         software=fit.software,
         created=fit.created,
     )
     fit_id: int = connection.execute(run.returning(fits.c.id)).scalar_one()
     # A dataset may have been removed while the fit ran.
-    present = set(connection.execute(select(schema.points.c.id)).scalars())
+    points = _POINTS.dump_python(tuple(fit.after.points), mode="json")
+    ids = schema.points.c.id
+    present = set(connection.scalars(select(ids).where(ids.in_(listed(point["id"] for point in points)))))
     connection.execute(
         insert(fit_points).values(fit_id=fit_id),
         [
             {"position": position, "point_id": point["id"] if point["id"] in present else None, "content": point}
-            for position, point in enumerate(_POINTS.dump_python(fit.after.points, mode="json"))
+            for position, point in enumerate(points)
         ],
     )
     for moment, evaluation in moments.items():
@@ -69,7 +78,7 @@ def add_fit(connection: Connection, fit: Fit) -> Fit:
 def add_analysis(connection: Connection, fit: Fit, analysis: Bootstrap | Profile | Influence | Validation) -> None:
     """It takes the place of an earlier one of its kind. Nothing is kept of a fit that is not this database's."""
     kind, which = type(analysis).__name__.lower(), {"id": fit.id, "data_hash": fit.data_hash, "created": fit.created}
-    if (outcome := connection.scalar(select(fits.c.outcome).filter_by(**which))) is None:
+    if (stored := connection.scalar(select(fits.c.outcome).filter_by(**which))) is None:
         return
     if isinstance(analysis, Validation):
         results = analysis.held_out.results[_PREDICTED].astype(object)
@@ -77,33 +86,35 @@ def add_analysis(connection: Connection, fit: Fit, analysis: Bootstrap | Profile
         content = {"method": analysis.method, "warnings": analysis.warnings, "predicted": predicted}
     else:
         content = _ANALYSES[kind].dump_python(analysis, mode="json")
-    connection.execute(update(fits).filter_by(id=fit.id).values(outcome={**outcome, kind: content}))
+    outcome = compressed(json.dumps({**decode(expanded(stored)), kind: content}))
+    connection.execute(update(fits).filter_by(id=fit.id).values(outcome=outcome))
 
 
 def find_fit(connection: Connection, reference: int | str) -> Fit | None:
     """By its id, or by the name of the set that it made."""
     is_id = str(reference).isdecimal() and len(str(reference)) < 19
     which = [fits.c.id == int(reference)] if is_id else named(str(reference))
-    query = select(fits, parameter_sets.c.content).join(parameter_sets).where(*which).order_by(fits.c.id.desc())
-    if (row := connection.execute(query.limit(1)).first()) is None:
+    query = select(fits, parameter_sets.c.content).join_from(fits, parameter_sets).where(*which)
+    if (row := connection.execute(query.order_by(fits.c.id.desc()).limit(1)).first()) is None:
         return None
-    start, fitted = (parse_set(table, table["name"], built_in_set) for table in (row.start, row.content))
+    start, fitted = (get_set(connection, digest) for digest in (row.start, row.content))
+    outcome = decode(expanded(row.outcome))
     contents = select(fit_points.c.content).filter_by(fit_id=row.id).order_by("position")
     points = _POINTS.validate_python(connection.execute(contents).scalars().all())
 
     def evaluation(moment: str, parameters: ParameterSet) -> Evaluation:
         lines = select(*fit_results.c[*_RESULTS]).filter_by(fit_id=row.id, moment=moment).order_by("id")
         results = pd.DataFrame(connection.execute(lines).all(), columns=_RESULTS).astype(_NUMBERS)
-        rest = row.outcome["evaluations"][moment]
+        rest = outcome["evaluations"][moment]
         return Evaluation(parameters, points, results, rest["defaults"], tuple(rest["warnings"]), excluded)
 
-    excluded, before = _POINTS.validate_python(row.outcome["excluded"]), row.outcome["before"]
+    excluded, before = _POINTS.validate_python(outcome["excluded"]), outcome["before"]
     after = evaluation("after", fitted)
     return Fit(
         Recipe.model_validate(row.recipe),
         start,
         fitted,
-        _OUTCOME.validate_python(row.outcome),
+        _OUTCOME.validate_python(outcome),
         evaluation("before", start.changed(before["name"], dict(_VALUES.validate_python(before["values"])))),
         after,
         row.data_hash,
@@ -111,7 +122,7 @@ def find_fit(connection: Connection, reference: int | str) -> Fit | None:
         row.created,
         row.id,
         row.parent_id,
-        _analyses(row.outcome, after),
+        _analyses(outcome, after),
     )
 
 
@@ -124,14 +135,3 @@ def _analyses(outcome: Mapping[str, Any], after: Evaluation) -> Analyses:
         )
         found["validation"] = Validation(content["method"], fitted, held_out, tuple(content["warnings"]))
     return Analyses(**found)
-
-
-def list_fits(connection: Connection) -> pd.DataFrame:
-    made = parameter_sets.c.content["name"].as_string()
-    objective = (fits.c.outcome[f"objective_{end}"].as_float() for end in ("start", "end"))
-    query = select(
-        fits.c.id, made, fits.c.start["name"].as_string(), fits.c.parent_id, fits.c.status, *objective, fits.c.created
-    )
-    columns = ["id", "parameter_set", "start", "parent", "status", "objective_start", "objective_end", "created"]
-    rows = connection.execute(query.join(parameter_sets).order_by(fits.c.id)).all()
-    return pd.DataFrame(rows, columns=columns).assign(parent=pd.Series([row.parent_id for row in rows], dtype=object))

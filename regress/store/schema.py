@@ -8,7 +8,9 @@ from sqlalchemy import (
     Float,
     ForeignKey,
     ForeignKeyConstraint,
+    Index,
     Integer,
+    LargeBinary,
     MetaData,
     Table,
     Text,
@@ -38,7 +40,20 @@ components = Table(
     _required("synonyms", JSON),
 )
 
-sources = Table("sources", metadata, _id(), _required("citation", Text, unique=True))
+sources = Table(
+    "sources",
+    metadata,
+    _id(),
+    _required("citation", Text, unique=True),
+    _required("folded", Text, index=True),  # the citation without case, which SQLite can drop only from ASCII
+    _required("doi", Text, index=True),
+    _required("authors", JSON),
+    Column("year", Integer),
+    _required("title", Text),
+    _required("journal", Text),
+    _required("volume", Text),
+    _required("pages", Text),
+)
 
 datasets = Table(
     "datasets",
@@ -46,7 +61,7 @@ datasets = Table(
     _id(),
     _required("name", Text, unique=True),
     _required("kind", Text),
-    _required("origin", Text),
+    _required("origin", Text, index=True),
     _required("created", Text),
     sqlite_autoincrement=True,
 )
@@ -55,22 +70,68 @@ tags = Table(
     "tags",
     metadata,
     Column("dataset_id", ForeignKey("datasets.id", ondelete="CASCADE"), primary_key=True),
-    Column("tag", Text, primary_key=True),
+    Column("tag", Text, primary_key=True, index=True),
+)
+
+# As `Form`.
+forms = Table(
+    "forms",
+    metadata,
+    _id(),
+    _required("kind", Text),
+    _required("components", JSON),
+    _required("inhibitors", JSON),
+    _required("keys", JSON),
+    _required("uncertain", JSON),
+    UniqueConstraint("kind", "components", "inhibitors", "keys", "uncertain"),
+)
+
+# An index of the forms by what they name. The role is "inhibitor" for each inhibitor, and "member" for each component;
+# where there is no component, for each inhibitor; and where there is neither, for the name "".
+substances = Table(
+    "substances",
+    metadata,
+    Column("form_id", ForeignKey("forms.id"), primary_key=True),
+    Column("role", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Index("ix_substances_name", "name", "role", "form_id"),
+    sqlite_with_rowid=False,
+)
+
+# The points that no key of a selector tells apart, but those of T and P.
+series = Table(
+    "series",
+    metadata,
+    _id(),
+    _required("dataset_id", ForeignKey("datasets.id", ondelete="CASCADE")),
+    _required("source_id", ForeignKey("sources.id"), index=True),
+    _required("form_id", ForeignKey("forms.id"), index=True),
+    _required("basis", Text, index=True),
+    _required("phases", Text, index=True),  # as `phase_set` writes the note
+    UniqueConstraint("dataset_id", "source_id", "form_id", "basis", "phases"),
 )
 
 points = Table(
     "points",
     metadata,
     _id(),
-    _required("dataset_id", ForeignKey("datasets.id", ondelete="CASCADE"), index=True),
-    _required("source_id", ForeignKey("sources.id")),
-    _required("components", JSON),
-    _required("values", JSON),  # SI
-    _required("uncertainties", JSON),
+    _required("series_id", ForeignKey("series.id", ondelete="CASCADE")),
+    Column("T_K", Float, index=True),  # these two only serve to select
+    Column("P_MPa", Float, index=True),
+    _required("numbers", LargeBinary),  # little-endian doubles in SI: the form's values, and then its uncertainties
     _required("notes", JSON),
-    _required("basis", Text),
     _required("excluded", Text),
+    Index("ix_points_series", "series_id", "T_K", "P_MPa"),
     sqlite_autoincrement=True,
+)
+
+# See `texts.py`.
+texts = Table(
+    "texts",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("base", ForeignKey("texts.digest")),
+    _required("content", LargeBinary),
 )
 
 parameter_sets = Table(
@@ -79,7 +140,9 @@ parameter_sets = Table(
     _id(),
     _required("name", Text),
     _required("version", Integer),
-    _required("content", JSON),  # a whole parameter file, with no base
+    _required("model", Text),
+    _required("description", Text),
+    _required("content", ForeignKey("texts.digest")),  # a whole parameter file, with no base
     _required("created", Text),
     UniqueConstraint("name", "version"),
 )
@@ -91,12 +154,15 @@ fits = Table(
     Column("parent_id", ForeignKey("fits.id")),
     _required("parameter_set_id", ForeignKey("parameter_sets.id")),
     _required("status", Text),
-    _required("recipe", JSON),
-    _required("start", JSON),  # the whole set that the fit started from, since files and built-in sets can change
-    _required("outcome", JSON),  # estimates, covariance, objective, warnings
+    _required("start_name", Text),
+    _required("start", ForeignKey("texts.digest")),  # the whole set, since files and built-in sets can change
+    Column("objective_start", Float),
+    Column("objective_end", Float),
     _required("data_hash", Text),
     _required("software", Text),
     _required("created", Text),
+    _required("recipe", JSON),
+    _required("outcome", LargeBinary),  # compressed JSON: estimates, covariance, warnings, analyses
     sqlite_autoincrement=True,
 )
 
@@ -127,5 +193,6 @@ fit_results = Table(
     _required("weight", Float),
     _required("status", Text),
     _required("note", Text),
+    Index("ix_fit_results_fit", "fit_id", "point"),
     ForeignKeyConstraint(["fit_id", "point"], ["fit_points.fit_id", "fit_points.position"], ondelete="CASCADE"),
 )

@@ -48,6 +48,7 @@ class Workbench:
     import_data = method(importing.import_data)
     datasets = method(data.datasets)
     points = method(data.points)
+    sources = method(data.sources)
     export_data = method(data.export_data)
     exclude = method(data.exclude)
     include = method(data.include)

@@ -31,7 +31,8 @@ from regress.fitting.result import Fit
 from regress.fitting.review import reviewed
 from regress.fitting.update import update
 from regress.sets.files import is_file
-from regress.store.fits import add_fit, find_fit, list_fits
+from regress.store.fits import add_fit, find_fit
+from regress.store.listings import list_fits
 from regress.workbench.consent import permitted, permitted_fit, with_notice
 from regress.workbench.references import (
     SetReference,
@@ -203,6 +204,7 @@ def _update(
 
 
 def _run(space: Workspace, place: object, work: Work, workers: Where, progress: Watcher) -> Fit:
+    space.database.check()
     pool = Workers(workers)
     with watched(progress), keeping():
         with located(place) if place else nullcontext():

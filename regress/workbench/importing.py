@@ -1,26 +1,35 @@
 """Importing measurements."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from regress.checks import misreadings
+from regress.core import sources
 from regress.core.components import Catalogue
 from regress.core.errors import InputError
+from regress.core.jobs import counting
+from regress.core.results import Result
+from regress.data.point_table import PointTable
 from regress.data.points import Dataset, Point
 from regress.data.readers import thermoml, xml_files
 from regress.data.readers.columns import Options
 from regress.data.readers.frames import Frame
 from regress.data.readers.results import Reading, Skipped
 from regress.data.reading import Filter, Source, read_files
-from regress.data.revisions import UNNAMED, Revision, Shelf, datasets_of
+from regress.data.revisions import UNNAMED, Revision, Shelf, current, datasets_of
+from regress.data.selector import around
 from regress.store import datasets as store
+from regress.store import holdings
+from regress.store.database import Connection
+from regress.store.sources import describe
 from regress.workbench.data import File, several
 from regress.workbench.workspace import Workspace
 
@@ -33,7 +42,7 @@ class Imported:
 
 
 @dataclass(frozen=True)
-class Import:
+class Import(Result):
     datasets: list[Imported] = field(default_factory=list)  # those that were made or changed
     skipped: list[Skipped] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -47,18 +56,44 @@ class _Arrival:
     tags: Sequence[str] = ()
     is_unnamed: bool = False
 
+    @cached_property
+    def title(self) -> str:
+        return f"{self.reading.name}-{self.wanted}" if str(self.wanted) else self.reading.name
+
+    @cached_property
+    def paper(self) -> str:
+        """The citation of a paper that the file is the whole of, if a DOI makes that sure."""
+        return self.reading.paper.key if self.reading.paper and "doi:" in self.reading.paper.key else ""
+
+    @cached_property
+    def datasets(self) -> list[Dataset]:
+        datasets = datasets_of(self.title, self.reading.points, self.tags)
+        return [replace(one, origin=UNNAMED) for one in datasets] if self.is_unnamed else datasets
+
     def changes(self, shelf: Shelf) -> Iterator[Revision]:
-        """Each is to be put on the shelf before the next is asked for. A ThermoML file is the whole of its paper."""
-        name, citation = self.reading.name, self.reading.paper.key if self.reading.paper else ""
-        title, paper = f"{name}-{self.wanted}" if str(self.wanted) else name, citation * ("doi:" in citation)
+        """Each is to be put on the shelf before the next is asked for."""
+        for dataset in self.datasets:
+            yield shelf.change(dataset, self.paper)
+        yield from shelf.withdrawals(self.paper, self.reading.points, self._covers) if self.paper else ()
 
-        def is_covered(dataset: Dataset, point: Point) -> bool:
-            is_part = not str(self.wanted) and dataset.origin.startswith(f"{name}-")  # once imported with a filter
-            return dataset.origin == title or is_part or (self.wanted(point) and bool(misreadings.of_paper(point)))
+    def _covers(self, dataset: Dataset, point: Point) -> bool:
+        is_part = not str(self.wanted) and dataset.origin.startswith(f"{self.title}-")  # once imported with a filter
+        return dataset.origin == self.title or is_part or (self.wanted(point) and bool(misreadings.of_paper(point)))
 
-        for dataset in datasets_of(title, self.reading.points, self.tags):
-            yield shelf.change(replace(dataset, origin=UNNAMED) if self.is_unnamed else dataset, paper)
-        yield from shelf.withdrawals(paper, self.reading.points, is_covered) if paper else ()
+    def records(self) -> list[sources.Source]:
+        """Of a table, what all the rows of a citation agree on. Without authors, a title or year may be anything."""
+        if self.reading.paper:
+            return [self.reading.paper]
+        cells = defaultdict[str, dict[str, set[str]]](lambda: defaultdict(set))
+        for point in (point for point in self.reading.points if point.source):
+            for header, text in point.notes.items():
+                if header.casefold() in sources.DETAILS:
+                    cells[point.source][header.casefold()].add(text)
+        agreed = {key: {h: min(texts) for h, texts in own.items() if len(texts) == 1} for key, own in cells.items()}
+        return [
+            sources.Source.written(key, **(own if "authors" in own else {"doi": own.get("doi", "")}))
+            for key, own in agreed.items()
+        ]
 
 
 def import_data(
@@ -84,16 +119,20 @@ def import_data(
     if "" in labels or store.STARTER in labels:
         raise InputError(f"a tag can be neither empty nor {store.STARTER!r}. Choose another.")
     wanted = Filter(*(frozenset(catalogue.find(x).name for x in several(one)) for one in (components, containing)))
-    sources = _sources(several(files), name)
-    unnamed = [source.place for source in sources if isinstance(source, Frame) and name is None]
+    inputs = _inputs(several(files), name)
+    unnamed = [source.place for source in inputs if isinstance(source, Frame) and name is None]
     try:
-        readings = read_files(sources, Options(catalogue, set or {}, map or {}, sheet), wanted)
+        readings = read_files(inputs, Options(catalogue, set or {}, map or {}, sheet), wanted)
     except InputError as error:  # a ThermoML file that gives no point may still take back those that it once gave
-        stored = space.holdings().datasets if space.database.exists else ()
-        readings, shelf = _pointless(sources, catalogue, wanted) if stored else [], Shelf(stored)
-        if not any(any(_Arrival(one, wanted).changes(shelf)) for one in readings):
-            _warn_of_leftovers(error, sources, stored)
+        if not space.database.exists:
             raise
+        readings = _pointless(inputs, catalogue, wanted)
+        arrivals = [_Arrival(one, wanted) for one in readings]
+        with space.database.reading() as connection:
+            shelf = _shelf(connection, arrivals)
+            if not any(any(one.changes(shelf)) for one in arrivals):
+                _warn_of_leftovers(error, inputs, connection)
+                raise
     result, arrivals = Import(), []
     for reading in readings:
         result.skipped.extend(reading.skipped)
@@ -104,38 +143,41 @@ def import_data(
     found = [catalogue.find(name) for name in sorted(names) if not catalogue.matches(name)]
     result.warnings.extend(f"{one.name} (CAS {one.cas}) is new, and comes from `chemicals`." for one in found)
     if dry_run:
-        shelf = Shelf(space.holdings().datasets if space.database.exists else ())
+        shelf = Shelf()
+        if space.database.exists:
+            with space.database.reading() as connection:
+                shelf = _shelf(connection, arrivals)
         _shelve(arrivals, shelf, lambda change: change.dataset, result)
         return result
     with space.database.writing() as connection:
-        shelf = Shelf(store.holdings(connection).datasets)
         for component in found:
             store.put_component(connection, component)
-        _shelve(arrivals, shelf, partial(store.apply, connection), result)
+        _shelve(arrivals, _shelf(connection, arrivals), partial(store.apply, connection), result)
+        describe(connection, (source for arrival in arrivals for source in arrival.records()))
     return result
 
 
-def _sources(entries: list[Any], name: str | None) -> list[Source]:
+def _inputs(entries: list[Any], name: str | None) -> list[Source]:
     frames = sum(isinstance(entry, pd.DataFrame) for entry in entries)
     if name is not None and (frames != 1 or not str(name).strip()):
         raise InputError("a name is text for the dataset of one DataFrame. Give one frame with it, or leave it out.")
-    sources: list[Source] = []
+    inputs: list[Source] = []
     for n, entry in enumerate(entries):
         if isinstance(entry, pd.DataFrame):
             place = f"DataFrame [{n}]" if frames > 1 else "DataFrame"
-            sources.append(Frame(entry, place=place) if name is None else Frame(entry, str(name).strip()))
+            inputs.append(Frame(entry, place=place) if name is None else Frame(entry, str(name).strip()))
         elif isinstance(entry, str | os.PathLike):
-            sources.append(Path(entry).expanduser())
+            inputs.append(Path(entry).expanduser())
         else:
             raise InputError(f"cannot import a {type(entry).__name__}. Give paths or DataFrames.")
-    return sources
+    return inputs
 
 
-def _pointless(sources: Sequence[Source], catalogue: Catalogue, wanted: Filter) -> list[Reading]:
-    """The readings, if the sources are all ThermoML, and give no point."""
+def _pointless(inputs: Sequence[Source], catalogue: Catalogue, wanted: Filter) -> list[Reading]:
+    """The readings, if the inputs are all ThermoML, and give no point."""
     readings = []
     with suppress(InputError):
-        for source in sources:
+        for source in inputs:
             if isinstance(source, Frame):
                 return []
             for name, place, content in xml_files.documents(source):
@@ -148,10 +190,10 @@ def _pointless(sources: Sequence[Source], catalogue: Catalogue, wanted: Filter) 
     return []
 
 
-def _warn_of_leftovers(error: InputError, sources: Sequence[Source], stored: Iterable[Dataset]) -> None:
+def _warn_of_leftovers(error: InputError, inputs: Sequence[Source], connection: Connection) -> None:
     """A refused table changes nothing, though an earlier import may have taken its rows for bubble points."""
-    origins = {source.stem for source in sources if isinstance(source, Path)}
-    for one in (dataset for dataset in stored if dataset.origin in origins):
+    origins = {source.stem for source in inputs if isinstance(source, Path)}
+    for one in holdings.stored_datasets(connection, holdings.related(connection, origins, ())):
         if any(misreadings.of_table(point) for point in one.points if not point.excluded):
             raise InputError(
                 f"{error} The dataset {one.name!r}, from a file of this name, still counts as bubble points. "
@@ -159,11 +201,21 @@ def _warn_of_leftovers(error: InputError, sources: Sequence[Source], stored: Ite
             ) from None
 
 
-def _shelve(arrivals: Iterable[_Arrival], shelf: Shelf, apply: Callable[[Revision], Dataset], result: Import) -> None:
-    for arrival in arrivals:
-        for change in arrival.changes(shelf):
-            shelf.put(apply(change))
-            _record(change, arrival.reading.place, result)
+def _shelf(connection: Connection, arrivals: Sequence[_Arrival]) -> Shelf:
+    """With only the datasets that may be revised. One that has all of a new one's points has its first."""
+    new = [dataset for arrival in arrivals for dataset in arrival.datasets]
+    names = holdings.related(connection, {one.origin for one in new}, {one.paper for one in arrivals} - {""})
+    for dataset in new:
+        names += holdings.holders(connection, around(PointTable.of((current(dataset) or dataset.points)[:1])))
+    return Shelf(holdings.stored_datasets(connection, names), holdings.dataset_names(connection))
+
+
+def _shelve(arrivals: Sequence[_Arrival], shelf: Shelf, apply: Callable[[Revision], Dataset], result: Import) -> None:
+    with counting("importing", arrivals) as each:
+        for arrival in each:
+            for change in arrival.changes(shelf):
+                shelf.put(apply(change))
+                _record(change, arrival.reading.place, result)
 
 
 def _record(change: Revision, place: str, result: Import) -> None:

@@ -14,6 +14,7 @@ from regress.core.toml import read_json, read_toml
 from regress.sets.built_in import RESERVED, built_in_versions
 from regress.sets.files import built_in_set, is_file, parse_set
 from regress.store import sets
+from regress.store.listings import list_sets
 from regress.workbench.consent import find_code, permitted
 from regress.workbench.workspace import Workspace
 
@@ -112,7 +113,7 @@ def _named_set(space: Workspace, name: str) -> ParameterSet:
     names = list(built_in_versions())
     if space.database.exists:
         with space.database.reading() as connection:
-            names += [entry["name"] for entry in sets.list_sets(connection)]
+            names += [entry["name"] for entry in list_sets(connection)]
     raise InputError(f"there is no parameter set {name!r}.{suggestion(name, names)} See `regress params list`.")
 
 

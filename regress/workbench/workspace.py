@@ -6,10 +6,10 @@ from typing import Any
 
 from regress.core.components import Catalogue
 from regress.core.toml import validate
-from regress.data.points import Point
+from regress.data.point_table import PointTable
 from regress.data.selector import Holdings, Selector
-from regress.store import datasets
 from regress.store.database import Database
+from regress.store.holdings import StoredHoldings
 
 
 @dataclass(frozen=True)
@@ -19,14 +19,10 @@ class Workspace:
     own_models: set[str] = field(default_factory=set)  # the digests of the classes that the user's program passed in
 
     def holdings(self) -> Holdings:
-        with self.database.reading() as connection:
-            return datasets.holdings(connection)
+        return StoredHoldings(self.database.reading)
 
     def catalogue(self) -> Catalogue:
-        if not self.database.exists:
-            return Catalogue()
-        with self.database.reading() as connection:
-            return datasets.catalogue(connection)
+        return self.holdings().catalogue if self.database.exists else Catalogue()
 
-    def select(self, keys: Mapping[str, Any], with_excluded: bool = False) -> list[Point]:
-        return validate(Selector, keys).select(self.holdings(), with_excluded)
+    def select(self, keys: Mapping[str, Any], with_excluded: bool = False) -> PointTable:
+        return validate(Selector, keys).points(self.holdings(), with_excluded)

@@ -270,6 +270,17 @@ def test_an_archive_is_filtered_and_never_unpacked(bench, tmp_path):
     assert not list(tmp_path.rglob("*.xml"))
 
 
+def test_a_file_gives_the_record_of_its_paper(bench):
+    paper = document(
+        one_set(["methane"], ["Liquid", "Gas"], [(T, "", "")], (VAPOR_PRESSURE, "", "Liquid"), [(150, 1040)])
+    )
+    Path("paper.xml").write_text(paper.replace("10.0/x</sDOI>", "10.9999/x</sDOI><sTitle>On methane</sTitle>"))
+    bench.import_data("paper.xml")
+    [row] = bench.sources(dataset="paper").as_json()["sources"]
+    key = "Doe, Tests 3, 7 (2001), doi:10.9999/x"
+    assert list(row.values()) == [key, "10.9999/x", ["Doe, J."], 2001, "On methane", "Tests", "3", "7", 1]
+
+
 def as_released(bench, name, *points):
     """Stores points as an import by the release would have."""
     with bench._space.database.writing() as connection:

@@ -45,10 +45,6 @@ def test_columns_are_what_the_points_say(points):
             np.testing.assert_array_equal(fractions[: len(point.components)], point.fractions(pattern))
 
 
-def test_a_group_has_one_kind_one_system_and_one_set_of_keys():
-    assert [rows.tolist() for rows, _ in unmade(POINTS).groups()] == [[0, 2], [1], [3], [4], [5], [6]]
-
-
 def test_a_point_of_another_dataset_may_repeat_one_in_another_order_of_components():
     assert np.flatnonzero(unmade([*POINTS, POINTS[0]]).repeated()).tolist() == [5]
 

@@ -15,6 +15,7 @@ from sqlalchemy.exc import IntegrityError
 from regress import InputError, Workbench
 from regress.store import database, datasets, migrations, schema
 from regress.store.database import Database
+from regress.store.holdings import stored_datasets
 
 FIXTURES = Path(__file__).parent / "fixtures"
 RECIPE = {"name": "mine", "start": "pr", "data": [{"tag": "lab"}], "vary": {"kij[methane,decane]": {}}}
@@ -149,7 +150,7 @@ def test_a_write_that_fails_midway_leaves_the_file_fit_to_be_copied(bench):
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) + 8192,) * 2)
         with pytest.raises(InputError, match="Nothing was changed"), Database("regress.db").writing() as connection:
             connection.exec_driver_sql("PRAGMA cache_size = 5")  # as in a large import, pages go out before the commit
-            datasets.add_points(connection, "saturation", datasets.holdings(connection).datasets[0].points * 9)
+            datasets.add_points(connection, "saturation", stored_datasets(connection, ["starter-lle"])[0].points * 9)
 
     assert in_processes(cramped) == [0]
     assert not Path("regress.db-journal").exists()
@@ -160,7 +161,7 @@ def test_sqlite_s_own_report_of_a_full_disk_is_explained(bench):
     before = contents()
     with pytest.raises(InputError, match="the disk is full"), Database("regress.db").writing() as connection:
         connection.exec_driver_sql("PRAGMA max_page_count = 1")
-        datasets.add_points(connection, "saturation", datasets.holdings(connection).datasets[0].points * 9)
+        datasets.add_points(connection, "saturation", stored_datasets(connection, ["starter-lle"])[0].points * 9)
     assert contents() == before
 
 
