@@ -4,7 +4,7 @@ import pandas as pd
 
 from regress.core.results import Records
 from regress.sets.built_in import built_in_headers, built_in_versions
-from regress.store.sets import list_sets
+from regress.store.listings import list_sets
 from regress.workbench.workspace import Workspace
 
 
