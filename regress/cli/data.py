@@ -7,20 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from regress.cli.options import Db, Headers, Json, Settings, Sheet, listed, pairs, with_selector, workbench
-from regress.cli.output import counted, print_table, print_written, progress_bar, warn
+from regress.cli.output import counted, print_json, print_table, print_written, progress_bar, warn
 from regress.core.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, help="Measurements and components.\n\nExample: regress data list")
 
 Names = Annotated[list[str] | None, typer.Argument(metavar="[DATASET]...", help="Names of datasets.")]
 SHOWN = 40  # reasons for leaving something out; --json gives them all
-
-
-def print_json(parts: dict[str, Any]) -> None:
-    from regress.cli import output
-    from regress.core.results import json_of
-
-    output.print_json(json_of(**parts))
 
 
 def _named(names: list[str] | None, selector: dict[str, Any]) -> dict[str, Any]:
@@ -64,7 +57,7 @@ def import_(
         )
     warn(result.warnings)
     if json:
-        print_json(asdict(result))
+        print_json(result.as_json())
         return
     if dry_run and result.columns:
         columns = pd.DataFrame(result.columns)
@@ -88,7 +81,7 @@ def list_(selector: dict[str, Any], db: Db = None, json: Json = False) -> None:
     """
     table = workbench(db).datasets(**selector)
     if json:
-        print_json({"datasets": table})
+        print_json(table.as_json())
     else:
         systems = [names[0] if len(names) == 1 else f"{len(names)} systems" for names in table["systems"]]
         print_table(table.assign(systems=systems), digits=4)
@@ -103,7 +96,7 @@ def show(selector: dict[str, Any], names: Names = None, db: Db = None, json: Jso
     """
     table = workbench(db).points(**_named(names, selector))
     if json:
-        print_json({"points": table})
+        print_json(table.as_json())
     else:
         wordy = [column for column in ("excluded", "source") if column in table]
         print_table(table[[*table.columns.drop(wordy), *wordy]], digits=8)
@@ -122,10 +115,9 @@ def export(
 
     Example: regress data export --tag lab -o lab.csv
     """
-    bench, selector = workbench(db), _named(names, selector)
-    text = bench.export_data(output, **selector)
+    text = workbench(db).export_data(output, **_named(names, selector))
     if json:
-        print_json({"points": bench.points(**selector)})
+        print_json(text.as_json())
     elif output:
         print_written(output)
     else:
@@ -140,9 +132,8 @@ def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Js
     Example: regress data check --tag lab
     """
     table = workbench(db).check_data(**_named(names, selector))
-    points, flagged = table.attrs["points"], table["id"].nunique()
     if json:
-        print_json({"points": points, "flagged_points": flagged, "findings": table})
+        print_json(table.as_json())
         return
     for keys, findings in table.groupby(["dataset", "system", "source"], sort=False):
         print(" | ".join(" ".join(str(key).split()) for key in keys if key))
@@ -152,6 +143,7 @@ def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Js
             where = f"id {first['id']} ({state})" if len(alike) == 1 else f"ids {' '.join(map(str, alike['id']))}"
             print(f"  {name}: {where}: {message}")
         print()
+    points, flagged = table.attrs["points"], table.attrs["flagged_points"]
     advice = " Keep any out of fits with `regress data exclude ID... --reason TEXT`." if flagged else ""
     print(f"{flagged} of {counted(points, 'point')} flagged.{advice}")
 
@@ -178,7 +170,7 @@ def exclude(
     result = bench.include(ids or (), **selector) if undo else bench.exclude(ids or (), reason=reason, **selector)
     warn(result.warnings)
     if json:
-        print_json(asdict(result))
+        print_json(result.as_json())
     else:
         print(f"{'Took in' if undo else 'Excluded'} {counted(len(result.ids), 'point')}.")
 
@@ -196,11 +188,25 @@ def remove(
     """
     removed = workbench(db).remove(names or (), tags=tags or ())
     if json:
-        print_json({"datasets": [{"name": name, "points": count} for name, count in removed.items()]})
+        print_json(removed.as_json())
         return
     for name, count in removed.items():
         kept = f"Took the tag off {name}, which stays under its other tags. To delete it, give its name."
         print(f"Removed {name}, with {counted(count, 'point')}." if count else kept)
+
+
+@app.command()
+@with_selector
+def sources(selector: dict[str, Any], names: Names = None, db: Db = None, json: Json = False) -> None:
+    """List the papers that points come from, with their DOIs.
+
+    Example: regress data sources --kind hydrate
+    """
+    table = workbench(db).sources(**_named(names, selector))
+    if json:
+        print_json(table.as_json())
+    else:
+        print_table(table[["points", "year", "doi", "key"]].rename(columns={"key": "source"}))
 
 
 @app.command()
@@ -211,7 +217,7 @@ def components(db: Db = None, json: Json = False) -> None:
     """
     table = workbench(db).components()
     if json:
-        print_json({"components": table})
+        print_json(table.as_json())
     else:
         print_table(table.drop(columns="built_in"), digits=7)
 
@@ -231,8 +237,10 @@ def define(
 
     Example: regress data define "C7+" --molar-mass 142 --family paraffin
     """
-    workbench(db).define_component(name, molar_mass, formula=formula, cas=cas, family=family, synonyms=synonyms or ())
+    defined = workbench(db).define_component(
+        name, molar_mass, formula=formula, cas=cas, family=family, synonyms=synonyms or ()
+    )
     if json:
-        print_json({"name": name})
+        print_json(defined.as_json())
     else:
         print(f"Defined {name}. A parameter set must give it constants or groups before it can be calculated.")

@@ -1,4 +1,4 @@
-"""regress dose, regress feed"""
+"""regress flash, dose and feed"""
 
 from math import isnan
 from typing import TYPE_CHECKING, Annotated
@@ -13,11 +13,33 @@ from regress.core.units import UNITS
 
 if TYPE_CHECKING:
     from regress.workbench.doses import Dose
+    from regress.workbench.feeds import FeedPhases
+    from regress.workbench.flashes import FluidPhases
 
 app = typer.Typer()
 
 _T = typer.Option("--T", "-T", "--temperature", metavar="T", help="With its unit, as 270K, 4C or 40F.")
 _P = typer.Option("--P", "-P", "--pressure", metavar="P", help="With its unit, as 50bar, 5MPa or 700psig.")
+
+
+@app.command()
+def flash(
+    moles: Annotated[list[str], typer.Option(metavar="NAME=N,...", help="The feed, in moles on any scale.")],
+    T: Annotated[str, _T],
+    P: Annotated[str, _P],
+    params: Params = "recommended",
+    db: Db = None,
+    run_code: RunCode = False,
+    json: Json = False,
+) -> None:
+    """Find the fluid phases of a feed, with their amounts and densities.
+
+    Example: regress flash --moles methane=70,hexane=20,water=10 --T 330K --P 50bar --params majeed-1983
+    """
+    result = workbench(db, run_code).flash(
+        amounts("--moles", moles), params, T_K=kelvin("--T", T), P_MPa=megapascal("--P", P)
+    )
+    _print_phases("Flash", result, json)
 
 
 @app.command()
@@ -86,18 +108,21 @@ def feed(
         T_K=None if T is None else kelvin("--T", T),
         P_MPa=None if P is None else megapascal("--P", P),
     )
+    _print_phases("Equilibrium" if T and P else "Hydrate point", result, json)
+    if not json and len(result.occupancies):
+        print()
+        print_table(result.occupancies, digits=5)
+
+
+def _print_phases(title: str, result: "FeedPhases | FluidPhases", json: bool) -> None:
     warn(result.warnings)
     if json:
         print_json(result.as_json())
     elif result.status != "ok":
         print(f"No answer with {result.parameter_set}: {result.status}")
     else:
-        title = "Equilibrium" if T and P else "Hydrate point"
         print(f"{title} with {result.parameter_set}: {result.T_K:.2f} K, {result.P_MPa:.5g} MPa\n")
         print_table(result.phases, digits=5)
-        if len(result.occupancies):
-            print()
-            print_table(result.occupancies, digits=5)
 
 
 def _print_dose(dose: "Dose", scale: str) -> None:

@@ -1,9 +1,12 @@
 """Options that several commands share. Nothing here may import a numerical library: help must be quick."""
 
+import gc
 import inspect
 import os
+import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -100,6 +103,11 @@ _RANGES = {"T_K": ("--T-K", "A range of temperature, in K."), "P_MPa": ("--P-MPa
 
 
 def workbench(db: Path | None, run_code: bool = False) -> "Workbench":
+    if "regress.workbench" not in sys.modules:  # the libraries make no garbage, and a search for it slows the start
+        gc.disable()
+        import_module("regress.workbench")
+        gc.freeze()
+        gc.enable()
     from regress.workbench import Workbench
 
     return Workbench(db, run_code=run_code)

@@ -108,7 +108,7 @@ class _Scope:
     jobs: tuple[Job, ...] = ()
     labels: dict[str, Any] = field(default_factory=dict)  # fields of each event
     in_phase: bool = False
-    failures: dict[Job, Exception] | None = None  # within `keeping`: of listeners, which are called no more
+    failures: dict[Job, BaseException] | None = None  # within `keeping`: of listeners, which are called no more
     shielded: bool = False
 
 
@@ -169,7 +169,7 @@ def step(done: int, steps: int, recipe: str | None = None) -> Iterator[None]:
 def keeping() -> Iterator[None]:
     """Work that, once begun, comes to an end and keeps what it has, even if it is cancelled or a listener fails."""
     checkpoint()
-    failures: dict[Job, Exception] = {}
+    failures: dict[Job, BaseException] = {}
     with _within(failures=failures, shielded=True):
         yield
     for error in failures.values():
@@ -195,11 +195,13 @@ def stoppable() -> Iterator[Stop]:
             job._heeded = job._requests
 
 
-def _tell(job: Job, progress: Progress, failures: dict[Job, Exception] | None) -> None:
+def _tell(job: Job, progress: Progress, failures: dict[Job, BaseException] | None) -> None:
     if job._listener and job not in (failures or ()):
         try:
             job._listener(progress)
-        except Exception as error:
+        except Cancelled:
+            job.cancel()
+        except BaseException as error:
             if failures is None:
                 raise
             failures[job] = error

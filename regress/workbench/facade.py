@@ -19,11 +19,11 @@ if TYPE_CHECKING:
         fitting,
         flashes,
         importing,
+        listings,
         predictions,
         references,
         reports,
         reproduction,
-        set_list,
         sets,
         templates,
     )
@@ -58,7 +58,7 @@ class Workbench:
     check_data = method(checking.check_data)
 
     parameter_set = method(references.parameter_set)
-    parameter_sets = method(set_list.parameter_sets)
+    parameter_sets = method(listings.parameter_sets)
     parameters = method(sets.parameters)
     diff_parameters = method(sets.diff_parameters)
     model_source = method(code.model_source)
@@ -68,7 +68,7 @@ class Workbench:
     fit = method(fitting.fit)
     problem = method(fitting.problem)
     refit = method(fitting.refit)
-    fits = method(fitting.fits)
+    fits = method(listings.fits)
     stored_fit = method(fitting.stored_fit)
     export_fit = method(fitting.export_fit)
     repeat_fit = method(fitting.repeat_fit)

@@ -15,7 +15,7 @@ from regress.core.errors import InputError, located, suggestion
 from regress.core.files import FIT, write_file
 from regress.core.jobs import keeping
 from regress.core.parameters import ParameterSet
-from regress.core.results import Exported, Records
+from regress.core.results import Exported
 from regress.core.toml import read_bytes, read_toml, validate
 from regress.core.workers import Workers
 from regress.data.points import Dataset, Point
@@ -115,12 +115,6 @@ def refit(
     if earlier.outcome.from_frame:  # its selectors were never meant for the database
         work = _of_frame(partial(run_again, earlier, _own_points(earlier)), ())
     return _run(space, f"fit {earlier.id}", work, 1, progress)
-
-
-def fits(space: Workspace) -> Records:
-    """The stored runs, oldest first."""
-    with space.database.reading() as connection:
-        return Records.of("fits", list_fits(connection))
 
 
 def stored_fit(space: Workspace, reference: FitReference) -> Fit:

@@ -15,7 +15,7 @@ from regress.equilibrium.flash import flash as flash_fluid
 from regress.equilibrium.freezing import solids
 from regress.equilibrium.phases import is_aqueous, liquids
 from regress.equilibrium.status import Status
-from regress.models.eos.helmholtz import Helmholtz
+from regress.models.eos.equation import EquationOfState
 from regress.models.fluid import Fluid
 from regress.models.model_set import ModelSet
 from regress.workbench.feeds import by_component, refusals, set_warnings
@@ -81,7 +81,7 @@ def _phases(fluid: Fluid, T_K: float, P_Pa: float, moles: Array, liquid: Array) 
         "rho_mol_m3": 1 / phase.volume,
         "rho_kg_m3": masses / phase.volume,
         "Z": P * phase.volume / (R * T),
-        "h_J_mol": fluid.enthalpy(T[None], P[None], x[:, None])[0] if isinstance(fluid, Helmholtz) else np.nan,
+        "h_J_mol": fluid.enthalpy(T[None], P[None], x[:, None])[0] if isinstance(fluid, EquationOfState) else np.nan,
     }
     fractions = {f"x_{component.name}": row for component, row in zip(fluid.components, x, strict=True)}
     return pd.DataFrame(table | fractions).iloc[np.lexsort((aqueous, liquid))].reset_index(drop=True)

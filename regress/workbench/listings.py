@@ -1,10 +1,10 @@
-"""Which parameter sets there are. Nothing here loads a model or reads a whole set, so that the list is quick."""
+"""Which sets and fits there are. Nothing here loads a model or reads a whole set, so that the lists are quick."""
 
 import pandas as pd
 
 from regress.core.results import Records
 from regress.sets.built_in import built_in_headers, built_in_versions
-from regress.store.listings import list_sets
+from regress.store.listings import list_fits, list_sets
 from regress.workbench.workspace import Workspace
 
 
@@ -14,3 +14,9 @@ def parameter_sets(space: Workspace) -> Records:
     shipped = [header | {"name": names[header["name"]], "created": "built in"} for header in built_in_headers()]
     with space.database.reading() as connection:
         return Records.of("parameter_sets", pd.DataFrame(shipped + list_sets(connection)))
+
+
+def fits(space: Workspace) -> Records:
+    """The stored runs, oldest first."""
+    with space.database.reading() as connection:
+        return Records.of("fits", list_fits(connection))
