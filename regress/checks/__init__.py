@@ -3,36 +3,61 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from regress.checks import bounds, curves, gibbs_duhem, misreadings, scale
-from regress.checks.findings import Finding
-from regress.core.components import Catalogue
+import numpy as np
+
+from regress.checks import curves, misreadings, scale
+from regress.core.components import WATER
 from regress.data.points import Point
 from regress.data.selector import Holdings
+from regress.kinds import KINDS
+from regress.kinds.parts.findings import Finding
+from regress.kinds.parts.pure_fluids import PureFluids
+from regress.sets.files import built_in_set
 
 
 def check(points: Sequence[Point], holdings: Holdings) -> list[Finding]:
     """What is doubtful about the points. They are also compared with all other measurements that are not excluded."""
-    systems = {(point.system, point.kind == "saturation") for point in points}
+    systems = {(point.system, KINDS[point.kind].family) for point in points}
     judged, groups = {point.id for point in points}, defaultdict(list)
-    for point in (point for dataset in holdings.datasets for point in dataset.points):
-        comparable = point.id in judged or (point.basis == "experimental" and not point.excluded)
-        if comparable and (point.system, point.kind == "saturation") in systems:
+    for point in holdings.of_forms(lambda form: (form.system, KINDS[form.kind].family) in systems):
+        if point.id in judged or (point.basis == "experimental" and not point.excluded):
             groups[point.system].append(point)
+    pure = PureFluids(built_in_set("srk").numbers, holdings.catalogue)
     found: dict[tuple[int | None, str], Finding] = {}
     for members in groups.values():
-        for finding in _of_system(members, holdings.catalogue):
+        for finding in _of_system(members, pure):
             found.setdefault((finding.point.id, finding.check), finding)
     return sorted((one for one in found.values() if one.point.id in judged), key=lambda one: one.point.id or 0)
 
 
-def _of_system(points: list[Point], catalogue: Catalogue) -> Iterator[Finding]:
+def _of_system(points: list[Point], pure: PureFluids) -> Iterator[Finding]:
     yield from misreadings.findings(points)
-    wrong = list(bounds.findings(points, catalogue))
+    wrong, inconsistent, together = [], list[Finding](), defaultdict(list)
+    for point in points:
+        if found := _temperature(point, pure):
+            wrong.append(found)
+        else:
+            wrong += KINDS[point.kind].impossible(point, pure)
+            for test in KINDS[point.kind].joint_checks:
+                together[test].append(point)
+    for finding in (one for test, members in together.items() for one in test(members, pure)):
+        # A set that fails the Gibbs-Duhem test may still have the right pressures, and so judge others.
+        (inconsistent if finding.check == "gibbs_duhem" else wrong).append(finding)
     yield from wrong
-    yield from curves.findings(points, {finding.point.id for finding in wrong})
-    yield from scale.findings(points, catalogue)
-    yield from gibbs_duhem.findings(points)
+    yield from curves.findings(points, {finding.point.id for finding in wrong}, pure)
+    yield from scale.findings(points, pure)
+    yield from inconsistent
     yield from _duplicates(points)
+
+
+def _temperature(point: Point, pure: PureFluids) -> Finding | None:
+    T, names = point.get("T"), point.substances
+    criticals = np.array([pure.critical(name).T for name in names])
+    if (140 if WATER in names else 0.22 * criticals.min()) > T:
+        return Finding(point, "unit", f"everything here is frozen at {T:g} K: is T in °C or °F?")
+    if KINDS[point.kind].is_subcritical and (hottest := criticals.max()) * 1.005 + 1 < T:
+        return Finding(point, "impossible", f"T is above the critical temperature of every component, {hottest:.1f} K")
+    return None
 
 
 def _duplicates(points: list[Point]) -> Iterator[Finding]:
@@ -45,7 +70,7 @@ def _duplicates(points: list[Point]) -> Iterator[Finding]:
         if len(cited) > 1 and not point.is_pure_end and (point.dataset == original.dataset or point.source):
             copies[original.paper, point.paper].append((point, original))
     for pairs in copies.values():
-        for point, original in pairs if len(pairs) >= 3 or pairs[0][0].kind != "saturation" else ():
+        for point, original in pairs if len(pairs) > KINDS[pairs[0][0].kind].chance_repeats else ():
             for one, other in ((point, original), (original, point)):
                 yield Finding(one, "duplicate", f"it has the numbers of point {other.id}, from {other.paper}")
 

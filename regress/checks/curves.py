@@ -8,22 +8,20 @@ surface that is steep in one says little about it.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from math import exp, isfinite, isnan, log
+from math import exp, isfinite
 
 import numpy as np
 from numpy.typing import NDArray
 
-from regress.checks.findings import Check, Finding, off
 from regress.checks.neighbours import nearest_of_others
-from regress.checks.pure import Binary
-from regress.data.kinds import MIXTURE_KINDS
 from regress.data.points import Point
+from regress.kinds import KINDS
+from regress.kinds.parts.findings import Check, Finding, off
+from regress.kinds.parts.pure_fluids import PureFluids
+from regress.kinds.parts.surfaces import LN_P, LOGIT, Conditions
 
 Floats = NDArray[np.float64]
 
-LN_P = 0.15  # the unit of ln P
-LOGIT = 0.25  # of ln x/(1 - x)
-KELVIN = {"hydrate": 1.0, "other": 4.0}  # of T, at 300 K
 NEIGHBOURS = 12
 RADIUS = 5.0  # within which they must lie
 GROSS = 4.0  # the deviation needed where only one coordinate, or only one other source, can tell
@@ -40,9 +38,9 @@ class Surface:
     rows: list[tuple[float, ...]] = field(default_factory=list)
 
 
-def findings(points: Sequence[Point], unsound: set[int | None]) -> Iterator[Finding]:
+def findings(points: Sequence[Point], unsound: set[int | None], pure: PureFluids) -> Iterator[Finding]:
     """The points are of one system. The unsound ones judge no others."""
-    for surface in _surfaces(points):
+    for surface in _surfaces(points, pure):
         coordinates = np.array(surface.rows)
         sound = np.array([point.id not in unsound for point in surface.points])
         papers = np.unique([point.paper for point in surface.points], return_inverse=True)[1]
@@ -74,60 +72,21 @@ def _finding(point: Point, check: Check, gaps: dict[str, float], whose: str) -> 
         return off(point, check, exp(np.clip(gap * LN_P, -50, 50)), f"that of {whose}")
     name, gap = next((name, gap) for name, gap in gaps.items() if isfinite(gap))
     if name == "T":
-        kelvin = gap * _kelvin(point) * (point.get("T") / 300) ** 2
+        kelvin = gap * KINDS[point.kind].kelvin * (point.get("T") / 300) ** 2
         return Finding(point, check, f"T is {abs(kelvin):.2g} K {'above' if gap > 0 else 'below'} that of {whose}")
     return Finding(point, check, f"{name} differs by a factor of {exp(min(abs(gap) * LOGIT, 50)):.2g} from {whose}")
 
 
-def _kelvin(point: Point) -> float:
-    return KELVIN["hydrate" if point.kind in ("hydrate", "four_phase", "freezing_point") else "other"]
-
-
-def _surfaces(points: Sequence[Point]) -> list[Surface]:
+def _surfaces(points: Sequence[Point], pure: PureFluids) -> list[Surface]:
     surfaces: dict[tuple[str, ...], Surface] = {}
     for point in points:
-        for label, names, row in _coordinates(point):
+        kind = KINDS[point.kind]
+        for label, names, row in kind.places(point, Conditions.of(point, kind.kelvin), pure):
             if all(map(isfinite, row)):
                 surface = surfaces.setdefault((label, *names), Surface(names))
                 surface.points.append(point)
                 surface.rows.append(row)
     return [surface for surface in surfaces.values() if len(surface.points) > 2]
-
-
-def _coordinates(point: Point) -> Iterator[tuple[str, tuple[str, str], tuple[float, ...]]]:
-    def logit(x: float) -> float:
-        return log(x / (1 - x)) / LOGIT if 0 < x < 1 else np.nan
-
-    T, P = -(300**2) / point.get("T") / _kelvin(point), log(point.get("P")) / LN_P
-    # 1 % of an inhibitor moves a hydrate point by about half a kelvin, and 2 % of a second gas may do as much.
-    solution = [point.get(f"w_{name}") * 50 for name in point.inhibitors]
-    gas = [logit(z) for key, z in sorted(point.values.items()) if key[:2] in ("z_", "x_")][1:]
-    if point.kind == "saturation":
-        yield "saturation", ("P", "T"), (P, T, *solution)
-    elif point.kind in ("hydrate", "four_phase"):
-        yield point.kind, ("P", "T"), (P, T, *gas, *solution)
-    elif point.kind == "freezing_point" and solution:
-        yield point.kind, ("w", "T"), (log(solution[0]) / LOGIT, T, *solution[1:])
-    elif point.kind == "water_content":
-        yield point.notes.get("phases", ""), ("y_water", ""), (logit(point.get("y_water")), T, P, *gas, *solution)
-        yield point.notes.get("phases", ""), ("P", ""), (P, logit(point.get("y_water")), T, *gas, *solution)
-    elif point.kind in MIXTURE_KINDS and len(point.components) == 2:
-        one = Binary.of(point)
-        if point.kind in ("lle", "vlle"):
-            squeezed = np.nan_to_num(one.P) / 1e7  # liquids feel only high pressures
-            yield "first", ("x", ""), (logit(one.x), T, squeezed, *solution)
-            yield "second", ("x_second", ""), (logit(one.second), T, squeezed, *solution)
-        else:
-            # In VLE, a fraction within 0.001 of its end is mostly rounding.
-            x, y = (logit(z) if point.kind != "vle" or 1e-3 < z < 0.999 else np.nan for z in (one.x, one.y))
-            yield point.kind, ("P", "" if point.kind == "vle" else "x"), (P, x, T, *solution)
-            yield point.kind, ("", "y"), (x if point.kind == "vle" else P, y, T, *solution)
-            if isnan(one.x):
-                yield "dew", ("P", ""), (P, y, T, *solution)
-                yield "dew isopleth", ("P", ""), (P, T, y, *solution)
-            yield "isopleth", ("P", ""), (P, T, x, *solution)
-            if point.kind == "vle" and one.P < 1e6:
-                yield "isobar", ("T", ""), (T, x, P, *solution)
 
 
 def _series(coordinates: Floats, papers: NDArray[np.intp]) -> Floats:

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from regress.checks.findings import Finding
 from regress.data.points import Point
+from regress.kinds.parts.findings import Finding
 
 _FAULTS = {
     "partial": "the paper gives a partial pressure, which was stored as the total",

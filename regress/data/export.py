@@ -11,13 +11,15 @@ from regress.data.points import Point
 from regress.data.readers.asides import telling_notes
 from regress.data.readers.compositions import tidy
 from regress.data.readers.headers import NOTE, Role, understand
+from regress.kinds import COLUMNS, KINDS
+from regress.kinds.parts.columns import Naming
 
 Record = dict[str, str | float]
 
 _LABELS = ("phases", "structure")
-# The order of the columns. Any that match none of these are notes, and come last.
+# The order of the columns, but for those that the kinds declare. Notes come last.
 _ORDER = re.compile(
-    r"(kind$)|(dataset$)|(source$)|(basis$)|(component)|(phases$)|(structure$)|(T_)|(P)|(rho)|(h_)"
+    r"(kind$)|(dataset$)|(source$)|(basis$)|(component)|(phases$)|(structure$)"
     r"|(x\d+$)|(y\d+$)|(x\d+_second$)|(z_)|(x_)|(w_)|(y_)|(u_)|(excluded$)"
 )
 
@@ -35,7 +37,7 @@ def records(points: Sequence[Point]) -> tuple[list[str], list[Record]]:
     used = dict.fromkeys(header for row in rows for header, cell in row.items() if cell != "")
     own = sorted(used.keys() - notes.values(), key=_rank)
     for row in rows:  # among hydrate points, an absent gas or inhibitor is measured to be absent
-        if any(header.startswith(prefix := "x_" if row["kind"] == "four_phase" else "z_") for header in row):
+        if any(header.startswith(prefix := f"{KINDS[str(row['kind'])].gas}_") for header in row):
             row |= {header: 0.0 for header in own if header.startswith((prefix, "w_")) and header not in row}
     return [*own, *notes.values()], rows
 
@@ -56,6 +58,8 @@ def _could_mislead(name: str, catalogue: Catalogue) -> bool:
 
 
 def _rank(header: str) -> tuple[int, int, str]:
+    for column in (one for one in COLUMNS.values() if one.header == header):
+        return _rank("structure" if column.order else "y_")[0], column.order or 1, header
     start, digits = _ORDER.match(header), re.search(r"(?<=^[xy])\d+|(?<=^component_)\d+", header)
     return (start and start.lastindex) or 0, int(digits[0]) if digits else 0, header
 
@@ -68,17 +72,15 @@ def _record(point: Point, with_dataset: bool) -> Record:
     row: Record = {"kind": point.kind, "source": point.source, "excluded": point.excluded}
     row |= {"basis": point.basis} if point.basis != "experimental" else {}
     row |= {"dataset": point.dataset} if with_dataset else {}
-    if point.kind in ("saturation", "single_phase"):
+    if (kind := KINDS[point.kind]).is_pure(point.components):
         row["component"] = point.components[0]
     elif not any(key[:2] in ("z_", "x_") for key in point.values):
         row |= {f"component_{n}": name for n, name in enumerate(point.components, 1)}
-    if point.kind == "freezing_point" and not point.inhibitors:
+    if kind.naming is Naming.SOLUTION and not point.inhibitors:
         row["w_NaCl"] = 0.0  # pure water
+    columns = COLUMNS | {one.stands_for: one for one in kind.columns if one.stands_for}
     for prefix, numbers in (("", point.values), ("u_", point.uncertainties)):
         for key, value in numbers.items():
-            if key == "P":
-                row[f"{prefix}{'Psat' if point.kind == 'saturation' else 'P'}_MPa"] = tidy(value / 1e6)
-            else:
-                unit = {"T": "_K", "r": "_mol_m3", "h": "_J_mol"}.get(key[0], "")
-                row[prefix + key.replace(" ", "_") + unit] = value
+            header, shown = (one.header, one.exported(value)) if (one := columns.get(key)) else (key, value)
+            row[prefix + header.replace(" ", "_")] = value if shown == value else tidy(shown)
     return row

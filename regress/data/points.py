@@ -8,7 +8,8 @@ from math import isnan, nan
 from typing import Literal
 
 from regress.core.components import WATER
-from regress.data.kinds import MIXTURE_KINDS, PHASES
+from regress.kinds import record_of
+from regress.kinds.parts.columns import PHASES
 
 Basis = Literal["experimental", "reference", "computed"]
 DIGITS = 7  # that tell two measurements apart
@@ -31,8 +32,7 @@ class Form:
     @property
     def substances(self) -> set[str]:
         """Everything that is present, with the water that a hydrate point does not name."""
-        wet = self.kind in ("hydrate", "four_phase", "water_content", "freezing_point")
-        return {*self.components, *self.inhibitors, *([WATER] if wet else [])}
+        return {*self.components, *self.inhibitors, *[WATER] * record_of(self.kind).is_wet}
 
     @property
     def system(self) -> str:
@@ -104,8 +104,9 @@ class Point:
     @property
     def is_pure_end(self) -> bool:
         """Whether a mixture's row has one component alone in every phase that it gives."""
+        is_mixture = record_of(self.kind).is_mixture and len(self.components) > 1
         phases = [x for pattern in PHASES if not any(map(isnan, x := self.fractions(pattern)))]
-        return self.kind in MIXTURE_KINDS and bool(phases) and all(x == phases[0] and max(x) == 1 for x in phases)
+        return is_mixture and bool(phases) and all(x == phases[0] and max(x) == 1 for x in phases)
 
     @cached_property
     def identity(self) -> str:
@@ -117,16 +118,12 @@ class Point:
         for pattern in PHASES if len(named) < len(self.values) else ():
             named |= dict(zip(map(pattern.format, self.components), self.fractions(pattern), strict=True))
         numbers = sorted(f"{key}={value:.{digits}g}" for key, value in named.items() if value and not isnan(value))
-        return "|".join((identity_kind(self.kind), *sorted(self.components), *numbers))
+        return "|".join((record_of(self.kind).same_as, *sorted(self.components), *numbers))
 
 
 def is_numbered(key: str) -> bool:
     """Whether a key is a mole fraction that goes by its component's place, as `x1` does."""
     return key[0] in "xy" and key[1:2].isdigit()
-
-
-def identity_kind(kind: str) -> str:
-    return "vle" if kind == "solubility" else kind  # the two differ only in what is compared
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from math import isnan
 import numpy as np
 
 from regress.core.units import UNITS, Unit
-from regress.data.kinds import PHASES
 from regress.data.points import Point
+from regress.kinds import KINDS
+from regress.kinds.parts.columns import PHASES
 
 Pair = tuple[Point, Point]
 
@@ -25,7 +26,7 @@ def repeats(points: Sequence[Point]) -> Iterator[list[Pair]]:
     """
     systems: dict[Hashable, list[Point]] = defaultdict(list)
     for point in points:
-        systems[point.kind.replace("solubility", "vle"), point.system].append(point)
+        systems[KINDS[point.kind].same_as, point.system].append(point)
     for members in systems.values():
         sizes = Counter((point.dataset, point.paper) for point in members)
         pairs = defaultdict(list)

@@ -11,11 +11,11 @@ from urllib.parse import unquote
 
 from regress.core.components import WATER
 from regress.core.packing import pack, unpack
+from regress.core.parameters import FittedRange
 from regress.core.units import UNITS
-from regress.data.points import Point
+from regress.data.points import Form, Point
+from regress.kinds import record_of
 
-_FAMILIES = dict.fromkeys(("vle", "lle", "vlle", "solubility"), "mixture") | {"four_phase": "hydrate"}
-_WET = ("hydrate", "four_phase", "water_content", "freezing_point")
 _DOI = re.compile(r"10\.\d{4,9}/\S+")
 _NOBODY = ("", "unattributed", "unknown", "unpublished", "thiswork", "na")
 _SIZE = 5  # bytes of a digest: among 30,000, one new digest in 40 million is taken for an old one
@@ -23,13 +23,10 @@ _ROUNDING = {"T": ("temperature", 0.005), "P": ("pressure", 50.0)}  # what a con
 _MOST_ROUNDING = 2e-4  # of the value
 
 
-def family(kind: str, substances: Iterable[str]) -> str:
-    """A system, with the kinds of data that inform the same parameters of it."""
-    return f"{_FAMILIES.get(kind, kind)}: {' + '.join(sorted({*substances, *[WATER] * (kind in _WET)}))}"
-
-
-def system_of(point: Point) -> str:
-    return family(point.kind, point.substances)
+def family_of(one: Point | Form | FittedRange) -> str:
+    """Its system, with the kinds of data that inform the same parameters of it, as in "mixture: ethane + methane"."""
+    kind = record_of(one.kind)
+    return f"{kind.family}: {' + '.join(sorted({*one.components, *one.inhibitors, *[WATER] * kind.is_wet}))}"
 
 
 def substances_of(system: str) -> tuple[str, set[str]]:
@@ -48,7 +45,7 @@ def paper_key(source: str) -> str:
 
 def digests(point: Point) -> set[bytes]:
     """Of the measurement and, if it cites a paper, of that paper's series on its system."""
-    texts = [point.identity, *([f"{key}|{system_of(point)}"] if (key := paper_key(point.source)) else [])]
+    texts = [point.identity, *([f"{key}|{family_of(point)}"] if (key := paper_key(point.source)) else [])]
     return set(map(_digest, texts))
 
 

@@ -13,9 +13,9 @@ from regress.core.components import Catalogue
 from regress.core.errors import InputError, suggestion
 from regress.core.toml import Schema, as_list
 from regress.core.units import UNITS
-from regress.data.kinds import KINDS
 from regress.data.point_table import PointTable
 from regress.data.points import DIGITS, Basis, Dataset, Form, Point
+from regress.kinds import KINDS
 
 Criteria = Mapping[str, Any]  # a selector's given keys, with names resolved, in the order in which they are tried
 

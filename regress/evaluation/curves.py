@@ -7,6 +7,7 @@ covariance, or NaN.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,10 @@ from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import TieLine, TwoLiquids
 from regress.evaluation.cold_solve import Solved
+from regress.evaluation.groups import batches, groups
 from regress.evaluation.propagation import standard_errors
-from regress.kinds import methods
+from regress.kinds import hydrate
+from regress.kinds.parts.group import Group, Method, Observation
 from regress.models.model_set import ModelSet
 
 Solve = Callable[[Array, Array], pd.DataFrame]  # which curve each state is on, and its place along that curve
@@ -86,9 +89,9 @@ def hydrate_lines(
     """The hydrate temperature of each mixture of z_ and w_, over the range of P."""
 
     def solve(owner: Array, P: Array) -> pd.DataFrame:
-        states = [Point("hydrate", gases, {**mixtures[at], "P": p}) for at, p in zip(owner, P, strict=True)]
-        work = ((methods.Method(methods.hydrate, ("T",)), state, row) for row, state in enumerate(states))
-        parts = [_states(model, calculation, "T").set_axis(rows) for calculation, rows in methods.batches(work)]
+        states = (Point(hydrate.KIND.name, gases, {**mixtures[at], "P": p}) for at, p in zip(owner, P, strict=True))
+        work = batches((Method(hydrate.formation, ("T",)), group) for group in groups(states))
+        parts = [_states(model, method(group), "T").set_axis(group.places) for method, group in work]
         return pd.concat(parts).sort_index().assign(P=P)
 
     curves = _traced(solve, [_over(P, 1.0)] * len(mixtures), rounds=2)
@@ -99,6 +102,23 @@ def hydrate_lines(
         following = regime.shift(-1, fill_value="")
         curve.loc[(regime != following) & (regime != "") & (following != ""), "mark"] = "quadruple"
     return curves
+
+
+def compared(model: ModelSet, points: Group, observation: Observation, across: str) -> pd.DataFrame:
+    """What stands against an observation, as `y`, along one condition. The other values are interpolated."""
+    points = points.take(np.argsort(points.get(across)))
+    known = points.get(across)
+
+    def solve(_: Array, along: Array) -> pd.DataFrame:
+        values = {key: np.interp(along, known, column) for key, column in points.values.items() if key != "x2"}
+        values[across] = along
+        states = replace(points, places=np.arange(len(along)), values=values, uncertainties={})
+        names = {observation.output: "y", f"u_{observation.output}": "u_y"}
+        return _states(model, observation.method(states), observation.output).rename(columns=names).assign(x=along)
+
+    return _traced(solve, [_over(known, 1.01) if across in ("T", "P") else np.linspace(1e-6, 1 - 1e-6, 21)], rounds=2)[
+        0
+    ]
 
 
 def _over(values: Array, factor: float) -> Array:

@@ -40,7 +40,7 @@ class Evaluation:
         results = plan.rows.assign(calculated=survey.calculated, status=labels[survey.status], note=survey.notes(plan))
         defaults = {str(name): value for name, value in sorted(survey.defaults.items())}
         warnings = (*parameters.warnings, *plan.warnings, *_warnings(results, defaults), *_frozen(plan, parameters))
-        return cls(parameters, plan.points, results, defaults, warnings, plan.excluded)
+        return cls(parameters, tuple(plan.points), results, defaults, warnings, plan.excluded)
 
     @property
     def parameter_set(self) -> str:

@@ -1,11 +1,11 @@
 """Which phase diagrams an evaluation's points can be shown on, with the model's curves through them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import ceil
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,27 +13,29 @@ import pandas as pd
 from regress.core.arrays import Array
 from regress.core.parameters import Name, ParameterSet, Support
 from regress.core.units import ATMOSPHERE
+from regress.data.point_table import PointTable
 from regress.data.points import Point
 from regress.evaluation import curves
 from regress.evaluation.deviations import Evaluation
-from regress.kinds import RESIDUALS
+from regress.evaluation.groups import groups
+from regress.kinds.parts.columns import PHASES
+from regress.kinds.parts.group import Group
+from regress.kinds.parts.plots import Chart, Curves
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set
-
-Kind = Literal["vapor-pressure", "pxy", "txy", "solubility", "liquids", "hydrate"]
 
 MOST_BRANCHES = 5  # on one diagram
 _AMBIENT = 10 * ATMOSPHERE  # below it, two liquids are shown against the curve at 1 atm or the three-phase pressure
 REACH = 4.0  # times the highest measured pressure: how far an isotherm is followed
 _LEAST_POINTS = 3  # that make an isotherm or an isobar
-_SAME = {"T": 0.001, "P": 0.01, "z": 0.001, "w": 0.005}  # what counts as one value: relative in T and P
+_SAME = {"T": 0.001, "P": 0.01, "x1": 0.001, "z": 0.001, "w": 0.005}  # what counts as one value: relative in T, P, x1
 
 
 class Branch(NamedTuple):
     """Measurements that have `fixed` values in common (T, P, z_ and w_), or one component's."""
 
     fixed: Mapping[str, float]
-    points: pd.DataFrame  # T, P, x1, y1, x1_second, failed
+    points: pd.DataFrame  # T, P, x1, y1, x1_second, failed; and y, the quantity of a kind's `Curves`
     component: str = ""
 
 
@@ -41,7 +43,7 @@ class Branch(NamedTuple):
 class Diagram:
     """The curves are solved on first use, so a diagram that is not shown costs nothing."""
 
-    kind: Kind
+    kind: Chart | Curves
     components: tuple[str, ...]
     branches: Sequence[Branch]
     solve: Callable[[ModelSet], Sequence[pd.DataFrame]]
@@ -74,44 +76,75 @@ def volatility(parameters: ParameterSet) -> Callable[[str], tuple[float, str]]:
 
 
 def diagrams(evaluation: Evaluation, before: ParameterSet | None = None) -> list[Diagram]:
-    parameters, results, rank = evaluation.parameters, evaluation.results, volatility(evaluation.parameters)
-    failed = set(results["point"][results["status"] != "ok"])
-    described = set(results["point"][results["status"] != "unsupported"])
-    systems: dict[tuple[str, tuple[str, ...]], list[tuple[Point, bool]]] = defaultdict(list)
-    for place, point in enumerate(evaluation.points):
-        if place in described and (point.kind == "hydrate" or not point.inhibitors):
-            kind = "lle" if point.kind == "vlle" else point.kind
-            arranged = RESIDUALS[point.kind].arranged(point, parameters.catalogue)
-            systems[kind, tuple(sorted(point.components, key=rank))].append((arranged, place in failed))
+    parameters, rank = evaluation.parameters, volatility(evaluation.parameters)
+    points, results = PointTable.of(evaluation.points), evaluation.results
+    failed = np.isin(np.arange(len(points)), results["point"][results["status"] != "ok"])
+    results = results[results["status"] != "unsupported"]
+    described = np.isin(np.arange(len(points)), results["point"])
+    systems: dict[tuple[Chart | Curves, tuple[str, ...]], list[Group]] = defaultdict(list)
+    for alike in (one for one in groups(points) if one.kind.is_wet or not one.inhibitors):
+        # A kind's first chart brings its others.
+        plots = [plot for at, plot in enumerate(alike.kind.plots) if not at or isinstance(plot, Curves)]
+        for part in alike.kind.arranged(alike, parameters.catalogue):
+            for plot in plots if len(part := part.take(described[part.places])) else ():
+                order = part.components if isinstance(plot, Curves) else tuple(sorted(part.components, key=rank))
+                systems[plot, order].append(part)
     found, pure = list[Diagram](), []
-    for kind, components in sorted(systems, key=lambda system: (len(system[1]), *map(rank, system[1]), system[0])):
-        entries = systems[kind, components]
-        if kind == "saturation":
-            if len(table := _table(entries, components).dropna(subset=["T", "P"])):
-                pure.append(Branch({}, table, components[0]))
-        elif kind == "hydrate":
-            found += _hydrates(components, entries)
-        elif len(components) == 2 and kind in ("vle", "solubility", "lle"):
-            # The more volatile component comes first, or the solute of a polar liquid.
-            first, second = map(parameters.catalogue.find, components)
-            swap = kind != "vle" and first.polarity > second.polarity
-            pair = (second.name, first.name) if swap else (first.name, second.name)
-            table = _table(entries, pair)
-            found += _liquids(pair, table) if kind == "lle" else _binaries(kind, pair, table)
+    for plot, components in sorted(systems, key=lambda one: (len(one[1]), *map(rank, one[1]), str(one[0]))):
+        parts = systems[plot, components]
+        if plot in (Chart.SOLUBILITY, Chart.LIQUIDS) and len(components) == 2:
+            # The solute of a polar liquid comes first, and else the more volatile component.
+            components = tuple(sorted(components, key=lambda name: parameters.catalogue.find(name).polarity))
+        table = _table(parts, components, failed)
+        if isinstance(plot, Curves):
+            found += _declared(plot, parts, table, results) if len(components) <= 2 else ()
+        elif plot is Chart.VAPOR_PRESSURE:
+            pure += [Branch({}, known, components[0])] if len(known := table.dropna(subset=["T", "P"])) else []
+        elif plot is Chart.HYDRATE:
+            found += _hydrates(components, points, table)
+        elif len(components) == 2:
+            found += _liquids(components, table) if plot is Chart.LIQUIDS else _binaries(plot, components, table)
     # The earlier curves get no bands, so they need no covariance.
     models = [ModelSet(parameters), *([ModelSet(replace(before, support=Support()))] if before else [])]
     return [replace(diagram, models=models) for diagram in (*_vapor_pressures(pure), *found)]
 
 
-def _table(entries: Sequence[tuple[Point, bool]], components: Sequence[str]) -> pd.DataFrame:
-    """The fractions are those of the first of `components`."""
+def _table(parts: Sequence[Group], components: Sequence[str], failed: Array) -> pd.DataFrame:
+    """By the points' places. The fractions are those of the first of `components`, in a binary."""
 
-    def fractions(point: Point) -> Iterator[float]:
-        for pattern in ("x{}", "y{}", "x{}_second"):
-            yield point.fractions(pattern)[point.components.index(components[0])] if len(components) == 2 else np.nan
+    def columns(part: Group) -> list[Array]:
+        first, unknown = part.components.index(components[0]), np.full(len(part), np.nan)
+        shares = [part.fractions(pattern)[first] if len(components) == 2 else unknown for pattern in PHASES]
+        return [part.get("T"), part.get("P"), *shares]
 
-    rows = [(point.get("T"), point.get("P"), *fractions(point), failed) for point, failed in entries]
-    return pd.DataFrame(rows, columns=["T", "P", "x1", "y1", "x1_second", "failed"])
+    places = np.concatenate([part.places for part in parts])
+    table = pd.DataFrame(np.hstack(list(map(columns, parts))).T, places, ["T", "P", "x1", "y1", "x1_second"])
+    return table.assign(failed=failed[places]).sort_index()
+
+
+def _declared(plot: Curves, parts: Sequence[Group], table: pd.DataFrame, results: pd.DataFrame) -> Iterator[Diagram]:
+    """The longest few series of the points that measure the quantity."""
+    rows = results[results["quantity"] == plot.quantity].drop_duplicates("point").set_index("point")
+    series = [table.assign(y=rows["measured"]).dropna(subset=["y", plot.across])]
+    for held in plot.held:
+        series = [run for part in series for run in _runs(part.fillna({held: 0}), held)]
+    longest = sorted((part for part in series if part[plot.across].nunique() > 1), key=len, reverse=True)
+    fixed = [{key: value for key in plot.held if (value := float(part[key].median()))} for part in longest]
+    branches = sorted(map(Branch, fixed[:MOST_BRANCHES], longest), key=lambda one: list(one.fixed.values()))
+
+    def curve(branch: Branch, model: ModelSet) -> pd.DataFrame:
+        own = [one for part in parts if len(one := part.take(np.isin(part.places, branch.points.index)))]
+        asked = (one for name in own[0].kind.matches for one in own[0].kind.compare(own[0], [name]))
+        points = Group.joined(own)
+        points = replace(
+            points, values={**points.values, **{k: np.full(len(points), x) for k, x in branch.fixed.items()}}
+        )
+        return curves.compared(
+            model, points, next(one for one in asked if one.quantity.name == plot.quantity), plot.across
+        )
+
+    if branches:
+        yield Diagram(plot, parts[0].components, branches, lambda model: [curve(one, model) for one in branches])
 
 
 def _vapor_pressures(branches: Sequence[Branch]) -> Iterator[Diagram]:
@@ -120,12 +153,12 @@ def _vapor_pressures(branches: Sequence[Branch]) -> Iterator[Diagram]:
 
     count = ceil(len(branches) / MOST_BRANCHES)
     for some in (branches[first::count] for first in range(count)):  # neighbors would lie on top of each other
-        yield Diagram("vapor-pressure", tuple(one.component for one in some), some, partial(solve, some))
+        yield Diagram(Chart.VAPOR_PRESSURE, tuple(one.component for one in some), some, partial(solve, some))
 
 
-def _binaries(kind: str, pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
+def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame) -> Iterator[Diagram]:
     """Isotherms, unless isobars hold far more of the points; then the others, of the points that are left."""
-    if kind == "solubility":
+    if chart is Chart.SOLUBILITY:
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
     count = len(table := table.dropna(subset=["T", "P"]))
     ways = [("T", "P"), ("P", "T")]
@@ -137,28 +170,33 @@ def _binaries(kind: str, pair: tuple[str, str], table: pd.DataFrame) -> Iterator
         table = table.drop(index=[row for part in series for row in part.index])
         if branches := [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]:
             fixed = np.array([branch.fixed[held] for branch in branches])
-            if kind == "vle":
+            if chart is Chart.PXY:
                 shown = pd.concat([branch.points for branch in branches])
                 x1, highest = shown["x1"].dropna().to_numpy(), REACH * shown["P"].max()
                 solve = partial(curves.envelopes, components=pair, free=free, fixed=fixed, x1=x1, highest=highest)
-                yield Diagram("pxy" if free == "P" else "txy", pair, branches, solve)
+                yield Diagram(Chart.PXY if free == "P" else Chart.TXY, pair, branches, solve)
             else:
                 ranges = [branch.points[free].to_numpy() for branch in branches]
                 solve = partial(curves.solubilities, components=pair, free=free, fixed=fixed, ranges=ranges)
-                yield Diagram("solubility", pair, branches, solve)
+                yield Diagram(Chart.SOLUBILITY, pair, branches, solve)
 
 
-def _series(table: pd.DataFrame, held: str, free: str) -> Iterator[pd.DataFrame]:
-    """Runs of points at one value of `held`, in rising order, along which `free` does change."""
+def _runs(table: pd.DataFrame, held: str) -> Iterator[pd.DataFrame]:
+    """Of points at one value of `held`, in rising order."""
     table = table.sort_values(held)
     values: Array = table[held].to_numpy()
     first = 0
     while first < len(table):
         end = int(np.searchsorted(values, values[first] * (1 + _SAME[held]), side="right"))
-        part = table[first:end]
+        yield table[first:end]
+        first = end
+
+
+def _series(table: pd.DataFrame, held: str, free: str) -> Iterator[pd.DataFrame]:
+    """The runs along which `free` does change."""
+    for part in _runs(table, held):
         if (np.diff(np.log(np.sort(part[free]))) > _SAME[free]).sum() + 1 >= _LEAST_POINTS:
             yield part
-        first = end
 
 
 def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
@@ -171,23 +209,23 @@ def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
     return [series[at] for at in sorted(chosen[:MOST_BRANCHES])]
 
 
-def _liquids(pair: tuple[str, str], table: pd.DataFrame) -> Iterator[Diagram]:
+def _liquids(pair: tuple[str, ...], table: pd.DataFrame) -> Iterator[Diagram]:
     table = table[~(table["P"] > _AMBIENT)]
     if len(table) >= _LEAST_POINTS:
         T = table["T"].to_numpy()
-        yield Diagram("liquids", pair, [Branch({}, table)], lambda model: [curves.two_liquids(model, pair, T)])
+        yield Diagram(Chart.LIQUIDS, pair, [Branch({}, table)], lambda model: [curves.two_liquids(model, pair, T)])
 
 
-def _hydrates(gases: tuple[str, ...], entries: Iterable[tuple[Point, bool]]) -> Iterator[Diagram]:
+def _hydrates(gases: tuple[str, ...], stored: PointTable, table: pd.DataFrame) -> Iterator[Diagram]:
     """A diagram for each choice of inhibitors, with the mixtures that have the most points."""
-    mixtures: dict[Hashable, list[tuple[Point, bool]]] = defaultdict(list)
-    for point, failed in entries:
-        rounded = ((key, round(value / _SAME[key[0]])) for key, value in _mixture(point).items())
-        mixtures[tuple(rounded)].append((point, failed))
+    mixtures: dict[Hashable, list[int]] = defaultdict(list)
+    for place in table.index:
+        rounded = ((key, round(value / _SAME[key[0]])) for key, value in _mixture(stored[place]).items())
+        mixtures[tuple(rounded)].append(place)
     by_inhibitors: dict[tuple[str, ...], list[Branch]] = defaultdict(list)
-    for group in sorted(mixtures.values(), key=len, reverse=True):
-        if len(group) > 1:
-            by_inhibitors[group[0][0].inhibitors].append(Branch(_mixture(group[0][0]), _table(group, ())))
+    for places in sorted(mixtures.values(), key=len, reverse=True):
+        if len(places) > 1:
+            by_inhibitors[stored[places[0]].inhibitors].append(Branch(_mixture(stored[places[0]]), table.loc[places]))
     for inhibitors, commonest in sorted(by_inhibitors.items()):
         branches = sorted(commonest[:MOST_BRANCHES], key=lambda branch: list(branch.fixed.values()))
         P = np.concatenate([branch.points["P"] for branch in branches])
@@ -198,7 +236,7 @@ def _hydrates(gases: tuple[str, ...], entries: Iterable[tuple[Point, bool]]) -> 
             points = next(known, commonest[0].points[:0])
             branches.insert(0, Branch(gas, points[points["P"].between(*P)]))
         solve = partial(curves.hydrate_lines, gases=gases, mixtures=[branch.fixed for branch in branches], P=P)
-        yield Diagram("hydrate", gases, branches, solve)
+        yield Diagram(Chart.HYDRATE, gases, branches, solve)
 
 
 def _mixture(point: Point) -> dict[str, float]:

@@ -18,14 +18,14 @@ from regress.equilibrium.splitting import why_no_bubble_point
 from regress.equilibrium.status import Status
 from regress.evaluation.cold_solve import Solved, note_on
 from regress.evaluation.frozen import FROZEN, frozen_notes
+from regress.evaluation.groups import batches, groups
 from regress.evaluation.propagation import standard_errors
-from regress.kinds import RESIDUALS
-from regress.kinds.methods import batches
+from regress.kinds import COLUMNS, KINDS
+from regress.kinds.parts.columns import SECOND, Y
 from regress.models.model_set import ModelSet
 from regress.sets.ranges import Coverage
 
 _FRACTION = re.compile(r"([xy]\d+(?:_second)?|y_water)")
-_UNITS = {"T": ("_K", 1.0), "P": ("_MPa", 1e6), "rho": ("_mol_m3", 1.0), "h": ("_J_mol", 1.0)}
 _ANSWERS = {"T": "T_calc_K", "P": "P_calc_MPa", "composition": "x1_calc"}
 _NEEDS = {
     "T": "P with a component, P with x1 or y1, or P with the z_ of a hydrate's gas",
@@ -49,14 +49,15 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
     if solve_for not in _NEEDS:
         raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")
     points = [_without_answer(point, solve_for) for point in points]
-    pending = {row: methods for row, p in enumerate(points) if (methods := RESIDUALS[p.kind].predict(p, solve_for))}
+    pending = [(methods, one) for one in groups(points) if (methods := one.kind.predict(one, solve_for))]
     if not pending:
         raise InputError(f"no row can be solved for {solve_for}. That needs {_NEEDS[solve_for]}.")
     lacking = {"status": Status.INCOMPLETE.label, "note": f"the row needs {_NEEDS[solve_for]}"}
     answers: list[dict[str, Any]] = [lacking] * len(points)
     defaults: dict[str, float] = {}
     while pending:
-        for calculation, rows in batches((methods[0], points[row], row) for row, methods in pending.items()):
+        for method, group in batches((methods[0], one) for methods, one in pending):
+            calculation, rows = method(group), group.places.tolist()
             solved = Solved.of(calculation, ModelSet(parameters))
             labels = solved.labels(calculation)
             remarks = _remarks([points[row] for row in rows], calculation, solved, labels)
@@ -76,7 +77,8 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
                         replace(points[row], values={**points[row].values, **state})
                     )
                 answers[row]["note"] = "; ".join(filter(None, (note_on(points[row], labels, at), remarks[at])))
-        pending = {r: m[1:] for r, m in pending.items() if m[1:] and answers[r]["status"] == Status.NO_TIE_LINE.label}
+        open_ = np.array([answer["status"] == Status.NO_TIE_LINE.label for answer in answers])
+        pending = [(m[1:], rest) for m, one in pending if m[1:] and len(rest := one.take(open_[one.places]))]
     table = pd.DataFrame(answers)
     found = [name for name in table if name not in lacking] or [_ANSWERS[solve_for]]
     return Prediction(table.reindex(columns=["status", *found, "note"]), defaults)
@@ -111,12 +113,13 @@ def _without_answer(point: Point, solve_for: str) -> Point:
 
 
 def _columns(point: Point, outputs: Arrays, labels: Arrays, at: int) -> Iterator[tuple[str, Any]]:
-    other_phase = labels["other_phase"][at] if "other_phase" in labels else "liquid" * (point.kind == "lle")
+    no_vapor = SECOND in KINDS[point.kind].phases and Y not in KINDS[point.kind].phases
+    other_phase = labels["other_phase"][at] if "other_phase" in labels else "liquid" * no_vapor
     for name, output in outputs.items():
         if _FRACTION.fullmatch(name):
             implied = len(point.components) == 2 and name[1] == "2"
             absent = name.startswith("y") if other_phase == "liquid" else other_phase == "vapor" and "_second" in name
             if not implied:
                 yield f"{name}_calc", None if absent else output[at]
-        elif unit := _UNITS.get(name.split("_")[0]):
-            yield f"{name}_calc{unit[0]}", output[at] / unit[1]
+        elif column := COLUMNS.get(name):
+            yield column.header.replace(name, f"{name}_calc", 1), column.exported(output[at])

@@ -11,13 +11,13 @@ from regress.core.errors import InputError, located
 from regress.core.parameters import ParameterSet
 from regress.core.toml import Schema, validate
 from regress.core.workers import Workers
-from regress.data.kinds import KINDS
 from regress.data.points import Point, data_hash
 from regress.evaluation.deviations import listing
 from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.problem import Sample
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.result import Estimate, Fit, Membership, Verdict
+from regress.kinds import KINDS
 from regress.models.names import resolve
 from regress.sets.files import as_table, built_in_set, parse_set
 

@@ -16,9 +16,8 @@ import numpy as np
 from regress.core.arrays import Array
 from regress.core.parameters import FittedRange, ParameterSet
 from regress.data.points import Point
-from regress.data.seen import family, substances_of, system_of
+from regress.data.seen import family_of, substances_of
 from regress.evaluation.cold_solve import ColdSolve
-from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.losses import Losses
@@ -112,7 +111,7 @@ def bent(variables: Variables, parameters: ParameterSet, new: Iterable[Point]) -
         return variables
     values = {member.name: member.value for block in blocks_of(variables) for member in block.members}
     x = np.array([values.get(name, first) for name, first in zip(variables.names, variables.first, strict=False)])
-    plan = Plan.of([(DataBlock(), points)], parameters.catalogue, checked=True)
+    plan = Plan.usual(points, parameters.catalogue)
     origin = Position(x, ColdSolve.of(plan, parameters, variables.trial(x)))
     measured, sigma = (plan.rows[name].to_numpy(float) for name in ("measured", "sigma"))
     losses = Losses([], np.zeros(0, int))
@@ -144,11 +143,11 @@ def _probed(variables: Variables, parameters: ParameterSet, points: Iterable[Poi
         substances = substances_of(system)[1]
         return substances.union(*(parameters.groups.get(name, ()) for name in substances))
 
-    old, new = {one for block in blocks_of(variables) for one in block.systems}, set(map(system_of, points))
+    old, new = {one for block in blocks_of(variables) for one in block.systems}, set(map(family_of, points))
     varied = {subject for name in variables.names for subject in name.subjects}
     wanted = set().union(*map(subjects, new)) & varied
     kinds, counts, chosen = {substances_of(system)[0] for system in new}, Counter[tuple[str, str]](), []
-    ranges = {family(one.kind, (*one.components, *one.inhibitors)): one for one in parameters.support.ranges}
+    ranges = {family_of(one): one for one in parameters.support.ranges}
     for system in sorted(
         old & ranges.keys(), key=lambda one: (len(substances_of(one)[1]), len(subjects(one) - wanted), one)
     ):

@@ -311,7 +311,7 @@ def _outliving(support: Support, objective: Objective, counted: Sequence[Point])
     read = set().union(*(objective.start.survey.solved[part.place].model.values.used for part in objective.parts))
     support = support.without(name for block in blocks_of(objective.variables) for name in block.names)
     heard = {system for block in blocks_of(objective.variables) for system in block.systems}
-    renewed = {system_of(one) for one in counted if one.basis != "computed" and seen.system_of(one) in heard}
+    renewed = {system_of(one) for one in counted if one.basis != "computed" and seen.family_of(one) in heard}
     ranges = tuple(replace(one, moved="") if system_of(one) in renewed else one for one in support.ranges)
     return replace(support, ranges=ranges, stale=tuple(name for name in support.stale if name not in read))
 

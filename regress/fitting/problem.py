@@ -11,6 +11,7 @@ from regress.core.components import WATER
 from regress.core.errors import InputError, located
 from regress.core.evidence import Evidence
 from regress.core.parameters import Name, ParameterSet, Value
+from regress.data.point_table import PointTable
 from regress.data.points import Point
 from regress.data.selector import Holdings, Selector
 from regress.evaluation.cold_solve import ColdSolve
@@ -27,7 +28,7 @@ from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.weights import offset_scatters, weighed
 from regress.fitting.result import Fit, Membership
 from regress.fitting.statistics.effects import levelling_of
-from regress.sets.edits import reads
+from regress.sets.dependence import dependence
 
 
 class Sample(NamedTuple):
@@ -60,9 +61,10 @@ class Sample(NamedTuple):
     @classmethod
     def kept(cls, recipe: Recipe, start: ParameterSet, points: Sequence[Point], membership: Membership) -> Self:
         """As an earlier run had it, whatever the database holds now."""
-        selection = [(data, [points[at] for at in one]) for data, one in zip(recipe.data, membership.data, strict=True)]
+        table = PointTable.of(points)
+        selection = [(data, table.take(one)) for data, one in zip(recipe.data, membership.data, strict=True)]
         if recipe.update:
-            return cls(Inheritance(recipe, start, points).plan(selection), membership)
+            return cls(Inheritance(recipe, start, table).plan(selection), membership)
         return cls(Plan.of(selection, start.catalogue, checked=True), membership)
 
 
@@ -72,7 +74,7 @@ def completed(recipe: Recipe, start: ParameterSet, holdings: Holdings) -> Recipe
         return recipe
     require_evidence(start)
     selection = select(recipe.data, holdings, numbered=len(recipe.data) > 1)
-    return Inheritance(recipe, start, (point for _, points in selection for point in points)).completed(selection)
+    return Inheritance(recipe, start, PointTable.joined(points for _, points in selection)).completed(selection)
 
 
 class Subproblem(NamedTuple):
@@ -98,7 +100,7 @@ class Problem:
     def of(cls, recipe: Recipe, start: ParameterSet, sample: Sample, at: Mapping[Name, float] | None = None) -> Self:
         """`at` are values to go on from. They leave the recipe's starts as the centres of its priors."""
         plan = weighed(sample.plan, recipe, {place for places in sample.membership.holdout for place in places})
-        substances = {WATER}.union(*(point.components + point.inhibitors for point in plan.points))
+        substances = {WATER}.union(*(form.components + form.inhibitors for form in plan.points.forms))
         patterns = Patterns(start, substances)
         blocks = _blocks(recipe, plan, patterns) if recipe.update else []
         choices = Choices(widened(recipe, blocks, patterns) if blocks else recipe, patterns, at or {})
@@ -141,7 +143,7 @@ def _blocks(recipe: Recipe, plan: Plan, patterns: Patterns) -> list[Evidence]:
     require_evidence(patterns.parameters)
     with located("vary"):
         named = reached((*recipe.vary, *recipe.tie), patterns)
-    points = [plan.points[at] for at in plan.rows["point"][plan.rows["weight"] > 0].unique()]
+    points = plan.points.take(plan.rows["point"][plan.rows["weight"] > 0].unique())
     return Inheritance(recipe, patterns.parameters, points).blocks(points, named)
 
 
@@ -149,7 +151,7 @@ def _unguarded(names: Sequence[Name], start: ParameterSet) -> list[str]:
     """The warning of parameters that old data depend on, though their evidence is silent on them."""
     known = {name for block in start.support.evidence for name in block.names}
     systems = {system for block in start.support.evidence for system in block.systems}
-    silent = [str(name) for name in names if name not in known and any(reads(name, one, start) for one in systems)]
+    silent = [str(name) for name in names if name not in known and any(map(dependence(start, [name]), systems))]
     return [
         f"The set's own data depend on these too, but its evidence does not say how, so only the new points hold them: "
         f"{listing(silent)}. Give them priors, or fit old and new data together."
@@ -178,13 +180,12 @@ def _objective(recipe: Recipe, plan: Plan, choices: Choices, blocks: Sequence[Ev
 
 def _places(selector: Selector, plan: Plan, holdings: Holdings) -> tuple[int, ...]:
     """Those of the plan's points that a selector passes, under whichever dataset it finds them."""
-    points = selector.select(holdings)
-    same, holders = set(map(id, points)), {point.identity: point.dataset for point in points}
-    places = tuple(
-        place
-        for place, point in enumerate(plan.points)
-        if id(point) in same or holders.get(point.identity, point.dataset) != point.dataset
-    )
+    points, own = selector.points(holdings), plan.points
+    passed = np.isin(own.serials, points.serials)
+    if len({*points.dataset, *own.dataset}) > 1:
+        holders = dict(zip(points.fingerprints.tolist(), points.dataset, strict=True))
+        passed |= [holders.get(*pair) != pair[1] for pair in zip(own.fingerprints.tolist(), own.dataset, strict=True)]
+    places = tuple(np.flatnonzero(passed).tolist())
     if not places:
         raise InputError(f"none of the points under data matches {selector}. Select them there too.")
     return places

@@ -9,11 +9,11 @@ import numpy as np
 from regress.core.jobs import phase, stoppable
 from regress.core.parameters import ParameterSet
 from regress.core.workers import Workers
+from regress.data.point_table import PointTable
 from regress.data.points import Point, data_hash
 from regress.data.selector import Holdings
 from regress.evaluation.cold_solve import Solved
 from regress.evaluation.comparison import system_changes
-from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import Evaluation, listing
 from regress.evaluation.plan import Plan, thinned
 from regress.fitting.fit import Resume, fit_sample
@@ -81,13 +81,12 @@ def _shifts(earlier: Fit, new: Fit) -> Iterator[Shift]:
 def _others(new: Fit, old: ParameterSet, holdings: Holdings) -> Plan | None:
     """The stored points outside the fit that depend on a parameter that moved."""
     moved = {name for name, value in new.fitted.numbers.items() if value != old.numbers.get(name)}
-    seen = {point.identity for point in new.after.points}
-    rest = [p for dataset in holdings.datasets for p in dataset.points if not p.excluded and p.identity not in seen]
-    plan = Plan.of([(DataBlock(), thinned(rest, _MOST_OTHERS))], holdings.catalogue, checked=True)
+    stored, seen = holdings.of_forms(lambda form: True), PointTable.of(new.after.points).fingerprints
+    rest = stored.take(~stored.is_excluded & ~np.isin(stored.fingerprints, seen))
+    plan = Plan.usual(thinned(rest, _MOST_OTHERS), holdings.catalogue)
     reached = []
     for block in plan.blocks:
         probe = Solved.of(block.calculation.take(np.zeros(1, int)), ModelSet(new.fitted))
         if not probe.refusal and moved & probe.model.values.used:
             reached += block.points.tolist()
-    points = [plan.points[place] for place in sorted(set(reached))]
-    return Plan.of([(DataBlock(), points)], holdings.catalogue) if points else None
+    return Plan.usual(plan.points.take(sorted(set(reached))), holdings.catalogue) if reached else None

@@ -14,14 +14,15 @@ from regress.data import seen
 from regress.data.points import Point
 from regress.data.selector import Holdings
 from regress.evaluation.cold_solve import ColdSolve
-from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import listing
 from regress.evaluation.plan import Plan
 from regress.evaluation.propagation import standard_errors
 from regress.fitting import probes
 from regress.fitting.moves import Move, significant
 from regress.fitting.result import Fit
+from regress.kinds import KINDS, record_of
 from regress.kinds.quantities import QUANTITIES
+from regress.sets.dependence import dependence
 from regress.sets.ranges import System, conditions, spans_of, system_of
 
 MOVED = "The fit moved predictions that its data do not cover."
@@ -31,14 +32,6 @@ UNCHECKED = (
 )
 BEYOND = ", beyond the fitted points"
 
-# Quantities that tell of the same thing, so that to fit one is to fit the other.
-_ALIKE = {
-    **dict.fromkeys(("hydrate_pressure", "four_phase_temperature", "four_phase_pressure"), "hydrate_temperature"),
-    **dict.fromkeys(("bubble_temperature", "dew_pressure", "dew_temperature"), "bubble_pressure"),
-    **dict.fromkeys(("liquid_fraction", "vapor_fraction", "K_value"), "bubble_pressure"),
-    **{"liquid_volume": "liquid_density", "vapor_volume": "vapor_density", "volume": "density"},
-}
-_ANSWERS = {"hydrate": "T_K", "freezing_point": "T_K", "saturation": "P_MPa", "vle": "P_MPa"}  # no conditions
 _NEAR = 0.01  # how far past the fitted points a state still counts as among them: relative, or absolute in a fraction
 
 
@@ -77,11 +70,11 @@ def reviewed(fit: Fit, holdings: Holdings) -> Fit:
 
 
 def _ranged(start: ParameterSet, changed: set[Name]) -> list[_Subject]:
-    depends = probes.dependence(start, changed)
+    depends = dependence(start, changed)
     return [
         _Subject(system_of(one), probes.probes(one, start), ranged=True)
         for one in start.support.ranges
-        if depends(Point(one.kind, one.components, {f"w_{name}": 1.0 for name in one.inhibitors}))
+        if depends(seen.family_of(one))
     ]
 
 
@@ -90,13 +83,13 @@ def _unranged(start: ParameterSet, changed: set[Name], holdings: Holdings) -> li
     backed = {name.subjects for name, one in start.values.items() if one.origin == "fitted" and start.support.ranges}
     if not (names := {name for name in changed if name.subjects not in backed}):
         return []
-    depends = probes.dependence(start, names)
+    depends = dependence(start, names)
     subjects = [_Subject(system_of(some[0]), some, measured=True) for some in probes.stored(holdings, depends)]
     # A pair of components for which the set has no value is one that it says nothing about.
     valued = {name.subjects for name in start.values}
     for one in probes.implied(start, {name for name in names if name.subjects in valued or start.groups}):
-        if depends((points := probes.probes(one, start))[0]):
-            subjects.append(_Subject(system_of(one), points))
+        if depends(seen.family_of(one)):
+            subjects.append(_Subject(system_of(one), probes.probes(one, start)))
     ranged = set(map(system_of, start.support.ranges))
     return [subject for subject in subjects if subject.system not in ranged]
 
@@ -110,19 +103,19 @@ class _Covered:
         self._kinds: dict[tuple[System, str], System] = {}
         for place, quantity in dict.fromkeys(zip(rows["point"].tolist(), rows["quantity"].tolist(), strict=True)):
             self.points[system := system_of(fit.after.points[place])].append(fit.after.points[place])
-            self._kinds[("", *system[1:]), _ALIKE.get(quantity, quantity)] = system
+            self._kinds[("", *system[1:]), QUANTITIES[quantity].like or quantity] = system
 
     def by(self, system: System, quantity: str) -> list[Point]:
         """The fitted points that measure this quantity of the system, if any do."""
-        if system[0] == "vle" and system in self.points:  # whichever way it is probed
+        if record_of(system[0]).settles_pair and system in self.points:  # whichever way it is probed
             return self.points[system]
-        fitted = self._kinds.get((("", *system[1:]), _ALIKE.get(quantity, quantity)))
+        fitted = self._kinds.get((("", *system[1:]), QUANTITIES[quantity].like or quantity))
         return self.points[fitted] if fitted else []
 
 
 def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, done: set[str]) -> Iterator[Move]:
     """`done` are the quantities that stored measurements have judged already."""
-    plan = Plan.of([(DataBlock(), subject.points)], fit.fitted.catalogue, checked=True)
+    plan = Plan.usual(subject.points, fit.fitted.catalogue)
     quantities, places = plan.rows["quantity"].to_numpy(), plan.rows["point"].to_numpy()
     names, asked = {}, np.array([name not in done for name in quantities], bool)
     for quantity in dict.fromkeys(quantities):
@@ -160,7 +153,7 @@ def _errors(plan: Plan, survey: ColdSolve) -> Array:
 
 def _among(point: Point, spans: Mapping[str, tuple[float, float]]) -> bool:
     for key, value in conditions(point, gas=True).items():
-        if key in spans and key != _ANSWERS.get(point.kind):
+        if key in spans and key != KINDS[point.kind].answer:
             slack = _NEAR * (1 if key[0] in "wz" else value)
             if not spans[key][0] - slack <= value <= spans[key][1] + slack:
                 return False
@@ -223,9 +216,10 @@ def _marked(
     kinds = {kind for kind, _, _ in shaken}
     for system, points in covered.points.items():
         # What the start set knew of the system is gone, or, for a mixture of gases, may be. The fit's own points hold.
-        if system in ranges and (system in shaken or (system[0] == "hydrate" in kinds and len(system[1]) > 1)):
+        is_doubtful = system[0] in kinds and KINDS[system[0]].has_hydrate and len(system[1]) > 1
+        if system in ranges and (system in shaken or is_doubtful):
             spans = spans_of(points, gas=True)
-            if seen.system_of(points[0]) in heard:  # so do the old ones, which were fitted with them
+            if seen.family_of(points[0]) in heard:  # so do the old ones, which were fitted with them
                 spans |= {key: span for key, span in ranges[system].spans.items() if key[0] != "z"}
             ranges[system] = replace(ranges[system], spans=spans)
     for system, mark in marks.items():

@@ -14,7 +14,7 @@ from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.recipes.starts import Start
 from regress.fitting.result import Fit
 from regress.models.names import resolve
-from regress.sets.edits import reads
+from regress.sets.dependence import dependence
 
 
 def update(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Workers) -> Fit:
@@ -26,7 +26,7 @@ def update(recipe: Recipe, start: ParameterSet, holdings: Holdings, workers: Wor
     vary = {
         text: entry
         for text, entry in additions(plan, extended).items()
-        if not any(reads(resolve(text, extended), system, extended) for system in systems)
+        if not any(map(dependence(extended, [resolve(text, extended)]), systems))
     }
     result = fit(recipe.model_copy(update={"vary": vary}) if vary else recipe, extended, holdings, workers)
     values = result.fitted.values

@@ -15,11 +15,15 @@ class Quantity:
     The logit is ln[(x + floor)/(1 − x + floor)]: relative for a trace, and absolute below the floor.
     """
 
+    name: str
     label: str
-    dimension: str
+    dimension: str  # temperature, pressure, density, volume, enthalpy, fraction or ratio; of any other, its SI unit
     scale: Literal["log", "linear", "logit"]
     sigma: float  # where the point states no uncertainty
     floor: float = 0.0
+    order: int = 100  # in tables
+    like: str = ""  # a quantity that tells of the same thing, so that to fit one is to fit the other
+    of_dry_side: bool = False  # whether, beside water, it tells of the water in the other phase
 
     @property
     def relative(self) -> bool:
@@ -29,10 +33,10 @@ class Quantity:
     @property
     def deviation_unit(self) -> str:
         absolute = {"temperature": "K", "enthalpy": "J/mol", "fraction": "mol/mol"}
-        return "%" if self.relative else absolute[self.dimension]
+        return "%" if self.relative else absolute.get(self.dimension, self.dimension)
 
-    def accepts(self, measured: float) -> bool:
-        return measured > 0 if self.relative else bool(np.isfinite(measured))
+    def accepts(self, measured: Array) -> Array:
+        return measured > 0 if self.relative else np.isfinite(measured)
 
     def transform(self, value: Array) -> Array:
         if self.scale == "linear":
@@ -52,34 +56,4 @@ class Quantity:
         return deviation
 
 
-QUANTITIES = {
-    "vapor_pressure": Quantity("vapor pressure", "pressure", "log", 0.01),
-    "liquid_density": Quantity("liquid density", "density", "log", 0.01),
-    "liquid_volume": Quantity("liquid volume", "volume", "log", 0.01),
-    "vapor_density": Quantity("vapor density", "density", "log", 0.02),
-    "vapor_volume": Quantity("vapor volume", "volume", "log", 0.02),
-    "liquid_enthalpy": Quantity("liquid enthalpy departure", "enthalpy", "linear", 200.0),
-    "vapor_enthalpy": Quantity("vapor enthalpy departure", "enthalpy", "linear", 200.0),
-    "heat_of_vaporization": Quantity("heat of vaporization", "enthalpy", "log", 0.01),
-    "density": Quantity("density", "density", "log", 0.01),
-    "volume": Quantity("volume", "volume", "log", 0.01),
-    "enthalpy": Quantity("enthalpy departure", "enthalpy", "linear", 200.0),
-    "bubble_pressure": Quantity("bubble pressure", "pressure", "log", 0.02),
-    "dew_pressure": Quantity("dew pressure", "pressure", "log", 0.04),
-    "bubble_temperature": Quantity("bubble temperature", "temperature", "linear", 0.5),
-    "dew_temperature": Quantity("dew temperature", "temperature", "linear", 0.5),
-    "three_phase_pressure": Quantity("three-phase pressure", "pressure", "log", 0.02),
-    "liquid_fraction": Quantity("liquid mole fraction", "fraction", "logit", 0.05, floor=0.05),
-    "vapor_fraction": Quantity("vapor mole fraction", "fraction", "logit", 0.05, floor=0.05),
-    "K_value": Quantity("K-value", "ratio", "log", 0.05),
-    "solubility": Quantity("solubility in the polar liquid", "fraction", "logit", 0.05),
-    "solvent_content": Quantity("solvent in the fluid", "fraction", "logit", 0.1),
-    "first_liquid": Quantity("solubility in the first liquid", "fraction", "logit", 0.1),
-    "second_liquid": Quantity("solubility in the second liquid", "fraction", "logit", 0.1),
-    "water_content": Quantity("water content", "fraction", "logit", 0.1),
-    "hydrate_temperature": Quantity("hydrate temperature", "temperature", "linear", 0.2),
-    "hydrate_pressure": Quantity("hydrate pressure", "pressure", "log", 0.025),
-    "four_phase_temperature": Quantity("four-phase temperature", "temperature", "linear", 0.4),
-    "four_phase_pressure": Quantity("four-phase pressure", "pressure", "log", 0.04),
-    "freezing_point": Quantity("freezing point", "temperature", "linear", 0.2),
-}
+QUANTITIES: dict[str, Quantity] = {}  # those of every kind, in the order of the tables

@@ -56,9 +56,10 @@ _MARKS: dict[str, dict[str, Any]] = {
     },
     "line": {"marker": "", "linewidth": 0.9},
     "dashed": {"marker": "", "linewidth": 0.9, "linestyle": (0, (4, 2))},
+    "chain": {"marker": "", "linewidth": 0.9, "linestyle": (0, (6, 1.5, 1, 1.5))},
     "earlier": {"marker": "", "linewidth": 0.9, "linestyle": (0, (0.1, 2)), "dash_capstyle": "round"},
 }
-Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "earlier"]
+Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "chain", "earlier"]
 
 
 @dataclass(frozen=True)

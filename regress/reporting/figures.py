@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from regress.core.errors import InputError, suggestion
 from regress.evaluation.diagrams import Diagram
+from regress.kinds.parts.plots import Chart, Curves
 from regress.reporting import phase_plots
 from regress.reporting.canvas import Panel, draw
 from regress.reporting.document import Plot
@@ -15,7 +16,7 @@ from regress.reporting.notation import quantity_title
 from regress.reporting.plots import parity_panel, residual_panels
 from regress.reporting.study import Study
 
-KINDS = ("parity", "residuals", "correlation", *phase_plots.KINDS)
+_OF_ANY_DATA = ("parity", "residuals", "correlation")
 _MOST_PANELS = 24  # in one figure
 
 
@@ -47,20 +48,21 @@ def shown_diagrams(study: Study) -> list[Diagram]:
 def phase_diagrams(study: Study) -> Iterator[Plot]:
     """Two panels to a figure. Isotherms have their K-values beside them."""
     name, diagrams = study.last.parameter_set, shown_diagrams(study)
-    paired = [diagram for diagram in diagrams if "k" in phase_plots.kinds_of(diagram)]
-    for kind in phase_plots.KINDS:
-        if kind == "k":
-            rows = [[*_phase_panels(study, [one], "pxy"), *_phase_panels(study, [one], "k")] for one in paired]
+    paired = [diagram for diagram in diagrams if Chart.K in phase_plots.kinds_of(diagram)]
+    for kind in phase_plots.plots():
+        if kind is Chart.K:
+            rows = [[*_phase_panels(study, [one], Chart.PXY), *_phase_panels(study, [one], Chart.K)] for one in paired]
         else:
             rows = _batched(_phase_panels(study, [one for one in diagrams if one not in paired], kind), 2)
         for row in rows:
-            yield Plot(draw(row, aspect=0.68, shared_legend=kind == "k"), phase_plots.caption(kind, row, name))
+            yield Plot(draw(row, aspect=0.68, shared_legend=kind is Chart.K), phase_plots.caption(kind, row, name))
 
 
 def single(study: Study, kind: str, components: Sequence[str] = (), quantity: str | None = None) -> Figure:
     """One figure, of the systems that have all of these components."""
-    if kind not in KINDS:
-        raise InputError(f"there is no plot {kind!r}.{suggestion(kind, KINDS)} Choose from {', '.join(KINDS)}.")
+    plots = {str(plot): plot for plot in phase_plots.plots()}
+    if kind not in (names := [*_OF_ANY_DATA, *plots]):
+        raise InputError(f"there is no plot {kind!r}.{suggestion(kind, names)} Choose from {', '.join(names)}.")
     if quantity and quantity not in study.quantities:
         choices = f"{suggestion(quantity, study.quantities)} Choose from {', '.join(study.quantities)}."
         raise InputError(f"no point is compared in {quantity!r}.{choices}")
@@ -78,11 +80,11 @@ def single(study: Study, kind: str, components: Sequence[str] = (), quantity: st
                 some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, rows)
                 panels += [replace(panel, title=quantity_title(name)) for panel in some]
     else:
-        panels = _phase_panels(study, [one for one in study.diagrams if wanted <= one.substances], kind)
+        panels = _phase_panels(study, [one for one in study.diagrams if wanted <= one.substances], plots[kind])
     if not panels:
-        drawable = dict.fromkeys(name for diagram in study.diagrams for name in phase_plots.kinds_of(diagram))
+        drawable = dict.fromkeys(str(one) for diagram in study.diagrams for one in phase_plots.kinds_of(diagram))
         of = f" of {' with '.join(components)}" * bool(components)
-        raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*KINDS[:2], *drawable])}.")
+        raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*names[:2], *drawable])}.")
     if len(panels) > _MOST_PANELS:
         raise InputError(f"that would be {len(panels)} panels. Pick systems with --containing, or one --quantity.")
     columns = 3 if kind == "residuals" and len(panels) > 2 else 2
@@ -94,7 +96,7 @@ def _answered(study: Study) -> list[str]:
     return [name for name in study.quantities if name in answered]
 
 
-def _phase_panels(study: Study, diagrams: Sequence[Diagram], kind: str) -> list[Panel]:
+def _phase_panels(study: Study, diagrams: Sequence[Diagram], kind: Chart | Curves) -> list[Panel]:
     fitting = (diagram for diagram in diagrams if kind in phase_plots.kinds_of(diagram))
     return [panel for diagram in fitting for panel in phase_plots.panels(diagram, kind, study.units)]
 

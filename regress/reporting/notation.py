@@ -45,7 +45,9 @@ class Units:
         return per(symbol, self.name(dimension))
 
     def _of(self, dimension: str) -> Shown:
-        return self.by_dimension.get(dimension, Shown("", Unit(1.0)))
+        return self.by_dimension.get(
+            dimension, Shown("" if dimension in ("fraction", "ratio") else dimension, Unit(1.0))
+        )
 
 
 _SYSTEMS = {

@@ -1,6 +1,7 @@
 """Phase diagrams: measurements as markers, and the model as lines."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -8,70 +9,84 @@ import pandas as pd
 
 from regress.core.units import RANKINE_PER_KELVIN
 from regress.evaluation.diagrams import REACH, Branch, Diagram
+from regress.kinds import KINDS
+from regress.kinds.parts.plots import Chart, Curves
+from regress.kinds.quantities import QUANTITIES
 from regress.reporting.canvas import Mark, Panel, Scale, Series, Shade, span
-from regress.reporting.notation import P, T, Units
+from regress.reporting.notation import P, T, Units, quantity_title
 from regress.reporting.text import Text, emph, fixed, joined, significant, sub
 
 _DIMENSIONS = {"T": "temperature", "P": "pressure"}
 _SYMBOLS = {"T": T, "P": P}
 _STRUCTURES: dict[str, Mark] = {"sI": "line", "sII": "dashed"}
-_MEANINGS = {
-    "solubility": {
+_MEANINGS: dict[Chart | Curves, dict[str, str]] = {
+    Chart.SOLUBILITY: {
         "points": "open markers are the solute in the polar liquid",
         "filled": "filled markers are the solvent in the fluid",
     },
-    "hydrate": {"line": "solid lines are structure I", "dashed": "dashed lines are structure II"},
+    Chart.HYDRATE: {
+        "line": "solid lines are structure I",
+        "dashed": "dashed lines are structure II",
+        "chain": "dash-dotted lines are another structure",
+    },
 }
-KINDS = ("vapor-pressure", "pxy", "k", "txy", "solubility", "liquids", "hydrate")
 
 
-def kinds_of(diagram: Diagram) -> list[str]:
+def plots() -> list[Chart | Curves]:
+    """All that some kind of data has."""
+    return list(dict.fromkeys([*Chart, *(plot for kind in KINDS.values() for plot in kind.plots)]))
+
+
+def kinds_of(diagram: Diagram) -> list[Chart | Curves]:
     """Isotherms that have both phases measured also give K against P."""
     points = pd.concat([branch.points for branch in diagram.branches])
     both = (points["x1"].between(0, 1, "neither") & points["y1"].between(0, 1, "neither")).sum() > 2
-    return [diagram.kind, "k"] if diagram.kind == "pxy" and both else [diagram.kind]
+    return [diagram.kind, Chart.K] if diagram.kind is Chart.PXY and both else [diagram.kind]
 
 
-def panels(diagram: Diagram, kind: str, units: Units) -> list[Panel]:
+def panels(diagram: Diagram, kind: Chart | Curves, units: Units) -> list[Panel]:
+    if isinstance(kind, Curves):
+        return [_declared(diagram, kind, units)]
     draw = {
-        "vapor-pressure": _vapor_pressure,
-        "pxy": _envelopes,
-        "txy": _envelopes,
-        "k": _ratios,
-        "solubility": _solubilities,
-        "liquids": _liquids,
-        "hydrate": _hydrates,
+        Chart.VAPOR_PRESSURE: _vapor_pressure,
+        Chart.PXY: _envelopes,
+        Chart.TXY: _envelopes,
+        Chart.K: _ratios,
+        Chart.SOLUBILITY: _solubilities,
+        Chart.LIQUIDS: _liquids,
+        Chart.HYDRATE: _hydrates,
     }[kind]
     return list(draw(diagram, units))
 
 
-def caption(kind: str, shown: Sequence[Panel], parameter_set: str) -> Text:
+def caption(kind: Chart | Curves, shown: Sequence[Panel], parameter_set: str) -> Text:
     """It explains only the marks that are there."""
     marks = {one.mark for panel in shown for one in panel.series if np.isfinite(np.add(one.x, one.y)).any()}
     phases = "Open markers are the liquid, and filled ones the vapor"
     if not {"points", "filled"} <= marks:
         phases = f"Markers are the {'liquid' if 'points' in marks else 'vapor'}"
     meanings = "; ".join(words for mark, words in _MEANINGS.get(kind, {}).items() if mark in marks)
-    words: dict[str, Text] = {
-        "vapor-pressure": "Vapor pressures.",
-        "pxy": f"Isotherms. {phases}.",
-        "k": (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
-        "txy": f"Isobars. {phases}.",
-        "solubility": f"Solubilities: {meanings}.",
-        "liquids": "Mutual solubilities up to 10 atm. The model is at 1 atm, or at its three-phase pressure.",
-        "hydrate": f"Hydrate formation: {meanings}." if meanings else "Hydrate formation.",
+    words: dict[Chart | Curves, Text] = {
+        Chart.VAPOR_PRESSURE: "Vapor pressures.",
+        Chart.PXY: f"Isotherms. {phases}.",
+        Chart.K: (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
+        Chart.TXY: f"Isobars. {phases}.",
+        Chart.SOLUBILITY: f"Solubilities: {meanings}.",
+        Chart.LIQUIDS: "Mutual solubilities up to 10 atm. The model is at 1 atm, or at its three-phase pressure.",
+        Chart.HYDRATE: f"Hydrate formation: {meanings}." if meanings else "Hydrate formation.",
     }
-    stars = f", and stars are its {'quadruple' if kind == 'hydrate' else 'critical'} points" * ("star" in marks)
+    stars = f", and stars are its {'quadruple' if kind is Chart.HYDRATE else 'critical'} points" * ("star" in marks)
     crosses = " Crosses mark points with no answer." * ("failed" in marks)
-    of = " of the bubble line" * (kind in ("pxy", "k", "txy"))
+    of = " of the bubble line" * (kind in (Chart.PXY, Chart.K, Chart.TXY))
     band = f" Shading, where it shows, is ±2 standard errors{of}, from the fitted parameters alone."
     shaded = any(shade.known for panel in shown for shade in panel.shades)
     earlier = " Dotted lines are before the fit." * ("earlier" in marks)
-    if kind == "hydrate" and earlier:
+    if kind is Chart.HYDRATE and earlier:
         earlier += " On the right are the same points and lines, less the temperature before the fit."
     # A remark can be told to be of its panel only if there is one panel, or one and its companion.
     remark = shown[0].remark * (len(shown) == 1 or bool(earlier))
-    return (words[kind], remark, f" Lines are from the set {parameter_set}{stars}.{earlier}{band * shaded}{crosses}")
+    subject = f"{quantity_title(kind.quantity)}." if isinstance(kind, Curves) else words[kind]
+    return (subject, remark, f" Lines are from the set {parameter_set}{stars}.{earlier}{band * shaded}{crosses}")
 
 
 def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:
@@ -98,6 +113,8 @@ def _label(branch: Branch, branches: Sequence[Branch], units: Units) -> Text:
         if key in _DIMENSIONS:
             shown = units.value(_DIMENSIONS[key], value)
             parts.append((fixed(shown, 1) if key == "T" else significant(shown), " ", units.name(_DIMENSIONS[key])))
+        elif key == "x1":
+            parts.append((emph("x"), sub("1"), f" = {value:.3g}"))
     inhibited = any(key.startswith("w_") for one in branches for key in one.fixed)
     if len(gases := [key for key in branch.fixed if key.startswith("z_")]) > 1:
         spread = {key: round(np.ptp([one.fixed[key] for one in branches]), 3) for key in gases}
@@ -142,6 +159,26 @@ def _title(diagram: Diagram) -> str:
     return " + ".join(diagram.components)
 
 
+def _declared(diagram: Diagram, plot: Curves, units: Units) -> Panel:
+    quantity, series, bands = QUANTITIES[plot.quantity], list[Series](), []
+    across, up = (
+        partial(units.value, _DIMENSIONS.get(plot.across, "fraction")),
+        partial(units.value, quantity.dimension),
+    )
+    for style, label, points, curve in _branches(diagram, units):
+        series += _model(curve, across(curve["x"]), up(curve["y"]), style)
+        series += [Series(across(old["x"]), up(old["y"]), "earlier", style) for old in _earlier(diagram, style, units)]
+        series += _measured(points, points[plot.across], up(points["y"]), "points", style, label)
+        error = units.difference(quantity.dimension, curve["u_y"])
+        bands.append(_band("x", across(curve["x"]), up(curve["y"]), error, style))
+    x = Scale((emph("x"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
+    if plot.across in _SYMBOLS:
+        x = Scale(units.axis(_SYMBOLS[plot.across], _DIMENSIONS[plot.across]))
+    return Panel(
+        _title(diagram), x, Scale(units.axis(quantity.label, quantity.dimension), plot.log), series, shades=bands
+    )
+
+
 def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
     degree, per_kelvin = ("K", 1.0) if units.name("temperature") == "K" else ("°R", RANKINE_PER_KELVIN)
     series, bands = [], []
@@ -156,7 +193,7 @@ def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
 
 
 def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    free, series, bands = "P" if diagram.kind == "pxy" else "T", [], []
+    free, series, bands = "P" if diagram.kind is Chart.PXY else "T", [], []
     for style, label, points, curve in _branches(diagram, units):
         series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
         for old in _earlier(diagram, style, units):
@@ -255,8 +292,8 @@ def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
 
 
 def _by_structure(curve: pd.DataFrame, x: "pd.Series[float]", style: int, label: Text = "") -> Iterator[Series]:
-    for structure, mark in _STRUCTURES.items():
-        on = curve["structure"] == structure
+    for structure in dict.fromkeys([*_STRUCTURES, *filter(None, curve["structure"])]):
+        on, mark = curve["structure"] == structure, _STRUCTURES.get(structure, "chain")
         yield Series(x.where(on | on.shift(1, fill_value=False)), curve["P"], mark, style, label)
 
 

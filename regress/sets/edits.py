@@ -4,20 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from regress.core.parameters import Name, ParameterSet, Support
-from regress.data.seen import family, substances_of
-from regress.models.names import current_value, fluid_symbols, symbols
-
-_WET = ("hydrate", "water_content", "freezing_point")
-
-
-def reads(name: Name, system: str, parameters: ParameterSet) -> bool:
-    """Whether a system, written as "hydrate: methane + water", is calculated with a parameter, by its subjects."""
-    kind, substances = substances_of(system)
-    if name.symbol not in fluid_symbols(parameters) and kind not in _WET:
-        return False
-    present = substances.union(*(parameters.groups.get(substance, ()) for substance in substances))
-    subjects = zip(name.subjects, symbols(parameters)[name.symbol].subjects, strict=True)
-    return present.issuperset(subject for subject, sort in subjects if sort in ("component", "group"))
+from regress.data.seen import family_of, substances_of
+from regress.models.names import current_value
+from regress.sets.dependence import dependence
 
 
 def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) -> Support:
@@ -40,12 +29,14 @@ def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) ->
     if not names and not regrouped:
         return support
 
+    reading = {name: dependence(edited, [name]) for name in names}
+
     def cause(system: str) -> str:
         causes = [f"the groups of {one} were" for one in regrouped if one in substances_of(system)[1]]
         causes += [
             f"the cages of {name.subjects[0]} were" if name in of_cages else f"{name} was"
             for name in names
-            if reads(name, system, edited)
+            if reading[name](system)
         ]
         return f"{causes[0]} changed by hand" if causes else ""
 
@@ -57,10 +48,7 @@ def after_edits(support: Support, fitted: ParameterSet, edited: ParameterSet) ->
         for name in block.names
         if groups.intersection(name.subjects) or any(_is_about(name, one.subjects) for one in names)
     ]
-    ranges = [
-        replace(one, moved=cause(family(one.kind, (*one.components, *one.inhibitors))) or one.moved)
-        for one in support.ranges
-    ]
+    ranges = [replace(one, moved=cause(family_of(one)) or one.moved) for one in support.ranges]
     evidence = [
         block for block in support.evidence if set(names).isdisjoint(block.names) and not any(map(cause, block.systems))
     ]

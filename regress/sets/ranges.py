@@ -9,12 +9,12 @@ import numpy as np
 
 from regress.core.arrays import Array, linked
 from regress.core.parameters import Covariance, FittedRange, Name, Support
-from regress.data.points import Point
+from regress.data.points import Form, Point
+from regress.kinds import KINDS, record_of
+from regress.kinds.parts.columns import Naming
 
 System = tuple[str, tuple[str, ...], tuple[str, ...]]  # a kind of data, the components and the inhibitors
 
-# Kinds that inform the same parameters of a system.
-_FAMILIES = dict.fromkeys(("vle", "lle", "vlle", "solubility"), "mixture") | {"four_phase": "hydrate"}
 _MINOR = 0.01  # the mole fraction above which two gases must have been fitted together
 _SLACK = 1e-5  # a span is kept to six digits
 _SAME_GAS = 0.1  # the relative change of a mole fraction that leaves a gas much the same
@@ -41,7 +41,7 @@ def support_of(points: Sequence[Point], names: Sequence[Name], covariance: Array
     return Support(tuple(sorted({point.source for point in points} - {""})), tuple(ranges), tuple(blocks))
 
 
-def system_of(one: Point | FittedRange) -> System:
+def system_of(one: Point | Form | FittedRange) -> System:
     return one.kind, tuple(sorted(one.components)), one.inhibitors
 
 
@@ -75,7 +75,7 @@ class Coverage:
         self._ranges: dict[tuple[str, tuple[str, ...]], list[FittedRange]] = defaultdict(list)
         self._moved: dict[str, list[FittedRange]] = defaultdict(list)
         for one in support.ranges:
-            family = _FAMILIES.get(one.kind, one.kind)
+            family = record_of(one.kind).family
             if one.spans:  # one without is only there for its mark
                 self._ranges[family, one.inhibitors].append(one)
             if one.moved:
@@ -83,12 +83,12 @@ class Coverage:
 
     def beyond(self, point: Point) -> str:
         """Why the point lies outside the fitted range, or nothing if it lies within."""
-        family, components = _FAMILIES.get(point.kind, point.kind), set(point.components)
+        family, components = KINDS[point.kind].family, set(point.components)
         alike = self._ranges.get((family, point.inhibitors), [])
         ranges = [one for one in alike if set(one.components) == components]
         if moved := self._moved_under(point, family, ranges):
             return f"{' + '.join((*moved.components, *moved.inhibitors))}: {moved.moved}"
-        if family in ("hydrate", "water_content") and (len(components) > 1 or point.inhibitors):
+        if KINDS[point.kind].naming is Naming.GAS and (len(components) > 1 or point.inhibitors):
             # Hardly two natural gases are alike, and an inhibitor acts on the water whatever the gas.
             gases = [set(one.components) for one in (*alike, *self._ranges.get((family, ()), []))]
             if unseen := components.difference(*gases):
@@ -114,7 +114,7 @@ class Coverage:
         # Of a system's kinds of data, one may have moved while another was fitted.
         if any(not one.moved and _holds(one, point) for one in own if one.kind == point.kind or not same):
             return None
-        if same or family not in ("hydrate", "water_content", "freezing_point"):
+        if same or not KINDS[point.kind].is_wet:
             return next(iter(same), None)
         dry = [set(one.components) for one in moved if not one.inhibitors]
 
@@ -135,7 +135,7 @@ def _holds(covered: FittedRange, point: Point) -> bool:
         if key not in covered.spans and key[0] == "z":
             return False
         (low, high), slack = covered.spans.get(key, (value, value)), _SAME_GAS if key[0] == "z" else _SLACK
-        is_answer = key == "T_K" and point.kind == "hydrate"
+        is_answer = key == KINDS[point.kind].answer and KINDS[point.kind].has_hydrate
         if not (is_answer or low * (1 - slack) <= value <= high * (1 + slack)):
             return False
     return True

@@ -7,9 +7,9 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Select, TableValuedAlias, and_, exists, false, func, or_, select
 
-from regress.data.kinds import KINDS
 from regress.data.points import Form
 from regress.data.selector import Criteria
+from regress.kinds import KINDS
 from regress.store.schema import datasets, forms, points, series, sources, substances, tags
 
 Condition = ColumnElement[bool]

@@ -18,6 +18,7 @@ from regress.equilibrium.feed import AQUEOUS, HYDRATES, Feed, Shares
 from regress.equilibrium.status import Status
 from regress.equilibrium.water import Aqueous
 from regress.evaluation.deviations import lacking
+from regress.kinds.hydrate import KIND as HYDRATE
 from regress.models.model_set import ModelSet
 from regress.sets.ranges import Coverage
 from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
@@ -121,9 +122,9 @@ def range_warnings(feed: Feed, shares: Shares) -> list[str]:
     w, support, warnings = feed.mass_fractions(shares.x[AQUEOUS])[:, 0], feed.model.parameters.support, []
     if (salt := w[~feed.volatile[feed.solvent]].sum()) > 0.15:
         warnings.append(f"The aqueous liquid has {salt:.0%} salt by mass. Its precipitation is not modelled.")
-    if any(one.kind == "hydrate" for one in support.ranges):
+    if any(one.kind == HYDRATE.name for one in support.ranges):
         values = {f"w_{name}": share for name, share in zip(feed.aqueous.inhibitors, w[1:], strict=True)}
-        point = Point("hydrate", feed.aqueous.gases, {"T": shares.T[0], "P": shares.P[0], **values})
+        point = Point(HYDRATE.name, feed.aqueous.gases, {"T": shares.T[0], "P": shares.P[0], **values})
         if reason := Coverage(support).beyond(point):
             warnings.append(f"This is an extrapolation of {feed.model.parameters.name}: {reason}.")
     return warnings

@@ -6,7 +6,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from regress import Workbench
-from regress.kinds.methods import Method, batches, tie_line
+from regress.evaluation.groups import batches, groups
+from regress.kinds.parts.group import Method
+from regress.kinds.parts.mixtures import tie_line
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set
 from tests.benchmarks.timing import timed
@@ -19,8 +21,8 @@ def jacobian():
     with TemporaryDirectory() as folder:
         points = Workbench(Path(folder) / "regress.db")._select({"dataset": "pipkin-1961"}, with_excluded=True)
     systems = []
-    for calculation, _ in batches((Method(tie_line, ("vapor-liquid",)), point, None) for point in points):
-        model = ModelSet(PARAMETERS)
+    for method, group in batches((Method(tie_line, ("vapor-liquid",)), one) for one in groups(points)):
+        calculation, model = method(group), ModelSet(PARAMETERS)
         state = calculation.solve(model)
         values = {name: PARAMETERS.numbers.get(name, model.values.defaulted.get(name)) for name in model.values.used}
         systems.append((calculation, model, state, values, calculation.results(model, state)["K1"]))

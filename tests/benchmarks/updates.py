@@ -68,7 +68,7 @@ def _reading(holdings: Holdings, start: ParameterSet, updates: list[ParameterSet
     plan = Plan.of(select([DataBlock(tag=("old",))], holdings), holdings.catalogue)
     solved = zip(plan.blocks, ColdSolve.of(plan, start).solved, strict=True)
     places = {at for block, one in solved if moved & one.model.values.used and not one.refusal for at in block.points}
-    return Plan.of([(DataBlock(), [plan.points[at] for at in sorted(places)])], holdings.catalogue)
+    return Plan.usual(plan.points.take(sorted(places)), holdings.catalogue)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ import pytest
 
 from regress.core.parameters import Name
 from regress.data.points import Point
-from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan
 from regress.fitting.recipes.drafts import additions
 
@@ -149,7 +148,7 @@ def test_additions_are_what_the_evidence_lacks(bench):
 
     def added(inhibitor):
         point = Point("hydrate", ("methane",), {"T": 277.8, "P": 5e6, "z_methane": 1.0, f"w_{inhibitor}": 0.1})
-        return list(additions(Plan.of([(DataBlock(), [point])], parameters.catalogue), parameters))
+        return list(additions(Plan.usual([point], parameters.catalogue), parameters))
 
     assert added("ethylene glycol") == added("NaCl") == []
     assert added("propylene glycol") == ["kij[propylene glycol,water]"]

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regress.data.kinds import PHASES
 from regress.data.point_table import PointTable
 from regress.data.points import Point
+from regress.kinds.parts.columns import PHASES
 
 POINTS = [
     Point("vle", ("methane", "butane"), {"T": 300.0, "P": 4e6, "x1": 0.2}, {"P": 1e3}, source="A", dataset="one", id=7),

@@ -9,7 +9,7 @@ import pytest
 from regress.fitting.optimiser.tracking import WarmSolve
 from regress.fitting.problem import Problem, Sample
 from regress.fitting.recipes.recipe import Recipe
-from regress.kinds import RESIDUALS
+from regress.kinds import KINDS
 from regress.kinds.quantities import QUANTITIES
 
 PAIR = "kind,component_1,component_2,T_K,P_MPa,x1,y1,x1_second\n"
@@ -55,7 +55,7 @@ def stored(bench, text, tag="own"):
 def test_the_jacobian_of_everything_that_a_kind_can_match_agrees_with_differences_of_cold_solves(bench, case):
     text, names = CASES[case]
     stored(bench, text)
-    match = RESIDUALS[case.split()[-1]].matches
+    match = KINDS[case.split()[-1]].matches
     data = [{"tag": "own", "match": match}, *[{"tag": "own", "match": ["x", "y"]}] * case.endswith("vle")]
     recipe = Recipe(name="j", start="majeed-1983", data=data, vary={name: {} for name in names})
     parameters = bench.parameter_set("majeed-1983")
@@ -74,7 +74,7 @@ def test_the_jacobian_of_everything_that_a_kind_can_match_agrees_with_difference
 
 
 def test_every_kind_has_a_case_above():
-    assert set(RESIDUALS) <= set(CASES)
+    assert set(KINDS) <= set(CASES)
 
 
 @pytest.mark.parametrize("name", QUANTITIES)

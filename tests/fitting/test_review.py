@@ -7,14 +7,15 @@ from regress.core.jobs import Job, keeping
 from regress.core.parameters import Covariance, FittedRange, Name, Support
 from regress.core.toml import validate
 from regress.data.points import Point
+from regress.data.seen import family_of
 from regress.evaluation.cold_solve import ColdSolve
-from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan
 from regress.evaluation.prediction import predict
 from regress.fitting import probes
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
 from regress.fitting.review import BEYOND, MOVED, UNCHECKED, remedy, reviewed
+from regress.sets.dependence import dependence
 from regress.sets.files import as_table, built_in_set, parse_set
 from regress.sets.ranges import Coverage
 from tests.fitting.computed import KIJ, PAIR, bubble_points, changed, fitted, holdings
@@ -166,7 +167,7 @@ def test_a_range_of_each_kind_has_probes_with_answers_and_depends_on_all_that_th
     parameters = built_in_set(name)
     for covered in {one.kind: one for one in parameters.support.ranges}.values():
         points = probes.probes(covered, parameters)
-        survey = ColdSolve.of(Plan.of([(DataBlock(), points)], parameters.catalogue), parameters)
+        survey = ColdSolve.of(Plan.usual(points, parameters.catalogue), parameters)
         assert survey.ok.any(), covered
         read = set().union(*(one.model.values.used for one in survey.solved))
-        assert [one for one in read if not probes.dependence(parameters, [one])(points[0])] == []
+        assert [one for one in read if not dependence(parameters, [one])(family_of(covered))] == []

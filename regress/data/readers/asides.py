@@ -11,7 +11,6 @@ from math import isclose
 from regress.core.components import WATER, Catalogue
 from regress.core.errors import InputError
 from regress.core.units import UNITS
-from regress.data.kinds import KINDS, MIXTURE_KINDS
 from regress.data.points import Point
 from regress.data.readers.cells import UNIT, has_number, is_number, plain, unit_named
 from regress.data.readers.columns import Options, flag
@@ -20,6 +19,7 @@ from regress.data.readers.headers import HeaderMeaning, Role, is_factor, units_o
 from regress.data.readers.measurements import Measurement
 from regress.data.readers.results import Reading
 from regress.data.readers.tables import RawTable
+from regress.kinds import KINDS
 
 _DOSE = re.compile(r"(?<![\d.,])(?=[\d.,]*[1-9])[\d.,]+ ?(?:(?:wt|mass|mole?|vol|w)?[. ]*%|mol/(?:kg|l)|molal|m\b|ppm)")
 _BY_MASS = re.compile(r"\b(mass|weight) (fraction|per ?cent)|\bin (wt|mass|weight)[. ]*%(?! \w)", re.I)
@@ -118,7 +118,8 @@ def _against_set(text: str, point: Point, known: set[str], is_set: set[str], cat
     names = _gases(text, catalogue) if "z" in is_set else set()
     if names - known and (len(text) < 50 or not names & known):
         yield f"names {min(names - known)}, which --set leaves out"
-    for name, n in re.findall(r"(\w+) ?\(([12])\)", text) if "z" in is_set and point.kind in MIXTURE_KINDS else ():
+    is_numbered = KINDS[point.kind].is_mixture and len(point.components) > 1
+    for name, n in re.findall(r"(\w+) ?\(([12])\)", text) if "z" in is_set and is_numbered else ():
         if point.components[2 - int(n)] in (one.name for one in catalogue.matches(name)):
             yield f"makes {name} component {n}, and --set does not"
     stated = [(float(number), unit_named(unit)) for number, unit in _STATED.findall(text)]
@@ -217,10 +218,10 @@ def _of_a_new_series(text: str, below: Point, stated: set[str], options: Options
     for key in sorted(stated & {"T", "P"}):
         if units & set(units_of(key)):
             yield f"may give a new {key}. Write it on a line of its own, as `{key} = VALUE UNIT`, or remove it"
-    is_dosed = any(key.startswith("w_") for key in below.values)
+    kind, is_dosed = KINDS[below.kind], any(key.startswith("w_") for key in below.values)
     of_solute = options.meaning(text.strip("#/%! ")).key in ("amount", "w")
     of_solution = of_solute or _OF_SOLUTION.search(text) or _DOSE.search(text.casefold())
-    if ("w" in stated and of_solution) or (of_solute and below.kind == "hydrate" and not is_dosed):
+    if ("w" in stated and of_solution) or (of_solute and kind.has_hydrate and kind.gas == "z" and not is_dosed):
         yield "may change the inhibitor. Write `pure water` or `w_NAME = FRACTION` on a line of its own, or remove it"
     if _gases(text, options.catalogue) - below.substances:
         yield f"names another system than the rows below are read as, {below.system}. Give the components columns"

@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
+from collections import ChainMap
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import isfinite
 from typing import NamedTuple
 
 from regress.core.errors import InputError
-from regress.core.units import UNITS, Unit
+from regress.core.units import UNITS
+from regress.kinds import COLUMN_UNITS
 
 
 class Number(NamedTuple):
@@ -64,7 +66,7 @@ _SPELLINGS = {
     "fraction": "frac|1",
     "percent": "%|pct",
 }
-UNIT = {name: unit for units in UNITS.values() for name, unit in units.items()} | {"mPa": Unit(1e-3)}
+UNIT = ChainMap(COLUMN_UNITS, {name: unit for units in UNITS.values() for name, unit in units.items()})
 SHARES = ("fraction", "percent", "ppm")  # by moles or by mass, as the header's letter has it
 
 
@@ -85,12 +87,15 @@ def _squeezed(unit: str) -> str:
     return re.sub(r"^deg(rees?)?|-1$|[\s°×*^_/.,()\[\]{}-]", "", unit.casefold().strip(" _/,()[]{}"))
 
 
-_UNIT = re.compile("|".join(f"(?P<{n}>{_squeezed(n)}|{_SPELLINGS.get(n, '(?!)')})" for n in (*UNIT, *SHARES) if n))
+@cache
+def _units(*of_columns: str) -> re.Pattern[str]:
+    names = filter(None, dict.fromkeys((*UNIT, *of_columns, *SHARES)))
+    return re.compile("|".join(f"(?P<{n}>{_squeezed(n)}|{_SPELLINGS.get(n, '(?!)')})" for n in names))
 
 
 def unit_named(text: str) -> str:
     """The name of a unit in any of its spellings, else nothing. Only its case tells mPa from MPa."""
-    name = ((match := _UNIT.fullmatch(_squeezed(text))) and match.lastgroup) or ""
+    name = ((match := _units(*COLUMN_UNITS).fullmatch(_squeezed(text))) and match.lastgroup) or ""
     return "mPa" if name == "MPa" and "mPa" in text else name
 
 

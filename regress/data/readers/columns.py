@@ -11,6 +11,7 @@ from regress.core.units import UNITS
 from regress.data.readers.cells import has_number, is_number, parted, plain, unit_named
 from regress.data.readers.headers import HeaderMeaning, Role, understand, units_of
 from regress.data.readers.tables import RawTable
+from regress.kinds import COLUMNS
 
 _EXAMPLES = (
     *("T_K", "P_MPa", "Psat_MPa", "x1", "y1", "x1_second", "component", "component_1", "component_2", "kind"),
@@ -82,7 +83,7 @@ class Options:
 
     def _named(self, name: str, flag: str) -> HeaderMeaning:
         column = understand(name, self.catalogue)
-        if column.role is Role.QUANTITY and not column.unit and not column.spread:
+        if column.lacks_unit and not column.spread:
             units = units_of(column.key)
             raise InputError(f"{flag}: {name} needs one of the units {', '.join(units)}, as in {name}_{units[0]}.")
         if column.role in (Role.NOTE, Role.UNCLEAR) and name != "note" and not name.startswith("note:"):
@@ -169,11 +170,11 @@ def _settled(
         return found
     if column.unit == "mPa":
         remarks.append(f"column {column.header!r} is read in millipascals. Megapascals are MPa.")
-    if column.role is Role.QUANTITY and not column.unit:
+    if column.lacks_unit:
         of_mixture = any(other.role is Role.AMOUNT or other.subject == "2" for other in everything)
-        if column.key in given or (column.key[0] in "rh" and of_mixture):
+        if column.key in given or (COLUMNS[column.key].of_pure and of_mixture):
             return None
-        lacking = [one for one in columns if one.role is Role.QUANTITY and not one.unit and not one.spread]
+        lacking = [one for one in columns if one.lacks_unit and not one.spread]
         flags = " ".join(flag(one.header, f"{one.key}_UNIT") for one in lacking)
         units = "; ".join(f"for {one.key}: {', '.join(units_of(one.key)[:9])}" for one in lacking)
         raise InputError(
@@ -231,7 +232,7 @@ def _uncertainty(
                 return replace(column, spread="relative", scale=0.01)
             return replace(column, unit=owner.unit, scale=owner.scale)
         return replace(column, unit=owner.unit) if column.unit in ("", "mass_fraction") else column
-    measured = [one for one in everything if one.role is Role.QUANTITY and not one.spread and one.unit]
+    measured = [one for one in everything if one.role is Role.QUANTITY and not one.spread and one.is_settled]
     # u(p) belongs to Psat, and u(rho) to rho_liquid, if there is nothing else that it could belong to.
     owners = [one for one in measured if one.key == column.key] or [o for o in measured if o.key.startswith(column.key)]
     if len({owner.key for owner in owners}) != 1:

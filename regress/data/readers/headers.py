@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from math import log10
 
 from regress.core.components import WATER, Catalogue
 from regress.core.units import UNITS, Unit
 from regress.data.readers.cells import SHARES, UNIT, plain, unit_named, unmarked
+from regress.kinds import COLUMNS
 
 NOTE = "note:"  # before a header, keeps the column as a note whatever it looks like
 
@@ -44,7 +45,11 @@ class HeaderMeaning:
     @property
     def is_settled(self) -> bool:
         """Whether the header alone says enough to read the column."""
-        return self.role in (Role.LABEL, Role.COMPONENT, Role.AMOUNT) or (self.is_numeric and bool(self.unit))
+        return self.role in (Role.LABEL, Role.COMPONENT) or (self.is_numeric and not self.lacks_unit)
+
+    @property
+    def lacks_unit(self) -> bool:
+        return self.role is Role.QUANTITY and self.unit not in COLUMNS[self.key].units
 
     @property
     def name(self) -> str:
@@ -62,7 +67,11 @@ class HeaderMeaning:
 
     @property
     def meaning(self) -> str:
-        unit = (self.unit or "mole_fraction").replace("_fraction", " fraction").replace("_percent", " %")
+        unit = (
+            (self.unit or ("mole_fraction" if self.role is Role.AMOUNT else "1"))
+            .replace("_fraction", " fraction")
+            .replace("_percent", " %")
+        )
         scale = f"{self.scale:g} × " if self.scale != 1 else ""
         if self.spread == "relative":
             return f"relative uncertainty of {self.name}" + (", in %" if self.scale != 1 else "")
@@ -82,30 +91,6 @@ _LABELS = {
     "solute": "solute|inhibitor|salt",
     "system": "system|mixture",
 }
-_LIQUID, _VAPOR = "(l|liq|liquid)", "(v|vap|vapou?r|g|gas)"
-_DENSITY = "(rho|ρ|density|dens)"
-# By key: the dimensions of its units, and its spellings, in which a space stands for any joint or none.
-_QUANTITIES = {
-    "T": (
-        ["temperature"],
-        "t|temp|temperature|t (sat|eq|f|b|diss)|(boiling|freezing) (point|temperature)|"
-        "(equilibrium|dissociation) temperature",
-    ),
-    "Psat": (["pressure"], "p (sat|vap|s|v)|(vapou?r|saturation) pressure"),
-    "P": (
-        ["pressure"],
-        "p|pres|press|pressure|p (tot|total|eq|abs|bub|bubble|dew|diss)|"
-        "(total|absolute|equilibrium|dissociation|(bubble|dew)( point)?) pressure",
-    ),
-    "rho_liquid": (["density", "mass density"], f"{_DENSITY} ({_LIQUID}|')|(saturated )?liquid density"),
-    "rho_vapor": (["density", "mass density"], f"{_DENSITY} ({_VAPOR}|'')|(saturated )?vapou?r density"),
-    "rho": (["density", "mass density"], f"{_DENSITY}|(mass|molar) density"),
-    "h_vaporization": (["enthalpy"], "h vaporization|[δd] h vap|δ vap h|(heat|enthalpy) of vapori[sz]ation"),
-    "h_liquid": (["enthalpy"], "h liquid"),
-    "h_vapor": (["enthalpy"], "h vapou?r"),
-    "h": (["enthalpy"], "h"),
-}
-_STEMS = {key: re.compile(f"({stem.replace(' ', '[ _^.]*')})", re.I) for key, (_, stem) in _QUANTITIES.items()}
 _SECOND = r"(?P<second>[ _^,(]*(second|''|\"|ii|β|beta|org)\)?)|[ _^,(]*('|i|α|alpha|aq)\)?"
 _NUMBERED = re.compile(rf"(?P<letter>[xyzwm])[ _]?(?:(?P<number>[1-9]\d?)|\[(?P<index>\d\d?)\]|\((?P<inner>\d)\))?"
                        rf"(?:{_SECOND})?", re.I)  # fmt: skip
@@ -168,7 +153,12 @@ def is_factor(text: str) -> bool:
 
 
 def units_of(key: str) -> list[str]:
-    return [unit for dimension in _QUANTITIES[key][0] for unit in UNITS[dimension]] + ["mPa"] * (key[0] == "P")
+    return list(COLUMNS[key].units)
+
+
+@cache
+def _stem(spellings: str) -> re.Pattern[str]:
+    return re.compile(spellings.replace(" ", "[ _^.]*"), re.I)
 
 
 def _number(match: re.Match[str]) -> str:
@@ -206,11 +196,11 @@ def _measured(text: str, catalogue: Catalogue) -> HeaderMeaning | None:
 def _quantity(text: str) -> HeaderMeaning | None:
     unitless = []
     for stem, rest in _splits(text):
-        for key in (key for key, spellings in _STEMS.items() if spellings.fullmatch(stem.removesuffix("."))):
+        for key in (key for key, one in COLUMNS.items() if _stem(one.spellings).fullmatch(stem.removesuffix("."))):
             scale = 1.0
             if match := re.fullmatch(rf"[ _/,(\[]*{_FACTOR} ?[×*]? ?(.+)", rest):  # P / 10^5 Pa
                 scale, rest = 10.0 ** _power(match[1]), match[2]
-            if (unit := unit_named(rest)) in units_of(key):
+            if (unit := unit_named(rest)) in units_of(key) and (unit or not rest):
                 return HeaderMeaning("", Role.QUANTITY, key, unit=unit, scale=scale)
             unitless.append(None if _DERIVED.search(rest) else HeaderMeaning("", Role.QUANTITY, key))
     if unitless:

@@ -4,34 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from math import hypot, isnan
 
 from regress.core.components import WATER, Catalogue, Component
 from regress.core.errors import InputError, suggestion
-from regress.data.kinds import KINDS, MIXTURE_KINDS, PHASES
 from regress.data.points import Basis, Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, check_sum, mass_fractions, mole_fractions, tidy
+from regress.kinds import COLUMNS, KINDS
+from regress.kinds.parts.columns import PHASES, SECOND, Claim, Naming, Signs, X, Y, swap
+from regress.kinds.parts.record import Kind
 
-_KIND_SPELLINGS = {
-    "aqueous": "solubility",
-    "vapor_pressure": "saturation",
-    "vapour_pressure": "saturation",
-    **dict.fromkeys(("bubble", "bubblep", "bubblet", "dew", "dewp", "dewt"), "vle"),
-}
-_NO_KIND = {
-    "unsettled": "the columns do not settle the kind. Add --set kind=vle, four_phase or hydrate.",
-    "unnamed": "no component is named. Add --set component=NAME for a pure fluid, --set component_1=NAME "
-    "--set component_2=NAME for a mixture, or --set z_NAME=1 for the hydrate of one gas.",
-}
-# What the user is told where the columns leave a choice.
-_CHOICES = {
-    "inhibited": "rows with one gas and an inhibitor are read as hydrate",
-    "pure": "P of one component is read as its vapor pressure (for hydrates, add --set kind=hydrate)",
-    "named": "x_NAME is read as the liquid of a four-phase hydrate point (else add --set kind=vle)",
-    "liquid": "a lone liquid composition is read as {} (for two liquids, add --set kind=lle)",
-    "vapor": "a lone vapor composition is read as a dew point (for hydrates, add --set kind=hydrate)",
-}
+BY_MASS = " by mass"  # after the key of a mixture's density that still awaits its molar mass
+_UNNAMED = (
+    "no component is named. Add --set component=NAME for a pure fluid, --set component_1=NAME "
+    "--set component_2=NAME for a mixture, or --set z_NAME=1 for the hydrate of one gas."
+)
 
 
 @dataclass
@@ -54,9 +43,9 @@ class Measurement:
 
 def kind_named(text: str) -> str:
     word = re.sub(r"[ -]", "_", text.casefold())
-    if (kind := _KIND_SPELLINGS.get(word, word)) not in KINDS:
-        raise InputError(f"unknown kind {text!r}.{suggestion(word, KINDS) or ' The kinds are ' + ', '.join(KINDS)}")
-    return kind
+    for kind in (kind for kind in KINDS.values() if word == kind.name or word in kind.spellings):
+        return kind.name
+    raise InputError(f"unknown kind {text!r}.{suggestion(word, KINDS) or ' The kinds are ' + ', '.join(KINDS)}")
 
 
 def is_aqueous(components: Sequence[Component]) -> bool:
@@ -65,8 +54,8 @@ def is_aqueous(components: Sequence[Component]) -> bool:
     return nonpolar and any(one.name == WATER for one in components)
 
 
-def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> tuple[list[str], set[str]]:
-    """The kind of each row, and what to tell the user where the columns left a choice. Rows inform each other."""
+def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> list[tuple[str, Claim]]:
+    """The kind of each row, with the claim that won it. Rows inform each other."""
     rows = list(map(_with_blanks, rows))
     seconds, vapors = (sum(bool(row.of(phase)) for row in rows if not row.kind) for phase in ("second", "y"))
     dissolved = any(
@@ -75,69 +64,67 @@ def inferred_kinds(rows: Sequence[Measurement], to_solve: bool) -> tuple[list[st
         for one in (row.of("x") if row.of("z") and not row.components and not row.kind else ())
     )
 
-    def infer(row: Measurement) -> tuple[str, str]:
-        """The kind and the choice of the first rule that holds."""
-        x, y, second, w = (row.of(phase) for phase in ("x", "y", "second", "w"))
-        named, count, keys = {one.component for one in x + y + second}, len(row.components), row.quantities.keys()
-        phases, aqueous = row.notes.get("phases", "").casefold().split("-"), is_aqueous([*row.components, *named])
-        gas, pure, mixture = row.of("z") and count < 2, count == 1 and not named, "solubility" if aqueous else "vle"
-        hydrate = "h" in phases or (count == 1 and row.notes.get("structure") in ("sI", "sII", "sH"))
-        lone = not count and not y and not second and len(named) > 1
-        rules = (
-            (gas and dissolved and not hydrate, "solubility", ""),
-            (gas and any(one.component.name == WATER for one in y), "water_content", ""),
-            (not gas and hydrate and x and not y and len(phases) == 4, "four_phase", ""),
-            (gas or (hydrate and (count or named)), "hydrate", ""),
-            (pure and w and "P" in keys, "hydrate", "inhibited"),
-            (pure and keys & {"rho", "h"} and "Psat" not in keys, "single_phase", ""),
-            (pure, "saturation", "pure" * (keys == {"T", "P"})),
-            (not count and not named and w and row.quantities.get("P", Number(0)).value <= 1.2e5, "freezing_point", ""),
-            (not count and not named, "unnamed", ""),
-            (lone and not to_solve, "unsettled", ""),  # a bubble point stored as a hydrate would spoil a fit unseen
-            (lone and x[0] not in row.blanks and not any(one.polarity for one in named), "four_phase", "named"),
-            (second and y, "vlle", ""),
-            ((second and not aqueous) or (seconds > vapors and not y), "lle", ""),
-            ((x or w) and not seconds and not vapors and not row.blanks, mixture, "liquid"),
-            (True, mixture, "vapor" * (len(named) > 1 and not count and not aqueous and not x)),
+    def signs(row: Measurement) -> Signs:
+        x, named = row.of("x"), {one.component for one in row.of("x", "y", "second")}
+        phases, count = row.notes.get("phases", "").casefold().split("-"), len(row.components)
+        return Signs(
+            keys=frozenset(key.removesuffix(BY_MASS) for key in row.quantities),
+            amounts=frozenset(one.phase for one in row.amounts),
+            numbered=count,
+            named=len(named),
+            phases=len(phases),
+            has_hydrate="h" in phases or (count == 1 and row.notes.get("structure") in ("sI", "sII", "sH")),
+            has_water_vapor=any(one.component.name == WATER for one in row.of("y")),
+            has_polar=any(one.polarity for one in named),
+            is_aqueous=is_aqueous([*row.components, *named]),
+            is_ambient=row.quantities.get("P", Number(0)).value <= 1.2e5,
+            is_open=bool(row.blanks),
+            is_liquid_open=bool(x) and x[0] in row.blanks,
+            to_solve=to_solve,
+            has_dissolved_gas=dissolved,
+            seconds=seconds,
+            vapors=vapors,
         )
-        return next((kind, choice) for holds, kind, choice in rules if holds)
 
-    found = [(row.kind, "") if row.kind else infer(row) for row in rows]
-    return [kind for kind, _ in found], {_CHOICES[choice].format(kind) for kind, choice in set(found) if choice}
+    @cache
+    def winner(row: Signs) -> tuple[str, Claim]:
+        claims = ((kind.name, claim) for kind in KINDS.values() for claim in kind.claims(row) if claim.holds)
+        return min(claims, key=lambda pair: pair[1].rank, default=("", Claim(0, True, refusal=_UNNAMED)))
+
+    return [(row.kind, Claim(0, True)) if row.kind else winner(signs(row)) for row in rows]
 
 
-def point(row: Measurement, kind: str, catalogue: Catalogue) -> Point:
-    if kind in _NO_KIND:
-        raise InputError(_NO_KIND[kind])
-    numbers, notes = dict(row.quantities), dict(row.notes)
-    if "Psat" in numbers:
-        if "P" not in numbers or kind == "saturation":
-            numbers["P"] = numbers["Psat"]
+def point(row: Measurement, name: str, catalogue: Catalogue) -> Point:
+    kind, numbers, notes, water = KINDS[name], dict(row.quantities), dict(row.notes), catalogue.find(WATER)
+    for column in (one for one in COLUMNS.values() if one.stands_for and one.key in numbers):
+        if column.stands_for not in numbers or column in kind.columns:
+            numbers[column.stands_for] = numbers.pop(column.key)
         else:
-            notes["Psat in Pa"] = repr(numbers["Psat"].value)
-        del numbers["Psat"]
-    water = catalogue.find(WATER)
-    if kind in ("saturation", "single_phase"):
-        brine = row.of("w") if kind == "saturation" and row.components == [water] else []
-        components = _pure(replace(row, amounts=[one for one in row.amounts if one not in brine]), kind)
-        numbers |= _solution(brine, water)
-    elif kind == "lle" and row.of("y") and not row.of("second"):
-        raise InputError("y is a vapor, which lle has not. If it is the second liquid, add --map y1=x1_second.")
-    elif kind in MIXTURE_KINDS:
-        components, fractions = _mixture(row, water, notes)
-        numbers |= fractions
-    else:
+            notes[f"{column.key} in {column.si_unit}"] = repr(numbers.pop(column.key).value)
+    if kind.is_wet:
         components, fractions = _aqueous(row, kind, water, notes)
-        numbers |= fractions
-    values = {key: number.value for key, number in numbers.items()}
-    uncertainties = {key: number.u for key, number in numbers.items() if number.u}
+    elif not kind.is_mixture or (kind.is_pure(row.components) and not row.amounts):
+        brine = row.of("w") if kind.takes_brine and row.components == [water] else []
+        components = _pure(replace(row, amounts=[one for one in row.amounts if one not in brine]), kind)
+        fractions = _solution(brine, water)
+    elif SECOND in kind.phases and Y not in kind.phases and row.of("y") and not row.of("second"):
+        raise InputError(f"y is a vapor, which {name} has not. If it is the second liquid, add --map y1=x1_second.")
+    else:
+        components, fractions = _mixture(row, water, notes)
     names = tuple(component.name for component in components)
-    return Point(kind, names, values, uncertainties, notes, row.source, row.basis, row.excluded)
+    for key in [key for key in numbers if key.endswith(BY_MASS)]:
+        x = Point(name, names, {key: number.value for key, number in fractions.items()}).fractions(X)
+        if not (mass := sum(share * one.molar_mass for share, one in zip(x, components, strict=True))) > 0:
+            raise InputError("a density by mass needs the whole composition. Give x1, x2 and so on.")
+        numbers[key.removesuffix(BY_MASS)] = Number(*(tidy(1e3 * size / mass) for size in numbers.pop(key)))
+    values = {key: number.value for key, number in (numbers | fractions).items()}
+    uncertainties = {key: number.u for key, number in (numbers | fractions).items() if number.u}
+    return Point(name, names, values, uncertainties, notes, row.source, row.basis, row.excluded)
 
 
 def check_sums(point: Point) -> None:
     """Raise SumError if the fractions of some phase do not add up."""
-    if point.kind in MIXTURE_KINDS:
+    if KINDS[point.kind].is_mixture:
         for pattern in PHASES:
             keys = [pattern.format(n + 1) for n in range(len(point.components))]
             given = [point.values[key] for key in keys if key in point.values]
@@ -149,19 +136,7 @@ def check_sums(point: Point) -> None:
 
 def lacking(point: Point) -> str:
     """What a point needs in order to be a measurement, if anything."""
-    keys, kind = point.values.keys(), point.kind
-    phases = {(key[0], key.endswith("_second")) for key in keys if key[0] in "xy" and key[1].isdigit()}
-    if "T" not in keys:
-        return "T"
-    if kind == "saturation":
-        return "" if len(keys) > 1 else "vapor pressure, density or enthalpy"
-    if kind in MIXTURE_KINDS and not phases and (kind != "vlle" or "P" not in keys):
-        return "composition"
-    if "P" not in keys and kind not in ("freezing_point", "lle", "vlle") and len(phases) < 2:
-        return "P"
-    if kind == "single_phase" and not keys & {"rho", "h"}:
-        return "density or enthalpy"
-    return "y_water" if kind == "water_content" and "y_water" not in keys else ""
+    return KINDS[point.kind].lacking(point) if "T" in point.values else "T"
 
 
 def with_liquids_in_order(points: Sequence[Point], catalogue: Catalogue) -> list[Point]:
@@ -173,32 +148,22 @@ def with_liquids_in_order(points: Sequence[Point], catalogue: Catalogue) -> list
             votes.setdefault(point.components, Counter())[verdict] += 1
 
     def ordered(point: Point, verdict: bool | None) -> Point:
-        if verdict is None and point.kind in ("lle", "vlle") and (vote := votes.get(point.components)):
+        if verdict is None and KINDS[point.kind].has_two_liquids and (vote := votes.get(point.components)):
             verdict = vote[True] > vote[False]
-        return swapped_liquids(point) if verdict else point
+        return replace(point, values=swap(point.values), uncertainties=swap(point.uncertainties)) if verdict else point
 
     return list(map(ordered, points, verdicts))
 
 
-def swapped_liquids(point: Point) -> Point:
-    def other(key: str) -> str:
-        if not re.match(r"x\d", key):
-            return key
-        return key.removesuffix("_second") if key.endswith("_second") else f"{key}_second"
-
-    values, spreads = ({other(key): x for key, x in part.items()} for part in (point.values, point.uncertainties))
-    return replace(point, values=values, uncertainties=spreads)
-
-
 def _is_reversed(point: Point, catalogue: Catalogue) -> bool | None:
-    if point.kind not in ("lle", "vlle", "solubility"):
+    if SECOND not in (phases := KINDS[point.kind].phases):
         return None
-    first, second = point.fractions("x{}"), point.fractions("x{}_second")
+    first, second = point.fractions(X), point.fractions(SECOND)
     polarities = [catalogue.find(name).polarity for name in point.components]
     if not any(map(isnan, first + second)):
         excess = sum((p - min(polarities)) * (b - a) for p, a, b in zip(polarities, first, second, strict=True))
         return excess > 0 if excess else first > second
-    if point.kind == "lle" and sorted(polarities) == [0, 3]:  # water hardly mixes, so a lone value tells its liquid
+    if Y not in phases and sorted(polarities) == [0, 3]:  # water hardly mixes, so a lone value tells its liquid
         water = polarities.index(3)
         return first[water] < 0.5 or second[water] > 0.5
     return None
@@ -213,15 +178,14 @@ def _with_blanks(row: Measurement) -> Measurement:
     return replace(row, amounts=[*row.amounts, *(one for one in row.blanks if not (vapor and one.phase == "second"))])
 
 
-def _pure(row: Measurement, kind: str) -> list[Component]:
+def _pure(row: Measurement, kind: Kind) -> list[Component]:
     if len(row.components) != 1 or row.amounts:
         raise InputError(
-            f"a {kind} point has one component and no composition. Add --set component=NAME if it lacks one."
+            f"a {kind.name} point has one component and no composition. Add --set component=NAME if it lacks one."
         )
-    misplaced = {"rho", "h"} if kind == "saturation" else {key for key in row.quantities if "_" in key}
-    for key in misplaced & row.quantities.keys():
-        right = f"{key}_liquid or {key}_vapor" if kind == "saturation" else key.partition("_")[0]
-        raise InputError(f"a {kind} point has no {key}. Use --map to name the column {right}, with its unit.")
+    for key in (key for key in row.quantities if COLUMNS[key].of_pure and key not in kind.own_keys):
+        right = " or ".join([own for own in kind.own_keys if own.split("_")[0] == key.split("_")[0]][:2]) or "note"
+        raise InputError(f"a {kind.name} point has no {key}. Use --map to name the column {right}, with its unit.")
     return row.components
 
 
@@ -308,30 +272,32 @@ def _solution(amounts: Sequence[Amount], water: Component) -> dict[str, Number]:
 
 
 def _aqueous(
-    row: Measurement, kind: str, water: Component, notes: dict[str, str]
+    row: Measurement, kind: Kind, water: Component, notes: dict[str, str]
 ) -> tuple[list[Component], dict[str, Number]]:
     """Hydrate points, water contents and freezing points."""
     liquid = [one for one in row.of("x") if one.component.is_dissolved or one.component == water]
     numbers = _solution([*row.of("w"), *liquid], water)
-    if kind == "freezing_point":
+    if kind.naming is Naming.SOLUTION:
         if not row.of("w") and not liquid:
             raise InputError("a freezing point needs its solute. Add a column such as w_methanol, or solute and w.")
         return [], numbers
     wet = [amount for amount in row.of("y") if amount.component == water]
-    if kind == "water_content" and wet:
+    if "y_water" in kind.phases and wet:
         if wet[0].measure != "mol/mol":
             raise InputError("y_water must be in moles. Convert it to a mole fraction or to lb/MMscf.")
         numbers["y_water"] = wet[0].number
-    order = ("x", "z") if kind == "four_phase" else ("z", "y", "x")
+    order = ("x", "z") if kind.gas == "x" else ("z", "y", "x")
     candidates = ([one for one in row.of(phase) if one not in wet and one not in liquid] for phase in order)
     fluid = next(filter(None, candidates), [])
-    used = (*fluid, *liquid, *row.of("w"), *(wet if kind == "water_content" else ()))
+    used = (*fluid, *liquid, *row.of("w"), *(wet if "y_water" in kind.phases else ()))
     notes |= {f"{one.component.name} in {one.phase}": repr(one.number.value) for one in row.amounts if one not in used}
     gases = [one for one in row.components if one != water and not one.is_dissolved]
     gases = list(dict.fromkeys([*gases, *(one.component for one in fluid if one.number.value)]))
     fluid = [amount for amount in fluid if amount.component in gases]
     if not gases or (len(gases) > len(fluid) + 1):
-        raise InputError(f"a {kind} point needs its gas. Give columns such as z_methane, or add --set z_methane=1.")
+        raise InputError(
+            f"a {kind.name} point needs its gas. Give columns such as z_methane, or add --set z_methane=1."
+        )
     if strays := [one.name for one in gases if one == water or one.is_dissolved]:
         raise InputError(f"{strays[0]} is no part of the dry gas. Give an inhibitor as w_NAME, and water as y_water.")
     for one in row.components:

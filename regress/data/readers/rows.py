@@ -16,8 +16,9 @@ from regress.data.readers.columns import Options, flag
 from regress.data.readers.compositions import Amount, check_sum, tidy
 from regress.data.readers.gaps import fill_down
 from regress.data.readers.headers import HeaderMeaning, Role, units_of
-from regress.data.readers.measurements import Measurement, kind_named
+from regress.data.readers.measurements import BY_MASS, Measurement, kind_named
 from regress.data.readers.tables import RawTable
+from regress.kinds import COLUMNS
 
 _PHASES = {"lw": "Lw", "laq": "Lw", "lhc": "Lhc", "lco2": "Lhc", "i": "I", "h": "H", "v": "V", "g": "V"}
 _RATIO = re.compile(r"(?P<names>[^()]+) \((?P<shares>[\d./: ]+?) ?mol(e|ar)? ?%\)")
@@ -96,8 +97,8 @@ class _Facts:
 
     def take(self, column: HeaderMeaning, cell: str, marks: frozenset[str], own: bool) -> bool:
         """False if the cell tells nothing new. Two of the row's `own` must agree."""
-        # Densities and enthalpies are those of pure fluids.
-        if column.role is Role.NOTE or (column.key.startswith(("rho", "h")) and len(self.numbered) != 1):
+        of_pure = column.role is Role.QUANTITY and COLUMNS[column.key].of_pure
+        if column.role is Role.NOTE or (of_pure and len(self.numbered) != 1):
             self.found.notes[column.header] = unguarded(cell)
             return True
         if column.is_numeric:
@@ -150,7 +151,8 @@ class _Facts:
             return False
         if column.role is Role.AMOUNT and not written.value and self._is_vacant(column):
             return False
-        key = (column.key, self._subject(column) if column.role is Role.AMOUNT else None)
+        by_mass = BY_MASS * (column.unit in UNITS["mass density"] and len(self.numbered) != 1)
+        key = (column.key + by_mass, self._subject(column) if column.role is Role.AMOUNT else None)
         factor = column.scale if column.spread == "relative" else column.conversion.factor
         offset = 0.0 if column.spread else column.conversion.offset
         if text.endswith("%"):
@@ -159,8 +161,8 @@ class _Facts:
             elif column.role is Role.QUANTITY or column.unit.endswith(("ppm", "mol_kg")):
                 raise InputError(f"{cell!r} is a percentage, but the column is not. Correct it.")
             factor = 1.0
-        elif column.unit in UNITS["mass density"] and column.spread != "relative":
-            factor /= self.numbered[1].molar_mass / 1e3
+        elif column.unit in UNITS["mass density"] and column.spread != "relative" and len(self.numbered) == 1:
+            factor /= self.numbered[min(self.numbered)].molar_mass / 1e3
         if (factor, offset) != (1, 0):
             written = Number(tidy(written.value * factor + offset), tidy(written.u * factor))
         _check_range(column, cell, written.value, own)
@@ -265,7 +267,7 @@ def _check_range(column: HeaderMeaning, cell: str, value: float, own: bool) -> N
             is_percent &= (column.key == "w") == column.unit.startswith("mass")  # as `name` would be read
             remedy = f"If it is in percent, {hint}." if is_percent else "Correct it, or the unit in its header."
             raise InputError(f"{cell} is not a fraction between 0 and 1. {remedy}")
-    elif not column.key.startswith("h") and not 0 < value < 1e30:
+    elif not COLUMNS[column.key].bounds[0] < value < COLUMNS[column.key].bounds[1]:
         raise InputError(f"{cell} {column.unit} is impossible for {column.key}. Correct it, or its unit with --map.")
 
 

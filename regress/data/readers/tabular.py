@@ -116,11 +116,13 @@ def _refuse_without_numbers(table: RawTable, columns: list[HeaderMeaning]) -> No
 
 
 def _add_points(table: RawTable, rows: list[Measurement], options: Options, reading: Reading) -> None:
-    kinds, choices = inferred_kinds(rows, bool(options.sought))
-    reading.remarks += [f"{choice}." for choice in sorted(choices)]
+    kinds = inferred_kinds(rows, bool(options.sought))
+    reading.remarks += sorted({f"{claim.remark}." for _, claim in kinds if claim.remark})
     points, misprints = [], []
-    for row, measurement, kind in zip(table.rows, rows, kinds, strict=True):
+    for row, measurement, (kind, claim) in zip(table.rows, rows, kinds, strict=True):
         with located(f"row {row.line}"):
+            if claim.refusal:
+                raise InputError(claim.refusal)
             points.append(point(measurement, kind, options.catalogue))
         try:
             check_sums(points[-1])

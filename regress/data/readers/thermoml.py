@@ -20,9 +20,18 @@ from regress.core.units import ATMOSPHERE
 from regress.data.points import Point
 from regress.data.readers.cells import Number
 from regress.data.readers.compositions import Amount, tidy
-from regress.data.readers.measurements import Measurement, check_sums, is_aqueous, lacking, point, with_liquids_in_order
+from regress.data.readers.measurements import (
+    BY_MASS,
+    Measurement,
+    check_sums,
+    is_aqueous,
+    lacking,
+    point,
+    with_liquids_in_order,
+)
 from regress.data.readers.results import NoMeasurements, Reading, Skipped, listing
 from regress.data.readers.thermoml_salts import SaltedMixture, salt_free, with_brine
+from regress.kinds import COLUMNS, KINDS
 
 # What a property, a variable or a constraint gives, with the factor to SI.
 _QUANTITIES = {
@@ -198,6 +207,10 @@ def _system(element: Element, components: dict[str, Component]) -> _System:
     ours = dict(zip(liquids, ("x", "second"), strict=False)) | dict.fromkeys(vapors, "y")
     if len(set(members)) < len(members):
         raise InputError("two of its compounds are one component here")
+    stated = set(map(_what, element.iterfind("Property")))
+    for kind in (kind for kind in KINDS.values() if not others and not stated.isdisjoint(kind.thermoml)):
+        if kind.is_pure(members) or (kind.is_mixture and len(members) > 1):
+            return _System(kind.name, members, dict.fromkeys(ours, "x") if len(ours) == 1 else ours)
     if others == [f"Crystal of {WATER}"] and list(ours.values()) == ["x"]:
         if len(members) < 2 or not all(one.is_dissolved or one.name == WATER for one in members):
             raise InputError("freezing points are stored only for water with salts, alcohols or glycols")
@@ -211,7 +224,9 @@ def _system(element: Element, components: dict[str, Component]) -> _System:
             raise InputError("two liquids of one component are not stored")
         return _System("single_phase" if len(ours) == 1 else "saturation", members, ours)
     if len(ours) < 2:
-        raise InputError("a mixture in one phase is not stored")
+        if not KINDS["single_phase"].is_mixture:
+            raise InputError("a mixture in one phase is not stored")
+        return _System("single_phase", members, dict.fromkeys(ours, "x"))
     if len(liquids) > 1:
         return _System("vlle" if vapors else "lle", members, ours)
     return _System("solubility" if is_aqueous(members) else "vle", members, ours)
@@ -270,12 +285,13 @@ def _subject(declaration: Element) -> tuple[str, str]:
 
 def _declared(declaration: Element, data: Element, components: dict[str, Component]) -> _Declared:
     name, (phase, reference) = _what(declaration), _subject(declaration)
+    known = _QUANTITIES | {name: entry for kind in KINDS.values() for name, entry in kind.thermoml.items()}
     if name.startswith("Partial pressure") or (name.endswith("kPa") and name in _QUANTITIES and reference):
         if len(components) > 1:
             raise InputError("a pressure that names a component is a partial pressure, not the total")
     elif name in _QUANTITIES and reference and len(components) > 1:
         raise InputError(f"{name!r} names one component of the mixture, which is not understood")
-    if name not in _QUANTITIES and name not in _COMPOSITIONS:
+    if name not in known and name not in _COMPOSITIONS:
         raise InputError(f"{name!r} is not a quantity that is stored" if name else "a quantity has no name")
     for part in declaration:
         for one in part if _PARTS.fullmatch(part.tag) else [part]:
@@ -286,8 +302,8 @@ def _declared(declaration: Element, data: Element, components: dict[str, Compone
             raise InputError(f"{name!r} names no component of its set")
         among = frozenset(components[key] for key in _among(declaration, data, set(components)))
         return _Declared(_Item(name, phase, components[reference], among), 1.0, declaration)
-    what, factor = _QUANTITIES[name]
-    if what not in ("T", "P") and len(components) > 1:
+    what, factor = known[name]
+    if COLUMNS[what.replace("mass density", "rho")].of_pure and len(components) > 1:
         raise InputError("densities and enthalpies of mixtures are not stored")
     return _Declared(_Item(what, "" if what in ("T", "P") else phase), factor, declaration)
 
@@ -329,7 +345,8 @@ def _number(element: Element, tag: str, declared: _Declared) -> Number:
         u = u or _first(element, f"{prefix}StdUncertValue")
         if not u and (expanded := _first(element, f"{prefix}ExpandUncertValue")):
             u = expanded / _coverage(declaration, prefix)
-    if value < 0 or (not value and not item.component) or (value > 1 and item.what.endswith("fraction")):
+    is_signed = item.what in COLUMNS and COLUMNS[item.what].bounds[0] < 0 and item.what != "h_vaporization"
+    if not is_signed and (value < 0 or not (value or item.component) or (value > 1 and item.what.endswith("fraction"))):
         raise InputError(f"{value:g} is impossible for {item.what}")
     return Number(tidy(value * factor), tidy(abs(u) * factor))
 
@@ -420,6 +437,8 @@ def _measurement(system: _System, row: _Row) -> Measurement:
             among = tuple(one for one in system.components if one in item.among)
             measure = _COMPOSITIONS[item.what][0]
             found.amounts.append(Amount(system.phases[item.phase], item.component, number, measure, among))
+        elif item.what == "mass density" and len(system.components) > 1:
+            found.quantities["rho" + BY_MASS] = number
         elif item.what in ("mass density", "rho"):
             factor = 1e3 / system.components[0].molar_mass if item.what == "mass density" else 1.0
             side = "" if len(system.phases) == 1 else "_vapor" if item.phase in _VAPORS else "_liquid"

@@ -13,16 +13,16 @@ from regress.data.points import Point
 from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.plan import Plan
 from regress.fitting.recipes.recipe import Prior, Vary
-from regress.fitting.recipes.starts import HYDRATE_KINDS, KIHARA, LOST, Start, spread
-from regress.kinds import RESIDUALS
-from regress.models.model_set import ModelSet, fluids
+from regress.fitting.recipes.starts import KIHARA, LOST, Start, spread
+from regress.kinds import KINDS
+from regress.kinds.parts.record import Kind
+from regress.kinds.quantities import QUANTITIES
+from regress.models.model_set import ModelSet
 from regress.models.names import current_value, symbols
 from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
+from regress.models.registry import fluid_class
 
-_PURE_KINDS = ("saturation", "single_phase")
 _ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can be fitted to
-# What tells of the water in the other phase, and not of what dissolves in the water.
-_DRY_SIDE = {"solvent_content", "second_liquid", "vapor_fraction", "dew_pressure", "dew_temperature", "K_value"}
 _SPANS = (0.0, 20.0, 60.0)  # K of data, for a constant, a slope and a curvature
 # The starts that are tried for k of water with a gas or a hydrocarbon.
 _WITH_WATER = [{TERMS[0]: k, AQUEOUS_TERMS[0]: k_aq} for k, k_aq in ((0.0, 0.0), (0.25, -0.1), (0.5, -0.2))]
@@ -46,31 +46,35 @@ def additions(plan: Plan, parameters: ParameterSet) -> dict[str, Vary]:
 def comparable(points: Collection[Point], parameters: ParameterSet) -> list[str]:
     """What to compare of pure compounds, where the usual choice would have the model refuse every point."""
     kinds = sorted({point.kind for point in points})
-    if fluids()[parameters.model].advice.enthalpies or not set(kinds) <= set(_PURE_KINDS):
+    if fluid_class(parameters).advice.enthalpies or not all(KINDS[one.kind].is_pure(one.components) for one in points):
         return []
-    return [name for kind in kinds for name in RESIDUALS[kind].default if not name.startswith("h")]
+    return [name for kind in kinds for name in KINDS[kind].default if not name.startswith("h")]
 
 
 @dataclass
 class _Studied:
     """The points of one kind on the same substances."""
 
-    kind: str
+    kind: Kind
     components: tuple[str, ...]
     inhibitors: tuple[str, ...]
     used: set[Name] = field(default_factory=set)
     quantities: set[str] = field(default_factory=set)
     T: list[float] = field(default_factory=list)
 
+    @property
+    def is_pure(self) -> bool:
+        return self.kind.is_pure(self.components)
+
 
 def _systems(plan: Plan, survey: ColdSolve) -> list[_Studied]:
     """Those that the set can describe."""
-    systems: dict[tuple[str, tuple[str, ...], tuple[str, ...]], _Studied] = {}
+    systems: dict[tuple[Kind, tuple[str, ...], tuple[str, ...]], _Studied] = {}
     places, quantities = plan.labels("point"), plan.labels("quantity")
     for block, solved in zip(plan.blocks, survey.solved, strict=True):
         for row in () if solved.refusal else block.rows:
             point = plan.points[places[row]]
-            key = point.kind, tuple(sorted(point.components)), point.inhibitors
+            key = KINDS[point.kind], tuple(sorted(point.components)), point.inhibitors
             system = systems.setdefault(key, _Studied(*key))
             system.used |= solved.model.values.used
             system.quantities.add(quantities[row])
@@ -83,11 +87,11 @@ class Draft:
 
     def __init__(self, plan: Plan, parameters: ParameterSet) -> None:
         self.parameters, self.symbols = parameters, symbols(parameters)
-        self.advice, self.survey = fluids()[parameters.model].advice, ColdSolve.of(plan, parameters)
+        self.advice, self.survey = fluid_class(parameters).advice, ColdSolve.of(plan, parameters)
         self.covered = {name for block in parameters.support.evidence for name in block.names}
         self._systems = _systems(plan, self.survey)
         self.used = {name for system in self._systems for name in system.used}
-        pure = {quantity for system in self._systems if system.kind in _PURE_KINDS for quantity in system.quantities}
+        pure = {quantity for system in self._systems if system.is_pure for quantity in system.quantities}
         self.unfitted = [] if self.advice.volumes else sorted(pure.difference(_ENERGIES))  # quantities
         self._substances = {name for one in self._systems for name in (*one.components, *one.inhibitors)}
         self._plan, self._immiscible = plan, set[Name]()
@@ -126,13 +130,13 @@ class Draft:
     def _find_topics(self) -> Iterator[Topic]:
         pairs = defaultdict(list)
         for system in self._systems:
-            if system.kind in _PURE_KINDS:
+            if system.is_pure:
                 if system.quantities.difference(self.unfitted):
                     yield self._compound(system)
-            elif system.kind == "water_content":
+            elif system.kind.is_wet and system.components and not system.kind.has_hydrate:
                 for gas in system.components:
                     pairs[gas, WATER].append(system)
-            elif system.kind in (*HYDRATE_KINDS, "freezing_point"):
+            elif system.kind.is_wet:
                 yield from (self._guest(gas, system) for gas in system.components)
                 for name in system.inhibitors:
                     if self.parameters.catalogue.find(name).family == "salt":
@@ -202,7 +206,7 @@ class Draft:
                 wet = AQUEOUS_TERMS[: needed and AQUEOUS_TERMS[0] in self.symbols]
                 topic |= {name: self._width(name) for name in (Name(term, pair) for term in (*terms, *wet))}
         # Points of the pair alone settle one constant, which no other system shares.
-        alone = any(len(system.components) == 2 and system.kind == "vle" for system in systems)
+        alone = any(len(system.components) == 2 and system.kind.settles_pair for system in systems)
         return dict.fromkeys(topic) if len(topic) == 1 and alone and not self.parameters.groups else topic
 
     def _terms(self, systems: Collection[_Studied], polar: bool, immiscible: bool) -> list[str]:
@@ -212,7 +216,7 @@ class Draft:
         terms = [*TERMS[: min(count, 2)]]
         if immiscible and AQUEOUS_TERMS[0] in self.symbols:
             quantities = {quantity for system in systems for quantity in system.quantities}
-            dry = quantities & {*_DRY_SIDE, "water_content"}
+            dry = {name for name in quantities if QUANTITIES[name].of_dry_side}
             terms = [*terms * bool(dry), *AQUEOUS_TERMS[:count] * bool(quantities - dry)]
         return [term for term in terms if term in self.symbols]
 

@@ -13,15 +13,16 @@ from regress.core.errors import InputError
 from regress.core.evidence import Evidence
 from regress.core.parameters import Name, ParameterSet
 from regress.core.toml import Schema, validate
-from regress.data.points import Point
-from regress.data.seen import aliases, substances_of, system_of, unpack_digests
+from regress.data.point_table import PointTable, grouped
+from regress.data.points import Form, Point
+from regress.data.seen import aliases, family_of, substances_of, unpack_digests
 from regress.evaluation.cold_solve import Solved
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import listing
+from regress.evaluation.groups import groups
 from regress.evaluation.plan import Plan, Selection
 from regress.fitting.recipes.patterns import Patterns
 from regress.fitting.recipes.recipe import Recipe, Vary
-from regress.kinds import RESIDUALS
 from regress.models.model_set import ModelSet
 
 _OF_BOTH = {"loss", "loss_scale", "offsets"}
@@ -58,26 +59,25 @@ class Inheritance:
     not know what their data would say to a change.
     """
 
-    def __init__(self, recipe: Recipe, start: ParameterSet, points: Iterable[Point]) -> None:
+    def __init__(self, recipe: Recipe, start: ParameterSet, points: PointTable) -> None:
         self.recipe, self.start = recipe, start
-        examples = list({system_of(point): point for point in points}.values())
-        plan = Plan.of([(DataBlock(), examples)], start.catalogue, checked=True)
+        plan = Plan.usual(points.take([some[-1] for some in grouped(points.each(family_of))]), start.catalogue)
         used: dict[str, set[Name]] = defaultdict(set)
         self.refusals = []
         for block in plan.blocks:
             probe = Solved.of(block.calculation.take(np.zeros(1, int)), ModelSet(start))
             self.refusals += [probe.refusal] * bool(probe.refusal)
             for place in block.points if not probe.refusal else ():
-                used[system_of(plan.points[place])] |= probe.model.values.used
-        self._used = used
+                used[family_of(plan.points[place])] |= probe.model.values.used
+        self._used, self._data = used, dict[str, Mapping[str, DataBlock]]()
         self._read = {
             system: [block for block in start.support.evidence if not names.isdisjoint(block.names)]
             for system, names in used.items()
         }
 
-    def blocks(self, points: Iterable[Point], named: Collection[Name]) -> list[Evidence]:
+    def blocks(self, points: PointTable, named: Collection[Name]) -> list[Evidence]:
         """Those that these points update, and those of the parameters that the recipe has `named`."""
-        systems = {system_of(point) for point in points}
+        systems = set(map(family_of, points.forms))
         chosen = {id(block) for system in systems for block in self._updated_by(system, not self.recipe.vary)}
         blocks = [
             block for block in self.start.support.evidence if id(block) in chosen or set(named) & set(block.names)
@@ -94,32 +94,34 @@ class Inheritance:
     def completed(self, selection: Selection) -> Recipe:
         """The recipe, with the evidence's losses and weighting wherever it states none."""
         given = self.recipe.model_dump(exclude_unset=True)
-        if not (weighting := self._commonest(point for _, points in selection for point in points)):
+        if not (weighting := self._commonest(system for _, points in selection for system in points.each(family_of))):
             return self.recipe
         table = weighting.recipe | given
         keys = _OF_BOTH - given.keys() | ({"uncertainty"} if table.get("errors_in_variables") else set())
         data = []
         for own, (_, points) in zip(given["data"], selection, strict=True):
-            commonest = Counter(map(_sort, points)).most_common(1)[0][0]
-            usage = self._usage(next(point for point in points if _sort(point) == commonest))
+            commonest = Counter(sorts := points.each(_sort).tolist()).most_common(1)[0][0]
+            usage = self._usage(points[sorts.index(commonest)].form)
             data.append(usage.model_dump(include=keys, exclude_defaults=True) | own)
         return validate(Recipe, table | {"data": data})
 
     def plan(self, selection: Selection) -> Plan:
         """Each point is compared and weighed as the evidence's points of its sort were, unless the recipe says."""
-        parts: dict[tuple[int, int, bool], tuple[DataBlock, list[Point]]] = {}
-        usages: dict[tuple[str, str], DataBlock] = {}
+        parts, selectors = [], []
         for at, (data, points) in enumerate(selection):
-            for point in points:
-                if (sort := (system_of(point), _sort(point))) not in usages:
-                    usages[sort] = self._usage(point)
-                usage = usages[sort]
-                if (key := (at, id(usage), self._measures(point, usage.match))) not in parts:
-                    own = {"match": data.match or usage.match * key[2], "sigma": usage.sigma | data.sigma}
-                    parts[key] = data.model_copy(update=own | {"weight": data.weight * usage.weight}), []
-                parts[key][1].append(point)
-        plan = Plan.of(list(parts.values()), self.start.catalogue, checked=True)
-        return replace(plan, selectors=np.array([at for at, _, _ in parts])[plan.selectors])
+            usages, measures = points.each(self._usage), np.zeros(len(points), bool)
+            for group in groups(points):
+                match = [name for name in usages[group.places[0]].match if name in group.kind.matches]
+                for part in group.kind.arranged(group, self.start.catalogue) if match else ():
+                    for observation in part.kind.compare(part, match):
+                        measures[part.places] |= observation.where
+            for some in grouped(points.each(lambda form: (family_of(form), _sort(form))), measures):
+                usage = usages[some[0]]
+                own = {"match": data.match or usage.match * int(measures[some[0]]), "sigma": usage.sigma | data.sigma}
+                parts.append((data.model_copy(update=own | {"weight": data.weight * usage.weight}), points.take(some)))
+                selectors.append(at)
+        plan = Plan.of(parts, self.start.catalogue, checked=True)
+        return replace(plan, selectors=np.array(selectors)[plan.selectors])
 
     def _updated_by(self, system: str, of_any_kind: bool) -> list[Evidence]:
         read, kind = self._read.get(system, []), substances_of(system)[0]
@@ -128,21 +130,17 @@ class Inheritance:
         link = max((block.link for block in same or alike or read * of_any_kind), default=None)
         return [block for block in read if block.link == link]
 
-    def _commonest(self, points: Iterable[Point]) -> _Weighting | None:
-        for system, _ in Counter(map(system_of, points)).most_common():
+    def _commonest(self, systems: Iterable[str]) -> _Weighting | None:
+        for system, _ in Counter(systems).most_common():
             if blocks := self._updated_by(system, True):
                 return _weighting(max(blocks, key=lambda block: block.points))
         return _weighting(self.start.support.evidence[-1]) if self.start.support.evidence else None
 
-    def _usage(self, point: Point) -> DataBlock:
-        data = weighting.data if (weighting := self._commonest([point])) else {}
-        of_its_kind = (one for sort, one in data.items() if sort.split()[0] == point.kind)
-        return data.get(_sort(point)) or next(of_its_kind, DataBlock())
-
-    def _measures(self, point: Point, match: Sequence[str]) -> bool:
-        residuals = RESIDUALS[point.kind]
-        known = [name for name in match if name in residuals.matches]
-        return bool(known and list(residuals.compare(residuals.arranged(point, self.start.catalogue), known)))
+    def _usage(self, form: Form) -> DataBlock:
+        if (system := family_of(form)) not in self._data:
+            self._data[system] = weighting.data if (weighting := self._commonest([system])) else {}
+        of_its_kind = (one for sort, one in self._data[system].items() if sort.split()[0] == form.kind)
+        return self._data[system].get(_sort(form)) or next(of_its_kind, DataBlock())
 
 
 def require_evidence(start: ParameterSet) -> None:
@@ -162,13 +160,16 @@ def require_evidence(start: ParameterSet) -> None:
 def unseen(selection: Selection, start: ParameterSet) -> tuple[Selection, list[str]]:
     """The selection less the points that the evidence counts already, and the warning of those."""
     seen = set().union(*(unpack_digests(block.seen) for block in start.support.evidence))
-    fitted = [point for data, points in selection for point in points if data.weight and not point.excluded]
-    old = {id(point): point for point in fitted if aliases(point) & seen}
+    fitted = PointTable.joined(points.take(~points.is_excluded) for data, points in selection if data.weight)
+    old = {serial: point for serial, point in zip(fitted.serials, fitted, strict=True) if aliases(point) & seen}
     papers = listing(list(dict.fromkeys(point.paper for point in old.values())))
     advice = "If they are new measurements, give them a source of their own"
-    if old and len(old) == len(set(map(id, fitted))):
+    if old and len(old) == len(set(fitted.serials)):
         raise InputError(f"{start.name} already rests on all of these points ({papers}). {advice}.")
-    kept = [(data, [p for p in points if not data.weight or id(p) not in old]) for data, points in selection]
+    kept = [
+        (data, points.take(~np.isin(points.serials, list(old))) if data.weight else points)
+        for data, points in selection
+    ]
     warning = f"{start.name} already rests on {len(old)} of the points, so they are left out: {papers}. {advice}."
     return kept, [warning] * bool(old)
 
@@ -205,7 +206,7 @@ def reached(texts: Iterable[str], patterns: Patterns) -> Mapping[Name, str]:
     return {name: text for text in ordered for name in patterns.names(text)}
 
 
-def _sort(point: Point) -> str:
+def _sort(point: Point | Form) -> str:
     return point.kind + " mixed" * (len(point.components) > 1) + " inhibited" * bool(point.inhibitors)
 
 

@@ -7,7 +7,6 @@ from itertools import product
 
 from regress.core.errors import InputError
 from regress.core.parameters import Name, ParameterSet, split_name
-from regress.models.hydrate.cages import CAGES, STRUCTURES
 from regress.models.names import find_subject, resolve, symbols
 
 
@@ -60,12 +59,11 @@ class Patterns:
 
     @cached_property
     def _known(self) -> dict[str, list[str]]:
-        groups = self.parameters.groups
+        groups, rules = self.parameters.groups, self.parameters.hydrate
         known = {
             "component": {*self.substances, *groups},
             "group": set().union(*groups.values()),
-            "structure": set(STRUCTURES),
-            "cage": set(CAGES),
+            **{sort: set(names) for sort, names in (rules.subjects if rules else {}).items()},
         }
         for name in self.parameters.values:
             for subject, kind in zip(name.subjects, self.symbols[name.symbol].subjects, strict=True):

@@ -1,7 +1,6 @@
 """Starting values for the compounds, guests and salts that a set lacks, by analogy with those that it has."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,17 +15,17 @@ from regress.core.components import WATER, Component
 from regress.core.errors import Unsupported
 from regress.core.parameters import HydrateRules, Name, ParameterSet, Value
 from regress.core.units import R
+from regress.data.point_table import PointTable
 from regress.data.points import Point
 from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan, thinned
-from regress.models.model_set import fluids, solutions
+from regress.kinds import KINDS, saturation
 from regress.models.names import symbols
+from regress.models.registry import fluid_class, solution_class
 from regress.sets.files import built_in_set
 
 KIHARA = ("sigma", "epsilon", "core")
-HYDRATE_KINDS = ("hydrate", "four_phase")
-WET_KINDS = (*HYDRATE_KINDS, "water_content", "freezing_point")  # which need a model of hydrates and ice
 _LARGEST_GUEST = 140.0  # K/MPa, in Tc/Pc: neopentane, at 136, just fits the large cage of structure II
 LOST = 100.0  # the residual of a point without an answer, while a start is tuned
 
@@ -52,12 +51,11 @@ class Start:
 
     @classmethod
     def of(cls, plan: Plan, parameters: ParameterSet) -> Self:
-        substances, caged = set(), defaultdict(list)
-        for point in plan.points:
-            if point.kind not in WET_KINDS or parameters.hydrate:
-                substances |= point.substances
-            for name in point.components if point.kind in WET_KINDS and parameters.hydrate else ():
-                caged[name].append(point)
+        substances, caged = set(), set[str]()
+        for form in plan.points.forms:
+            if not KINDS[form.kind].is_wet or parameters.hydrate:
+                substances |= form.substances
+                caged.update(form.components if KINDS[form.kind].is_wet else ())
         estimated, lacking = [], {}
         for name in sorted(substances):
             component = parameters.catalogue.find(name)
@@ -71,7 +69,7 @@ class Start:
             estimated += [name] * (extended is not parameters)
             parameters = extended
         for name in estimated:
-            parameters = _with_well_depth(parameters, name, caged[name])
+            parameters = _with_well_depth(parameters, name, plan.points)
         return cls(parameters, estimated, lacking)
 
 
@@ -81,7 +79,7 @@ def spread(name: Name, number: float, parameters: ParameterSet) -> float:
 
 
 def _with_compound(parameters: ParameterSet, component: Component) -> ParameterSet:
-    model, name = fluids()[parameters.model], component.name
+    model, name = fluid_class(parameters), component.name
     borrows = model.borrows(parameters, name)
     wanted = [Name(symbol, (name,)) for symbol in Critical._fields if symbol in model.symbols]
     if Name("c1", (name,)) in parameters.values:  # a CPA compound may have its own constants in place of Pc and ω
@@ -169,7 +167,7 @@ def _with_guest(parameters: ParameterSet, name: str) -> ParameterSet:
     like = min(guests, key=lambda one: _distance(critical, guests[one], 0.1))
     by_size = rules.cages[like] if critical.size < _LARGEST_GUEST else ()
     cages = rules.cages.get(name, usual.cages.get(name, by_size))
-    factors = dict.fromkeys((*KIHARA * bool(cages), *solutions()[rules.water].symbols), 1.0)
+    factors = dict.fromkeys((*KIHARA * bool(cages), *solution_class(rules.water).symbols), 1.0)
     factors.pop("salting", None)
     if cages:
         factors["epsilon"] = (critical.Tc / guests[like].Tc) ** 0.5
@@ -177,15 +175,16 @@ def _with_guest(parameters: ParameterSet, name: str) -> ParameterSet:
     return _added(parameters, _borrowed(parameters, like, name, factors))
 
 
-def _with_well_depth(parameters: ParameterSet, guest: str, points: Sequence[Point]) -> ParameterSet:
+def _with_well_depth(parameters: ParameterSet, guest: str, points: PointTable) -> ParameterSet:
     """A tenth of ε is some ten kelvin of a pure guest's hydrate, so an analogy alone may give no answer at all."""
-    name, points = Name.of("epsilon", guest), [point for point in points if point.kind in HYDRATE_KINDS]
+    name = Name.of("epsilon", guest)
+    points = points.take(points.each(lambda form: KINDS[form.kind].has_hydrate and guest in form.components, bool))
     if name not in parameters.values or parameters.values[name].origin != "default" or not points:
         return parameters
-    points = sorted(thinned(points, 4), key=lambda point: -point.get(f"z_{guest}"))[:4]
+    richest = sorted(thinned(points, 4), key=lambda point: -point.get(f"z_{guest}"))[:4]
     # So loosely that a trace of the guest, which tells little, leaves the analogy standing.
     data = DataBlock(sigma={"hydrate_temperature": 2.0, "four_phase_temperature": 2.0})
-    plan = Plan.of([(data, [replace(point, uncertainties={}) for point in points])], parameters.catalogue)
+    plan = Plan.of([(data, PointTable.of(replace(point, uncertainties={}) for point in richest))], parameters.catalogue)
     return _tuned(parameters, plan, {name: parameters.numbers[name] / 10}, "to the points", (0, 2, -2, 4, -4, 7))
 
 
@@ -213,7 +212,7 @@ def _tuned(
     return _added(parameters, {name: _estimate(x, notes[name]) for name, x in values(best).items()})
 
 
-def _saturation_line(component: Component, critical: Critical) -> list[Point]:
+def _saturation_line(component: Component, critical: Critical) -> PointTable:
     """Computed points: Ambrose and Walton's vapor pressure, and Rackett's density where Vc is known."""
     from chemicals import Ambrose_Walton, Rackett, Vc
 
@@ -223,8 +222,8 @@ def _saturation_line(component: Component, critical: Critical) -> list[Point]:
         values = {"T": T, "P": Ambrose_Walton(T, Tc, Pc, critical.omega)}
         if volume:
             values["rho_liquid"] = 1 / Rackett(T, Tc, Pc, Pc * volume / (R * Tc))
-        points.append(Point("saturation", (component.name,), values, basis="computed"))
-    return points
+        points.append(Point(saturation.KIND.name, (component.name,), values, basis="computed"))
+    return PointTable.of(points)
 
 
 def _borrowed(

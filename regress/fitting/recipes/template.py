@@ -14,8 +14,8 @@ from regress.evaluation.plan import Plan
 from regress.fitting.recipes.drafts import Draft
 from regress.fitting.recipes.inheritance import unseen
 from regress.fitting.recipes.recipe import Vary
-from regress.fitting.recipes.starts import WET_KINDS, Start
-from regress.kinds import RESIDUALS
+from regress.fitting.recipes.starts import Start
+from regress.kinds import KINDS
 from regress.models.names import current_value, symbols
 from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 
@@ -32,8 +32,8 @@ def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan,
         raise InputError(_why_not(plan, draft, refused))
     others = draft.used | {Name(_SLOPES[one.symbol], one.subjects) for one in vary if one.symbol in _SLOPES}
     others = {one for one in others - vary.keys() - draft.covered if one.symbol in symbols(parameters)}
-    kinds = Counter(point.kind for point in plan.points)
-    matches = dict.fromkeys(match for kind in kinds for match in RESIDUALS[kind].matches)
+    kinds = Counter(plan.points.kind)
+    matches = dict.fromkeys(match for kind in kinds for match in KINDS[kind].matches)
     lines = [
         "# Run this with: regress fit FILE.toml",
         f"name = {_toml(name)}  # names the fitted set",
@@ -114,7 +114,7 @@ def _refused(plan: Plan, draft: Draft, start: Start) -> dict[str, int]:
         if solved.refusal:
             point = plan.points[block.points[0]]
             reasons = [start.lacking.get(name) for name in sorted(point.substances)]
-            if point.kind in WET_KINDS and not start.parameters.hydrate:
+            if KINDS[point.kind].is_wet and not start.parameters.hydrate:
                 reasons = [f"{start.parameters.name} has no model of hydrates and ice, as recommended has"]
             places.setdefault(next(filter(None, reasons), solved.refusal), set()).update(block.points.tolist())
     return {why: len(points) for why, points in places.items()}

@@ -7,7 +7,7 @@ import numpy as np
 from regress.core.arrays import Array, linked
 from regress.core.evidence import Evidence, Member, Tie
 from regress.core.packing import pack_factor
-from regress.data.seen import digests, pack_digests, system_of, unpack_digests
+from regress.data.seen import digests, family_of, pack_digests, unpack_digests
 from regress.fitting.informed import blocks_of
 from regress.fitting.optimiser.objective import Objective
 from regress.fitting.recipes.inheritance import weighting_of
@@ -50,7 +50,7 @@ def evidence_of(linear: Linearisation, recipe: Recipe, link: int) -> Iterator[Ev
             papers=len({point.paper for point in points}) + sum(block.papers for block in earlier),
             variance=float(answered @ answered + sum(block.variance * block.points for block in earlier))
             / max(len(answered) + before, 1),
-            systems=tuple(sorted(set(map(system_of, points)).union(*(block.systems for block in earlier)))),
+            systems=tuple(sorted(set(map(family_of, points)).union(*(block.systems for block in earlier)))),
             seen=pack_digests(set().union(*map(digests, points), *(unpack_digests(block.seen) for block in earlier))),
             weighting=weighting_of(recipe, zip(points, selectors.values(), strict=True), earlier),
         )

@@ -12,11 +12,13 @@ from regress.core.units import PSI, RANKINE_PER_KELVIN
 from regress.data.points import Point
 from regress.equilibrium.hydrate import HydratePoint
 from regress.equilibrium.water import Aqueous
-from regress.kinds.methods import Method, batches, hydrate
+from regress.evaluation.groups import batches, groups
+from regress.kinds.hydrate import formation
+from regress.kinds.parts.group import Method
 from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
 from regress.models.model_set import ModelSet
 from regress.reproduction.methods import Answer, Computed, Context, NoData, mean_absolute
-from regress.reproduction.methods.ranges import spans, values, within
+from regress.reproduction.methods.ranges import spans, within
 
 INHIBITED_P = 1000 * PSI
 NO_GAS = "The thesis gives no composition. A stored gas stands in if its points have this row's range."
@@ -62,9 +64,10 @@ def _has_range(points: Sequence[Point], row: pd.Series) -> bool:
 
 def _errors(model: ModelSet, points: Sequence[Point]) -> Array:
     errors = np.full(len(points), np.nan)
-    for calculation, at in batches((Method(hydrate, ("T",)), point, at) for at, point in enumerate(points)):
+    for method, group in batches((Method(formation, ("T",)), one) for one in groups(points)):
+        calculation = method(group)
         try:
-            errors[at] = calculation.results(model, calculation.solve(model))["T"] - values(points, "T")[at]
+            errors[group.places] = calculation.results(model, calculation.solve(model))["T"] - group.get("T")
         except Unsupported:  # a gas with a component that the set lacks counts as failed
             continue
     return errors

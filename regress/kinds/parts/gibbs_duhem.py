@@ -6,14 +6,17 @@ method), it therefore gives the only y that can go with them, and the measured y
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from regress.checks.findings import Finding
-from regress.checks.pure import Binary, critical, vapor_pressure
 from regress.core.units import R
-from regress.data.points import Point
+from regress.kinds.parts.findings import Finding
+from regress.kinds.parts.pure_fluids import Binary, CriticalConstants, PureFluids
+
+if TYPE_CHECKING:
+    from regress.data.points import Point
 
 Floats = NDArray[np.float64]
 
@@ -25,32 +28,33 @@ FEWEST = 5  # liquid compositions
 MOST_TERMS = 6
 
 
-def findings(points: Sequence[Point]) -> Iterator[Finding]:
+def inconsistent(points: Sequence["Point"], pure: PureFluids) -> Iterator[Finding]:
     """The points are of one system. Each isotherm and each isobar of each source is tested."""
     sets = defaultdict(list)
     for point in points:
-        if point.kind == "vle" and len(point.components) == 2 and not point.inhibitors:
-            one = Binary.of(point)
-            liquid = all(vapor_pressure(name, one.T) < HIGHEST_PRESSURE for name in point.components)
+        if len(point.components) == 2 and not point.inhibitors:
+            one = pure.binary(point)
+            liquid = all(pure.vapor_pressure(name, one.T) < HIGHEST_PRESSURE for name in point.components)
             if liquid and 0 < one.x < 1 and 0 < one.y < 1 and one.P < HIGHEST_PRESSURE:
                 sets[point.paper, f"isotherm at {one.T:.1f} K"].append(one)
                 sets[point.paper, f"isobar at {one.P / 1e6:.3g} MPa"].append(one)
     for (_, name), members in sets.items():
-        if len({one.x for one in members}) >= FEWEST and (deviation := _deviation(members)) > MEAN_DEVIATION:
+        if len({one.x for one in members}) >= FEWEST and (deviation := _deviation(members, pure)) > MEAN_DEVIATION:
             message = f"on the {name}, y is on average {deviation:.2g} from what the Gibbs-Duhem equation asks"
             yield from (Finding(one.point, "gibbs_duhem", message) for one in members)
 
 
-def _deviation(members: Sequence[Binary]) -> float:
+def _deviation(members: Sequence[Binary], pure: PureFluids) -> float:
     """The mean deviation of y, or NaN if the set cannot be tested."""
     from scipy.optimize import least_squares
 
     names = members[0].light, members[0].heavy
     T, P, light, y = np.array([(one.T, one.P, one.x, one.y) for one in members]).T
     x = np.array([light, 1 - light])
-    pure = np.array([[vapor_pressure(name, one.T) for one in members] for name in names])
+    boiling = np.array([[pure.vapor_pressure(name, one.T) for one in members] for name in names])
     # The vapor is an ideal mixture of real gases.
-    effective = pure * np.exp(np.array([_liquid_less_virial(name, T) for name in names]) * (P - pure) / (R * T))
+    volumes = np.array([_liquid_less_virial(pure.critical(name), T) for name in names])
+    effective = boiling * np.exp(volumes * (P - boiling) / (R * T))
     if np.ptp(light) < 0.3 or not np.isfinite(effective).all():
         return np.nan
 
@@ -73,9 +77,9 @@ def _deviation(members: Sequence[Binary]) -> float:
     return min(deviations, default=np.nan)
 
 
-def _liquid_less_virial(name: str, T: Floats) -> Floats:
+def _liquid_less_virial(critical: CriticalConstants, T: Floats) -> Floats:
     """Rackett's volume of the liquid, less Abbott's second virial coefficient."""
-    Tc, Pc, omega = critical(name)
+    Tc, Pc, omega = critical
     reduced = T / Tc
     liquid = (0.29056 - 0.08775 * omega) ** (1 + (1 - reduced).clip(0) ** (2 / 7))
     virial = 0.083 - 0.422 / reduced**1.6 + omega * (0.139 - 0.172 / reduced**4.2)

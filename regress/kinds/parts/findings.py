@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from math import log
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from regress.data.points import Point
+if TYPE_CHECKING:
+    from regress.data.points import Point
 
 Check = Literal[
     "misread", "impossible", "unit", "swapped", "reference", "end_point", "series", "others", "gibbs_duhem", "duplicate"
@@ -22,12 +23,12 @@ _SLIPS = {
 
 @dataclass(frozen=True)
 class Finding:
-    point: Point
+    point: "Point"
     check: Check
     message: str
 
 
-def off(point: Point, check: Check, ratio: float, expected: str) -> Finding:
+def off(point: "Point", check: Check, ratio: float, expected: str) -> Finding:
     """A pressure that is `ratio` times what was expected. Near a ratio of units, it is likely a slip."""
     message = f"P is {ratio:.3g} times {expected}"
     factor = min([*_SLIPS, 145.0, 1e6], key=lambda factor: abs(abs(log(ratio)) - log(factor)))

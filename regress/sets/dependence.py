@@ -1,0 +1,24 @@
+"""Which systems a parameter may concern, by its subjects alone."""
+
+from collections.abc import Callable, Iterable
+
+from regress.core.parameters import Name, ParameterSet
+from regress.data.seen import substances_of
+from regress.kinds import KINDS
+from regress.models.names import fluid_symbols, symbols
+
+
+def dependence(parameters: ParameterSet, names: Iterable[Name]) -> Callable[[str], bool]:
+    """A test that passes every system, written as "hydrate: methane + water", that may depend on one of the names."""
+    known, of_fluid, needs = symbols(parameters), fluid_symbols(parameters), set()
+    for name in names:
+        sorts = zip(name.subjects, known[name.symbol].subjects, strict=True)
+        needs.add((name.symbol in of_fluid, frozenset(one for one, sort in sorts if sort in ("component", "group"))))
+    wet = {kind.family for kind in KINDS.values() if kind.is_wet}
+
+    def test(system: str) -> bool:
+        family, substances = substances_of(system)
+        present = substances.union(*(parameters.groups.get(name, ()) for name in substances))
+        return any((fluid or family in wet) and subjects <= present for fluid, subjects in needs)
+
+    return test
