@@ -1,11 +1,12 @@
 """Write datasets/sources.csv: the records of the papers that the starter data cite.
 
-    python scripts/starter_sources.py THERMOML_ARCHIVE
+    python scripts/starter_sources.py ARCHIVE_OR_FOLDER...
 
-They come from NIST's ThermoML archive and CoolProp's bibliography. A row that neither has stays as it is.
+They come from NIST's ThermoML files and CoolProp's bibliography. A row that neither has stays as it is.
 """
 
 import csv
+import re
 import sys
 from dataclasses import fields, replace
 from pathlib import Path
@@ -32,9 +33,11 @@ keys = {row["source"] for path in DATASETS.glob("*/*.csv") for row in rows(path)
 sources = {row["key"]: Source.written(**row) for row in rows(SHIPPED) if row["key"] in keys}
 
 by_doi = {doi_in(key).casefold(): key for key in keys if doi_in(key)}
-for name, content in xml_files.members(Path(sys.argv[1])):
-    if key := by_doi.get(doi_in(name.removesuffix(".xml")).casefold()):
-        sources[key] = replace(thermoml.source(xml_files.parse(content)), key=key)
+for path in sys.argv[1:]:
+    for _, _, content in xml_files.documents(Path(path)):
+        doi = re.search(rb"<sDOI>(.*?)<", content)  # parsing every file would take minutes
+        if key := doi and by_doi.get(doi[1].decode().casefold()):
+            sources[key] = replace(thermoml.source(xml_files.parse(content)), key=key)
 
 entries = parse_file(Path(CoolProp.__file__).with_name("CoolPropBibTeXLibrary.bib")).entries
 for key in keys:

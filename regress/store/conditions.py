@@ -1,11 +1,10 @@
 """A selector's criteria as SQL. They pass the same points as `LoosePoints` does in memory."""
 
 import json
-import re
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, TableValuedAlias, and_, exists, false, func, or_, select
+from sqlalchemy import ColumnElement, Select, Text, and_, exists, false, func, or_, select
 
 from regress.data.points import Form
 from regress.data.selector import Criteria
@@ -13,7 +12,7 @@ from regress.kinds import KINDS
 from regress.store.schema import datasets, forms, points, series, sources, substances, tags
 
 Condition = ColumnElement[bool]
-_LAST_CHARACTER = chr(0x10FFFF)
+_LAST = chr(0x10FFFF)  # of all characters
 
 
 def of_points(criteria: Criteria) -> list[Condition]:
@@ -27,22 +26,24 @@ def in_series(*conditions: Condition) -> Condition:
     return points.c.series_id.in_(select(series.c.id).where(*conditions))
 
 
-def listed(entries: Iterable[Any]) -> Select[Any]:
+def listed(numbers: Iterable[int]) -> Select[Any]:
     """For a list that may be longer than SQLite lets a statement's parameters be."""
-    return select(_each(entries).c.value)
+    return select(func.json_each(json.dumps(list(numbers))).table_valued("value").c.value)
 
 
-def _each(entries: Iterable[Any]) -> TableValuedAlias:
-    return func.json_each(json.dumps(list(entries), ensure_ascii=False)).table_valued("value")
+def spelt(texts: Iterable[str]) -> Select[Any]:
+    """The same for texts, which go in hexadecimal, as SQLite's JSON would end one at a NUL."""
+    each = func.json_each(json.dumps([text.encode().hex() for text in texts])).table_valued("value")
+    return select(func.from_hex(each.c.value).label("text")).distinct()
 
 
 def _of_series(key: str, wanted: Any) -> Condition:
     """What must be present is looked up in an index. What must be absent is checked in the series that remain."""
     match key:
         case "tag":
-            return series.c.dataset_id.in_(select(tags.c.dataset_id).where(tags.c.tag.in_(listed(wanted))))
+            return series.c.dataset_id.in_(select(tags.c.dataset_id).where(tags.c.tag.in_(spelt(wanted))))
         case "dataset":
-            return series.c.dataset_id.in_(select(datasets.c.id).where(_named(wanted)))
+            return series.c.dataset_id.in_(_named(wanted))
         case "kind":
             return series.c.form_id.in_(select(forms.c.id).where(forms.c.kind.in_(wanted)))
         case "basis" | "phases":
@@ -57,21 +58,18 @@ def _of_series(key: str, wanted: Any) -> Condition:
             some = _has(substances.c.role == "inhibitor")
             return or_(some if "any" in wanted else _only("inhibitor", wanted), ~some if "none" in wanted else false())
         case "source" | "not_source":
-            parts = _each(wanted)
-            citing = select(sources.c.id).join_from(parts, sources, func.instr(sources.c.folded, parts.c.value) > 0)
+            parts = spelt(wanted).subquery()
+            citing = select(sources.c.id).join_from(parts, sources, func.instr(sources.c.folded, parts.c.text) > 0)
             return series.c.source_id.in_(citing) if key == "source" else series.c.source_id.not_in(citing)
     raise KeyError(key)
 
 
-def _named(patterns: Collection[str]) -> Condition:
-    """What precedes a pattern's first wildcard narrows the search."""
-    name, starts = datasets.c.name, {pattern: re.split(r"[*?[]", pattern)[0] for pattern in patterns}
-    matches = (
-        and_(name.between(start, start + _LAST_CHARACTER), func.fnmatchcase(name, pattern))
-        for pattern, start in starts.items()
-        if start != pattern
-    )
-    return or_(name.in_(listed(patterns)), *matches)
+def _named(patterns: Iterable[str]) -> Select[Any]:
+    """The ids of datasets. What precedes a pattern's first wildcard narrows the search."""
+    name, given = datasets.c.name, spelt(patterns).subquery()
+    each = select(given.c.text, func.literal_start(given.c.text, type_=Text).label("start")).distinct().subquery()
+    found = select(datasets.c.id).join_from(each, datasets, name.between(each.c.start, each.c.start + _LAST))
+    return found.where((name == each.c.text) | func.fnmatchcase(name, each.c.text))
 
 
 def _containing(names: Collection[str]) -> Condition:

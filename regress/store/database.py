@@ -2,9 +2,10 @@
 
 import json
 import os
+import re
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -30,6 +31,11 @@ _FAULTS = (
     "SELECT 1 FROM pragma_quick_check WHERE quick_check != 'ok'",
     "SELECT 1 FROM points WHERE notes != '{}' AND NOT json_valid(notes)",
 )
+_FUNCTIONS: dict[str, Callable[..., Any]] = {  # for conditions.py
+    "from_hex": lambda text: bytes.fromhex(text).decode(),
+    "literal_start": lambda pattern: re.split(r"[*?[]", pattern)[0],
+    "fnmatchcase": fnmatchcase,
+}
 _NOT_OURS = "is not a regress database. Name another file with --db."
 _DAMAGED = "is damaged, and was left as it is. Restore a copy, or name another file with --db."
 _FAILURES = {
@@ -233,7 +239,8 @@ def _engine(path: Path, mode: str) -> Engine:
 
     def connect() -> sqlite3.Connection:
         connection = _connect(path, mode)
-        connection.create_function("fnmatchcase", 2, fnmatchcase, deterministic=True)
+        for name, function in _FUNCTIONS.items():
+            connection.create_function(name, -1, function, deterministic=True)
         return connection
 
     return create_engine("sqlite://", creator=connect, poolclass=NullPool, json_deserializer=decode)

@@ -61,7 +61,9 @@ def add_fit(connection: Connection, fit: Fit) -> Fit:
     # A dataset may have been removed while the fit ran.
     points = _POINTS.dump_python(tuple(fit.after.points), mode="json")
     ids = schema.points.c.id
-    present = set(connection.scalars(select(ids).where(ids.in_(listed(point["id"] for point in points)))))
+    present = set(
+        connection.scalars(select(ids).where(ids.in_(listed(point["id"] for point in points if point["id"]))))
+    )
     connection.execute(
         insert(fit_points).values(fit_id=fit_id),
         [

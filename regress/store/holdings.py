@@ -16,7 +16,7 @@ from regress.data.point_table import PointTable, grouped, objects, padded
 from regress.data.points import Dataset, Form
 from regress.data.selector import Criteria, Holdings
 from regress.store import schema
-from regress.store.conditions import Condition, in_series, listed, of_points
+from regress.store.conditions import Condition, in_series, listed, of_points, spelt
 from regress.store.database import damage, decode
 from regress.store.schema import datasets, forms, points, series, sources, tags
 
@@ -59,7 +59,7 @@ def catalogue(connection: Connection) -> Catalogue:
 
 def heads(connection: Connection, names: Iterable[str] | None = None) -> list[Dataset]:
     """Every dataset, or those of some names, without their points: oldest first."""
-    chosen = [] if names is None else [datasets.c.name.in_(listed(names))]
+    chosen = [] if names is None else [datasets.c.name.in_(spelt(names))]
     query = select(datasets.c.name, datasets.c.kind, datasets.c.origin, tags.c.tag).outerjoin(tags).where(*chosen)
     found = defaultdict(list)
     for name, kind, origin, tag in connection.execute(query.order_by(datasets.c.id, tags.c.tag)):
@@ -70,7 +70,7 @@ def heads(connection: Connection, names: Iterable[str] | None = None) -> list[Da
 def stored_datasets(connection: Connection, names: Iterable[str]) -> list[Dataset]:
     """Oldest first, each with its points in the order of their import."""
     found = heads(connection, names)
-    ids = select(datasets.c.id).where(datasets.c.name.in_(listed(one.name for one in found)))
+    ids = select(datasets.c.id).where(datasets.c.name.in_(spelt(one.name for one in found)))
     table = _load(connection, in_series(series.c.dataset_id.in_(ids)))
     own = {table.dataset[rows[0]]: tuple(table.take(rows)) for rows in grouped(table.dataset)}
     return [Dataset(one.name, one.kind, own.get(one.name, ()), one.tags, one.origin) for one in found]
@@ -78,8 +78,8 @@ def stored_datasets(connection: Connection, names: Iterable[str]) -> list[Datase
 
 def related(connection: Connection, origins: Iterable[str], citations: Iterable[str]) -> list[str]:
     """The names of the datasets that came from files of some names, or that have one of some citations."""
-    citing = select(series.c.dataset_id).join(sources).where(sources.c.citation.in_(listed(citations)))
-    chosen = datasets.c.origin.in_(listed(origins)) | datasets.c.id.in_(citing)
+    citing = select(series.c.dataset_id).join(sources).where(sources.c.citation.in_(spelt(citations)))
+    chosen = datasets.c.origin.in_(spelt(origins)) | datasets.c.id.in_(citing)
     return list(connection.scalars(select(datasets.c.name).where(chosen)))
 
 

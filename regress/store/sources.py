@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, insert, select, update
 
 from regress.core.sources import DETAILS, Source
-from regress.store.conditions import listed
+from regress.store.conditions import spelt
 from regress.store.schema import sources
 
 _FIND = select(sources.c.id).where(sources.c.citation == bindparam("key"))
@@ -15,7 +15,7 @@ _ADD = insert(sources).returning(sources.c.id)
 
 
 def find_sources(connection: Connection, keys: Iterable[str]) -> dict[str, Source]:
-    query = select(sources.c.citation, *sources.c[*DETAILS]).where(sources.c.citation.in_(listed(keys)))
+    query = select(sources.c.citation, *sources.c[*DETAILS]).where(sources.c.citation.in_(spelt(keys)))
     return {key: Source(key, doi, tuple(authors), *rest) for key, doi, authors, *rest in connection.execute(query)}
 
 

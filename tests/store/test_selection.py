@@ -18,7 +18,7 @@ HYDRATE = Point("hydrate", ("methane",), GAS, notes={"phases": "Lw-H-V"}, source
 POINTS = {
     "lab": [VLE, replace(VLE, components=("methanol", "water"), excluded="leak"), replace(VLE, basis="computed")],
     "lab[1]": [Point("lle", ("neopentane", "water"), {"T": 300.0, "x1": 1e-5})],
-    "Lab": [Point("saturation", ("water",), {"P": 1e5, "w_NaCl": 0.1}, basis="reference", source="o'Neil")],
+    "Lab": [Point("saturation", ("water",), {"P": 1e5, "w_NaCl": 0.1}, basis="reference", source="o'Ne\0il")],
     "wells": [
         HYDRATE,
         replace(HYDRATE, values=GAS | {"w_methanol": 0.1}, notes={"phases": "V-h-Lw", "remark": "é"}),
@@ -43,7 +43,7 @@ KEYS = {
     **dict.fromkeys(("components", "containing", "without"), NAMES),
     "inhibitor": some("none", "any", "methanol", "salt"),
     "phases": some("H-V-Lw", "i-h-v", "H-V", ""),
-    **dict.fromkeys(("source", "not_source"), some("MÜL", "%", "_", "strasse", "'", "x", "")),
+    **dict.fromkeys(("source", "not_source"), some("MÜL", "%", "_", "strasse", "'", "x", "", "\0")),
     "T_F": st.sampled_from([(100, 100), (0, 50), (500, 600)]),
     "P_bar": st.sampled_from([(50, 50), (0, 1), (2, 3)]),
 }
@@ -92,7 +92,7 @@ def test_the_advice_names_the_key_that_lost_the_last_point(both):
 
 
 def test_a_list_may_be_longer_than_sqlite_s_limit_on_an_expression(both):
-    many = [f"paper {n}" for n in range(1500)]
+    many = [f"paper {n}*" for n in range(1500)]
     assert len(answer(Selector(dataset=[*many, "lab"], not_source=many), both[0])) == 4
 
 
