@@ -10,7 +10,7 @@ import pandas as pd
 
 from regress.core.arrays import Array
 from regress.data.points import Point
-from regress.data.selector import Holdings, without_repeats
+from regress.data.selector import Holdings
 from regress.models.model_set import ModelSet
 
 
@@ -37,9 +37,10 @@ class Context:
 
     def points(self, *kinds: str) -> list[Point]:
         """The stored points that count: not excluded, not computed by a model, and each measurement once."""
-        stored = (point for dataset in self.holdings.datasets if dataset.kind in kinds for point in dataset.points)
-        stored = (point for point in stored if not (point.kind == "saturation" and point.inhibitors))  # a brine
-        return without_repeats(point for point in stored if not point.excluded and point.basis != "computed")
+        stored = self.holdings.of_forms(lambda form: form.kind in kinds)
+        is_brine = stored.each(lambda form: form.kind == "saturation" and bool(form.inhibitors), bool)
+        stored = stored.take(~(is_brine | stored.is_excluded) & (stored.basis != "computed"))
+        return list(stored.take(~stored.repeated()))
 
 
 # For one row, by the column of the published value. A column that is left out has no data.
