@@ -89,6 +89,8 @@ class PointTable(Sequence[Point]):
     def take(self, rows: Array | Sequence[int]) -> "PointTable":
         """The points at some places, or those for which a mask is true."""
         places = np.asarray(rows) if len(rows) else np.zeros(0, int)
+        if places.dtype == bool and places.all():
+            return self
         codes, forms = self.form_codes[places], self.forms
         if len(forms) > 1 or not len(codes):
             codes, present = pd.factorize(codes)

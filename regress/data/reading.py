@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = (*packed.SUFFIXES, *xml_files.ARCHIVES)  # of the files that are read in a folder
 
-Input = Path | Frame
+Source = Path | Frame
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Filter:
 
 
 def read_rows(
-    source: str | Input,
+    source: str | Source,
     catalogue: Catalogue,
     *,
     set: Mapping[str, object] | None = None,
@@ -107,7 +107,7 @@ def read_frame(table: "pd.DataFrame", catalogue: Catalogue) -> tuple[list[Datase
     return datasets, _remarks(reading)
 
 
-def read_files(paths: Sequence[Input], options: Options, wanted: Filter) -> list[Reading]:
+def read_files(paths: Sequence[Source], options: Options, wanted: Filter) -> list[Reading]:
     """The measurements in files, folders, archives and frames. Any fault in one that holds some refuses them all."""
     files = [file for path in paths for file in _files(path)]
     readings, count = [], 0
@@ -128,7 +128,7 @@ def read_files(paths: Sequence[Input], options: Options, wanted: Filter) -> list
     return readings
 
 
-def _files(path: Input) -> Sequence[Input]:
+def _files(path: Source) -> Sequence[Source]:
     if isinstance(path, Frame) or not path.is_dir():
         return [path]
     inside = (file for file in sorted(path.rglob("*")) if file.is_file() and file.name.lower().endswith(SUFFIXES))
@@ -138,7 +138,7 @@ def _files(path: Input) -> Sequence[Input]:
     return files
 
 
-def _contents(path: Input) -> Iterator[tuple[Reading, Frame | bytes]]:
+def _contents(path: Source) -> Iterator[tuple[Reading, Frame | bytes]]:
     """An empty reading for each file, with what it holds."""
     if isinstance(path, Frame):
         yield Reading(path.name, path.place), path
@@ -149,7 +149,7 @@ def _contents(path: Input) -> Iterator[tuple[Reading, Frame | bytes]]:
         yield Reading(stem, f"{path}: {name}" if name else str(path)), content
 
 
-def _readings(path: Input, options: Options, wanted: Filter) -> Iterator[Reading]:
+def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
     for reading, content in _contents(path):
         member = reading.place.removeprefix(str(path)).removeprefix(": ")
         is_xml = isinstance(content, bytes) and (xml_files.is_xml(content) or member.lower().endswith(".xml"))

@@ -107,6 +107,7 @@ class Plan:
         kept = _is_first(place * len(asked) + _codes(zip(quantity, component, strict=True))[lines.asked])
         lines, place = lines.take(kept), place[kept]
 
+        blocks = tuple(_blocks(asked, lines, place))  # before the rows, lest both be held with their workings
         selectors = np.repeat(np.arange(len(selection)), [len(points) for _, points in selection])[lines.entry]
         weights = np.array([data.weight for data, _ in selection])
         roles = objects("fitted" if weight else "compared" for weight in weights)
@@ -120,9 +121,9 @@ class Plan:
         return cls(
             points,
             tuple(entries.take(is_first & entries.is_excluded)),
-            pd.DataFrame(rows | {"weight": weights[selectors]}),
+            pd.DataFrame(rows | {"weight": weights[selectors]}, copy=False),
             selectors,
-            tuple(_blocks(asked, lines, place)),
+            blocks,
             tuple(f"{why}: {count}." for why, count in left_out.items() if count),
         )
 
@@ -149,9 +150,11 @@ def select(selectors: Sequence[DataBlock], holdings: Holdings, numbered: bool = 
     for number, data in enumerate(selectors, 1):
         with _located(number, numbered):
             matched = data.points(holdings, with_excluded=True)
-            excluded = matched.take(matched.is_excluded)
-            points = data.points(holdings) if excluded else matched
-            selection.append((data, PointTable.joined([thinned(points, data.thin) if data.thin else points, excluded])))
+            if matched.is_excluded.all():
+                data.points(holdings)  # which refuses them
+            points = matched.take(~matched.is_excluded)
+            parts = thinned(points, data.thin) if data.thin else points, matched.take(matched.is_excluded)
+            selection.append((data, PointTable.joined(filter(None, parts))))
     return selection
 
 
@@ -215,7 +218,7 @@ class _Lines(NamedTuple):
         return lines.take(np.argsort(lines.entry, kind="stable"))
 
     def take(self, rows: Array) -> "_Lines":
-        return _Lines(*(column[rows] for column in self))
+        return self if rows.dtype == bool and rows.all() else _Lines(*(column[rows] for column in self))
 
 
 def _asked(data: DataBlock, points: PointTable, catalogue: Catalogue, start: int) -> Iterator[_Asked]:

@@ -26,7 +26,6 @@ from regress.models.model_set import ModelSet
 from regress.sets.ranges import Coverage
 
 _FRACTION = re.compile(r"([xy]\d+(?:_second)?|y_water)")
-_ANSWERS = {"T": "T_calc_K", "P": "P_calc_MPa", "composition": "x1_calc"}
 _NEEDS = {
     "T": "P with a component, P with x1 or y1, or P with the z_ of a hydrate's gas",
     "P": "T with a component, T with x1 or y1, or T with the z_ of a hydrate's gas",
@@ -46,13 +45,15 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
             raise InputError(f"{parameters.name} was changed by hand, so its errors no longer hold. Use a fitted set.")
         raise InputError(f"{parameters.name} has no covariance, so it can give no uncertainty. Use a fitted set.")
     coverage = Coverage(parameters.support)
-    if solve_for not in _NEEDS:
-        raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(_NEEDS)}.")
+    needs = _NEEDS | {key: need for kind in KINDS.values() for key, need in kind.solves.items()}
+    if solve_for not in needs:
+        raise InputError(f"cannot solve for {solve_for!r}. Choose from {', '.join(needs)}.")
     points = [_without_answer(point, solve_for) for point in points]
-    pending = [(methods, one) for one in groups(points) if (methods := one.kind.predict(one, solve_for))]
+    able = (one for one in groups(points) if solve_for in (*_NEEDS, *one.kind.solves))
+    pending = [(methods, one) for one in able if (methods := one.kind.predict(one, solve_for))]
     if not pending:
-        raise InputError(f"no row can be solved for {solve_for}. That needs {_NEEDS[solve_for]}.")
-    lacking = {"status": Status.INCOMPLETE.label, "note": f"the row needs {_NEEDS[solve_for]}"}
+        raise InputError(f"no row can be solved for {solve_for}. That needs {needs[solve_for]}.")
+    lacking = {"status": Status.INCOMPLETE.label, "note": f"the row needs {needs[solve_for]}"}
     answers: list[dict[str, Any]] = [lacking] * len(points)
     defaults: dict[str, float] = {}
     while pending:
@@ -80,7 +81,9 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
         open_ = np.array([answer["status"] == Status.NO_TIE_LINE.label for answer in answers])
         pending = [(m[1:], rest) for m, one in pending if m[1:] and len(rest := one.take(open_[one.places]))]
     table = pd.DataFrame(answers)
-    found = [name for name in table if name not in lacking] or [_ANSWERS[solve_for]]
+    found = [name for name in table if name not in lacking] or [
+        _calculated(solve_for) if solve_for in COLUMNS else "x1_calc"
+    ]
     return Prediction(table.reindex(columns=["status", *found, "note"]), defaults)
 
 
@@ -122,4 +125,8 @@ def _columns(point: Point, outputs: Arrays, labels: Arrays, at: int) -> Iterator
             if not implied:
                 yield f"{name}_calc", None if absent else output[at]
         elif column := COLUMNS.get(name):
-            yield column.header.replace(name, f"{name}_calc", 1), column.exported(output[at])
+            yield _calculated(name), column.exported(output[at])
+
+
+def _calculated(key: str) -> str:
+    return COLUMNS[key].header.replace(key, f"{key}_calc", 1)

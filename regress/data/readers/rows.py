@@ -64,7 +64,7 @@ class RowReader:
     def _is_sought(self, column: HeaderMeaning) -> bool:
         """Whether it is what is to be solved for. An inhibitor or a salt never is."""
         if column.role is Role.QUANTITY:
-            return column.key[0] == self._options.sought
+            return self._options.sought == (COLUMNS[column.key].stands_for or column.key)
         has_gas = any(one.key == "z" for one in self._everything)
         meant = self._options.catalogue.matches(column.subject)
         given = any(one.family == "salt" or (one.is_dissolved and has_gas) for one in meant)

@@ -21,7 +21,7 @@ from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan, thinned
 from regress.kinds import KINDS, saturation
-from regress.models.names import symbols
+from regress.models.names import fluid_symbols, symbols
 from regress.models.registry import fluid_class, solution_class
 from regress.sets.files import built_in_set
 
@@ -81,7 +81,7 @@ def spread(name: Name, number: float, parameters: ParameterSet) -> float:
 def _with_compound(parameters: ParameterSet, component: Component) -> ParameterSet:
     model, name = fluid_class(parameters), component.name
     borrows = model.borrows(parameters, name)
-    wanted = [Name(symbol, (name,)) for symbol in Critical._fields if symbol in model.symbols]
+    wanted = [Name(symbol, (name,)) for symbol in Critical._fields if symbol in fluid_symbols(parameters)]
     if Name("c1", (name,)) in parameters.values:  # a CPA compound may have its own constants in place of Pc and ω
         wanted = wanted[:1]
     wanted = [one for one in wanted if one not in parameters.values]

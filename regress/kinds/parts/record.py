@@ -50,6 +50,7 @@ class Kind:
     quantities: ClassVar[Sequence[Quantity]] = ()
     matches: ClassVar[Sequence[str]] = ()  # what a recipe's `match` may name
     default: ClassVar[Sequence[str]] = ()
+    solves: ClassVar[Mapping[str, str]] = {}  # own keys that `predict` may solve for, each with what a row then needs
     answer: ClassVar[str] = ""  # T_K or P_MPa, if that is what is measured, and so no condition
     has_hydrate: ClassVar[bool] = False
     has_two_liquids: ClassVar[bool] = False
@@ -68,7 +69,7 @@ class Kind:
         return ()
 
     def predict(self, points: Group, solve_for: str) -> Sequence[Method]:
-        """The methods to try in turn for T, P or composition; none if the points lack what they need."""
+        """The methods to try in turn for T, P, composition or one of `solves`; none if the points lack something."""
         return ()
 
     def probes(self, span: Span) -> list[tuple[str, Values]]:

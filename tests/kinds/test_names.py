@@ -1,0 +1,42 @@
+"""Only a kind's own file knows its name."""
+
+import ast
+from functools import cache
+from pathlib import Path
+
+import regress
+from regress.kinds import KINDS
+
+PACKAGE = Path(regress.__file__).parent
+# A format's own mapping, the faults of one release's readers, and published tables, each of which is of some kinds.
+MAPPINGS = ("data/readers/thermoml", "data/readers/nist_hydrates.py", "checks/misreadings.py", "reproduction/methods/")
+# "hydrate" is also a table of a parameter file.
+PARAMETER_FILES = ("sets/files.py", "core/parameters.py")
+# These make points of their own, of a kind that they import. Another kind does not concern them.
+MAKERS = {"evaluation/curves.py", "fitting/probes.py", "fitting/recipes/starts.py", "workbench/feeds.py"}
+
+
+@cache
+def nodes():
+    """The constants and the imports, each with its file."""
+    found = []
+    for path in PACKAGE.rglob("*.py"):
+        if not (file := path.relative_to(PACKAGE).as_posix()).startswith(("kinds/", *MAPPINGS)):
+            every = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            found += [(file, node) for node in every if isinstance(node, ast.Constant | ast.ImportFrom)]
+    return found
+
+
+def test_no_name_is_spelt_out_elsewhere():
+    texts = {(file, node.value) for file, node in nodes() if isinstance(node, ast.Constant) and node.value in KINDS}
+    assert texts - {(file, "hydrate") for file in PARAMETER_FILES} == set()
+
+
+def test_only_what_makes_points_imports_a_kind():
+    modules = {f"regress.kinds.{name}" for name in KINDS}
+    imports = ((file, node) for file, node in nodes() if isinstance(node, ast.ImportFrom))
+    assert {f for f, n in imports if modules & {n.module, *(f"{n.module}.{a.name}" for a in n.names)}} == MAKERS
+
+
+def test_each_kind_is_the_file_of_its_name():
+    assert {path.stem for path in (PACKAGE / "kinds").glob("*.py")} == {*KINDS, "__init__", "quantities"}
