@@ -27,7 +27,7 @@ class TracedParameters:
         self._values, self._symbols, self._components, self._aqueous = values, symbols, components, aqueous
         self.graph, self.asked_aqueous = Graph(), False
         self.inputs: dict[Name, Node] = {}
-        self._done: dict[str, Any] = {}
+        self._done: dict[Hashable, Any] = {}
         # What the form of the function depends on
         self.given: dict[Name, bool] = {}
         self.nil: dict[Name, bool] = {}
@@ -79,8 +79,8 @@ class TracedParameters:
                 table[at] = self.graph.node(entry(*(axis[k] for axis, k in zip(axes, at, strict=True))))
         return table[()]
 
-    def once(self, key: str, trace: Callable[[], Any]) -> Any:
-        """For a piece that several methods of a model need at the same T and n."""
+    def once(self, key: Hashable, trace: Callable[[], Any]) -> Any:
+        """For a piece that several methods of a model need."""
         if key not in self._done:
             self._done[key] = trace()
         return self._done[key]
@@ -171,7 +171,8 @@ class TracedFluid(Fluid):
             found = known or self._record(derivation, aqueous)
             traces = Traces(found.tapes, self._values.gather(found.names, found.defaults), found.asked_aqueous)
             if not known:
-                self._verify(derivation, traces)
+                if not type(self).__module__.startswith(f"{__package__}."):  # the tests hold ours
+                    self._verify(derivation, traces)
                 recordings.append(found)
             self._traces[key] = traces
         return traces

@@ -77,7 +77,7 @@ class ActivityModel(TracedFluid):
     def _verify(self, derivation: Derivation, traces: Traces) -> None:
         pure = Variables(1.0, np.full((1, 1), 300.0), 1.0, np.eye(len(self.components))[:, None] + 1e-14).packed()
         if (np.abs(np.diag(traces.tapes[1].run(pure, traces.fixed, stepped=False)[:, 0])) > 1e-6).any():
-            raise InputError("g_E must vanish for a pure liquid. Give g^E/RT, without the ideal solution's part.")
+            raise InputError("g_E must vanish for a pure liquid. Give g^E/RT, of mixing alone.")
 
     def _for_liquid(self, given: Variables) -> Sequence[Sequence[Any]]:
         _, T, P, n = given

@@ -74,7 +74,7 @@ class Cubic(EquationOfState):
             a, b = self.constants()
             return self._apply("mixing", self, T, n, a * self._apply("alpha", self.p, T / self.p.Tc, self.slope), b)
 
-        return self.p.once("mixed", trace)
+        return self.p.once(tuple(one.index for one in (T, *n)), trace)
 
     def constants(self) -> tuple[Any, Any]:
         """a at Tc, and b, by component."""
