@@ -7,7 +7,7 @@ import numpy as np
 from regress.core.arrays import Array
 from regress.derivatives.step import exp, log, value
 from regress.equilibrium.boundary import Boundary
-from regress.equilibrium.calculation import Arrays
+from regress.equilibrium.calculation import Arrays, State
 from regress.equilibrium.nearest.closest import Candidates
 from regress.equilibrium.nearest.incipient import Incipient
 from regress.equilibrium.nearest.refused import Phases, Refused, started
@@ -20,6 +20,7 @@ _SEPARATION = 0.1  # in ln packing, of phases that lie the wrong way round, whic
 _WIDE = {"P": 1.0, "T": 0.12}  # a wide range of ln P or ln T
 _PLACES = np.array([-0.7, -0.3, -0.1, 0.0, 0.15, 0.5])
 _SIDES = np.array([-0.4, -0.05, 0.05, 0.4])
+_BLURRED = 1e-3  # in ln K
 _SHARES = (1.0, 0.2, -0.2)  # of the estimated ln K: near a critical point they are small, and of either sign
 
 
@@ -27,6 +28,14 @@ class AnyEdge(Refused[Boundary]):
     def phases(self, given: Arrays, unknowns: Array, choices: Array) -> Phases:
         ln_z, (T, P) = log(given["z"]), conditions(self.own.solve_for, unknowns[-1], given[self.own.fixed])
         return Phases(T, P, (ln_z, ln_z + unknowns[:-1]), choices[0])
+
+    def reached(self, model: ModelSet, owner: Array, start: State) -> State:
+        """Next to a critical point rounding spoils the last steps, so there the root is left where they would begin."""
+        rough = self.own.take(owner).iterate(model, start, iterations=16, tolerance=_BLURRED)
+        state = super().reached(model, owner, rough._replace(unknowns=np.where(rough.ok, rough.unknowns, np.nan)))
+        blurred = rough.ok & ~state.ok & (np.abs(rough.unknowns[:-1]).max(0) < _BLURRED)
+        state.put(blurred, rough.take(blurred))
+        return state
 
     def misplaced(self, model: ModelSet, phases: Phases, choices: Array) -> Array:
         return _exchanged(self.own, model, phases, (choices[0], choices[1]))

@@ -13,6 +13,7 @@ from regress.equilibrium.nearest.closest import Candidates, StandIn, gap_of
 from regress.equilibrium.phases import ln_fugacity, normalised
 from regress.equilibrium.split import Split
 from regress.equilibrium.stability import lowest_trial
+from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import TieLine
 from regress.models.fluid import Root
 from regress.models.model_set import ModelSet
@@ -48,10 +49,15 @@ class Refused(StandIn, Generic[Own]):
         """The gap that is due to their being the wrong two."""
         return np.zeros((1, 1))
 
+    def reached(self, model: ModelSet, owner: Array, start: State) -> State:
+        state = self.own.take(owner).iterate(model, start, iterations=16)
+        state.status[~self._is_real(self.conditions(owner), *state[:2])] = Status.NOT_CONVERGED
+        return state
+
     def found(self, model: ModelSet, owner: Array, start: State) -> Candidates:
         """The roots that Newton's method reaches, from a state for each of `owner`."""
-        roots = Candidates(owner, self.take(owner), self.own.take(owner).iterate(model, start, iterations=16))
-        roots = roots.take(roots.state.ok & self._is_real(roots.calculation.conditions(), *roots.state[:2]))
+        roots = Candidates(owner, self.take(owner), self.reached(model, owner, start))
+        roots = roots.take(roots.state.ok)
         if not len(roots.owner):
             return roots
         fluid, (unknowns, choices, status) = model.fluid(self.own.components), roots.state
