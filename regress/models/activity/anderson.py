@@ -6,7 +6,7 @@ other: the gas has no liquid root, and the liquid fades out above its pseudocrit
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -14,33 +14,32 @@ from regress.core.arrays import Array
 from regress.core.components import WATER
 from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import ATMOSPHERE, ICE_POINT, R
-from regress.derivatives.step import dot, exp, log, sqrt, value
+from regress.derivatives.step import dot, exp, log, value
 from regress.models.activity import uniquac
 from regress.models.advice import Advice
-from regress.models.eos.cubic_roots import critical_point, cubic_roots
+from regress.models.eos.cubic import RedlichKwong
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Fluid, Phase, Root
 from regress.models.hydrate.ice import Ice
+from regress.models.parts.interactions import quadratic
 from regress.models.reader import ParameterReader
-from regress.models.usual import usual_symbols
+from regress.models.usual import ONE, PAIR, usual_symbols
 
-_ONE, _PAIR = ("component",), ("component", "component")
 _SYMBOLS = {
     **usual_symbols("Tc", "Pc", "omega", "kij"),
-    "a0": Symbol("non-polar attraction of a polar gas", "1e7 bar cm⁶ K^0.5/mol²", _ONE, 0.01, 1e3),
-    "a1": Symbol("polar attraction, over T³", "1e14 bar cm⁶ K^3.5/mol²", _ONE, 1e-6, 1e4),
-    "lnf": Symbol("ln f/MPa of the pure liquid (ice, for water), 273.15 K, zero P", "", _ONE, -40.0, 5.0, scale=0.1),
-    "lnf_T": Symbol("its term in 273.15/T − 1", "", _ONE, -200.0, 50.0),
-    "lnf_lnT": Symbol("its term in ln(T/273.15)", "", _ONE, -100.0, 100.0),
-    "v_liquid": Symbol("liquid volume, 273.15 K, 10 MPa", "cm³/mol", _ONE, 5.0, 1e3, scale=2.0),
-    "expansivity": Symbol("thermal expansion of that liquid", "1/K", _ONE, -0.001, 0.01, scale=1e-4),
-    "compressibility": Symbol("compressibility of that liquid", "1/MPa", _ONE, 1e-6, 0.011, scale=1e-4),
-    "cohesion": Symbol("cohesive energy density of the liquid, 273.15 K", "MPa", _ONE, 10.0, 5e3, scale=20.0),
-    "H0": Symbol("Henry's constant, ln H/atm = H0 − H1/T", "", _PAIR, -50.0, 50.0, scale=0.2),
-    "H1": Symbol("its term in 1/T", "K", _PAIR, -1e4, 1e4, scale=100.0),
+    "a0": Symbol("non-polar attraction of a polar gas", "1e7 bar cm⁶ K^0.5/mol²", ONE, 0.01, 1e3),
+    "a1": Symbol("polar attraction, over T³", "1e14 bar cm⁶ K^3.5/mol²", ONE, 1e-6, 1e4),
+    "lnf": Symbol("ln f/MPa of the pure liquid (ice, for water), 273.15 K, zero P", "", ONE, -40.0, 5.0, scale=0.1),
+    "lnf_T": Symbol("its term in 273.15/T − 1", "", ONE, -200.0, 50.0),
+    "lnf_lnT": Symbol("its term in ln(T/273.15)", "", ONE, -100.0, 100.0),
+    "v_liquid": Symbol("liquid volume, 273.15 K, 10 MPa", "cm³/mol", ONE, 5.0, 1e3, scale=2.0),
+    "expansivity": Symbol("thermal expansion of that liquid", "1/K", ONE, -0.001, 0.01, scale=1e-4),
+    "compressibility": Symbol("compressibility of that liquid", "1/MPa", ONE, 1e-6, 0.011, scale=1e-4),
+    "cohesion": Symbol("cohesive energy density of the liquid, 273.15 K", "MPa", ONE, 10.0, 5e3, scale=20.0),
+    "H0": Symbol("Henry's constant, ln H/atm = H0 − H1/T", "", PAIR, -50.0, 50.0, scale=0.2),
+    "H1": Symbol("its term in 1/T", "K", PAIR, -1e4, 1e4, scale=100.0),
     **uniquac.SYMBOLS,
 }
 
-_CRITICAL_ETA, _OMEGA_A, _OMEGA_B = critical_point(1.0, 0.0)
 _VOLUME_P = 1e7  # Pa, at which a liquid's volume is given
 _FADING = 300.0  # the liquid's g/RT gains this times (1 − Tc/T)³ above its pseudocritical Tc
 _FADED = 0.2  # the value of 1 − Tc/T beyond which there is no liquid
@@ -71,7 +70,7 @@ class Anderson(Fluid):
         return not any(name in parameters.values for name in (Name.of("r", component), Name.of("H0", component, WATER)))
 
     def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
-        gas = self.gas.phase(T, P, x)
+        gas = self.gas.phase(T, P, x, VAPOR)
         if self.liquid is None:
             return gas
         possible = self.liquid.exists(T, x)
@@ -84,39 +83,20 @@ class Anderson(Fluid):
         return Phase(*(np.where(chosen, a, b) for a, b in zip(liquid, gas._replace(dense=gas.liquid), strict=True)))
 
 
-class PolarGas:
+class PolarGas(RedlichKwong):
     """Equations 3 to 10: a_ij = √(a0_i a0_j) (1 − k_ij) + √(a1_i a1_j)/T³, where only a polar gas has an a1."""
 
-    def __init__(self, values: ParameterReader, components: Sequence[str]) -> None:
-        Tc, Pc, omega = (values.vector(symbol, components) for symbol in ("Tc", "Pc", "omega"))
-        self.b = (0.0867 - 0.0125 * omega + 0.011 * omega**2) * R * Tc / (Pc * 1e6)  # Chueh and Prausnitz
-        polar = np.array([Name.of("a1", component) in values for component in components])
-        a0, a1 = (
-            values.gather([Name.of(symbol, c) if flag else None for c, flag in zip(components, polar, strict=True)], 1)
-            for symbol in ("a0", "a1")
-        )
-        # The unit of a0 is the SI one, and that of a1 is 1e7 times the SI one.
-        sqrt_a0 = sqrt(np.where(polar[:, None, None], a0, _OMEGA_A * (R * Tc) ** 2 * sqrt(Tc) / (Pc * 1e6)))
-        self.sqrt_a1 = sqrt(a1 * 1e7) * polar[:, None, None]
-        k = values.gather([Name.of("kij", i, j) if i != j else None for i, j in product(components, repeat=2)], 0.0)
-        self.a0 = sqrt_a0[:, None] * sqrt_a0 * (1 - k.reshape(len(components), len(components), -1, 1))
+    own_symbols: ClassVar[Mapping[str, Symbol]] = {symbol: _SYMBOLS[symbol] for symbol in ("omega", "a0", "a1")}
 
-    def phase(self, T: Array, P: Array, x: Array) -> Phase:
-        """The least dense root, labelled `liquid` where the equation has no gas at all."""
-        b = dot(x, self.b)
-        cross = (dot(x[:, None], self.a0) + self.sqrt_a1 * (dot(x, self.sqrt_a1) / T**3)) / (b * R * T * sqrt(T))
-        q, B = dot(x, cross), P * b / (R * T)
-        real_q, real_B = np.ascontiguousarray(value(q)), np.ascontiguousarray(value(B))
-        y = cubic_roots(real_B, real_q, np.ones_like(real_B), np.zeros_like(real_B), np.full(len(real_B), VAPOR))
-        packing = eta = y / (1 + y)
-        # The root converged in floats; one Newton step gives it its derivatives.
-        slope = 1 / (1 - eta) ** 2 - real_q * eta * (2 + eta) / (1 + eta) ** 2
-        gap = B - eta / (1 - eta) + q * eta**2 / (1 + eta)
-        eta = eta + (gap - gap.real) / slope
-        Z, size = B / eta, self.b / b
-        ln_phi = size * (Z - 1) - log(Z * (1 - eta)) - (2 * cross - q * size) * log(1 + eta)
-        dense = packing > _CRITICAL_ETA
-        return Phase(ln_phi, b / eta, packing, dense, dense & (real_q > _OMEGA_A / _OMEGA_B))
+    def mixed(self, T: Any, n: Any) -> tuple[Any, Any]:
+        p, Tc, Pc, omega = self.p, self.p.Tc, self.p.Pc, self.p.omega
+        b = (0.0867 - 0.0125 * omega + 0.011 * omega**2) * R * Tc / (Pc * 1e6)  # Chueh and Prausnitz
+        # The unit of a0 is the SI one, and that of a1 is 1e7 times the SI one.
+        a0, polar = self.critical(Tc, Pc)[0] * np.sqrt(Tc), 0.0
+        for i, one in enumerate(p.subjects("component")):
+            if p.has("a1", one):
+                a0[i], polar = p.one("a0", one), polar + n[i] * np.sqrt(1e7 * p.one("a1", one))
+        return (quadratic(1 - p.kij, n * np.sqrt(a0)) + polar**2 / T**3) / np.sqrt(T), n @ b
 
 
 class Liquid:

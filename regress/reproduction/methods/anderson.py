@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from regress.core.errors import InputError
+from regress.core.parameters import Name
 from regress.core.toml import validate
 from regress.core.units import R
 from regress.equilibrium.dose import least_injection, water_held
@@ -37,7 +38,8 @@ def attraction(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         points = [point for point in stored if point.components == (name,)]
         T, P, rho = (values(points, key) for key in ("T", "P", "rho_vapor"))
         Z, gas = P / (rho * R * T), PolarGas(context.model.values, [name])
-        a0 = (gas.b.item() - (Z - 1) / rho) * R * T**1.5 - gas.sqrt_a1.item() ** 2 / T**3
+        b, a1 = gas.covolumes(T[None], np.ones((1, 1, 1)))[0], context.model.values.peek(Name.of("a1", name)) or 0
+        a0 = (b - (Z - 1) / rho) * R * T**1.5 - 1e7 * a1 / T**3
         a0 = a0[(_T_K[0] <= T) & (_T_K[1] >= T) & (Z > 0.8)]
         yield {"value": Computed(float(a0.mean()), len(a0), same_points=False) if len(a0) else NoData()}
 
