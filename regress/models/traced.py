@@ -113,7 +113,7 @@ class TracedParameters:
         return Name.of(symbol, *subjects) if is_symmetric else Name(symbol, subjects)
 
 
-class Variables(NamedTuple):
+class Inputs(NamedTuple):
     y: Any  # the unknown of an equation of state, b/(V − b)
     T: Any
     P: Any
@@ -135,7 +135,7 @@ class Traces(NamedTuple):
     asked_aqueous: bool
 
 
-Derivation = Callable[[Any, Variables], Sequence[Sequence[Any]]]  # a model's method that gives each tape's outputs
+Derivation = Callable[[Any, Inputs], Sequence[Sequence[Any]]]  # a model's method that gives each tape's outputs
 
 
 class _Recording(NamedTuple):
@@ -185,7 +185,7 @@ class TracedFluid(Fluid):
         self.p = p = TracedParameters(self._values, symbols, [one.name for one in self.components], aqueous)
         y, T, P, *n = state = [p.graph.variable() for _ in range(3 + len(self.components))]
         try:
-            outputs = derivation(self, Variables(y, T, P, np.array(n)))
+            outputs = derivation(self, Inputs(y, T, P, np.array(n)))
         finally:
             del self.p
         return _Recording(

@@ -16,7 +16,7 @@ from regress.derivatives.tracer import if_positive
 from regress.models.advice import Advice
 from regress.models.fluid import LIQUID, STABLE, Phase, Root
 from regress.models.reader import ParameterReader
-from regress.models.traced import Derivation, TracedFluid, Traces, Variables
+from regress.models.traced import Derivation, Inputs, TracedFluid, Traces
 from regress.models.usual import usual_symbols
 
 # Ambrose and Walton (1989): by the power of ω, the terms in τ, τ^1.5, τ^2.5 and τ^5
@@ -57,7 +57,7 @@ class ActivityModel(TracedFluid):
     def ln_gamma(self, T: Array, x: Array) -> Array:
         """Arrays end in (direction, point)."""
         (_, tape), fixed, _ = self.traces(ActivityModel._for_liquid)
-        return tape.run(Variables(1.0, T, 1.0, x).packed(), fixed)
+        return tape.run(Inputs(1.0, T, 1.0, x).packed(), fixed)
 
     def _vapor(self, T: Array, P: Array, x: Array) -> Phase:
         """`liquid` marks the states in which there is none."""
@@ -66,7 +66,7 @@ class ActivityModel(TracedFluid):
 
     def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
         (tape, _), fixed, _ = self.traces(ActivityModel._for_liquid)
-        found, gas = tape.run(Variables(1.0, T, P, x).packed(), fixed), self._vapor(T, P, x)
+        found, gas = tape.run(Inputs(1.0, T, P, x).packed(), fixed), self._vapor(T, P, x)
         coldness = value(found[1])
         liquid = Phase(found[2:], found[0], 1 + coldness, coldness > 0, coldness > 1)  # packed closer than any gas
         lower = dot(value(x), value(liquid.ln_phi) - value(gas.ln_phi)) < 0
@@ -75,11 +75,11 @@ class ActivityModel(TracedFluid):
         return Phase(*(np.where(chosen, a, b) for a, b in zip(liquid, gas._replace(dense=gas.liquid), strict=True)))
 
     def _verify(self, derivation: Derivation, traces: Traces) -> None:
-        pure = Variables(1.0, np.full((1, 1), 300.0), 1.0, np.eye(len(self.components))[:, None] + 1e-14).packed()
+        pure = Inputs(1.0, np.full((1, 1), 300.0), 1.0, np.eye(len(self.components))[:, None] + 1e-14).packed()
         if (np.abs(np.diag(traces.tapes[1].run(pure, traces.fixed, stepped=False)[:, 0])) > 1e-6).any():
             raise InputError("g_E must vanish for a pure liquid. Give g^E/RT, of mixing alone.")
 
-    def _for_liquid(self, given: Variables) -> Sequence[Sequence[Any]]:
+    def _for_liquid(self, given: Inputs) -> Sequence[Sequence[Any]]:
         _, T, P, n = given
         ln_pure, x = self.ln_pure(T, P), n / n.sum()
         ln_gamma = gradient(n.sum() * self.g_E(T, x), n)

@@ -15,7 +15,7 @@ from regress.models.eos.cpa_roots import CONTACT, CPARoots
 from regress.models.eos.cubic import Soave
 from regress.models.parts.alpha import first_term
 from regress.models.parts.bonds import BOND_SYMBOLS, bond_energy, bond_volume, sites
-from regress.models.traced import Variables
+from regress.models.traced import Inputs
 from regress.models.usual import ONE, PAIR
 
 
@@ -64,6 +64,6 @@ class CPA(Soave):
         numbers = tape.run(np.ones((3 + len(self.components), 1, 1)), fixed, stepped=False).ravel().tolist()
         return dict(zip(("a0", "b", "c1"), numbers, strict=False))
 
-    def _for_constants(self, given: Variables) -> Sequence[Sequence[Any]]:
+    def _for_constants(self, given: Inputs) -> Sequence[Sequence[Any]]:
         a, b = self.constants()
         return [[a[0], 1e6 * b[0], *(first_term(self.p, self.slope)[:1] if self._chosen == self.parts else ())]]

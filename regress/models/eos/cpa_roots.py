@@ -11,7 +11,7 @@ from regress.core.kernel import kernel
 from regress.derivatives.sites import free_sites
 from regress.derivatives.tape import Tape
 from regress.models.eos.cubic_roots import attraction, critical_point
-from regress.models.eos.density import DensitySolver, Point
+from regress.models.eos.density import DensitySolver, TracedPoint
 from regress.models.fluid import LIQUID, VAPOR
 
 CONTACT = 1.9 / 4
@@ -22,7 +22,7 @@ _DIVIDE = critical_point(1.0, 0.0)[0]
 class CPARoots(DensitySolver):
     """In the kernels D and A are the sites per molecule of the mixture, and K is Δ/(g b)."""
 
-    def trace(self, model: Any, point: Point) -> Sequence[Any]:
+    def trace(self, model: Any, point: TracedPoint) -> Sequence[Any]:
         (D, A, K), N = model.bonds(point.T, point.n), point.n.sum()
         bonds = (*(D / N), *(A / N), *(K * (N / point.b)).flat) if K.size else ()
         return point.target, attraction(model, point), *(K.shape if K.size else (0, 0)), *bonds

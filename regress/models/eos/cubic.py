@@ -18,7 +18,7 @@ from regress.models.eos.density import DensitySolver
 from regress.models.eos.equation import EquationOfState
 from regress.models.parts.alpha import ALPHAS
 from regress.models.parts.mixing import MIXING_RULES
-from regress.models.parts.part import Part
+from regress.models.parts.part import ModelPart
 from regress.models.parts.translation import TRANSLATIONS
 from regress.models.reader import ParameterReader
 from regress.models.usual import usual_symbols
@@ -27,7 +27,7 @@ __all__ = ["PengRobinson", "RedlichKwong", "Soave", "critical_point"]
 _CHOICES = {"alpha": ALPHAS, "mixing": MIXING_RULES, "translation": TRANSLATIONS}
 
 
-def _part(role: str, name: str) -> Part:
+def _part(role: str, name: str) -> ModelPart:
     for word, known, what in ((role, _CHOICES, "part"), (name, _CHOICES.get(role, {}), role)):
         if word not in known:
             raise InputError(

@@ -11,12 +11,12 @@ from regress.core.arrays import Array
 from regress.core.kernel import kernel
 from regress.core.units import R
 from regress.derivatives.tape import Tape
-from regress.models.eos.density import DensitySolver, Point
+from regress.models.eos.density import DensitySolver, TracedPoint
 from regress.models.fluid import LIQUID, VAPOR
 
 
 class CubicRoots(DensitySolver):
-    def trace(self, model: Any, point: Point) -> Sequence[Any]:
+    def trace(self, model: Any, point: TracedPoint) -> Sequence[Any]:
         eta, omega_a, omega_b = critical_point(*model.deltas)
         return point.target, attraction(model, point), *model.deltas, eta / (1 - eta), omega_a / omega_b
 
@@ -29,7 +29,7 @@ class CubicRoots(DensitySolver):
         return np.asarray(tape.run(state, fixed, stepped=False)[4, 0])
 
 
-def attraction(model: Any, point: Point) -> Any:
+def attraction(model: Any, point: TracedPoint) -> Any:
     """a/bRT."""
     return model.mixed(point.T, point.n)[0] / (point.n.sum() * point.b * R * point.T)
 

@@ -23,7 +23,7 @@ _TARGET, _PRESSURE, _STEEPNESS, _HELMHOLTZ = range(4)  # the outputs of the tape
 _WIDTH = 1e-3  # in t, of the differences that find the divide
 
 
-class Point(NamedTuple):
+class TracedPoint(NamedTuple):
     """Traced numbers at one point of an isotherm."""
 
     T: Any
@@ -43,7 +43,7 @@ class Point(NamedTuple):
 class DensitySolver:
     """A model that has a quicker way to its roots overrides all three methods."""
 
-    def trace(self, model: Any, point: Point) -> Sequence[Any]:
+    def trace(self, model: Any, point: TracedPoint) -> Sequence[Any]:
         """The outputs of the tape that the other methods get."""
         return point.target, point.pressure, point.steepness(), point.helmholtz
 

@@ -12,10 +12,10 @@ from regress.core.units import R
 from regress.derivatives.gradient import gradient
 from regress.derivatives.poles import last_pole
 from regress.derivatives.step import dot, value
-from regress.models.eos.density import DensitySolver, Point
+from regress.models.eos.density import DensitySolver, TracedPoint
 from regress.models.fluid import LIQUID, STABLE, VAPOR, Phase, Root
 from regress.models.reader import ParameterReader
-from regress.models.traced import Derivation, TracedFluid, Traces, Variables
+from regress.models.traced import Derivation, Inputs, TracedFluid, Traces
 
 
 class Isotherm(NamedTuple):
@@ -67,21 +67,21 @@ class EquationOfState(TracedFluid):
 
     def covolumes(self, T: Array, x: Array) -> Array:
         (_, _, tape), fixed, _ = self.traces(EquationOfState._for_phases)
-        return np.asarray(tape.run(Variables(1.0, T, 1.0, x).packed(), fixed)[0])
+        return np.asarray(tape.run(Inputs(1.0, T, 1.0, x).packed(), fixed)[0])
 
     def isotherm(self, T: Array, x: Array, y: Array, aqueous: bool = False) -> Isotherm:
         """At y = b/(v − b), with the volume as it is before a translation."""
         (tape,), fixed, _ = self.traces(EquationOfState._for_isotherm, aqueous)
-        return Isotherm(*tape.run(Variables(y, T, 1.0, x).packed(), fixed))
+        return Isotherm(*tape.run(Inputs(y, T, 1.0, x).packed(), fixed))
 
     def divide(self, T: Array, x: Array) -> Array:
         """The y that divides the gas-like branch from the dense one. Arrays are plain, with x as (component, point)."""
         (_, tape, _), fixed, _ = self.traces(EquationOfState._for_phases)
-        return self.density.divide(tape, Variables(1.0, T[None], 1.0, x[:, None]).packed(), fixed)
+        return self.density.divide(tape, Inputs(1.0, T[None], 1.0, x[:, None]).packed(), fixed)
 
     def crossover(self, T: Array, x: Array) -> Array:
         (tape, _, _), fixed, _ = self.traces(EquationOfState._for_phases)
-        state = Variables(self.divide(T, x)[None], T[None], 0.0, x[:, None]).packed()
+        state = Inputs(self.divide(T, x)[None], T[None], 0.0, x[:, None]).packed()
         return np.asarray(np.fmax(tape.run(state, fixed, stepped=False)[0, 0], 1e3))
 
     def _phase(self, T: Array, P: Array, x: Array, root: Root) -> Phase:
@@ -89,7 +89,7 @@ class EquationOfState(TracedFluid):
 
     def _state(self, T: Array, P: Array, x: Array, root: Root, extra: Derivation | None) -> tuple[Phase, Array]:
         """The aqueous coefficients hold for a dense phase that is more than half water, alcohol and glycol."""
-        state = Variables(1.0, T, P, x).packed()
+        state = Inputs(1.0, T, P, x).packed()
         if not self.has_aqueous_terms or not (polar := value(x)[self.polarity > 0].sum(0) > 0.5).any():
             return self._solve(state, root, False, extra)
         wet, of_wet = self._solve(state, LIQUID, True, extra)
@@ -114,7 +114,7 @@ class EquationOfState(TracedFluid):
     def _verify(self, derivation: Derivation, traces: Traces) -> None:
         if derivation is EquationOfState._for_phases:
             T, n = np.full((1, 3), 400.0), np.outer(np.arange(1, len(self.components) + 1), [1.0, 2.0, 1.0])[:, None]
-            state = Variables(np.array([[0.1, 0.1, 1e-13]]), T, 1.0, n).packed()
+            state = Inputs(np.array([[0.1, 0.1, 1e-13]]), T, 1.0, n).packed()
             gap, volume, _, *ln_phi = traces.tapes[0].run(state, traces.fixed, stepped=False)[:, 0]
             potentials = ln_phi + np.log(volume / (R * T[0]))
             if np.abs(potentials[:, 1] - potentials[:, 0]).max() > 1e-8 or abs(gap[1] - gap[0]) > 1e-8 * abs(gap[0]):
@@ -122,17 +122,17 @@ class EquationOfState(TracedFluid):
             if np.abs(potentials[:, 2]).max() > 1e-3:
                 raise InputError("a_res must vanish as V grows. Give A_res/RT, without the ideal gas's part.")
 
-    def _for_phases(self, given: Variables) -> Sequence[Sequence[Any]]:
+    def _for_phases(self, given: Inputs) -> Sequence[Sequence[Any]]:
         at = _Derived(self, given, given.n)
         ln_Z = np.log(given.P * at.volume / (R * given.T))
         phase = [at.pressure - given.P, at.volume, at.point.b / at.V, *(slope - ln_Z for slope in at.slopes)]
         return phase, self.density.trace(self, at.point), [at.point.b]
 
-    def _for_enthalpy(self, given: Variables) -> Sequence[Sequence[Any]]:
+    def _for_enthalpy(self, given: Inputs) -> Sequence[Sequence[Any]]:
         at = _Derived(self, given, [given.T])
         return [[at.pressure - given.P, at.enthalpy(given.P)]]
 
-    def _for_isotherm(self, given: Variables) -> Sequence[Sequence[Any]]:
+    def _for_isotherm(self, given: Inputs) -> Sequence[Sequence[Any]]:
         at = _Derived(self, given, [given.T])
         return [Isotherm(at.pressure, at.volume, at.enthalpy(at.pressure), at.a / at.N, at.point.steepness())]
 
@@ -143,7 +143,7 @@ class _Derived:
     The trace has the free volume V − b as its own variable, since in a liquid that can lie within rounding of zero.
     """
 
-    def __init__(self, model: EquationOfState, given: Variables, variables: Sequence[Any]) -> None:
+    def __init__(self, model: EquationOfState, given: Inputs, variables: Sequence[Any]) -> None:
         y, self.T, P, n = given
         b, c = model.covolume(self.T, n), model.translation(self.T, n)
         free, self.N = b / y, n.sum()
@@ -153,7 +153,7 @@ class _Derived:
         self.slopes = np.array(others) - by_V * np.array(gradient(b - c, variables))
         self.volume, self.pressure = self.V / self.N, R * self.T * (self.N / self.V - by_V)
         per_RT = b / (self.N * R * self.T)
-        self.point = Point(self.T, n, b, y, free, P * per_RT, self.pressure * per_RT, untranslated / self.N)
+        self.point = TracedPoint(self.T, n, b, y, free, P * per_RT, self.pressure * per_RT, untranslated / self.N)
 
     def enthalpy(self, P: Any) -> Any:
         return P * self.volume - R * self.T * (1 + self.T * self.slopes[0] / self.N)

@@ -13,12 +13,12 @@ import numpy as np
 from regress.core.arrays import Array
 from regress.core.kernel import kernel
 from regress.derivatives.tape import Tape
-from regress.models.eos.density import DENSEST, DensitySolver, Point
+from regress.models.eos.density import DENSEST, DensitySolver, TracedPoint
 from regress.models.fluid import LIQUID, VAPOR
 
 
 class PFGCRoots(DensitySolver):
-    def trace(self, model: Any, point: Point) -> Sequence[Any]:
+    def trace(self, model: Any, point: TracedPoint) -> Sequence[Any]:
         (s, w, c), N = model.terms(point.T, point.n), point.n.sum()
         return point.target, s / N, *(w / N), *c
 

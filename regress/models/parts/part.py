@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from regress.core.parameters import Symbol
 
 
-class Part(NamedTuple):
+class ModelPart(NamedTuple):
     symbols: Mapping[str, Symbol]
     function: Callable[..., Any]
 
 
-def part(symbols: Mapping[str, Symbol]) -> Callable[[Callable[..., Any]], Part]:
-    return lambda function: Part(symbols, function)
+def part(symbols: Mapping[str, Symbol]) -> Callable[[Callable[..., Any]], ModelPart]:
+    return lambda function: ModelPart(symbols, function)

@@ -145,7 +145,7 @@ def _binary(model: ModelSet, states: pd.DataFrame, volumes: Sequence[float] | No
     x, y, pure = (np.stack([z, 1 - z]) for z in (x1, y1, np.ones(len(T))))
     given = zip(pair, volumes or (), model.values.vector("Tc", pair).flat, strict=False)  # at one temperature
     own = {Name("watson", (name,)): volume / watson_factor(T[0] / Tc) for name, volume, Tc in given}
-    fluid = RegularSolution(ParameterReader(model.parameters, own), pair)
+    fluid = RegularSolution(ParameterReader(model.parameters, own) if own else model.values, pair)
     gamma = np.exp(value(fluid.ln_gamma(T[None], x[:, None])))
     phi, phi_pure = (np.exp(fluid.gas.phase(T, P, z, VAPOR).ln_phi) for z in (y, pure))
     return {
