@@ -55,7 +55,7 @@ def validate(
     Example: regress validate co2-decane --folds 5
     """
     keys = groupings(by)
-    with progress_bar(fit):
+    with progress_bar(f"fit {fit}"):
         result = workbench(db, run_code).validate(fit, folds=folds, linear=linear, workers=where(workers, scheduler))
     if points:
         result.held_out.write_points(points)
@@ -85,7 +85,7 @@ def bootstrap(
 
     Example: regress bootstrap co2-decane --samples 200
     """
-    with progress_bar(fit):
+    with progress_bar(f"fit {fit}"):
         result = workbench(db, run_code).bootstrap(
             fit, samples=samples, by=by, seed=seed, workers=where(workers, scheduler)
         )
@@ -111,7 +111,7 @@ def profile(
 
     Example: regress profile demo-kihara "sigma[*]"
     """
-    with progress_bar(fit):
+    with progress_bar(f"fit {fit}"):
         result = workbench(db, run_code).profile(fit, names or (), workers=where(workers, scheduler))
     warn(result.warnings)
     if json:

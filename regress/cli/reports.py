@@ -61,13 +61,13 @@ def report(
     if format and not tables:
         raise InputError("--format is that of the tables. Add --tables DIR.")
     if tables:
-        with progress_bar(fit):
+        with progress_bar(f"fit {fit}"):
             files = workbench(db, run_code).write_tables(
                 fit, tables, format=format or "csv", units=units, report=output
             )
         print_json(files.as_json()) if json else print_written(*files)
     elif output:
-        with progress_bar(fit):
+        with progress_bar(f"fit {fit}"):
             file = workbench(db, run_code).report(fit, output, units=units)
         print_json(file.as_json()) if json else print_written(file)
     else:

@@ -78,6 +78,7 @@ def test_a_fit_that_another_thread_cancels_is_stored_checked_and_can_go_on(lab):
         cancelled.set()
     stopped = future.result()
     assert (stopped.status, lab.stored_fit("lab").status) == ("stopped", "stopped")
+    assert stopped.outcome.iterations == 1
     assert INTERRUPTED in stopped.warnings and UNCHECKED not in stopped.warnings
     assert stopped.outcome.objective_end < 0.5 * stopped.outcome.objective_start
     assert lab.refit("lab").status == "converged"

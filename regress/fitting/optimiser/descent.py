@@ -28,7 +28,7 @@ class Descent:
         self.allowed, self.tolerance = recipe.iterations, recipe.tolerance
         self.best = objective.start
         self.converged = self.interrupted = False
-        self.iterations = 0
+        self.iterations = self._reached = 0  # in the rounds that are done; with those of the present one
         self.tracker: WarmSolve | None = None  # linearised at `best`, if the last round ended there
         self._latest, self._terrain, self._excused = self.best.x, Terrain(), np.zeros(len(objective.sigma), bool)
 
@@ -37,7 +37,7 @@ class Descent:
             self._find_answers()
             self._rounds()
         if stop.cancelled:
-            self.converged, self.interrupted, self.tracker = False, True, None
+            self.converged, self.interrupted, self.tracker, self.iterations = False, True, None, self._reached
             self._move_to(self._latest, self.best)
         return self
 
@@ -90,5 +90,5 @@ class Descent:
         return position
 
     def _watch(self, x: Array, objective: float, share: float, iteration: int) -> None:
-        self._latest = x
-        self._report(share, iteration=self.iterations + iteration, objective=float(objective))
+        self._latest, self._reached = x, self.iterations + iteration
+        self._report(share, iteration=self._reached, objective=float(objective))
