@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from regress.core.components import WATER, Catalogue
 from regress.core.errors import InputError, located
+from regress.core.jobs import checkpoint, counting
 from regress.data.export import canonical
 from regress.data.points import Dataset, Point
 from regress.data.readers import limits, packed, thermoml, xml_files
@@ -111,16 +112,17 @@ def read_files(paths: Sequence[Source], options: Options, wanted: Filter) -> lis
     """The measurements in files, folders, archives and frames. Any fault in one that holds some refuses them all."""
     files = [file for path in paths for file in _files(path)]
     readings, count = [], 0
-    for file in files:
-        with located(file):
-            try:
-                for reading in _readings(file, options, wanted):
-                    limits.at_most(count := count + len(reading.points), limits.POINTS, "points in one import")
-                    readings.append(reading)
-            except NoMeasurements as error:
-                if len(files) == 1:
-                    raise
-                readings.append(Reading(file.name, str(file), skipped=[Skipped(str(file), str(error))]))
+    with counting("importing", files) as each:
+        for file in each:
+            with located(file):
+                try:
+                    for reading in _readings(file, options, wanted):
+                        limits.at_most(count := count + len(reading.points), limits.POINTS, "points in one import")
+                        readings.append(reading)
+                except NoMeasurements as error:
+                    if len(files) == 1:
+                        raise
+                    readings.append(Reading(file.name, str(file), skipped=[Skipped(str(file), str(error))]))
     options.refuse_unused()
     if not count:
         what = f"of {wanted} " if str(wanted) else ""
@@ -151,6 +153,7 @@ def _contents(path: Source) -> Iterator[tuple[Reading, Frame | bytes]]:
 
 def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
     for reading, content in _contents(path):
+        checkpoint()
         member = reading.place.removeprefix(str(path)).removeprefix(": ")
         is_xml = isinstance(content, bytes) and (xml_files.is_xml(content) or member.lower().endswith(".xml"))
         try:

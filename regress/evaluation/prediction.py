@@ -10,6 +10,7 @@ import pandas as pd
 
 from regress.core.arrays import Array
 from regress.core.errors import InputError
+from regress.core.jobs import counting
 from regress.core.parameters import ParameterSet
 from regress.data.points import Point
 from regress.equilibrium.boundary import Boundary
@@ -57,27 +58,28 @@ def predict(points: Sequence[Point], parameters: ParameterSet, solve_for: str, u
     answers: list[dict[str, Any]] = [lacking] * len(points)
     defaults: dict[str, float] = {}
     while pending:
-        for method, group in batches((methods[0], one) for methods, one in pending):
-            calculation, rows = method(group), group.places.tolist()
-            solved = Solved.of(calculation, ModelSet(parameters))
-            labels = solved.labels(calculation)
-            remarks = _remarks([points[row] for row in rows], calculation, solved, labels)
-            errors = standard_errors(calculation, solved) if uncertainty else {}
-            if not solved.refusal:
-                defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
-            for at, row in enumerate(rows):
-                answers[row] = {"status": Status(solved.state.status[at]).label}
-                answers[row] |= dict(_columns(points[row], solved.outputs, labels, at))
-                answers[row] |= {f"u_{name}": u for name, u in _columns(points[row], errors, labels, at)}
-                answers[row] |= {
-                    f"{key}_calc": str(labels[key][at]) for key in ("structure", "phases") if key in labels
-                }
-                if parameters.support.ranges and solved.state.ok[at]:
-                    state = {key: solved.outputs[key][at] for key in ("T", "P") if key in solved.outputs}
-                    answers[row]["outside_fit"] = coverage.beyond(
-                        replace(points[row], values={**points[row].values, **state})
-                    )
-                answers[row]["note"] = "; ".join(filter(None, (note_on(points[row], labels, at), remarks[at])))
+        with counting("solving", list(batches((methods[0], one) for methods, one in pending))) as each:
+            for method, group in each:
+                calculation, rows = method(group), group.places.tolist()
+                solved = Solved.of(calculation, ModelSet(parameters))
+                labels = solved.labels(calculation)
+                remarks = _remarks([points[row] for row in rows], calculation, solved, labels)
+                errors = standard_errors(calculation, solved) if uncertainty else {}
+                if not solved.refusal:
+                    defaults |= {str(name): value for name, value in solved.model.values.defaulted.items()}
+                for at, row in enumerate(rows):
+                    answers[row] = {"status": Status(solved.state.status[at]).label}
+                    answers[row] |= dict(_columns(points[row], solved.outputs, labels, at))
+                    answers[row] |= {f"u_{name}": u for name, u in _columns(points[row], errors, labels, at)}
+                    answers[row] |= {
+                        f"{key}_calc": str(labels[key][at]) for key in ("structure", "phases") if key in labels
+                    }
+                    if parameters.support.ranges and solved.state.ok[at]:
+                        state = {key: solved.outputs[key][at] for key in ("T", "P") if key in solved.outputs}
+                        answers[row]["outside_fit"] = coverage.beyond(
+                            replace(points[row], values={**points[row].values, **state})
+                        )
+                    answers[row]["note"] = "; ".join(filter(None, (note_on(points[row], labels, at), remarks[at])))
         open_ = np.array([answer["status"] == Status.NO_TIE_LINE.label for answer in answers])
         pending = [(m[1:], rest) for m, one in pending if m[1:] and len(rest := one.take(open_[one.places]))]
     table = pd.DataFrame(answers)

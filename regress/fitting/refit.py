@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.jobs import phase, stoppable
+from regress.core.jobs import checkpoint, phase, stoppable
 from regress.core.parameters import ParameterSet
 from regress.core.workers import Workers
 from regress.data.point_table import PointTable
 from regress.data.points import Point, data_hash
+from regress.data.seen import family_of
 from regress.data.selector import Holdings
 from regress.evaluation.cold_solve import Solved
 from regress.evaluation.comparison import system_changes
@@ -19,7 +20,9 @@ from regress.evaluation.plan import Plan, thinned
 from regress.fitting.fit import Resume, fit_sample
 from regress.fitting.problem import Sample
 from regress.fitting.result import Change, Fit, Membership, Shift
+from regress.fitting.review import changed_names
 from regress.models.model_set import ModelSet
+from regress.sets.dependence import dependence
 
 _MOST_OTHERS = 30  # points of one system from one source, among those that the fit does not select
 _FAR = 3.0  # standard errors
@@ -40,14 +43,16 @@ def refit(earlier: Fit, holdings: Holdings, workers: Workers) -> Fit:
     new = replace(new, before=before, parent=earlier.id)
 
     systems = list(system_changes(new.before, new.after, in_fit=True))
-    with phase("reviewing") as report, stoppable():
+    with phase("reviewing") as report, stoppable() as stop:
         if new.status != "stopped" and (plan := _others(new, earlier.fitted, holdings)):
             report()
             systems += system_changes(
                 Evaluation.of(earlier.fitted, plan), Evaluation.of(new.fitted, plan), in_fit=False
             )
     change = Change(*_arrivals(earlier.after.points, new.after.points), tuple(_shifts(earlier, new)), tuple(systems))
-    warnings = []
+    warnings = [
+        "The systems outside the fit were not compared with their points, as that was interrupted."
+    ] * stop.cancelled
     if far := [shift.name for shift in change.moves if abs(shift.in_errors or 0) > _FAR and not same]:
         warnings.append(f"These moved by more than {_FAR:g} standard errors: {listing(far)}.")
     if worse := list(dict.fromkeys(system.system for system in systems if system.worse and not same)):
@@ -80,12 +85,16 @@ def _shifts(earlier: Fit, new: Fit) -> Iterator[Shift]:
 
 def _others(new: Fit, old: ParameterSet, holdings: Holdings) -> Plan | None:
     """The stored points outside the fit that depend on a parameter that moved."""
-    moved = {name for name, value in new.fitted.numbers.items() if value != old.numbers.get(name)}
-    stored, seen = holdings.of_forms(lambda form: True), PointTable.of(new.after.points).fingerprints
+    depends = dependence(new.fitted, moved := changed_names(old, new.fitted))
+    stored, seen = (
+        holdings.of_forms(lambda form: depends(family_of(form))),
+        PointTable.of(new.after.points).fingerprints,
+    )
     rest = stored.take(~stored.is_excluded & ~np.isin(stored.fingerprints, seen))
     plan = Plan.usual(thinned(rest, _MOST_OTHERS), holdings.catalogue)
     reached = []
-    for block in plan.blocks:
+    for block in plan.blocks:  # of those that may depend on it, the ones that read it
+        checkpoint()
         probe = Solved.of(block.calculation.take(np.zeros(1, int)), ModelSet(new.fitted))
         if not probe.refusal and moved & probe.model.values.used:
             reached += block.points.tolist()

@@ -49,8 +49,7 @@ def reviewed(fit: Fit, holdings: Holdings) -> Fit:
 
     A cancel ends the search, and the fit comes back with what was found.
     """
-    start, end = fit.start.numbers, fit.fitted.numbers
-    changed = {name for name, value in end.items() if value != start.get(name)}
+    changed = changed_names(fit.start, fit.fitted)
     pending, found, warnings = _ranged(fit.start, changed), dict[System, list[Move]](), list[str]()
     covered = _Covered(fit)
     with phase("reviewing") as report, stoppable() as stop:
@@ -67,6 +66,10 @@ def reviewed(fit: Fit, holdings: Holdings) -> Fit:
     fitted = _marked(fit, found, [subject.system for subject in pending], covered, _heard(fit, changed))
     outcome = replace(fit.outcome, elsewhere=moves, warnings=(*_warning(fit, moves), *warnings, *fit.warnings))
     return replace(fit, fitted=fitted, after=replace(fit.after, parameters=fitted), outcome=outcome)
+
+
+def changed_names(old: ParameterSet, new: ParameterSet) -> set[Name]:
+    return {name for name, value in new.numbers.items() if value != old.numbers.get(name)}
 
 
 def _ranged(start: ParameterSet, changed: set[Name]) -> list[_Subject]:

@@ -94,6 +94,20 @@ def test_a_fit_that_is_cancelled_before_its_first_step_is_stored_and_a_second_ca
     assert UNCHECKED in fit.warnings
 
 
+def test_a_refit_that_is_cancelled_after_its_minimum_is_kept_and_says_what_it_lacks(lab):
+    recipe = {
+        "name": "w",
+        "start": "pr",
+        "data": [{"kind": "saturation", "components": ["propane"], "T_K": [250, 300]}],
+    }
+    first = lab.fit(recipe | {"vary": {"omega[propane]": {}}})
+    lab.exclude(first.after.points[0].id, reason="trial")
+    with cancelling(lambda event: event.phase == "reviewing"):
+        second = lab.refit(first)
+    assert (second.id, second.status) == (2, "converged")
+    assert any("outside the fit were not compared" in warning for warning in second.warnings)
+
+
 def test_a_listener_that_fails_loses_no_progress(lab):
     def fail(text, share):
         if next(calls):
@@ -135,6 +149,8 @@ def test_other_work_reports_its_phase_and_leaves_nothing_when_cancelled(lab, fra
     fit, before = lab.fit(RECIPE), len(lab.points())
     works = [
         ("solving", lambda: lab.evaluate("pr", dataset="pipkin-1961")),
+        ("importing", lambda: lab.import_data(frame.assign(T_K=300.0))),
+        ("solving", lambda: lab.predict(frame, "pr", solve="P", output="out.csv")),
         ("comparing", lambda: lab.compare("pr", "srk", tag="lab")),
         ("validating", lambda: lab.validate(fit, folds=2, workers=1)),
         ("validating", lambda: lab.validate(fit, linear=True)),
