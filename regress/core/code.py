@@ -54,7 +54,7 @@ class ModelCode:
 
 def refusal(model: str, how_to_read: str) -> InputError:
     return InputError(
-        f"the model {model!r} is Python code, which can do all that you can on this computer, so it was not run. "
+        f"{model!r} is Python code, which can do all that you can on this computer, so it was not run. "
         f"{how_to_read}. If you trust it, add --run-code, or use Workbench(run_code=True)."
     )
 

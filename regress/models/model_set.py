@@ -12,17 +12,9 @@ from regress.models.hydrate.ice import Ice
 from regress.models.hydrate.water import Solution
 from regress.models.own.running import explained
 from regress.models.reader import ParameterReader
-from regress.models.registry import FLUIDS, SOLUTIONS, fluid_class, solution_class
+from regress.models.registry import fluid_class, solution_class
 
 Part = TypeVar("Part")
-
-
-def fluids() -> Mapping[str, type[Fluid]]:
-    return {name: fluid_class(ParameterSet(name, name, {})) for name in FLUIDS}
-
-
-def solutions() -> Mapping[str, type[Solution]]:
-    return {name: solution_class(name) for name in SOLUTIONS}
 
 
 class ModelSet:

@@ -22,9 +22,7 @@ from regress.models.names import check_value, fluid_symbols, resolve, symbols
 from regress.models.own.finding import named_code
 from regress.models.own.running import described
 from regress.models.registry import FLUIDS
-from regress.sets.built_in import built_in_file
-from regress.sets.built_in import built_in_names as built_in_names
-from regress.sets.built_in import built_in_versions as built_in_versions
+from regress.sets.built_in import built_in_file, built_in_versions
 from regress.sets.code_files import CodeTable, code_table, parse_code, taken_from
 from regress.sets.edits import after_edits
 from regress.sets.hydrate_files import HydrateTable, parse_rules, rules_table, with_rules

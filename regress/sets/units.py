@@ -7,7 +7,8 @@ from math import log
 from regress.core.errors import InputError
 from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import R
-from regress.models.eos.cubic import Soave, critical_point
+from regress.models.eos.cubic import Soave
+from regress.models.eos.cubic_roots import critical_point
 
 _CAL, _ATM, _PSI, _FT3_LBMOL = 4.184, 0.101325, 0.006894757293168, 62.42796057614
 # For a symbol's own unit, how many of it each other unit is. A symbol in K or °R is an energy over R.

@@ -155,7 +155,7 @@ def _recipe(
             (recipe, Path()) if isinstance(recipe, Mapping) else (read_toml(Path(recipe)), Path(recipe).parent)
         )
         with located("start"):  # a program may give the set itself
-            given = table.get("start")
+            given = table.get("start") if table is recipe else None
             start = find_set(space, given, folder) if isinstance(given, ParameterSet | Mapping) else None
         table = {**table, "start": start.name} if start else table
         parsed = validate(Recipe, table if data is None else {"data": [{}], **table})

@@ -5,28 +5,16 @@ one is the stable one.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from regress.core.arrays import Array
 from regress.core.errors import Unsupported
-from regress.core.lattices import DEFAULT_LATTICES
 from regress.core.parameters import Name, Symbol
 from regress.core.units import ATMOSPHERE, CALORIE, ICE_POINT, R
 from regress.derivatives.step import dot, exp, log
-from regress.models.hydrate.ice import Ice as Ice
 from regress.models.hydrate.kihara import ln_langmuir
 from regress.models.reader import ParameterReader
-
-
-class _Old(NamedTuple):
-    structure: str
-    per_water: float
-
-
-STRUCTURES = ("sI", "sII")
-CAGES = {name: _Old(one.name, share) for one in DEFAULT_LATTICES for name, share in one.per_water.items()}
 
 _CELL, _GUEST_IN, _PAIR = (("component", other) for other in ("cage", "structure", "component"))
 SYMBOLS = {

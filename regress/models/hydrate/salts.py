@@ -23,7 +23,6 @@ _B, _ALPHA = 1.2, 2.0  # (kg/mol)^½: Pitzer's universal constants
 
 
 class Brine(Solution):
-    name = "brine"
     symbols: ClassVar[Mapping[str, Symbol]] = {
         "charge": Symbol("charge of a chloride's cation", "", _ONE, 1.0, 3.0),
         "A_phi": Symbol("Debye–Hückel slope, 273.15 K", "(kg/mol)^½", (), 0.2, 0.6, scale=0.005),

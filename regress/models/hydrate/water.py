@@ -25,7 +25,6 @@ class Solution(ABC):
     (gas, ...) in moles for each mole of that.
     """
 
-    name: ClassVar[str]
     symbols: ClassVar[Mapping[str, Symbol]] = {}
 
     def __init__(
@@ -42,8 +41,6 @@ class Solution(ABC):
 class PureWater(Solution):
     """Nothing dissolves."""
 
-    name = "pure"
-
     def state(self, T: Array, P: Array, solvent: Array, dissolved: Array) -> tuple[Array, Array]:
         return 0 * T, 0 * dissolved + 100.0
 
@@ -51,7 +48,6 @@ class PureWater(Solution):
 class HenryWater(Solution):
     """An ideal solution of gases that follow Henry's law, with the Krichevsky–Kasarnovsky pressure term."""
 
-    name = "henry"
     symbols: ClassVar[Mapping[str, Symbol]] = {
         "lnH": Symbol("ln of Henry's constant in MPa, 273.15 K", "", ("component",), -10.0, 30.0, scale=0.2),
         "lnH_T": Symbol("its term in 273.15/T − 1", "", ("component",), -500.0, 500.0),
@@ -73,8 +69,6 @@ class HenryWater(Solution):
 
 class FluidWater(Solution):
     """The set's fluid model gives both the solubilities and the activity."""
-
-    name = "fluid"
 
     def __init__(
         self, values: ParameterReader, gases: Sequence[str], inhibitors: Sequence[str], fluid: FluidOf

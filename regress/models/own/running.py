@@ -34,7 +34,8 @@ def described(code: ModelCode, parts: Mapping[str, str]) -> ModelCode:
     """With the symbols that the class declares."""
     found = loaded(code)
     with explained(code.place):
-        symbols = found.symbols_of(parts) if hasattr(found, "symbols") else None
+        is_plain = inspect.getattr_static(found, "symbols_of") is vars(Fluid)["symbols_of"]
+        symbols = None if is_plain and not hasattr(found, "symbols") else found.symbols_of(parts)
     if not isinstance(symbols, Mapping):
         raise InputError(f'{code} lacks its symbols. Give it, for instance, symbols = usual_symbols("Tc", "Pc").')
     for name, symbol in symbols.items():
@@ -82,28 +83,23 @@ def explained(place: str) -> Iterator[None]:
             for module in [str(frame.f_globals.get("__name__"))]
             if module.startswith(_COPY) or (place != PROGRAM and module.split(".")[0] == place.split(".")[0])
         ]
-        problem = f"{type(error).__name__}: {error}"
+        problem = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         if isinstance(error, SyntaxError) and error.filename and error.lineno:
             lines.append((place if _COPY in error.filename else error.filename, error.lineno, error.filename))
             problem = f"{type(error).__name__}: {error.msg}"
-        elif isinstance(error, InputError):
-            if not lines:
-                raise
-            problem = str(error)
-        if not lines:
-            raise InputError(f"{place}: {problem}") from error
-        title, number, file = lines[-1]
-        where = "the model's code" if title == PROGRAM else f"{title}, line {number}"
-        raise InputError(f"{where}: {problem}\n    {linecache.getline(file, number).strip()}") from error
+        title, number, file = lines[-1] if lines else (place, 0, "")
+        where = "the model" if title == PROGRAM else title + f", line {number}" * bool(number)
+        raise InputError(f"{where}: {problem}\n    {linecache.getline(file, number).strip()}".rstrip()) from error
 
 
 @cache
 def _class(place: str, name: str, source: str, imports: tuple[tuple[str, str], ...], remedy: str) -> type[Fluid]:
     for module, digest in imports:
         with explained(module):
-            if module_digest(module) != digest:
-                problem = f"{place}:{name} imports {module}, which is missing or has changed since the set was made"
-                raise InputError(f"{problem}. Put it back as it was. {remedy}")
+            present = module_digest(module)
+        if present != digest:
+            problem = f"{place}:{name} imports {module}, which is missing or has changed since the set was made"
+            raise InputError(f"{problem}. Put it back as it was. {remedy}")
     return model_in(_module(place, source), place, name)
 
 
