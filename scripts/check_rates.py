@@ -17,7 +17,9 @@ import pandas as pd
 
 from regress import Workbench
 from regress.checks import check
-from regress.data.selector import Holdings
+from regress.data.point_table import grouped
+from regress.data.points import Dataset
+from regress.data.selector import Holdings, LoosePoints
 
 
 def rates(bench: Workbench) -> pd.DataFrame:
@@ -30,17 +32,20 @@ def rates(bench: Workbench) -> pd.DataFrame:
 
 
 def planted(holdings: Holdings) -> pd.DataFrame:
+    points, tags = holdings.matching({}), holdings.tags()
+    stored = [points.take(rows) for rows in grouped(points.dataset)]
     sound = [
-        dataset
-        for dataset in holdings.datasets
-        if ("rated" in dataset.tags and not dataset.name.startswith("doubtful")) or dataset.kind == "four_phase"
+        Dataset(name, kind, tuple(own))
+        for own in stored
+        for name, kind in [(own.dataset[0], own.kind[0])]
+        if ("rated" in tags[name] and not name.startswith("doubtful")) or kind == "four_phase"
     ]
     candidates = [point for dataset in sound for point in dataset.points if "P" in point.values and not point.excluded]
     random.Random(1).shuffle(candidates)
     chosen = {(point.paper, point.system, point.kind): point for point in candidates}.values()
     slips = {point.id: replace(point, values={**point.values, "P": 10 * point.get("P")}) for point in chosen}
     spoiled = [replace(dataset, points=tuple(slips.get(one.id, one) for one in dataset.points)) for dataset in sound]
-    findings = check(list(slips.values()), Holdings(spoiled, holdings.catalogue))
+    findings = check(list(slips.values()), LoosePoints(spoiled, holdings.catalogue))
     found = {finding.point.id for finding in findings if finding.check != "duplicate"}
     return pd.DataFrame({"kind": point.kind, "found": point.id in found} for point in slips.values())
 

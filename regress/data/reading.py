@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = (*packed.SUFFIXES, *xml_files.ARCHIVES)  # of the files that are read in a folder
 
-Source = Path | Frame
+Input = Path | Frame
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Filter:
 
 
 def read_rows(
-    source: str | Source,
+    source: str | Input,
     catalogue: Catalogue,
     *,
     set: Mapping[str, object] | None = None,
@@ -108,7 +108,7 @@ def read_frame(table: "pd.DataFrame", catalogue: Catalogue) -> tuple[list[Datase
     return datasets, _remarks(reading)
 
 
-def read_files(paths: Sequence[Source], options: Options, wanted: Filter) -> list[Reading]:
+def read_files(paths: Sequence[Input], options: Options, wanted: Filter) -> list[Reading]:
     """The measurements in files, folders, archives and frames. Any fault in one that holds some refuses them all."""
     files = [file for path in paths for file in _files(path)]
     readings, count = [], 0
@@ -130,7 +130,7 @@ def read_files(paths: Sequence[Source], options: Options, wanted: Filter) -> lis
     return readings
 
 
-def _files(path: Source) -> Sequence[Source]:
+def _files(path: Input) -> Sequence[Input]:
     if isinstance(path, Frame) or not path.is_dir():
         return [path]
     inside = (file for file in sorted(path.rglob("*")) if file.is_file() and file.name.lower().endswith(SUFFIXES))
@@ -140,7 +140,7 @@ def _files(path: Source) -> Sequence[Source]:
     return files
 
 
-def _contents(path: Source) -> Iterator[tuple[Reading, Frame | bytes]]:
+def _contents(path: Input) -> Iterator[tuple[Reading, Frame | bytes]]:
     """An empty reading for each file, with what it holds."""
     if isinstance(path, Frame):
         yield Reading(path.name, path.place), path
@@ -151,7 +151,7 @@ def _contents(path: Source) -> Iterator[tuple[Reading, Frame | bytes]]:
         yield Reading(stem, f"{path}: {name}" if name else str(path)), content
 
 
-def _readings(path: Source, options: Options, wanted: Filter) -> Iterator[Reading]:
+def _readings(path: Input, options: Options, wanted: Filter) -> Iterator[Reading]:
     for reading, content in _contents(path):
         checkpoint()
         member = reading.place.removeprefix(str(path)).removeprefix(": ")

@@ -1,8 +1,9 @@
 """Which stored points a recipe or a command means."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
-from functools import cache, cached_property
+from functools import cache
 from typing import Annotated, Any, get_args
 
 import numpy as np
@@ -14,7 +15,7 @@ from regress.core.errors import InputError, suggestion
 from regress.core.toml import Schema, as_list
 from regress.core.units import UNITS
 from regress.data.point_table import PointTable
-from regress.data.points import DIGITS, Basis, Dataset, Form, Point
+from regress.data.points import DIGITS, Basis, Dataset, Form
 from regress.kinds import KINDS
 
 Criteria = Mapping[str, Any]  # a selector's given keys, with names resolved, in the order in which they are tried
@@ -100,11 +101,6 @@ class Selector(Schema):
         given = self.model_dump(include=set(Selector.model_fields), exclude_defaults=True)
         return "; ".join(f"{key} = {_shown(entry)}" for key, entry in given.items()) or "all points"
 
-    def select(self, holdings: "Holdings", with_excluded: bool = False) -> list[Point]:
-        met = vars(holdings).setdefault("_met", {})  # for those who still tell points apart by id()
-        table = self.points(holdings, with_excluded)
-        return [met.setdefault(serial, point) for serial, point in zip(table.serials, table, strict=True)]
-
     def points(self, holdings: "Holdings", with_excluded: bool = False) -> PointTable:
         """The points that match. If there is none, the error names the key that lost the last of them."""
         criteria = self.criteria(holdings.catalogue)
@@ -139,25 +135,40 @@ class Selector(Schema):
         return {key: wanted for key, wanted in criteria.items() if wanted}
 
 
-class Holdings:
-    """Everything that a selector chooses from, here in memory. The store answers the same questions in SQL.
+class Holdings(ABC):
+    """Everything that a selector chooses from.
 
     Points come by dataset, each in the order of its import, and excluded ones with them.
     """
 
-    def __init__(self, datasets: Sequence[Dataset], catalogue: Catalogue) -> None:
-        self.datasets, self.catalogue = datasets, catalogue
+    catalogue: Catalogue
 
-    @cached_property
-    def _points(self) -> PointTable:
-        return PointTable.of(point for dataset in self.datasets for point in dataset.points)
-
+    @abstractmethod
     def tags(self, names: Collection[str] | None = None) -> dict[str, tuple[str, ...]]:
         """By name, of every dataset or of some."""
-        return {one.name: one.tags for one in self.datasets if names is None or one.name in names}
 
+    @abstractmethod
     def of_forms(self, test: Callable[[Form], bool]) -> PointTable:
         """The points whose kind and system pass a test."""
+
+    @abstractmethod
+    def matching(self, criteria: Criteria) -> PointTable: ...
+
+    def count(self, criteria: Criteria) -> int:
+        return len(self.matching(criteria))
+
+
+class LoosePoints(Holdings):
+    """Those in memory, as of a DataFrame or a stored fit. The store answers the same questions in SQL."""
+
+    def __init__(self, datasets: Sequence[Dataset], catalogue: Catalogue) -> None:
+        self.catalogue, self._tags = catalogue, {dataset.name: dataset.tags for dataset in datasets}
+        self._points = PointTable.of(point for dataset in datasets for point in dataset.points)
+
+    def tags(self, names: Collection[str] | None = None) -> dict[str, tuple[str, ...]]:
+        return {name: tags for name, tags in self._tags.items() if names is None or name in names}
+
+    def of_forms(self, test: Callable[[Form], bool]) -> PointTable:
         return self._points.take(self._points.each(test, bool))
 
     def matching(self, criteria: Criteria) -> PointTable:
@@ -165,9 +176,6 @@ class Holdings:
         for key, wanted in criteria.items():
             points = points.take(self._passes(points, key, wanted))
         return points
-
-    def count(self, criteria: Criteria) -> int:
-        return len(self.matching(criteria))
 
     def _passes(self, points: PointTable, key: str, wanted: Any) -> Array:
         def among(column: Iterable[str], test: Callable[[str], Any]) -> Array:
@@ -207,12 +215,6 @@ def around(points: PointTable) -> Criteria:
         if (values > 0).all():
             criteria[key] = values.min() * (1 - 2 * 10 ** (1 - DIGITS)), values.max() * (1 + 2 * 10 ** (1 - DIGITS))
     return criteria
-
-
-def without_repeats(points: Iterable[Point]) -> list[Point]:
-    """A measurement that several datasets hold is taken from the first. Replicates within a dataset all stay."""
-    holder: dict[str, str] = {}
-    return [point for point in points if holder.setdefault(point.identity, point.dataset) == point.dataset]
 
 
 def same_phases(one: str, other: str) -> bool:

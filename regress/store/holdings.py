@@ -1,9 +1,8 @@
 """Reading points from the database, in columns."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from contextlib import AbstractContextManager
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,11 +27,6 @@ class StoredHoldings(Holdings):
         self._opened = opened
         with opened() as connection:
             self.catalogue = catalogue(connection)
-
-    @cached_property
-    def datasets(self) -> Sequence[Dataset]:  # type: ignore[override]
-        with self._opened() as connection:
-            return stored_datasets(connection, self.tags())
 
     def tags(self, names: Collection[str] | None = None) -> dict[str, tuple[str, ...]]:
         with self._opened() as connection:

@@ -20,7 +20,7 @@ from regress.core.toml import read_bytes, read_toml, validate
 from regress.core.workers import Workers
 from regress.data.points import Dataset, Point
 from regress.data.reading import read_frame
-from regress.data.selector import Holdings
+from regress.data.selector import Holdings, LoosePoints
 from regress.evaluation.data_block import DataBlock
 from regress.fitting.archive import archive, read_archive, repeat, start_of
 from regress.fitting.fit import exposed
@@ -172,7 +172,7 @@ def _points(space: Workspace, data: pd.DataFrame | None, start: ParameterSet) ->
     if not isinstance(data, pd.DataFrame):
         raise InputError("`data` must be a pandas DataFrame. Import a file with `import_data`, and select it.")
     datasets, remarks = read_frame(data, catalogue := start.catalogue)
-    return Holdings(datasets, catalogue), remarks
+    return LoosePoints(datasets, catalogue), remarks
 
 
 def _update(
@@ -224,4 +224,4 @@ def _own_points(fit: Fit) -> Holdings:
     named: dict[str, list[Point]] = {}
     for point in (*fit.after.points, *fit.after.excluded):
         named.setdefault(point.dataset, []).append(point)
-    return Holdings([Dataset(name, own[0].kind, tuple(own)) for name, own in named.items()], fit.start.catalogue)
+    return LoosePoints([Dataset(name, own[0].kind, tuple(own)) for name, own in named.items()], fit.start.catalogue)

@@ -12,18 +12,18 @@ from typing import Any
 import pandas as pd
 
 from regress.checks import misreadings
-from regress.core import sources
 from regress.core.components import Catalogue
 from regress.core.errors import InputError
 from regress.core.jobs import counting
 from regress.core.results import Result
+from regress.core.sources import DETAILS, Source
 from regress.data.point_table import PointTable
 from regress.data.points import Dataset, Point
 from regress.data.readers import thermoml, xml_files
 from regress.data.readers.columns import Options
 from regress.data.readers.frames import Frame
 from regress.data.readers.results import Reading, Skipped
-from regress.data.reading import Filter, Source, read_files
+from regress.data.reading import Filter, Input, read_files
 from regress.data.revisions import UNNAMED, Revision, Shelf, current, datasets_of
 from regress.data.selector import around
 from regress.store import datasets as store
@@ -80,18 +80,18 @@ class _Arrival:
         is_part = not str(self.wanted) and dataset.origin.startswith(f"{self.title}-")  # once imported with a filter
         return dataset.origin == self.title or is_part or (self.wanted(point) and bool(misreadings.of_paper(point)))
 
-    def records(self) -> list[sources.Source]:
+    def records(self) -> list[Source]:
         """Of a table, what all the rows of a citation agree on. Without authors, a title or year may be anything."""
         if self.reading.paper:
             return [self.reading.paper]
         cells = defaultdict[str, dict[str, set[str]]](lambda: defaultdict(set))
         for point in (point for point in self.reading.points if point.source):
             for header, text in point.notes.items():
-                if header.casefold() in sources.DETAILS:
+                if header.casefold() in DETAILS:
                     cells[point.source][header.casefold()].add(text)
         agreed = {key: {h: min(texts) for h, texts in own.items() if len(texts) == 1} for key, own in cells.items()}
         return [
-            sources.Source.written(key, **(own if "authors" in own else {"doi": own.get("doi", "")}))
+            Source.written(key, **(own if "authors" in own else {"doi": own.get("doi", "")}))
             for key, own in agreed.items()
         ]
 
@@ -157,11 +157,11 @@ def import_data(
     return result
 
 
-def _inputs(entries: list[Any], name: str | None) -> list[Source]:
+def _inputs(entries: list[Any], name: str | None) -> list[Input]:
     frames = sum(isinstance(entry, pd.DataFrame) for entry in entries)
     if name is not None and (frames != 1 or not str(name).strip()):
         raise InputError("a name is text for the dataset of one DataFrame. Give one frame with it, or leave it out.")
-    inputs: list[Source] = []
+    inputs: list[Input] = []
     for n, entry in enumerate(entries):
         if isinstance(entry, pd.DataFrame):
             place = f"DataFrame [{n}]" if frames > 1 else "DataFrame"
@@ -173,7 +173,7 @@ def _inputs(entries: list[Any], name: str | None) -> list[Source]:
     return inputs
 
 
-def _pointless(inputs: Sequence[Source], catalogue: Catalogue, wanted: Filter) -> list[Reading]:
+def _pointless(inputs: Sequence[Input], catalogue: Catalogue, wanted: Filter) -> list[Reading]:
     """The readings, if the inputs are all ThermoML, and give no point."""
     readings = []
     with suppress(InputError):
@@ -190,7 +190,7 @@ def _pointless(inputs: Sequence[Source], catalogue: Catalogue, wanted: Filter) -
     return []
 
 
-def _warn_of_leftovers(error: InputError, inputs: Sequence[Source], connection: Connection) -> None:
+def _warn_of_leftovers(error: InputError, inputs: Sequence[Input], connection: Connection) -> None:
     """A refused table changes nothing, though an earlier import may have taken its rows for bubble points."""
     origins = {source.stem for source in inputs if isinstance(source, Path)}
     for one in holdings.stored_datasets(connection, holdings.related(connection, origins, ())):

@@ -42,7 +42,7 @@ def init_recipe(
     if path:
         check_output(path, RECIPE)
     parameters, data = parameter_set(space, params), validate(DataBlock, selector)
-    if not data.match and (match := comparable(data.select(space.holdings()), parameters)):
+    if not data.match and (match := comparable(data.points(space.holdings()), parameters)):
         return init_recipe(space, path, params=params, name=name, **selector | {"match": match})
     plan = Plan.of(select([data], space.holdings()), parameters.catalogue)
     reference = parameters.name  # with its version, so that the recipe keeps its meaning

@@ -12,7 +12,7 @@ import numpy as np
 from regress.checks import check
 from regress.core.components import Catalogue
 from regress.data.points import Dataset
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 from tests.benchmarks.timing import computed, timed
 
 
@@ -47,7 +47,7 @@ SHAPES = {
 def holdings(shape, rows):
     make, size = SHAPES[shape]
     points = [replace(one, id=n, source=f"paper {n // (size or rows // 2)}") for n, one in enumerate(make(rows))]
-    return points, Holdings([Dataset(points[0].dataset, points[0].kind, tuple(points))], Catalogue())
+    return points, LoosePoints([Dataset(points[0].dataset, points[0].kind, tuple(points))], Catalogue())
 
 
 def main(sizes):

@@ -16,7 +16,7 @@ from regress import Workbench
 from regress.core.parameters import Name
 from regress.core.toml import validate
 from regress.data.points import Dataset
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
 from regress.sets.files import built_in_set
@@ -89,7 +89,7 @@ def starts(bench):
     apart = silent = stopped = warned = total = 0
     for pair, points in systems.items():
         own, recipe = (
-            Holdings([Dataset("own", "vle", tuple(points))], holdings.catalogue),
+            LoosePoints([Dataset("own", "vle", tuple(points))], holdings.catalogue),
             {"name": "one", "data": [{}]},
         )
         runs = [run(recipe | {"start": "pr", "vary": {str(Name("kij", pair)): k}}, own) for k in (-0.05, 0.0, 0.2)]

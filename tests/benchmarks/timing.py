@@ -7,7 +7,7 @@ from time import process_time
 from regress.core.components import Catalogue
 from regress.core.toml import validate
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
 
@@ -37,6 +37,6 @@ def timed_fit(points, start, vary, match=(), repeats=1):
     for _ in range(repeats):
         # New points each time, so that no run profits by what an earlier one has cached.
         datasets = [Dataset(kind, kind, tuple(replace(p) for p in points if p.kind == kind)) for kind in kinds]
-        seconds, result = timed(partial(fit, recipe, start, Holdings(datasets, Catalogue())), repeats=1)
+        seconds, result = timed(partial(fit, recipe, start, LoosePoints(datasets, Catalogue())), repeats=1)
         times.append(seconds)
     return min(times), result.as_json()

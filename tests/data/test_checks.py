@@ -10,7 +10,7 @@ from regress.checks import check
 from regress.checks.neighbours import nearest_of_others
 from regress.core.components import Catalogue
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 
 # Vapor pressures in Pa at 323.15 K, as any handbook has them.
 METHANOL, WATER = 55680.0, 12352.0
@@ -20,7 +20,7 @@ def flagged(*points):
     """The checks that each point fails, by its position."""
     points = tuple(replace(point, id=n, dataset="lab") for n, point in enumerate(points))
     found = {}
-    for finding in check(points, Holdings([Dataset("lab", "vle", points)], Catalogue())):
+    for finding in check(points, LoosePoints([Dataset("lab", "vle", points)], Catalogue())):
         found.setdefault(finding.point.id, set()).add(finding.check)
     return found
 

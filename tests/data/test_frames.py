@@ -12,7 +12,7 @@ from regress.core.components import Catalogue
 from regress.core.content import DATASETS
 from regress.data.readers.frames import Frame
 from regress.data.reading import read_frame
-from regress.data.selector import Holdings, Selector
+from regress.data.selector import LoosePoints, Selector
 
 PAIR = {"component_1": "methane", "component_2": "decane"}
 
@@ -104,7 +104,7 @@ def test_a_frame_becomes_datasets_that_a_selector_can_choose_from():
     datasets, remarks = read_frame(frame.assign(kind=["vle"] * 5 + ["hydrate"]).reset_index(drop=True), Catalogue())
     assert [(one.name, len(one.points)) for one in datasets] == [("frame-vle", 4), ("frame-hydrate", 1)]
     assert remarks == ["DataFrame, row 4 is left out: no composition is given."]
-    assert [one.dataset for one in Selector(kind="hydrate").select(Holdings(datasets, Catalogue()))] == [
+    assert [one.dataset for one in Selector(kind="hydrate").points(LoosePoints(datasets, Catalogue()))] == [
         "frame-hydrate"
     ]
 

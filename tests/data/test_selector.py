@@ -1,8 +1,9 @@
 import pytest
 
 from regress.core.components import Catalogue
+from regress.data.point_table import PointTable
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings, Selector, without_repeats
+from regress.data.selector import LoosePoints, Selector
 
 
 def point(id, kind, components, dataset="one", source="", excluded="", **values):
@@ -20,7 +21,7 @@ TWO = (
     point(6, "hydrate", "methane", "two", T=275.0, P=5e6, z_methane=1.0, w_methanol=0.1),
     point(7, "hydrate", "methane", "two", T=272.0, P=5e6, z_methane=1.0, w_methanol=0.1, w_NaCl=0.05),
 )
-HOLDINGS = Holdings([Dataset("one", "vle", ONE, ("lab",)), Dataset("two", "hydrate", TWO)], Catalogue())
+HOLDINGS = LoosePoints([Dataset("one", "vle", ONE, ("lab",)), Dataset("two", "hydrate", TWO)], Catalogue())
 
 
 @pytest.mark.parametrize(
@@ -43,10 +44,10 @@ HOLDINGS = Holdings([Dataset("one", "vle", ONE, ("lab",)), Dataset("two", "hydra
     ],
 )
 def test_a_selector_passes_these_points(keys, ids):
-    assert [point.id for point in Selector(**keys).select(HOLDINGS)] == ids
+    assert [point.id for point in Selector(**keys).points(HOLDINGS)] == ids
 
 
 def test_a_measurement_counts_once_across_datasets_and_replicates_within_one_stay():
     first = point(1, "vle", "methane butane", T=300.0, P=4e6, x1=0.2)
     reversed_copy = point(2, "vle", "butane methane", "two", T=300.0, P=4e6, x1=0.8)
-    assert without_repeats([first, first, reversed_copy]) == [first, first]
+    assert PointTable.of([first, first, reversed_copy]).repeated().tolist() == [False, False, True]

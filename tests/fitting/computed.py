@@ -6,7 +6,7 @@ from regress.core.components import Catalogue
 from regress.core.parameters import Value
 from regress.core.toml import validate
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 from regress.evaluation.prediction import predict
 from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
@@ -51,7 +51,7 @@ def bubble_points(count=24, sources=1, kij=TRUE, pair=PAIR, seed=0, noise=0.02, 
 def holdings(points):
     names = dict.fromkeys(point.dataset for point in points)
     owned = [tuple(point for point in points if point.dataset == name) for name in names]
-    return Holdings([Dataset(own[0].dataset, own[0].kind, own) for own in owned], Catalogue())
+    return LoosePoints([Dataset(own[0].dataset, own[0].kind, own) for own in owned], Catalogue())
 
 
 def fitted(points, workers=None, **keys):

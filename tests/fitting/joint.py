@@ -48,7 +48,7 @@ class Agreement(NamedTuple):
 
 
 def selected(bench, recipe):
-    return validate(Selector, recipe["data"][0]).select(bench._space.holdings())
+    return validate(Selector, recipe["data"][0]).points(bench._space.holdings())
 
 
 def run(table, points, start=None):

@@ -8,7 +8,7 @@ from regress import Workbench
 from regress.core.components import Catalogue
 from regress.core.units import PSI
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings
+from regress.data.selector import LoosePoints
 from regress.reproduction.recompute import UNEXPLAINED, reproduce
 
 PURE = ["II", "III", "IV", "V", "VI"]
@@ -76,7 +76,7 @@ def nitrogen_with_benzene(points, **fields):
         Point("vle", ("benzene", "nitrogen"), {"T": T, "P": P, "x1": 1 - x, "y1": 1 - y}, **fields)
         for T, P, x, y in points
     ]
-    holdings = Holdings([Dataset("own", "vle", tuple(stored))], Catalogue())
+    holdings = LoosePoints([Dataset("own", "vle", tuple(stored))], Catalogue())
     return reproduce(holdings, "majeed", ["X"]).rows.query("system == 'nitrogen + benzene'").set_index("quantity")
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import Engine, event
 from regress import InputError, Workbench
 from regress.core.components import Catalogue
 from regress.data.points import Dataset, Point
-from regress.data.selector import Holdings, Selector
+from regress.data.selector import LoosePoints, Selector
 from regress.store import datasets
 from regress.store.holdings import dataset_names, stored_datasets
 
@@ -59,7 +59,7 @@ def both(starter_database, tmp_path_factory):
             datasets.add_dataset(connection, Dataset(name, points[0].kind, tuple(points), TAGS.get(name, ())))
         datasets.add_points(connection, "lab", [VLE])  # which comes with its dataset, before points of lower ids
         stored = stored_datasets(connection, POINTS)
-    return space.holdings(), Holdings(stored, Catalogue())
+    return space.holdings(), LoosePoints(stored, Catalogue())
 
 
 def answer(selector, holdings):
