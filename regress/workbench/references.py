@@ -41,7 +41,8 @@ def find_set(space: Workspace, reference: SetReference, folder: Path, within: tu
     if isinstance(reference, ParameterSet):
         found = permitted(space, reference)
     elif isinstance(reference, Mapping):
-        found = permitted(space, _parsed(space, reference, "unnamed", folder, within, own))
+        name = getattr(reference.get("model"), "__name__", "unnamed")
+        found = permitted(space, _parsed(space, reference, name, folder, within, own))
     elif names_a_file(reference):
         found = permitted(space, _read(space, folder / reference, within, own), str(folder / reference))
     else:
