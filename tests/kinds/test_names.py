@@ -5,7 +5,8 @@ from functools import cache
 from pathlib import Path
 
 import regress
-from regress.kinds import KINDS
+from regress.kinds import COLUMNS, KINDS
+from regress.kinds.quantities import QUANTITIES
 
 PACKAGE = Path(regress.__file__).parent
 # A format's own mapping, the faults of one release's readers, and published tables, each of which is of some kinds.
@@ -40,3 +41,8 @@ def test_only_what_makes_points_imports_a_kind():
 
 def test_each_kind_is_the_file_of_its_name():
     assert {path.stem for path in (PACKAGE / "kinds").glob("*.py")} == {*KINDS, "__init__", "quantities"}
+
+
+def test_no_two_kinds_give_one_name_two_meanings():
+    assert [one for kind in KINDS.values() for one in kind.columns if COLUMNS[one.key] != one] == []
+    assert [one for kind in KINDS.values() for one in kind.quantities if QUANTITIES[one.name] != one] == []

@@ -72,6 +72,17 @@ def test_it_is_read_from_thermoml(bench):
     assert (point["kind"], point["x1"], point["hE_J_mol"], point["u_hE_J_mol"]) == ("excess_enthalpy", 0.3, -500, 5)
 
 
+def test_the_component_that_a_thermoml_property_names_comes_first(bench):
+    pair, given = ["methanol", "water"], [(T, "", "Liquid"), (P, "", "Liquid")]
+    sets = (
+        one_set(pair, ["Liquid"], given, ("Activity coefficient", solute, "Liquid"), [(300, 100, gamma)])
+        for solute, gamma in zip(pair, (2, 3), strict=True)
+    )
+    Path("paper.xml").write_text(document(*sets))
+    bench.import_data("paper.xml", tags="lab")
+    assert bench.points(tag="lab").set_index("component_1")["gamma"].to_dict() == {"methanol": 2, "water": 3}
+
+
 def test_its_checks_find_a_slip_and_an_impossible_end(bench, heats):
     heats.iloc[4, 5] *= 10
     stored(bench, pd.concat([heats, heats[-1:].assign(x1=1.0, **{"T/K": 310})]))

@@ -102,6 +102,7 @@ class _System(NamedTuple):
     kind: str
     components: list[Component]
     phases: dict[str, str]  # the file's names of the fluids, and ours
+    named: tuple[Component, ...] = ()  # by a kind's own property, as its solute is; it comes first
 
 
 Wanted = Callable[[set[str]], bool]
@@ -131,7 +132,10 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
                 raise InputError(f"{_name(compounds[key])!r} is unknown. Add it with `regress data define`")
             if rows := list(_rows(element, n, found, omissions)):
                 system = _system(element, found)
-                _join(tables.setdefault((frozenset(names), system.kind, *system.phases), (system, []))[1], rows)
+                _join(
+                    tables.setdefault((frozenset(names), system.kind, system.named, *system.phases), (system, []))[1],
+                    rows,
+                )
             elif not omissions:
                 raise InputError("it has no value of a property")
         except InputError as error:
@@ -207,10 +211,12 @@ def _system(element: Element, components: dict[str, Component]) -> _System:
     ours = dict(zip(liquids, ("x", "second"), strict=False)) | dict.fromkeys(vapors, "y")
     if len(set(members)) < len(members):
         raise InputError("two of its compounds are one component here")
-    stated = set(map(_what, element.iterfind("Property")))
-    for kind in (kind for kind in KINDS.values() if not others and not stated.isdisjoint(kind.thermoml)):
+    stated = {_what(one): components.get(_subject(one)[1]) for one in element.iterfind("Property")}
+    for kind in (kind for kind in KINDS.values() if not others and stated.keys() & kind.thermoml.keys()):
         if kind.is_pure(members) or (kind.is_mixture and len(members) > 1):
-            return _System(kind.name, members, dict.fromkeys(ours, "x") if len(ours) == 1 else ours)
+            named = tuple(dict.fromkeys(one for name, one in stated.items() if one and name in kind.thermoml))
+            members.sort(key=lambda one: one not in named)
+            return _System(kind.name, members, dict.fromkeys(ours, "x") if len(ours) == 1 else ours, named)
     if others == [f"Crystal of {WATER}"] and list(ours.values()) == ["x"]:
         if len(members) < 2 or not all(one.is_dissolved or one.name == WATER for one in members):
             raise InputError("freezing points are stored only for water with salts, alcohols or glycols")

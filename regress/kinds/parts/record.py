@@ -35,6 +35,7 @@ class Kind:
     takes_brine: ClassVar[bool] = False  # whether water, as the one component, may hold salts
     needs: ClassVar[Mapping[str, Sequence[str]]] = {"P": ["P"]}  # beside T: its name, and keys of which one will do
     # The properties that make a set of a ThermoML file one of this kind, each with its key and its factor to SI.
+    # A component that such a property names becomes the first.
     thermoml: ClassVar[Mapping[str, tuple[str, float]]] = {}
 
     def claims(self, row: Signs) -> Iterable[Claim]:

@@ -7,6 +7,7 @@ from regress.kinds.parts.record import Kind
 
 class LiquidState(Kind):
     naming = Naming.PURE | Naming.MIXTURE
+    thermoml = {"Activity coefficient": ("gamma", 1.0)}  # noqa: RUF012
     columns = (
         TEMPERATURE,
         PRESSURE,
