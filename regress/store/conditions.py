@@ -12,14 +12,30 @@ from regress.kinds import KINDS
 from regress.store.schema import datasets, forms, points, series, sources, substances, tags
 
 Condition = ColumnElement[bool]
+_RANGES = ("T_K", "P_MPa")
+_NARROW = ("tag", "dataset", "components", "containing", "source")
 _LAST = chr(0x10FFFF)  # of all characters
 
 
 def of_points(criteria: Criteria) -> list[Condition]:
-    ranges = {key: wanted for key, wanted in criteria.items() if key in ("T_K", "P_MPa")}
-    found = [or_(points.c[key].is_(None), points.c[key].between(*bounds)) for key, bounds in ranges.items()]
-    others = [_of_series(key, wanted) for key, wanted in criteria.items() if key not in ranges]
-    return [in_series(*others), *found] if others else found
+    """SQLite knows no statistics here, and would take a range or a kind for as narrow as a tag. So it is left one way.
+
+    That goes from the narrow keys to their series, and within each series to its range of T.
+    """
+    ranges = {
+        key: (points.c[key].is_(None), points.c[key].between(*criteria[key])) for key in _RANGES if key in criteria
+    }
+    if not (keys := [key for key in criteria if key not in ranges]):
+        return [or_(*cases) for cases in ranges.values()]
+    leading = [key for key in keys if key in _NARROW] or keys
+    tests = {key: _of_series(key, criteria[key]) for key in keys}
+    chosen = in_series(*(test if key in leading else _unindexed(test) for key, test in tests.items()))
+    found = or_(*(and_(chosen, case) for case in ranges["T_K"])) if "T_K" in ranges else chosen
+    return [found, _unindexed(or_(*ranges["P_MPa"]))] if "P_MPa" in ranges else [found]
+
+
+def _unindexed(condition: Condition) -> Condition:
+    return func.ifnull(condition, False)
 
 
 def in_series(*conditions: Condition) -> Condition:

@@ -24,8 +24,10 @@ SELECTORS = [
     {"components": ["argon", "decane"], "kind": "vle"},
     {"containing": ["argon", "decane"]},
     {"source": "our lab"},
+    {"tag": "lab", "kind": "vle", "basis": "computed", "inhibitor": "none", "T_K": (200, 1000), "P_MPa": (0, 1000)},
     {"T_K": (900, 1000)},
     {"kind": "vle", "T_K": (900, 1000)},
+    {"kind": "vle", "P_MPa": (900, 1000)},
 ]
 FITS = {
     "kij[carbon dioxide,decane]": {"components": ["carbon dioxide", "decane"], "kind": "vle"},
@@ -60,7 +62,7 @@ def add(bench, datasets):
 
 
 def selection(folder):
-    states = ({"T": 900.0 + n, "P": 1e6, "x1": 0.01} for n in range(100))
+    states = ({"T": 900.0 + n, "P": 950e6, "x1": 0.01} for n in range(100))
     lab = tuple(Point("vle", ("argon", "decane"), state, source="Our lab", basis="computed") for state in states)
     add(small := Workbench(folder / "small.db"), [Dataset("lab", "vle", lab, ("lab",))])
     add(large := Workbench(shutil.copy(folder / "small.db", folder / "large.db")), list(others(small)))
@@ -99,7 +101,19 @@ def growth(folder):
         print(f"Growth for a fit of {name} from recommended: {first:.2f} MB, and {second:.2f} MB for the next")
 
 
+def updates(folder):
+    """An update varies, and stores the covariance of, every parameter that shares a block of evidence."""
+    for n, data in enumerate([*FITS.values(), {"components": ["methane", "water"], "kind": "solubility"}]):
+        (bench := Workbench(path := folder / f"updates-{n}.db")).fits()
+        points = bench.points(**data).drop(columns=["id", "source", "dataset"], errors="ignore").head(8)
+        bench.import_data(points.assign(T_K=points["T_K"] + 0.05, basis="computed"), tags="lab")
+        size, fit = path.stat().st_size, bench.refit("recommended", name="mine", tag="lab")
+        grown = (path.stat().st_size - size) / 1e6
+        print(f"Growth for an update of {len(fit.outcome.estimates)} parameters of recommended: {grown:.2f} MB")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         selection(Path(folder))
         growth(Path(folder))
+        updates(Path(folder))

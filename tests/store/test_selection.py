@@ -110,6 +110,7 @@ def test_small_work_reads_few_points(bench, tmp_path):
         for work in (
             lambda: bench.import_data("lab.csv", tags="lab"),
             lambda: bench.datasets(tag="lab"),
+            lambda: bench.points(tag="lab", kind="vle", basis="experimental", T_K=(1, 999), P_MPa=(0, 99)),
             lambda: bench.points(components=["argon", "decane"]),
             lambda: bench.exclude(5711, reason="leak"),
             lambda: bench.include(dataset="lab"),
