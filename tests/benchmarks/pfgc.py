@@ -19,7 +19,7 @@ PARAMETERS = built_in_set("majeed-1983")
 def jacobian():
     """Of the K-values at every row of Pipkin's tables, the suspect ones too, in every parameter that they read."""
     with TemporaryDirectory() as folder:
-        points = Workbench(Path(folder) / "regress.db")._select({"dataset": "pipkin-1961"}, with_excluded=True)
+        points = Workbench(Path(folder) / "regress.db")._space.select({"dataset": "pipkin-1961"}, with_excluded=True)
     systems = []
     for method, group in batches((Method(tie_line, ("vapor-liquid",)), one) for one in groups(points)):
         calculation, model = method(group), ModelSet(PARAMETERS)

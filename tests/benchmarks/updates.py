@@ -51,7 +51,7 @@ def labs(scratch: Path, folder: str, measurements: str) -> None:
         bench.import_data(Path(folder, name), tags="lab")
         fits[name] = fit = bench.refit(start, tag="lab", name="mine")
         print(f"{name}: {fit.status}, {len(fit.parameters)} parameters, {fit.outcome.update}", flush=True)
-    plan = _reading(old._holdings(), start, [fit.fitted for fit in fits.values()])
+    plan = _reading(old._space.holdings(), start, [fit.fitted for fit in fits.values()])
     before = Evaluation.of(start, plan)
     for name, fit in fits.items():
         after = Evaluation.of(fit.fitted, plan)
