@@ -10,7 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 from regress import InputError
-from regress.cli.fit_output import print_fit
+from regress.cli.fit_output import _print_fit
 from regress.evaluation.diagrams import diagrams
 from regress.fitting.moves import Move
 from regress.reporting import figures, summary
@@ -135,7 +135,7 @@ def test_a_significant_move_stands_on_the_first_page_and_in_the_terminal(bench, 
     first = pages(bench.report(grave, "grave.pdf", units="field"))[0]
     assert re.search(r"better\? In part.*2 moved significantly.*methane hydrate temperature °F −2.70", first)
     assert plain(summary.improvement(Study.of(slight), slight)).startswith("Yes.")
-    print_fit(grave, json=False)
+    _print_fit(grave)
     assert re.search(r"2 of 3.*methane +hydrate_temperature +-1.5", capsys.readouterr().out, re.DOTALL)
 
 
