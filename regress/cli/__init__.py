@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from regress import __version__
-from regress.cli import building, data, feeds, fits, params, predictions, reports, reproduction, templates
+from regress.cli import building, data, feeds, fits, params, plots, predictions, reports, reproduction, templates
 from regress.cli.options import Db
 from regress.cli.output import warn
 from regress.core.errors import InputError, OutputWarning
@@ -17,7 +17,7 @@ from regress.core.errors import InputError, OutputWarning
 BAD_INPUT = 2
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for commands in (reports, predictions, templates, fits, building, reproduction, feeds):
+for commands in (reports, plots, predictions, templates, fits, building, reproduction, feeds):
     app.add_typer(commands.app)
 app.add_typer(data.app, name="data")
 app.add_typer(params.app, name="params")

@@ -16,6 +16,7 @@ from regress.core.components import split_names
 from regress.core.errors import InputError, located
 from regress.core.files import REPORT, TABLE, Output, check_output
 from regress.core.limits import DEFINITION, Limits
+from regress.core.units import check_report_units
 
 if TYPE_CHECKING:
     from regress.workbench import Workbench
@@ -44,12 +45,6 @@ def reads(limits: Limits = DEFINITION) -> Callable[[Any], Any]:
         return name
 
     return checked
-
-
-def _units(name: str) -> str:
-    if name not in ("si", "field"):
-        raise InputError(f"there are no units {name!r}. Choose si (K and MPa) or field (°F and psia).")
-    return name
 
 
 Db = Annotated[
@@ -82,7 +77,8 @@ Points = Annotated[
 By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")]
 Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 Units = Annotated[
-    str, typer.Option(metavar="si|field", callback=_units, help="Of a report or plot: K and MPa, or °F and psia.")
+    str,
+    typer.Option(metavar="si|metric|field", callback=check_report_units, help="K and MPa, °C and bar, or °F and psia."),
 ]
 
 _WORDS = {

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from regress.core.errors import InputError
+
 R = 8.31446261815324  # J/(mol K)
 BOLTZMANN = 1.380649e-23  # J/K
 ATMOSPHERE = 101325.0  # Pa
@@ -79,3 +81,12 @@ UNITS: dict[str, dict[str, Unit]] = {
 # Other names under which options and selectors know a unit.
 UNITS["temperature"] |= {f"deg{name}": UNITS["temperature"][name] for name in "CF"}
 UNITS["pressure"]["bara"] = UNITS["pressure"]["bar"]
+
+REPORT_UNITS = {"si": "K and MPa", "metric": "°C and bar", "field": "°F and psia"}
+
+
+def check_report_units(name: str) -> str:
+    if name not in REPORT_UNITS:
+        *first, last = (f"{system} ({units})" for system, units in REPORT_UNITS.items())
+        raise InputError(f"there are no units {name!r}. Choose {', '.join(first)} or {last}.")
+    return name

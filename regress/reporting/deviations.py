@@ -16,7 +16,7 @@ from regress.reporting.text import Datum, Text, alert, emph, fixed, significant
 
 _TITLES = {"failures": "Failed", "mean_absolute": "AAD", "bias": "Bias", "largest": "Max."}
 _LONGEST = 34  # letters of a citation in a table
-_DECIMALS = {"%": 2, "K": 2, "°F": 2, "mol/mol": 4, "kJ/mol": 3, "Btu/lbmol": 1}
+_DECIMALS = {"%": 2, "K": 2, "°C": 2, "°F": 2, "mol/mol": 4, "kJ/mol": 3, "Btu/lbmol": 1}
 
 
 def summary(study: Study) -> Table:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from regress.core.errors import InputError
 from regress.core.parameters import split_name
-from regress.core.units import FT3_PER_LBMOL, UNITS, Unit
+from regress.core.units import FT3_PER_LBMOL, UNITS, Unit, check_report_units
 from regress.kinds.quantities import QUANTITIES
 from regress.reporting.text import Datum, Text, emph, joined, sub, sup
 
@@ -66,12 +66,14 @@ _SYSTEMS = {
         "enthalpy": Shown("Btu/lbmol", Unit(_BTU_PER_LBMOL)),
     },
 }
+_SYSTEMS["metric"] = _SYSTEMS["si"] | {
+    "temperature": Shown("°C", UNITS["temperature"]["C"]),
+    "pressure": Shown("bar", UNITS["pressure"]["bar"]),
+}
 
 
 def units_named(name: str) -> Units:
-    if name not in _SYSTEMS:
-        raise InputError(f"there are no units {name!r}. Choose si (K and MPa) or field (°F and psia).")
-    return Units(_SYSTEMS[name])
+    return Units(_SYSTEMS[check_report_units(name)])
 
 
 T, P = emph("T"), emph("P")

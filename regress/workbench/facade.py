@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         flashes,
         importing,
         listings,
+        plots,
         predictions,
         references,
         reports,
@@ -35,7 +36,8 @@ class Workbench:
     """A database of measurements, parameter sets and fits. Bad input raises `regress.InputError`.
 
     `workers` is a number of processes, the address of a Dask scheduler, or an executor; by default every core.
-    A `result` is a fit, its id or name, or what `evaluate` or `compare` returns. `units` is "si" or "field".
+    A `result` is a fit, its id or name, or what `evaluate` or `compare` returns.
+    `units` is "si" (K and MPa), "metric" (°C and bar) or "field" (°F and psia).
     """
 
     def __init__(self, db: str | os.PathLike[str] | None = None, *, run_code: bool = False) -> None:
@@ -87,6 +89,6 @@ class Workbench:
 
     report = method(reports.report)
     write_tables = method(reports.write_tables)
-    plot = method(reports.plot)
+    plot = method(plots.plot)
     demo = method(reports.demo)
     reproduce = method(reproduction.reproduce)

@@ -1,14 +1,14 @@
-"""Reports, tables and plots of results."""
+"""Reports and tables of results."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from regress.core.content import FITS
 from regress.core.errors import InputError
-from regress.core.files import PLOT, REPORT, REPORT_TABLE, check_name, check_output, write_file
+from regress.core.files import REPORT, REPORT_TABLE, check_name, check_output, write_file
 from regress.core.jobs import counting, phase, step
 from regress.core.results import Json, WrittenFile, WrittenFiles, json_of
 from regress.evaluation.comparison import Comparison
@@ -23,7 +23,6 @@ from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
-    from regress.reporting.canvas import Drawing
     from regress.reporting.document import Document
     from regress.reporting.study import Study
 
@@ -42,7 +41,7 @@ class Demonstration(list[Fit]):
 def report(space: Workspace, result: Result, file: str | Path, *, units: str = "si") -> WrittenFile:
     """Write the PDF report."""
     check_output(file, REPORT)
-    return WrittenFile(write_file(file, _pdf(_study(space, result, units)), REPORT))
+    return WrittenFile(write_file(file, _pdf(study_of(space, result, units)), REPORT))
 
 
 def write_tables(
@@ -64,36 +63,13 @@ def write_tables(
     check_name(folder, "a folder")
     if report:
         check_output(report, REPORT)
-    study = _study(space, result, units)
+    study = study_of(space, result, units)
     with counting("reporting", list(tables(study).items())) as each:
         texts = {Path(folder, name + suffix): write(table) for name, table in each}
     for path in texts:  # so that new tables do not lie among old ones
         check_output(path, REPORT_TABLE)
     pdfs = [write_file(report, _pdf(study), REPORT)] if report else []
     return WrittenFiles([*(write_file(path, text, REPORT_TABLE) for path, text in texts.items()), *pdfs])
-
-
-def plot(
-    space: Workspace,
-    result: Result,
-    kind: str = "parity",
-    *,
-    components: str | Sequence[str] = (),
-    quantity: str | None = None,
-    units: str = "si",
-    file: str | Path | None = None,
-) -> "Drawing":
-    """One kind of plot, of the systems that have all of `components`. `file` ends in .svg, .png or .pdf."""
-    from regress.reporting.canvas import image
-    from regress.reporting.figures import single
-
-    format = check_output(file, PLOT) if file else ""
-    study, names = _study(space, result, units), [components] if isinstance(components, str) else components
-    known = [study.last.parameters.catalogue.find(name).name for name in names]
-    figure = cast("Drawing", single(study, kind, known, quantity))
-    if file:
-        figure.file = write_file(file, image(figure, format), PLOT)
-    return figure
 
 
 def demo(
@@ -116,7 +92,7 @@ def demo(
             if fits[-1].status != "converged" or UNCHECKED in fits[-1].warnings:  # after Ctrl-C, these are reported
                 break
     with watched(progress), step(len(recipes), len(recipes) + 1):
-        studies = (replace(_study(space, fit, units), most_diagrams=8) for fit in fits)
+        studies = (replace(study_of(space, fit, units), most_diagrams=8) for fit in fits)
         content = typeset(lambda: collection("The regress demonstration", list(studies)))
     return Demonstration(fits, write_file(file, content, REPORT))
 
@@ -138,7 +114,7 @@ def _pdf(study: "Study") -> bytes:
     return typeset(lambda: reports.report(study))
 
 
-def _study(space: Workspace, result: Result, units: str) -> "Study":
+def study_of(space: Workspace, result: Result, units: str) -> "Study":
     from regress.reporting.study import Study
 
     if isinstance(result, Reproduction):
