@@ -32,4 +32,4 @@ def init(
         return
     if recipe.start_file:
         print(f"The fit starts from {recipe.start_file}. Check the estimates in it.")
-    print(f"Wrote {output}. Run it with: regress fit {output}")
+    print(f"Wrote {output}. Run it with: regress fit {output}{' --run-code' * run_code}")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from math import isfinite
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -25,23 +25,22 @@ class Result:
 
 
 class Records(pd.DataFrame):
-    """Its JSON has its `attrs`, and its rows under one key. What is made from it is an ordinary DataFrame."""
+    """The type of an ordinary DataFrame that was given `as_json`. No subclass is made, as programs would notice it."""
 
-    _metadata = ["_key"]  # noqa: RUF012, as pandas has it
-    _key: str
+    as_json: Callable[[], Json]
 
-    @classmethod
-    def of(cls, key: str, table: pd.DataFrame, /, **attrs: Any) -> Self:
-        records = cls(table)
-        records._key, records.attrs = key, dict(attrs.items())
-        return records
+    @staticmethod
+    def of(key: str, table: pd.DataFrame, /, **attrs: Any) -> "Records":
+        """Its JSON has its `attrs`, and its rows under the key. An index that has a name is one more column."""
 
-    def as_json(self) -> Json:
-        """An index that has a name is one more column."""
-        indexed = self.index.name is not None and self.index.name not in self.columns
-        return json_of(
-            **{str(key): entry for key, entry in self.attrs.items()}, **{self._key: self.reset_index(drop=not indexed)}
-        )
+        def as_json() -> Json:
+            indexed = records.index.name is not None and records.index.name not in records.columns
+            about = {str(name): entry for name, entry in records.attrs.items()}
+            return json_of(**about, **{key: records.reset_index(drop=not indexed)})
+
+        records = pd.DataFrame(table)
+        records.attrs, vars(records)["as_json"] = dict(attrs.items()), as_json
+        return cast(Records, records)
 
 
 class Exported(str):

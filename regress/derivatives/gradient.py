@@ -18,6 +18,7 @@ _RULES: dict[int, Sequence[Callable[..., Any]]] = {
     tracer.EXPM1: (lambda g, y, a: g * (y + 1),),
     tracer.LOG: (lambda g, y, a: g / a,),
     tracer.LOG1P: (lambda g, y, a: g / (1 + a),),
+    tracer.ARCTAN: (lambda g, y, a: g / (1 + a * a),),
     CHOOSE: (
         lambda g, y, test, a, b: 0,
         lambda g, y, test, a, b: if_positive(test, g, 0),

@@ -15,6 +15,7 @@ from regress.core.kernel import kernel
 from regress.derivatives.sites import free_sites
 from regress.derivatives.tracer import (
     ADD,
+    ARCTAN,
     CHOOSE,
     CONSTANT,
     DEFINED,
@@ -151,6 +152,8 @@ def _transcendental(op: int, x: float) -> float:
         return math.exp(x)
     if op == LOG:
         return math.log(x)
+    if op == ARCTAN:
+        return math.atan(x)
     return math.expm1(x) if op == EXPM1 else math.log1p(x)
 
 
@@ -203,6 +206,9 @@ def _tangents(code: Array, r: Array, d: Array, source: Array, lanes: int) -> Non
         elif op == CHOOSE:
             for n in range(lanes):
                 d[y, n] = d[db, n] if r[a, n] > 0 else d[dc, n]
+        elif op == ARCTAN:
+            for n in range(lanes):
+                d[y, n] = d[da, n] / (1 + r[a, n] * r[a, n])
         elif op in (LOG, LOG1P):
             for n in range(lanes):
                 d[y, n] = d[da, n] / (r[a, n] + (op == LOG1P))

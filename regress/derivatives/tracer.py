@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-ADD, SUBTRACT, MULTIPLY, DIVIDE, SQRT, EXP, EXPM1, LOG, LOG1P, CHOOSE, SITES = range(11)
-INPUT, CONSTANT, DEFINED, PICK = range(11, 15)  # these need no instruction
+ADD, SUBTRACT, MULTIPLY, DIVIDE, SQRT, EXP, EXPM1, LOG, LOG1P, ARCTAN, CHOOSE, SITES = range(12)
+INPUT, CONSTANT, DEFINED, PICK = range(12, 16)  # these need no instruction
 
 _FOLDED = {ADD: add, SUBTRACT: sub, MULTIPLY: mul, DIVIDE: truediv}
 _NO_VALUE = (
@@ -92,7 +92,7 @@ class Node:
 
     __add__, __sub__, __mul__, __truediv__ = (_operator(op) for op in (ADD, SUBTRACT, MULTIPLY, DIVIDE))
     __radd__, __rsub__, __rmul__, __rtruediv__ = (_operator(op, True) for op in (ADD, SUBTRACT, MULTIPLY, DIVIDE))
-    sqrt, exp, expm1, log, log1p = map(_function, (SQRT, EXP, EXPM1, LOG, LOG1P))
+    sqrt, exp, expm1, log, log1p, arctan = map(_function, (SQRT, EXP, EXPM1, LOG, LOG1P, ARCTAN))
     __bool__ = __float__ = __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = _refuse
 
     def __neg__(self) -> Any:
@@ -119,6 +119,21 @@ class Node:
 
     def __rpow__(self, base: Any) -> Any:
         return NotImplemented if isinstance(base, np.ndarray) else (self * np.log(base)).exp()
+
+    def cbrt(self) -> Any:
+        return if_positive(self, 1, -1) * abs(self) ** (1 / 3)
+
+    def log10(self) -> Any:
+        return self.log() / np.log(10)
+
+    def sinh(self) -> Any:
+        return (self.expm1() - (-self).expm1()) / 2
+
+    def cosh(self) -> Any:
+        return (self.exp() + (-self).exp()) / 2
+
+    def arctanh(self) -> Any:
+        return (self.log1p() - (-self).log1p()) / 2
 
     def tanh(self) -> Any:
         return 1 - 2 / ((2 * self).exp() + 1)

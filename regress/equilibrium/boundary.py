@@ -155,7 +155,10 @@ class Boundary(Calculation):
 
     def _is_between_liquids(self, fluid: Fluid, state: State, rows: Array) -> Array:
         T, P, z, w = (array[..., rows] for array in self._unpack(state))
-        liquid: Array = liquids(fluid, T, P, np.stack([w, z] if self.is_bubble else [z, w]))[0]
+        looser, closer = (w, z) if self.is_bubble else (z, w)
+        # By its own root: the two phases of a pure liquid or an azeotrope differ in nothing else.
+        dense = fluid.phase(T, P, looser, state.choices[int(self.is_bubble), rows]).dense
+        liquid: Array = dense & liquids(fluid, T, P, np.stack([looser, closer]))[0]
         return liquid
 
     def _unpack(self, state: State) -> tuple[Array, Array, Array, Array]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.errors import InputError
 from regress.core.jobs import phase, stoppable
 from regress.core.parameters import FittedRange, Name, ParameterSet
 from regress.data import seen
@@ -129,7 +130,10 @@ def _moves(subject: _Subject, fit: Fit, changed: set[Name], covered: _Covered, d
             asked &= (quantities != quantity) | beyond[places]
     if not asked.any():
         return
-    before = ColdSolve.of(plan, fit.start)
+    try:
+        before = ColdSolve.of(plan, fit.start)
+    except InputError:  # a user's model that fails on this system has no prediction for it to move
+        return
     if not (asked := asked & before.ok).any():
         return
     after = ColdSolve.of(plan, fit.fitted)

@@ -10,7 +10,7 @@ from regress.models.fluid import Fluid
 from regress.models.hydrate.cages import Hydrate
 from regress.models.hydrate.ice import Ice
 from regress.models.hydrate.water import Solution
-from regress.models.own.running import explained
+from regress.models.own.running import building
 from regress.models.reader import ParameterReader
 from regress.models.registry import fluid_class, solution_class
 
@@ -33,7 +33,7 @@ class ModelSet:
 
     def fluid(self, components: Sequence[str]) -> Fluid:
         build, code = fluid_class(self.parameters), self.parameters.code
-        with explained(code.place) if code else nullcontext():
+        with building(code.place, components) if code else nullcontext():
             return self._part(build, tuple(components))
 
     def hydrate(self, components: Sequence[str]) -> Hydrate:

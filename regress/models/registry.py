@@ -1,13 +1,16 @@
 """The class of each model that a set may name. A built-in one is imported when it is first used."""
 
+from dataclasses import replace
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
 from regress.core.parameters import ParameterSet
+from regress.models.advice import Advice
 from regress.models.fluid import Fluid
 from regress.models.hydrate.water import Solution
 from regress.models.own.running import own_class
+from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 
 # A set's `model`
 FLUIDS = {
@@ -34,6 +37,19 @@ def fluid_class(parameters: ParameterSet) -> type[Fluid]:
         return own_class(parameters.code, parameters.parts)
     found: type[Fluid] = _imported(FLUIDS[parameters.model])
     return found
+
+
+def advice_for(parameters: ParameterSet) -> Advice:
+    """Of a user's model, a draft fits the symbols of pairs to mixtures, and the others to pure compounds."""
+    advice = fluid_class(parameters).advice
+    if not parameters.code:
+        return advice
+    symbols, given = parameters.code.symbols, ("Tc", "Pc", *TERMS[1:], *AQUEOUS_TERMS)
+    pure, mixing = (
+        tuple(name for name, symbol in symbols.items() if len(symbol.subjects) == count and name not in given)
+        for count in (1, 2)
+    )
+    return replace(advice, pure=pure or ("Tc", "Pc"), mixing=mixing)
 
 
 def solution_class(water: str) -> type[Solution]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property, lru_cache
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from regress.core.arrays import Array
-from regress.core.errors import Unsupported, suggestion
+from regress.core.errors import InputError, Unsupported, suggestion
 from regress.core.parameters import Name, Symbol
 from regress.derivatives.tape import Tape
 from regress.derivatives.tracer import Graph, Node
@@ -176,6 +177,15 @@ class TracedFluid(Fluid):
                 recordings.append(found)
             self._traces[key] = traces
         return traces
+
+    def traced(self, method: str, *arguments: Any, by_component: bool = False) -> Any:
+        """What a method of the model gives. It gets arrays of its own, which it may change."""
+        result = getattr(self, method)(*(one.copy() if isinstance(one, np.ndarray) else one for one in arguments))
+        entries, shape = np.array(result, object), (len(self.components),) * by_component
+        if entries.shape != shape or not all(isinstance(one, Node | Real) for one in entries.flat):
+            wanted = "a number for each component" if by_component else "one number, summed over the components"
+            raise InputError(f"{method} must return {wanted}.")
+        return np.frompyfunc(self.p.graph.node, 1, 1)(entries)
 
     def _verify(self, derivation: Derivation, traces: Traces) -> None:
         """Refuse a new trace that breaks a law which every model of its sort obeys."""

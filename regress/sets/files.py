@@ -200,6 +200,9 @@ def _modelled(file: _SetFile, base: ParameterSet | None, find_code: Callable[[st
         new = replace(new, code=described(code, new.parts))
     with located("parts"):
         own = fluid_symbols(new)
+    if base and not crossing and new.model == old.model and new.parts != old.parts:
+        gone = fluid_symbols(old).keys() - own.keys()  # with the parts that they belong to
+        return replace(new, values={name: entry for name, entry in old.values.items() if name.symbol not in gone})
     if not (base and code and crossing):
         return new
     values = taken_from(base, own)

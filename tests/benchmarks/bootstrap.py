@@ -1,4 +1,4 @@
-"""200 bootstrap refits of a k_ij fit to 100 bubble points from 10 papers, on two processes. The target is 15 s.
+"""200 bootstrap refits of a k_ij fit to 100 bubble points from 10 papers, on two processes.
 
 python -m tests.benchmarks.bootstrap
 """

@@ -102,13 +102,14 @@ def test_results_that_no_command_prints_have_plain_json_too(bench):
     assert draft.as_json() == {"text": Path("draft.toml").read_text("utf-8"), "file": "draft.toml", "start_file": None}
 
 
-def test_a_table_is_a_dataframe_whose_json_survives_pickling_and_odd_cells():
+def test_a_table_is_an_ordinary_dataframe_whose_json_takes_odd_cells():
     cells = {"when": pd.to_datetime(["2020-01-02", None]), "n": pd.array([1, None], "Int64"), "x": [np.inf, 0.5]}
     table = Records.of("rows", pd.DataFrame(cells, pd.Index(["a", "b"], name="well")), count=np.int64(2))
     rows = [
         {"well": "a", "when": "2020-01-02 00:00:00", "n": 1, "x": None},
         {"well": "b", "when": None, "n": None, "x": 0.5},
     ]
-    assert pickle.loads(pickle.dumps(table)).as_json() == {"count": 2, "rows": rows}
+    assert table.as_json() == {"count": 2, "rows": rows}
     assert is_plain(table.as_json())
-    assert type(table[table["x"] < 1]) is pd.DataFrame
+    assert type(table) is pd.DataFrame
+    assert b"regress" not in pickle.dumps(table)

@@ -27,6 +27,7 @@ FUNCTIONS = [
     lambda x, y: np.sqrt(x) * np.exp(-y) + np.log(x * y) - np.log1p(y) * np.expm1(x),
     lambda x, y: x**3 + y**-2 + x**1.5 + y**-0.5 + x**0.3 + x**y + 2**x + x**0 + (x - 9) ** 2.0,
     lambda x, y: np.tanh(x - y) + (+x) - (-y) + (x + y - x) + (x - (0 - y)) + 0 * x + 0 / y + x * 1 / 1,
+    lambda x, y: np.arctan(x / y) + np.log10(x) * np.sinh(y) / np.cosh(x) + np.arctanh(x / 4),
     lambda x, y: np.array([x, y]) @ np.array([[1.0, 2], [3, 4]]) @ np.sqrt(np.array([y, x])) * np.float64(2),
 ]
 
@@ -40,6 +41,10 @@ def test_values_slopes_and_the_complex_step_are_those_of_numpy(function):
     assert value(found) == pytest.approx(np.array([plain(x, y), *slopes]), rel=1e-12)
     assert derivative(found[0]) == pytest.approx(np.array(slopes), rel=1e-12)
     assert derivative(found[1])[1] == pytest.approx(derivative(found[2])[0], rel=1e-11)
+
+
+def test_a_cube_root_keeps_the_sign():
+    assert run(lambda x: [np.cbrt(x)], [8.0, -27.0]).ravel() == pytest.approx([2, -3])
 
 
 def test_a_branch_that_is_not_taken_spoils_no_derivative():

@@ -8,6 +8,7 @@ from regress.equilibrium.phases import is_condensed
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
 from regress.models.model_set import ModelSet
+from regress.sets.files import built_in_set
 from tests import bubble_reference
 from tests.equilibrium import brute_force
 from tests.equilibrium.systems import SYSTEMS, peng_robinson, pfgc
@@ -148,3 +149,12 @@ def test_the_bubble_temperature_that_was_not_taken_is_noted():
     for T, note in zip(rows.T_K[other], bubble.labels(REFERENCE, state)["note"][other], strict=True):
         assert note.startswith("also a bubble point at")
         assert f"{T:.5g} K" in note
+
+
+@pytest.mark.parametrize("point", ["bubble", "dew"])
+def test_the_vapor_of_a_pure_end_is_not_taken_for_a_liquid(point):
+    model, P = ModelSet(built_in_set("pcsaft")), np.geomspace(1e4, 1e6, 12)
+    boundary = Boundary(("methanol", "water"), point, "T", P, np.tile(np.eye(2), 6))
+    state = boundary.solve(model)
+    assert state.ok.all()
+    assert not any(boundary.labels(model, state)["note"])

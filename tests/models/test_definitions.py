@@ -95,7 +95,10 @@ def test_a_changed_cubic_does_not_keep_the_closed_form_of_its_roots():
 @pytest.mark.parametrize(
     ("a_res", "message"),
     [
-        (lambda self, T, V, n: VanDerWaals.a_res(self, T, V, n) / n.sum(), "not of a mole"),
+        (lambda self, T, V, n: VanDerWaals.a_res(self, T, V, n) / n.sum(), "not for a mole"),
+        (lambda self, T, V, n: VanDerWaals.a_res(self, T, V, n) * R * T, "not A_res in J"),
+        (lambda self, T, V, n: n * VanDerWaals.a_res(self, T, V, n), "must return one number"),
+        (lambda self, T, V, n: None, "must return one number"),
         (lambda self, T, V, n: VanDerWaals.a_res(self, T, V, n) + n.sum() * np.log(n.sum() / V), "ideal gas"),
         (lambda self, T, V, n: -1e-4 * n.sum() ** 2 / V, "Add covolume"),
     ],
@@ -105,6 +108,21 @@ def test_a_function_that_is_no_residual_helmholtz_energy_is_refused_each_time(a_
     for _ in range(2):
         with pytest.raises(InputError, match=message):
             made(model)
+
+
+def test_a_function_may_change_its_arguments_and_return_a_list():
+    class InPlace(VanDerWaals):
+        def a_res(self, T, V, n):
+            n /= (N := n.sum())
+            return N * super().a_res(T, V / N, n)
+
+    class Listed(NRTL):
+        def ln_pure(self, T, P):
+            return list(super().ln_pure(T, P))
+
+    state = np.array([300.0]), np.array([5e6]), np.array([[0.2], [0.8]])
+    for model in (InPlace, Listed):
+        assert made(model).phase(*state).ln_phi == pytest.approx(made(model.__base__).phase(*state).ln_phi)
 
 
 def test_activity_coefficients_are_those_of_thermo_and_the_liquid_follows_raoult():
@@ -138,6 +156,12 @@ def test_srk_with_the_alpha_of_mathias_and_copeman_is_that_of_teqp():
     c = {"c1": 0.75108, "c2": -0.31941, "c3": 0.59617}
     fluid = composed("srk", {"alpha": "mathias-copeman"}, Tc=369.83, Pc=4.248, **c)
     assert np.exp(ln_vapor_pressure(fluid, np.array([300.0]), np.ones((1, 1)))) == pytest.approx(1_001_540.27, abs=0.01)
+
+
+def test_a_part_that_is_replaced_takes_its_symbols_along():
+    state = np.array([300.0]), np.array([2e6]), np.ones((1, 1))
+    expected = composed("rk", {}).phase(*state).ln_phi
+    assert composed("srk", {"alpha": "redlich-kwong"}).phase(*state).ln_phi == pytest.approx(expected)
 
 
 def test_a_translation_moves_the_volume_and_no_vapor_pressure():

@@ -356,3 +356,46 @@ def test_a_fault_in_a_model_is_named_with_its_line(bench, old, new, words):
     write({"vdw.py": MODEL.replace(" as np", " as np, regress").replace(old, new), "vdw.toml": SET})
     with pytest.raises(InputError, match=words):
         pressure(Workbench(run_code=True), "vdw.toml")
+
+
+ANTOINE = """
+import numpy as np
+from regress import ActivityModel, Symbol
+ANTOINE = {"water": (23.1964, 3816.44, -46.13), "methanol": (23.4803, 3626.55, -34.29)}
+class Margules(ActivityModel):
+    symbols = ActivityModel.symbols | {"A": Symbol("energy", "K", ("component", "component"), scale=100, default=0)}
+    def g_E(self, T, x):
+        return x @ self.p.A @ x / (2 * T)
+    def ln_pure(self, T, P):
+        A, B, C = np.array([ANTOINE[one.name] for one in self.components]).T
+        return A - B / (T + C)
+"""
+
+
+def test_a_model_that_knows_only_its_own_components_is_drafted_fitted_and_kept(trusting):
+    Path("antoine.py").write_text(ANTOINE)
+    Path("antoine.toml").write_text('base = "pr"\nmodel = "antoine.py:Margules"\n')
+    draft = trusting.init_recipe("draft.toml", params="antoine.toml", components=["methanol", "water"], kind="vle")
+    assert "--run-code" in draft
+    fit = trusting.fit("draft.toml")
+    assert (fit.status, list(fit.parameters.index)) == ("converged", ["A[methanol,water]"])
+    other = trusting.evaluate(fit.parameter_set, components=["methane"], kind="saturation")
+    assert set(other.rows["status"]) == {"unsupported"}
+
+
+@pytest.mark.parametrize("edit", [("1 - self.p.kij", "1 + self.p.kij"), ("K = 27", "K = 30.5"), None])
+def test_a_class_whose_module_differs_from_its_file_is_refused(bench, monkeypatch, edit):
+    text = MODEL.replace("27 *", "K *") + "K = 27\n"
+    Path("edited.py").write_text(text)
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setitem(sys.modules, "edited", None)
+    del sys.modules["edited"]
+    import edited
+
+    assert bench.parameter_set({"base": "pr", "model": edited.VanDerWaals}).code
+    if edit:
+        Path("edited.py").write_text(text.replace(*edit))
+    else:
+        edited.K = 29
+    with pytest.raises(InputError, match="Reload the module"):
+        bench.parameter_set({"base": "pr", "model": edited.VanDerWaals})

@@ -20,7 +20,7 @@ from regress.kinds.quantities import QUANTITIES
 from regress.models.model_set import ModelSet
 from regress.models.names import current_value, symbols
 from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
-from regress.models.registry import fluid_class
+from regress.models.registry import advice_for
 
 _ENERGIES = ("vapor_pressure", "heat_of_vaporization")  # what a cubic's α can be fitted to
 _SPANS = (0.0, 20.0, 60.0)  # K of data, for a constant, a slope and a curvature
@@ -46,7 +46,7 @@ def additions(plan: Plan, parameters: ParameterSet) -> dict[str, Vary]:
 def comparable(points: Collection[Point], parameters: ParameterSet) -> list[str]:
     """What to compare of pure compounds, where the usual choice would have the model refuse every point."""
     kinds = sorted({point.kind for point in points})
-    if fluid_class(parameters).advice.enthalpies or not all(KINDS[one.kind].is_pure(one.components) for one in points):
+    if advice_for(parameters).enthalpies or not all(KINDS[one.kind].is_pure(one.components) for one in points):
         return []
     return [name for kind in kinds for name in KINDS[kind].default if not name.startswith("h")]
 
@@ -87,7 +87,7 @@ class Draft:
 
     def __init__(self, plan: Plan, parameters: ParameterSet) -> None:
         self.parameters, self.symbols = parameters, symbols(parameters)
-        self.advice, self.survey = fluid_class(parameters).advice, ColdSolve.of(plan, parameters)
+        self.advice, self.survey = advice_for(parameters), ColdSolve.of(plan, parameters)
         self.covered = {name for block in parameters.support.evidence for name in block.names}
         self._systems = _systems(plan, self.survey)
         self.used = {name for system in self._systems for name in system.used}

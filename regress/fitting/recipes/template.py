@@ -35,7 +35,7 @@ def template(name: str, reference: str, selector: Mapping[str, Any], plan: Plan,
     kinds = Counter(plan.points.kind)
     matches = dict.fromkeys(match for kind in kinds for match in KINDS[kind].matches)
     lines = [
-        "# Run this with: regress fit FILE.toml",
+        f"# Run this with: regress fit FILE.toml{' --run-code' * bool(parameters.code)}",
         f"name = {_toml(name)}  # names the fitted set",
         f"start = {_toml(reference)}  # a set's name, or a path relative to this file",
         *heading,

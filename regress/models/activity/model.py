@@ -81,6 +81,7 @@ class ActivityModel(TracedFluid):
 
     def _for_liquid(self, given: Inputs) -> Sequence[Sequence[Any]]:
         _, T, P, n = given
-        ln_pure, x = self.ln_pure(T, P), n / n.sum()
-        ln_gamma = gradient(n.sum() * self.g_E(T, x), n)
-        return [x @ self.volumes(T), x @ self.p.Tc / T, *(ln_gamma + ln_pure - np.log(P))], ln_gamma
+        ln_pure, x = self.traced("ln_pure", T, P, by_component=True), n / n.sum()
+        ln_gamma = gradient(n.sum() * self.traced("g_E", T, x), n)
+        volume = x @ self.traced("volumes", T, by_component=True)
+        return [volume, x @ self.p.Tc / T, *(ln_gamma + ln_pure - np.log(P))], ln_gamma

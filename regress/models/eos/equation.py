@@ -50,7 +50,7 @@ class EquationOfState(TracedFluid):
     def covolume(self, T: Any, n: Any) -> Any:
         """The least volume that the amounts can have. By default, that at which a_res has its pole."""
         V = T.graph.variable()
-        if (pole := last_pole(T.graph.node(self.a_res(T, V, n)), V)) is None:
+        if (pole := last_pole(self.traced("a_res", T, V, n), V)) is None:
             raise InputError(
                 "a_res has no factor such as V − b or 1 − η that ends it at a least volume. "
                 "Add covolume(self, T, n), which gives a volume in m³ that is less than any liquid's."
@@ -112,15 +112,23 @@ class EquationOfState(TracedFluid):
         return phase, tape.run(state, fixed, implicit=True)[1]
 
     def _verify(self, derivation: Derivation, traces: Traces) -> None:
-        if derivation is EquationOfState._for_phases:
-            T, n = np.full((1, 3), 400.0), np.outer(np.arange(1, len(self.components) + 1), [1.0, 2.0, 1.0])[:, None]
-            state = Inputs(np.array([[0.1, 0.1, 1e-13]]), T, 1.0, n).packed()
-            gap, volume, _, *ln_phi = traces.tapes[0].run(state, traces.fixed, stepped=False)[:, 0]
-            potentials = ln_phi + np.log(volume / (R * T[0]))
-            if np.abs(potentials[:, 1] - potentials[:, 0]).max() > 1e-8 or abs(gap[1] - gap[0]) > 1e-8 * abs(gap[0]):
-                raise InputError("a_res must double when V and n do. Give A_res/RT of all the amounts, not of a mole.")
-            if np.abs(potentials[:, 2]).max() > 1e-3:
-                raise InputError("a_res must vanish as V grows. Give A_res/RT, without the ideal gas's part.")
+        if derivation is not EquationOfState._for_phases:
+            return
+        T, y = np.array([[400.0, 400.0, 400.0, 1000.0, 2000.0]]), np.array([[0.1, 0.1, 1e-13, 0.1, 0.1]])
+        n = np.outer(np.arange(1, len(self.components) + 1), [1.0, 2.0, 1.0, 1.0, 1.0])[:, None]
+        P, volume, _, *ln_phi = traces.tapes[0].run(Inputs(y, T, 1.0, n).packed(), traces.fixed, stepped=False)[:, 0]
+        potentials, Z = ln_phi + np.log(volume / (R * T[0])), P * volume / (R * T[0])
+        if np.abs(potentials[:, 1] - potentials[:, 0]).max() > 1e-8 or abs(volume[1] / volume[0] - 1) > 1e-8:
+            raise InputError(
+                "a_res must double when V and n do, and so must a covolume and a translation. "
+                "Give them for all the amounts, not for a mole."
+            )
+        if np.abs(potentials[:, 2]).max() > 1e-3:
+            raise InputError("a_res must vanish as V grows. Give A_res/RT, without the ideal gas's part.")
+        if (np.abs(Z[3:]) > 30 * np.fmax(volume[3:] * 1e3, 1)).all():  # a long chain has a large Z, and a large volume
+            raise InputError(
+                f"a_res gives a hot gas Z = {Z[-1]:.3g}. Give A_res/RT, not A_res in J, and check the units."
+            )
 
     def _for_phases(self, given: Inputs) -> Sequence[Sequence[Any]]:
         at = _Derived(self, given, given.n)
@@ -145,9 +153,9 @@ class _Derived:
 
     def __init__(self, model: EquationOfState, given: Inputs, variables: Sequence[Any]) -> None:
         y, self.T, P, n = given
-        b, c = model.covolume(self.T, n), model.translation(self.T, n)
+        b, c = (model.traced(method, self.T, n) for method in ("covolume", "translation"))
         free, self.N = b / y, n.sum()
-        untranslated, self.V = y.graph.node(model.a_res(self.T, b + free, n)), b + free - c
+        untranslated, self.V = model.traced("a_res", self.T, b + free, n), b + free - c
         self.a = untranslated if self.V is b + free else untranslated + self.N * np.log(self.V / (b + free))
         by_V, *others = gradient(self.a, [free, *variables])
         self.slopes = np.array(others) - by_V * np.array(gradient(b - c, variables))

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from math import isfinite
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,39 @@ def check_same(given: type, rebuilt: type) -> None:
                 f"{given.__name__}.{name} is not what the class's source makes it, and the source is what a fit "
                 "stores. Define the class again, or reload its module, and set nothing on it afterwards."
             )
+
+
+def check_current(given: type, rebuilt: type) -> None:
+    """A class of a module runs as its file now stands, so nothing that it uses may differ from that."""
+    if (live := dict(_workings(given, {}))) != (written := dict(_workings(rebuilt, {}))):
+        name = min(name for name in live.keys() | written.keys() if live.get(name) != written.get(name))
+        raise InputError(
+            f"{name} is not what the file of {given.__module__} makes it, and the file is what a fit stores and runs. "
+            "Reload the module after an edit. A number that is to change belongs among the symbols."
+        )
+
+
+def _workings(value: type | FunctionType, seen: dict[int, object]) -> Iterator[tuple[str, object]]:
+    """The compiled code of a class or function, and the constants and other code of its module that it names."""
+    seen[id(value)] = value
+    found = {base.__name__: base for base in getattr(value, "__bases__", ())}
+    for function in _functions(value):
+        codes = list(_codes(function.__code__))
+        constants = [[one for one in code.co_consts if not isinstance(one, CodeType)] for code in codes]
+        yield function.__qualname__, ([(code.co_code, code.co_names) for code in codes], constants)
+        scope = function.__globals__
+        found |= {name: scope[name] for code in codes for name in code.co_names if name in scope}
+    for name, entry in found.items():
+        if not isinstance(entry, type | FunctionType):
+            with suppress(_Unwritable):
+                yield name, _literal(entry)
+        elif entry.__module__ == value.__module__ and id(entry) not in seen:
+            yield from _workings(entry, seen)
+
+
+def _codes(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    yield from (inner for one in code.co_consts if isinstance(one, CodeType) for inner in _codes(one))
 
 
 def _trait(model: type, name: str) -> object:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from regress.core.code import PROGRAM, ModelCode, is_python_file, refusal
 from regress.core.errors import InputError, suggestion
-from regress.models.own.capture import captured, check_same
+from regress.models.own.capture import captured, check_current, check_same
 from regress.models.own.modules import file_text, module_file, own_imports
 from regress.models.own.running import checked, explained, loaded, model_in
 from regress.models.registry import FLUIDS
@@ -44,6 +44,8 @@ def class_code(model: type) -> ModelCode:
         place += ".__init__"
     code = _with_imports(place, name, file_text(file)) if file else _with_imports(PROGRAM, name, captured(model))
     check_same(model, loaded(code))
+    if file:
+        check_current(model, loaded(code))
     return code
 
 

@@ -4,7 +4,7 @@ import inspect
 import linecache
 import sys
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
@@ -90,6 +90,18 @@ def explained(place: str) -> Iterator[None]:
         title, number, file = lines[-1] if lines else (place, 0, "")
         where = "the model" if title == PROGRAM else title + f", line {number}" * bool(number)
         raise InputError(f"{where}: {problem}\n    {linecache.getline(file, number).strip()}".rstrip()) from error
+
+
+@contextmanager
+def building(place: str, components: Sequence[str]) -> Iterator[None]:
+    """A model that looks a component up in a table of its own, and does not find it, cannot describe that system."""
+    try:
+        with explained(place):
+            yield
+    except InputError as error:
+        if isinstance(cause := error.__cause__, KeyError) and cause.args and cause.args[0] in components:
+            raise Unsupported(f"the model has no {cause.args[0]} ({str(error).splitlines()[0]})") from None
+        raise
 
 
 @cache

@@ -1,6 +1,6 @@
 """Prints the table of docs/evidence/tests.md: how often 95 % intervals hold the truth, in seeded simulations.
 
-python -m tests.benchmarks.coverage [SHARE [TEXT]]  # SHARE of the trials, as 0.1; only the rows with TEXT
+python -m tests.benchmarks.intervals [SHARE [TEXT]]  # SHARE of the trials, as 0.1; only the rows with TEXT
 """
 
 import sys
