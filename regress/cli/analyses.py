@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from regress.cli.documents import Outputs, with_outputs
 from regress.cli.options import (
     By,
     Db,
@@ -11,9 +12,7 @@ from regress.cli.options import (
     Json,
     Match,
     Points,
-    Report,
     RunCode,
-    Units,
     groupings,
     listed,
     with_selector,
@@ -146,13 +145,13 @@ def influence(
 
 @app.command()
 @with_selector
+@with_outputs()
 def compare(
+    outputs: Outputs,
     selector: dict[str, Any],
     sets: Annotated[list[str], typer.Argument(metavar="SET SET...", help="Parameter sets' names, or TOML files.")],
     match: Match = None,
     by: By = None,
-    output: Report = None,
-    units: Units = "si",
     db: Db = None,
     run_code: RunCode = False,
     json: Json = False,
@@ -164,8 +163,7 @@ def compare(
     bench, keys = workbench(db, run_code), groupings(by)
     with progress_bar("compare"):
         result = bench.compare(*sets, match=listed(match), **selector)
-        if output:
-            bench.report(result, output, units=units)
+        outputs.write(bench, result)
     warn(result.warnings)
     if json:
         print_json(result.as_json(keys))

@@ -7,8 +7,9 @@ import typer
 
 from regress.cli import analyses
 from regress.cli.analyses import Cores, Scheduler, where
+from regress.cli.documents import Outputs, with_outputs
 from regress.cli.fit_output import print_result
-from regress.cli.options import Db, FitArgument, Json, Report, RunCode, Units, reads, with_selector, workbench, writes
+from regress.cli.options import Db, FitArgument, Json, RunCode, reads, with_selector, workbench, writes
 from regress.cli.output import print_json, print_table, print_written, progress_bar
 from regress.core.files import FIT
 
@@ -22,12 +23,12 @@ stored = typer.Typer(help="Stored fits.\n\nExample: regress fits show 1", no_arg
 
 
 @app.command()
+@with_outputs()
 def fit(
+    outputs: Outputs,
     recipe: Annotated[
         Path, typer.Argument(metavar="RECIPE.toml", callback=reads(), help="Which data, and which parameters.")
     ],
-    output: Report = None,
-    units: Units = "si",
     workers: Cores = None,
     scheduler: Scheduler = None,
     db: Db = None,
@@ -42,15 +43,17 @@ def fit(
     with progress_bar(recipe.name):
         result = bench.fit(recipe, workers=where(workers, scheduler))
     print_result(result, json)
-    if output:
-        with progress_bar(output.name):
-            bench.report(result, output, units=units)
+    if file := outputs.pdf or outputs.tables:
+        with progress_bar(file.name):
+            outputs.write(bench, result)
     exit_after(result)
 
 
 @app.command()
 @with_selector
+@with_outputs()
 def refit(
+    outputs: Outputs,
     fit: Annotated[
         str,
         typer.Argument(
@@ -60,8 +63,6 @@ def refit(
     selector: dict[str, Any],
     name: Annotated[str | None, typer.Option("--name", metavar="NAME", help="Names the updated set.")] = None,
     weight: Annotated[float | None, typer.Option(metavar="W", help="How many times the new points count.")] = None,
-    output: Report = None,
-    units: Units = "si",
     db: Db = None,
     run_code: RunCode = False,
     json: Json = False,
@@ -79,9 +80,9 @@ def refit(
         print(*result.warnings)
     else:
         print_result(result, json)
-    if output:
-        with progress_bar(output.name):
-            bench.report(result, output, units=units)
+    if file := outputs.pdf or outputs.tables:
+        with progress_bar(file.name):
+            outputs.write(bench, result)
     exit_after(result)
 
 

@@ -4,7 +4,7 @@ import gc
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from importlib import import_module
 from pathlib import Path
@@ -14,7 +14,7 @@ import typer
 
 from regress.core.components import split_names
 from regress.core.errors import InputError, located
-from regress.core.files import REPORT, TABLE, Output, check_output
+from regress.core.files import TABLE, Output, check_output
 from regress.core.limits import DEFINITION, Limits
 from regress.core.units import check_report_units
 
@@ -66,10 +66,6 @@ Headers = Annotated[
     list[str] | None, typer.Option("--map", metavar="HEADER=COLUMN", help="What a header means, as Pressure=P_bar.")
 ]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook.")]
-Report = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="FILE.pdf", callback=writes(REPORT), help="Also write a PDF report."),
-]
 Points = Annotated[
     Path | None,
     typer.Option(metavar="FILE", callback=writes(TABLE), help="Also write every point's result: .csv, .tsv or .xlsx."),
@@ -78,7 +74,9 @@ By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, sourc
 Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 Units = Annotated[
     str,
-    typer.Option(metavar="si|metric|field", callback=check_report_units, help="K and MPa, °C and bar, or °F and psia."),
+    typer.Option(
+        "--units", metavar="si|metric|field", callback=check_report_units, help="K and MPa, °C and bar, or °F and psia."
+    ),
 ]
 
 _WORDS = {
@@ -141,16 +139,31 @@ def with_selector(command: Callable[..., None]) -> Callable[..., None]:
         for key, (flag, text) in _RANGES.items()
     }
 
+    def selector(given: dict[str, Any]) -> dict[str, Any]:
+        return {key: listed(entry) if key in _LISTS else entry for key, entry in given.items() if entry}
+
+    return with_options(command, "selector", {key: (hint, None) for key, hint in options.items()}, selector)
+
+
+def with_options(
+    command: Callable[..., None],
+    argument: str,
+    options: Mapping[str, tuple[Any, Any]],
+    combine: Callable[[dict[str, Any]], Any],
+) -> Callable[..., None]:
+    """Put options, each with its annotation and default, in the place of an argument, which gets them combined."""
+
     @wraps(command)
-    def selecting(**arguments: Any) -> None:
-        given = {key: entry for key in options if (entry := arguments.pop(f"select_{key}"))}
-        command(**arguments, selector={key: listed(entry) if key in _LISTS else entry for key, entry in given.items()})
+    def combining(**arguments: Any) -> None:
+        given = {key: arguments.pop(f"{argument}_{key}") for key in options}
+        command(**arguments, **{argument: combine(given)})
 
     keyword = inspect.Parameter.KEYWORD_ONLY
-    own = [p.replace(kind=keyword) for p in inspect.signature(command).parameters.values() if p.name != "selector"]
+    own = [p.replace(kind=keyword) for p in inspect.signature(command).parameters.values() if p.name != argument]
     added = [
-        inspect.Parameter(f"select_{key}", keyword, default=None, annotation=hint) for key, hint in options.items()
+        inspect.Parameter(f"{argument}_{key}", keyword, default=default, annotation=hint)
+        for key, (hint, default) in options.items()
     ]
-    vars(selecting)["__signature__"] = inspect.Signature([*own, *added])
-    selecting.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
-    return selecting
+    vars(combining)["__signature__"] = inspect.Signature([*own, *added])
+    combining.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+    return combining

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from regress.cli.documents import Outputs, with_outputs
 from regress.cli.options import (
     By,
     Db,
@@ -13,11 +14,9 @@ from regress.cli.options import (
     Match,
     Params,
     Points,
-    Report,
     RunCode,
     Settings,
     Sheet,
-    Units,
     groupings,
     listed,
     pairs,
@@ -81,14 +80,14 @@ def predict(
 
 @app.command()
 @with_selector
+@with_outputs()
 def evaluate(
+    outputs: Outputs,
     selector: dict[str, Any],
     params: Params,
     match: Match = None,
     by: By = None,
     points: Points = None,
-    output: Report = None,
-    units: Units = "si",
     db: Db = None,
     run_code: RunCode = False,
     json: Json = False,
@@ -100,8 +99,7 @@ def evaluate(
     bench, keys = workbench(db, run_code), groupings(by)
     with progress_bar(params):
         evaluation = bench.evaluate(params, match=listed(match), **selector)
-        if output:
-            bench.report(evaluation, output, units=units)
+        outputs.write(bench, evaluation)
     if points:
         evaluation.write_points(points)
     warn(evaluation.warnings)

@@ -1,15 +1,16 @@
-"""regress demo, regress report"""
+"""regress demo, regress report, regress references"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from regress.cli.documents import Outputs, with_outputs
 from regress.cli.fits import exit_after
-from regress.cli.options import Db, FitArgument, Json, RunCode, Units, workbench, writes
-from regress.cli.output import print_json, print_written, progress_bar
+from regress.cli.options import Db, FitArgument, Json, RunCode, Units, reads, with_selector, workbench, writes
+from regress.cli.output import print_json, print_written, progress_bar, warn
 from regress.core.errors import InputError
-from regress.core.files import REPORT
+from regress.core.files import BIBLIOGRAPHY
 
 app = typer.Typer()
 
@@ -42,33 +43,47 @@ def demo(
 
 
 @app.command()
-def report(
-    fit: FitArgument,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", callback=writes(REPORT), help="The PDF.")
-    ] = None,
-    units: Units = "si",
-    tables: Annotated[Path | None, typer.Option(metavar="DIR", help="Write each table to a file there.")] = None,
-    format: Annotated[str | None, typer.Option(metavar="csv|markdown|latex", help="Of the tables; else csv.")] = None,
-    db: Db = None,
-    run_code: RunCode = False,
-    json: Json = False,
-) -> None:
+@with_outputs()
+def report(fit: FitArgument, outputs: Outputs, db: Db = None, run_code: RunCode = False, json: Json = False) -> None:
     """Write a fit's report as a PDF, or its tables as files, or both.
 
     Example: regress report co2-decane -o co2-decane.pdf --units field
     """
-    if format and not tables:
-        raise InputError("--format is that of the tables. Add --tables DIR.")
-    if tables:
-        with progress_bar(f"fit {fit}"):
-            files = workbench(db, run_code).write_tables(
-                fit, tables, format=format or "csv", units=units, report=output
-            )
-        print_json(files.as_json()) if json else print_written(*files)
-    elif output:
-        with progress_bar(f"fit {fit}"):
-            file = workbench(db, run_code).report(fit, output, units=units)
-        print_json(file.as_json()) if json else print_written(file)
-    else:
+    if not (outputs.pdf or outputs.tables):
         raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
+    with progress_bar(f"fit {fit}"):
+        written = outputs.write(workbench(db, run_code), fit)
+    if json:
+        print_json(written.as_json())
+    else:
+        print_written(*written if isinstance(written, list) else [written])
+
+
+@app.command()
+@with_selector
+def references(
+    selector: dict[str, Any],
+    params: Annotated[
+        str | None, typer.Argument(metavar="[SET|FIT]", callback=reads(), help="Else the selected points.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", callback=writes(BIBLIOGRAPHY), help="Ends in .bib or .txt."),
+    ] = None,
+    format: Annotated[str | None, typer.Option(metavar="text|bibtex", help="Else by FILE's suffix, else text.")] = None,
+    db: Db = None,
+    run_code: RunCode = False,
+    json: Json = False,
+) -> None:
+    """List the papers that a set rests on, or those of some points, as full citations or as BibTeX.
+
+    Example: regress references recommended -o recommended.bib
+    """
+    text = workbench(db, run_code).bibliography(params, output, format=format, **selector)
+    content = text.as_json()
+    if lacking := content["incomplete"]:
+        warn([f"for {lacking} of {len(content['references'])} references, no full citation is on record."])
+    if json:
+        print_json(content)
+    else:
+        print_written(output) if output else print(text, end="")

@@ -36,11 +36,14 @@ TABLE = Output("a table", ("csv", "tsv", "xlsx"), "csv")
 DATA = Output("exported data", ("csv",), "csv")
 REPORT = Output("a report", ("pdf",), "pdf")
 REPORT_TABLE = Output("a report's table", ("csv", "md", "tex"), "csv")
+WORKBOOK = Output("a workbook", ("xlsx",), "xlsx")
+BIBLIOGRAPHY = Output("references", ("bib", "txt"), "txt")
 PLOT = Output("a plot", ("svg", "png", "pdf"), None)
 RECIPE = Output("a recipe", ("toml",), "toml", DEFINITION)
 SET = Output("a parameter set", ("toml", "json", "csv"), "toml", DEFINITION)
 BUILT_SET = Output("a built set", ("toml", "json"), None, DEFINITION)
 FIT = Output("an exported fit", ("json",), "json", EXPORTED_FIT)
+TABLE_FORMATS = ("csv", "markdown", "latex", "xlsx")
 
 _FORMATS = {format for output in (TABLE, REPORT, REPORT_TABLE, PLOT, SET) for format in output.formats}
 _BINARY = ("pdf", "png", "xlsx")
@@ -98,6 +101,22 @@ def check_name(path: str | Path, what: str) -> None:
         raise InputError(f"{path}: this names {what}, which is no .{suffix} file. Leave that suffix out.")
 
 
+def tables_format(place: str | Path, format: str | None) -> str:
+    """That of a result's tables, which go to a folder or, by a name that ends in .xlsx, to one workbook."""
+    if format and format not in TABLE_FORMATS:
+        raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(TABLE_FORMATS)}.")
+    if names_a_workbook(place) and format in (None, "xlsx"):
+        return check_output(place, WORKBOOK)
+    check_name(place, "a folder")
+    with _explaining(Path(place)):
+        _check_writable(_target(Path(place, uuid4().hex)))
+    return format or "csv"
+
+
+def names_a_workbook(place: str | Path) -> bool:
+    return _suffix(Path(place)) == "xlsx" and not Path(place).is_dir()
+
+
 def is_standard_output(path: Path) -> bool:
     return _descriptor(path) == 1
 
@@ -109,7 +128,7 @@ def write_table(path: Path, table: "pd.DataFrame", digits: int | None = None, as
     from regress.core.spreadsheets import workbook
 
     with located(path):
-        content = workbook(table, as_typed)
+        content = workbook({"regress": table}, as_typed)
     return write_file(path, content, TABLE)
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from regress.core.citations import short
 from regress.evaluation.comparison import Comparison, side_by_side
 from regress.reporting.document import Band, Column, Table
 from regress.reporting.notation import P, T, Units, quantity_title
@@ -75,7 +76,7 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
             own.sort(key=lambda pair: order.get(getattr(pair[0], by), 0))
         rows.append(Band(title))
         for line, figures in own:
-            name = _system(study, line) if by == "system" else (_short if most else str)(line.source) or "not stated"
+            name = _system(study, line) if by == "system" else _source(study, line.source)
             rows.append(
                 [name, *_ranges(line, study.units), fixed(line.points), *figures, fill(study.cite(line.sources), room)]
             )
@@ -139,6 +140,11 @@ def _lines(study: Study, role: str, by: list[str]) -> Iterator[tuple[Any, list[T
 def _system(study: Study, line: Any) -> Text:
     name = study.systems[line.system]
     return (name, ", ", emph("K"), f" of {line.component}") if line.component else name
+
+
+def _source(study: Study, key: str) -> Text:
+    """A file has the citation as the points have it."""
+    return Datum(key, _short(short(study.sources[key]))) if key else "not stated"
 
 
 def _short(citation: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import typst
 from matplotlib.figure import Figure
 
+from regress.core.cover import Cover, check_cover
 from regress.reporting.canvas import image
 from regress.reporting.fonts import BUNDLED, fonts_for, foreign, warn_of_missing
 from regress.reporting.text import Datum, Text, fixed
@@ -118,9 +119,16 @@ class Document:
     subtitle: Text
     blocks: Sequence[Block]
 
-    def pdf(self) -> bytes:
+    def pdf(self, cover: Cover | None = None) -> bytes:
         """The same document gives the same bytes: it has no date, and only foreign letters use the machine's fonts."""
-        content = json.dumps(self, default=_as_json)
+        front = check_cover(cover or {})
+        # Under the user's title, the program's own still says what the report is of.
+        titled = (
+            replace(self, title=title, subtitle=(self.title, "\n", self.subtitle))
+            if (title := front["title"])
+            else self
+        )
+        content = json.dumps({**front, **_as_json(titled)}, default=_as_json)
         shown = json.loads(content, object_hook=lambda part: None if part.get("type") == "Attachment" else part)
         fonts = fonts_for(letters := foreign(json.dumps(shown, ensure_ascii=False)))
         warn_of_missing(letters)

@@ -107,8 +107,3 @@ def _where(study: Study, row: Any) -> list[Text]:
 
 def _share(shown: Sequence[object], count: int) -> str:
     return f": {len(shown)} of {count:,}" if len(shown) < count else ""
-
-
-def references(study: Study) -> Table:
-    rows: list[Sequence[Text]] = [[fixed(number), source] for source, number in study.references.items()]
-    return Table([Column("Ref."), Column("Source", "left", True)], rows, "The sources of the points.")

@@ -15,6 +15,7 @@ from regress.reporting import (
     figures,
     listings,
     method,
+    references,
     summary,
     updates,
 )
@@ -26,7 +27,6 @@ from regress.reporting.document import (
     Heading,
     PageBreak,
     Paragraph,
-    References,
     Table,
 )
 from regress.reporting.study import Study
@@ -59,7 +59,7 @@ def collection(title: str, studies: Sequence[Study]) -> Document:
         opening += [Heading(fit.recipe.description or fit.parameter_set, 3, False), Facts(verdicts)]
         opening += [replace(deviations.summary(study), caption="", note="")]
         chapters += [PageBreak(), Heading(f"Fit of {fit.parameter_set}"), Paragraph(_about(fit))]
-        chapters += [*_fit_opening(study, fit), *map(_demoted, _body(study))]
+        chapters += [*_fit_opening(study, fit), *map(_demoted, _body(study, f"{fit.recipe.name}.bib"))]
     return Document(
         title, f"regress {__version__}", [*opening, Paragraph(deviations.meaning(*studies)), Contents(1), *chapters]
     )
@@ -90,7 +90,7 @@ def tables(study: Study) -> dict[str, Table]:
         "defaults": estimates.defaults(study),
         "excluded": listings.excluded(study),
         "down-weighted": listings.down_weighted(study),
-        "references": listings.references(study),
+        "references": references.table(study.papers),
     }
     return {name: table for name, table in found.items() if table.rows}
 
@@ -126,7 +126,7 @@ def _opening(study: Study) -> list[Block]:
     return [facts, Heading("How close is it?", 2, False), deviations.summary(study), *distrust]
 
 
-def _body(study: Study) -> Iterator[Block]:
+def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[Block]:
     fit, updating = study.fit, bool(study.fit and study.fit.outcome.update)
     curves = figures.phase_diagrams(study) if study.last.parameters.is_runnable else ()
     diagrams = _section("Phase diagrams", [*_left_out(study), *curves])
@@ -158,7 +158,7 @@ def _body(study: Study) -> Iterator[Block]:
         most = min(sum(move.significant for move in fit.outcome.elsewhere) + _MOST_SLIGHT, _MOST_POINTS)
         yield from _section("Moves elsewhere", [elsewhere.moved(study, fit.outcome.elsewhere, most)])
     yield from _section("Points to look at", _points(study))
-    yield from _section("References", [References(list(study.references))] * bool(study.references))
+    yield from _section("References", references.blocks(study.papers, bibliography))
     if fit:
         yield from _section("The model’s code", method.model_code(fit))
         yield from _section("Repeating the fit", method.repetition(fit))

@@ -1,19 +1,22 @@
 """What the tables and plots of a report are made from."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 from typing import Self
 
 import pandas as pd
 
+from regress.core.citations import distinct, identity
+from regress.core.sources import Source
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import Diagram, volatility
 from regress.fitting.result import Fit
 from regress.kinds.quantities import QUANTITIES
 from regress.reporting.notation import Units, units_named
+from regress.sets.papers import publications
 
 ROLES = {"fitted": "fitted", "held_out": "held out", "compared": "compared only"}
 
@@ -28,6 +31,7 @@ class Study:
     fit: Fit | None = None
     comparison: Comparison | None = None
     most_diagrams: int = 24  # in a report, as each takes some tenths of a second
+    records: Mapping[str, Source] = field(default_factory=dict)  # the database's, by citation
 
     @classmethod
     def of(cls, result: Fit | Evaluation | Comparison, units: str = "si") -> Self:
@@ -84,9 +88,20 @@ class Study:
         return {system: place for place, system in enumerate(self.systems)}
 
     @cached_property
+    def sources(self) -> dict[str, Source]:
+        """By citation: those of the points, in the order of the tables by system, and then those of the models."""
+        of_points = {key: self.records.get(key) or Source.cited(key) for key in self._citations()}
+        return of_points | {one.key: one for side in self.subjects for one in publications(side.parameters)}
+
+    @cached_property
+    def papers(self) -> list[Source]:
+        return distinct(self.sources.values())
+
+    @cached_property
     def references(self) -> dict[str, int]:
-        """Each citation's number, in the order of the tables by system."""
-        return {source: number for number, source in enumerate(self._citations(), 1)}
+        """Each citation's number. Two citations of one paper have the same."""
+        numbers = {identity(one): number for number, one in enumerate(self.papers, 1)}
+        return {key: numbers[identity(one)] for key, one in self.sources.items()}
 
     def cite(self, sources: Iterable[str]) -> str:
         """As in 1–3, 7."""

@@ -19,11 +19,12 @@
   else { styles.at(part.style)(rich(part.text)) }
 }
 
-#set document(title: doc.title, date: none)
+#set document(title: doc.title, author: if doc.author == "" { () } else { doc.author }, date: none)
 #let fonts = ("Libertinus Serif", "STIXGeneral", "DejaVu Sans", ..json(bytes(sys.inputs.fonts)))
 #set text(font: fonts, size: 10pt, lang: "en", hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
-#set page(paper: "a4", margin: (x: 20mm, top: 20mm, bottom: 22mm), footer: context {
+#let (paper, width) = (a4: ("a4", 210mm), letter: ("us-letter", 8.5in)).at(doc.paper)
+#set page(paper: paper, margin: (x: (width - text-width) / 2, top: 20mm, bottom: 22mm), footer: context {
   set text(8.5pt, fill: muted)
   grid(columns: (1fr, auto), gutter: 2em, doc.title, counter(page).display("1 / 1", both: true))
 })
@@ -125,13 +126,12 @@
   Bullets: it => list(..it.items.map(rich)),
   References: it => {
     set text(8.5pt)
-    let entry((number, source)) = ([[#number]], if source.starts-with(regex("doi:10\.\S+$")) {
-      link("https://doi.org/" + source.slice(4), source)
-    } else { source })
-    show: block.with(breakable: it.items.len() > 12)
+    set par(leading: 0.45em)
+    show regex("doi:10\.\S*[^\s.,;)]"): found => link("https://doi.org/" + found.text.slice(4), found)
+    set grid.cell(breakable: false)
     grid(
-      columns: (auto, 1fr) * if it.items.len() > 20 { 2 } else { 1 }, align: (right, left), gutter: 0.65em,
-      ..it.items.enumerate(start: 1).map(entry).flatten(),
+      columns: (auto, 1fr), align: (right, left), gutter: 0.7em,
+      ..it.items.enumerate(start: 1).map(((number, source)) => ([[#number]], source)).flatten(),
     )
   },
   Facts: it => context {
@@ -159,6 +159,8 @@
 )
 
 #block(text(19pt, weight: "bold", fill: accent, doc.title), below: 0.9em)
+#let byline = (doc.author, doc.laboratory).filter(line => line != "")
+#if byline != () { block(text(11.5pt, byline.join(linebreak())), below: 0.9em) }
 #block(text(fill: muted, rich(doc.subtitle)), below: 0.8em)
 #line(length: 100%, stroke: 0.6pt + accent)
 #for it in doc.blocks { blocks.at(it.type)(it) }

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         analyses,
         building,
         checking,
+        citations,
         code,
         data,
         doses,
@@ -90,5 +91,6 @@ class Workbench:
     report = method(reports.report)
     write_tables = method(reports.write_tables)
     plot = method(plots.plot)
+    bibliography = method(citations.bibliography)
     demo = method(reports.demo)
     reproduce = method(reproduction.reproduce)

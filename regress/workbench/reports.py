@@ -1,16 +1,31 @@
 """Reports and tables of results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
+from regress.core.citations import bibtex
 from regress.core.content import FITS
+from regress.core.cover import Cover, check_cover
 from regress.core.errors import InputError
-from regress.core.files import REPORT, REPORT_TABLE, check_name, check_output, write_file
+from regress.core.files import (
+    BIBLIOGRAPHY,
+    REPORT,
+    REPORT_TABLE,
+    WORKBOOK,
+    Output,
+    check_name,
+    check_output,
+    names_a_workbook,
+    tables_format,
+    write_file,
+)
 from regress.core.jobs import counting, phase, step
 from regress.core.results import Json, WrittenFile, WrittenFiles, json_of
+from regress.core.sources import Source
+from regress.core.units import check_report_units
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import diagrams
@@ -18,12 +33,13 @@ from regress.fitting.result import Fit
 from regress.fitting.review import UNCHECKED
 from regress.reproduction.result import Reproduction
 from regress.workbench import fitting
+from regress.workbench.citations import described
 from regress.workbench.fitting import FitReference, stored_fit
 from regress.workbench.watching import Watcher, silent, watched
 from regress.workbench.workspace import Workspace
 
 if TYPE_CHECKING:  # Matplotlib and typst load only when something is drawn
-    from regress.reporting.document import Document
+    from regress.reporting.document import Document, Table
     from regress.reporting.study import Study
 
 Result = FitReference | Evaluation | Comparison
@@ -38,10 +54,13 @@ class Demonstration(list[Fit]):
         return json_of(report=self.report, fits=[fit.as_json() for fit in self])
 
 
-def report(space: Workspace, result: Result, file: str | Path, *, units: str = "si") -> WrittenFile:
-    """Write the PDF report."""
+def report(
+    space: Workspace, result: Result, file: str | Path, *, units: str = "si", **cover: Unpack[Cover]
+) -> WrittenFile:
+    """Write the PDF report. `cover` may give its `title`, `author` and `laboratory`, and `paper`: "a4" or "letter"."""
     check_output(file, REPORT)
-    return WrittenFile(write_file(file, _pdf(study_of(space, result, units)), REPORT))
+    check_cover(cover)
+    return WrittenFile(write_file(file, _pdf(study_of(space, result, units), cover), REPORT))
 
 
 def write_tables(
@@ -49,37 +68,37 @@ def write_tables(
     result: Result,
     folder: str | Path,
     *,
-    format: str = "csv",
+    format: str | None = None,
     units: str = "si",
     report: str | Path | None = None,
+    **cover: Unpack[Cover],
 ) -> WrittenFiles:
-    """Write each table of the report, with all its rows, as "csv", "markdown" or "latex"; and the PDF `report`."""
-    from regress.reporting.formats import FORMATS
+    """Write each table of the report, with all its rows, as "csv", "markdown", "latex" or "xlsx"; and the PDF `report`.
+
+    LaTeX comes with references.bib. A `folder` whose name ends in .xlsx is the workbook itself.
+    """
     from regress.reporting.reports import tables
 
-    if format not in FORMATS:
-        raise InputError(f"tables cannot be written as {format!r}. Choose from {', '.join(FORMATS)}.")
-    suffix, write = FORMATS[format]
-    check_name(folder, "a folder")
+    format = tables_format(folder, format)
     if report:
         check_output(report, REPORT)
+        check_cover(cover)
     study = study_of(space, result, units)
-    with counting("reporting", list(tables(study).items())) as each:
-        texts = {Path(folder, name + suffix): write(table) for name, table in each}
-    for path in texts:  # so that new tables do not lie among old ones
-        check_output(path, REPORT_TABLE)
-    pdfs = [write_file(report, _pdf(study), REPORT)] if report else []
-    return WrittenFiles([*(write_file(path, text, REPORT_TABLE) for path, text in texts.items()), *pdfs])
+    files = _table_files(tables(study), study.papers, Path(folder), format)
+    for path, _, output in files:  # so that new tables do not lie among old ones
+        check_output(path, output)
+    pdfs = [write_file(report, _pdf(study, cover), REPORT)] if report else []
+    return WrittenFiles([*(write_file(*file) for file in files), *pdfs])
 
 
 def demo(
     space: Workspace, folder: str | Path = "regress-demo", *, units: str = "si", progress: Watcher = silent
 ) -> Demonstration:
     """Run and store the demonstration's fits, and write their report as report.pdf in the folder."""
-    from regress.reporting.notation import units_named
     from regress.reporting.reports import collection
 
-    units_named(units)  # bad input must be refused before a fit is stored
+    check_report_units(units)  # bad input must be refused before a fit is stored
+    check_cover({})
     if any(path.is_file() for path in (Path(folder), *Path(folder).parents)):
         raise InputError(f"{folder} cannot be a folder, as a file is in its way. Name another.")
     check_name(folder, "a folder")
@@ -97,21 +116,43 @@ def demo(
     return Demonstration(fits, write_file(file, content, REPORT))
 
 
-def typeset(lay_out: Callable[[], "Document"]) -> bytes:
+def typeset(lay_out: Callable[[], "Document"], cover: Cover | None = None) -> bytes:
     """The PDF, in two halves: calculating and drawing its figures, and setting it."""
     with phase("reporting") as report:
         report()
         document = lay_out()
         report(0.5)
-        content = document.pdf()
+        content = document.pdf(cover)
         report(1.0)
     return content
 
 
-def _pdf(study: "Study") -> bytes:
+def _table_files(
+    tables: Mapping[str, "Table"], papers: Sequence[Source], place: Path, format: str
+) -> list[tuple[Path, str | bytes, Output]]:
+    from regress.reporting.formats import as_csv, as_latex, as_markdown, as_workbook
+    from regress.reporting.references import BIBTEX_FILE
+
+    files: list[tuple[Path, str | bytes, Output]] = []
+    with counting("reporting", list(tables.items())) as each:
+        if format == "xlsx":
+            return [(place if names_a_workbook(place) else place / "tables.xlsx", as_workbook(each), WORKBOOK)]
+        for name, table in each:
+            if format == "latex":
+                files.append((place / f"{name}.tex", as_latex(table, name), REPORT_TABLE))
+            elif format == "markdown":
+                files.append((place / f"{name}.md", as_markdown(table), REPORT_TABLE))
+            else:
+                files.append((place / f"{name}.csv", as_csv(table), REPORT_TABLE))
+    if format == "latex" and papers:
+        files.append((place / BIBTEX_FILE, bibtex(papers), BIBLIOGRAPHY))
+    return files
+
+
+def _pdf(study: "Study", cover: Cover) -> bytes:
     from regress.reporting import reports
 
-    return typeset(lambda: reports.report(study))
+    return typeset(lambda: reports.report(study), cover)
 
 
 def study_of(space: Workspace, result: Result, units: str) -> "Study":
@@ -125,5 +166,6 @@ def study_of(space: Workspace, result: Result, units: str) -> "Study":
         result = result.id
     found = result if isinstance(result, Evaluation | Comparison) else stored_fit(space, result)
     study = Study.of(found, units)
+    study = replace(study, records=described(space, {p.source for p in (*study.last.points, *study.last.excluded)}))
     before = study.fit.before.parameters if study.fit else None
     return study if study.comparison else replace(study, diagrams=diagrams(study.last, before))

@@ -51,6 +51,7 @@ LINES = [
     "dose --gas methane=1 --T 30C --P 30bar",
     "reproduce pipkin-1961 --table IX",
     "report lab --tables tables",
+    "references lab",
     "plot parity --fit lab -o parity.svg",
     "demo",
     "build chain data -o built.toml",

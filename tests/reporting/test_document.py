@@ -92,11 +92,11 @@ def test_a_csv_file_has_every_digit_and_no_formula():
 
 def test_markdown_and_latex_escape_their_own_signs():
     assert r"| =1+1 \| 5 % | −1.23×10<sup>−7</sup> |" in as_markdown(TABLE)
-    latex = as_latex(TABLE)
+    latex = as_latex(TABLE, "a")
     assert r"=1+1 \textbar{} 5 \% & $-$1.23$\times$10\textsuperscript{$-$7} \\" in latex
     assert all(part in latex for part in (r"\textit{R\&D}", r"\caption{A\_b}", "{[}b{]} & --"))
 
 
 def test_latex_spells_out_the_signs_of_a_citation_that_pdflatex_lacks():
-    latex = as_latex(Table([Column("Source")], [["CO₂ at the λ line, P ≤ 5"]]))
+    latex = as_latex(Table([Column("Source")], [["CO₂ at the λ line, P ≤ 5"]]), "a")
     assert r"CO\textsubscript{2} at the $\lambda$ line, P $\leq$ 5" in latex

@@ -80,7 +80,9 @@ def test_the_report_of_a_fit_answers_on_its_first_page_and_holds_what_repeats_it
     )
     assert [words for words in expected if words not in text] == []
 
-    files = {name: tomllib.loads(data.decode()) for name, [data] in PdfReader("lab.pdf").attachments.items()}
+    attached = PdfReader("lab.pdf").attachments
+    assert b"note = {Ames 2001}" in attached["references.bib"][0]
+    files = {name: tomllib.loads(attached[name][0].decode()) for name in ("lab.toml", "lab-set.toml")}
     Path("sent.toml").write_bytes(PdfReader("lab.pdf").attachments["lab-set.toml"][0])
     sent = bench.parameter_set("sent.toml")
     assert "base" not in files["lab-set.toml"]
@@ -321,7 +323,7 @@ def test_bad_input_gets_its_remedy_and_writes_nothing(bench, run, measured):
     for line, remedy in {
         "report 7 -o a.pdf": "regress fits list",
         "report lab": "-o FILE.pdf",
-        "report lab -o a.pdf --units metric": "si (K and MPa)",
+        "report lab -o a.pdf --units imperial": "si (K and MPa)",
         "report lab --tables out --format xls": "csv, markdown, latex",
         "report lab -o a.pdf --format latex": "--tables DIR",
         "plot parity --fit lab --quantity buble_pressure -o a.svg": "Did you mean 'bubble_pressure'",
@@ -333,7 +335,7 @@ def test_bad_input_gets_its_remedy_and_writes_nothing(bench, run, measured):
         "plot parity --fit lab --containing water -o a.svg": "of water",
         "plot correlation --fit lab -o a.svg": "two parameters",
         "demo -o regress.db": "Name another",
-        "demo --units metric": "si (K and MPa)",
+        "demo --units imperial": "si (K and MPa)",
     }.items():
         ended = run(line)
         assert (ended.returncode, remedy in ended.stderr) == (2, True), line

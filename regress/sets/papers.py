@@ -1,0 +1,41 @@
+"""The records of the papers that the built-in sets rest on. They lie beside the sets, whose files never change."""
+
+import csv
+from functools import cache
+from pathlib import Path
+
+from regress.core.content import FITS
+from regress.core.parameters import ParameterSet
+from regress.core.sources import Source
+
+SET_PAPERS = FITS / "sets" / "papers.csv"
+_PUBLICATIONS = FITS / "sets" / "publications.csv"
+
+
+def inherited(parameters: ParameterSet) -> dict[str, Source]:
+    """The records that a set has from the built-in sets that it was fitted from.
+
+    A citation such as "Kang et al. 2001" may mean another paper in other hands. So a built-in set's records count
+    only for a set that has every one of its papers.
+    """
+    papers = set(parameters.support.papers)
+    complete = (own for own in _records(SET_PAPERS).values() if own.keys() <= papers)
+    return {key: one for own in complete for key, one in own.items()}
+
+
+def publications(parameters: ParameterSet) -> list[Source]:
+    """Those of a built-in model, and of a built-in set whose values were published."""
+    names = dict.fromkeys((f"model:{parameters.model}", parameters.name))
+    return [one for name in names for one in _records(_PUBLICATIONS).get(name, {}).values()]
+
+
+@cache
+def _records(path: Path) -> dict[str, dict[str, Source]]:
+    """By each name in the column `sets`, and then by citation."""
+    found: dict[str, dict[str, Source]] = {}
+    with path.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            names, source = row.pop("sets").split(), Source.written(**row)
+            for name in names:
+                found.setdefault(name, {})[source.key] = source
+    return found

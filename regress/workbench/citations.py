@@ -1,0 +1,85 @@
+"""The references of a set, of a result, or of some points."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from regress.core.citations import bibtex, bibtex_key, distinct, full, is_complete
+from regress.core.errors import InputError
+from regress.core.files import BIBLIOGRAPHY, check_output, write_file
+from regress.core.parameters import ParameterSet
+from regress.core.results import Exported, json_of
+from regress.core.sources import Source
+from regress.fitting.result import Fit
+from regress.sets.papers import inherited, publications
+from regress.store.sources import find_sources
+from regress.workbench.fitting import FitReference, stored_fit
+from regress.workbench.references import SetReference, parameter_set
+from regress.workbench.workspace import Workspace
+
+_SUFFIXES = {"text": "txt", "bibtex": "bib"}
+
+
+def bibliography(
+    space: Workspace,
+    /,
+    params: SetReference | FitReference | None = None,
+    path: str | Path | None = None,
+    *,
+    format: str | None = None,
+    **selector: Any,
+) -> Exported:
+    """The papers that a set or a fit rests on; or, with no set, those of the points that a selector's keys choose.
+
+    `format` is "text" or "bibtex", by default the suffix of `path`, to which the text is also written.
+    """
+    format = (format or ("bibtex" if path and check_output(path, BIBLIOGRAPHY) == "bib" else "text")).lower()
+    if format not in _SUFFIXES:
+        raise InputError(f"references cannot be written as {format!r}. Choose text or bibtex.")
+    output = BIBLIOGRAPHY.only(_SUFFIXES[format])
+    if params is not None and selector:
+        raise InputError("a set has its own papers. Name either a set or some points.")
+    if params is None:
+        keys = sorted(set(space.select(selector, with_excluded=True).source))
+        papers = sorted(distinct(described(space, keys).values()), key=_alphabetical)
+    else:
+        found = _set_of(space, params)
+        data = described(space, found.support.papers, found).values()
+        papers = distinct([*publications(found), *sorted(data, key=_alphabetical)])
+    if format == "bibtex":
+        text = bibtex(papers)
+    else:
+        text = "".join(f"[{number}] {full(one)}\n" for number, one in enumerate(papers, 1))
+    if path:
+        write_file(path, text, output)
+    rows = [
+        one.as_json() | {"citation": full(one), "bibtex_key": bibtex_key(one), "complete": is_complete(one)}
+        for one in papers
+    ]
+    return Exported.of(text, lambda: json_of(references=rows, incomplete=sum(not row["complete"] for row in rows)))
+
+
+def described(space: Workspace, keys: Iterable[str], of: ParameterSet | None = None) -> dict[str, Source]:
+    """The fullest record of each citation: the database's, or the shipped one where that has more to say.
+
+    `of` is the set whose papers these are.
+    """
+    cited, stored, known = list(filter(None, keys)), {}, inherited(of) if of else {}
+    if space.database.exists:
+        with space.database.reading() as connection:
+            stored = find_sources(connection, cited)
+    found = {}
+    for key in cited:
+        shipped, own = known.get(key) or Source.cited(key), stored.get(key, Source(key))
+        found[key] = own.updated(shipped) if is_complete(shipped) and not is_complete(own) else shipped.updated(own)
+    return found
+
+
+def _set_of(space: Workspace, reference: SetReference | FitReference) -> ParameterSet:
+    if isinstance(reference, int | Fit) or (isinstance(reference, str) and reference.isdecimal()):
+        return stored_fit(space, reference).fitted
+    return parameter_set(space, reference)
+
+
+def _alphabetical(source: Source) -> tuple[bool, str]:
+    return not is_complete(source), full(source).casefold()
