@@ -8,6 +8,14 @@ from subprocess import CompletedProcess
 import pytest
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_library(tmp_path_factory):
+    """No test may read or replace the library in the user's data folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("REGRESS_LIBRARY", str(tmp_path_factory.mktemp("library") / "absent.db"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of material that may not be shipped: $REGRESS_SHARED, or `shared` beside the checkout."""

@@ -15,11 +15,14 @@ from regress.kinds.parts.pure_fluids import PureFluids
 from regress.sets.files import built_in_set
 
 
-def check(points: Sequence[Point], holdings: Holdings) -> list[Finding]:
-    """What is doubtful about the points. They are also compared with all other measurements that are not excluded."""
+def check(points: Sequence[Point], holdings: Holdings, witnesses: Sequence[Point] = ()) -> list[Finding]:
+    """What is doubtful about the points. They are also compared with all other measurements that are not excluded.
+
+    So they are with the `witnesses`, which are from the library, and have negative ids.
+    """
     systems = {(point.system, KINDS[point.kind].family) for point in points}
     judged, groups = {point.id for point in points}, defaultdict(list)
-    for point in holdings.of_forms(lambda form: (form.system, KINDS[form.kind].family) in systems):
+    for point in (*holdings.of_forms(lambda form: (form.system, KINDS[form.kind].family) in systems), *witnesses):
         if point.id in judged or (point.basis == "experimental" and not point.excluded):
             groups[point.system].append(point)
     pure = PureFluids(built_in_set("srk").numbers, holdings.catalogue)
@@ -72,7 +75,8 @@ def _duplicates(points: list[Point]) -> Iterator[Finding]:
     for pairs in copies.values():
         for point, original in pairs if len(pairs) > KINDS[pairs[0][0].kind].chance_repeats else ():
             for one, other in ((point, original), (original, point)):
-                yield Finding(one, "duplicate", f"it has the numbers of point {other.id}, from {other.paper}")
+                twin = "a point in the library" if (other.id or 0) < 0 else f"point {other.id}"
+                yield Finding(one, "duplicate", f"it has the numbers of {twin}, from {other.paper}")
 
 
 def _doi(citation: str) -> str:

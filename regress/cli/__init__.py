@@ -9,7 +9,19 @@ from typing import Annotated, Any
 import typer
 
 from regress import __version__
-from regress.cli import building, data, feeds, fits, params, plots, predictions, reports, reproduction, templates
+from regress.cli import (
+    building,
+    data,
+    feeds,
+    fits,
+    library,
+    params,
+    plots,
+    predictions,
+    reports,
+    reproduction,
+    templates,
+)
 from regress.cli.options import Db
 from regress.cli.output import warn
 from regress.core.errors import InputError, OutputWarning
@@ -20,6 +32,7 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions
 for commands in (reports, plots, predictions, templates, fits, building, reproduction, feeds):
     app.add_typer(commands.app)
 app.add_typer(data.app, name="data")
+app.add_typer(library.app, name="library")
 app.add_typer(params.app, name="params")
 
 

@@ -126,12 +126,19 @@ def export(
 
 @app.command()
 @with_selector
-def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Json = False) -> None:
+def check(
+    selector: dict[str, Any],
+    names: Names = None,
+    alone: Annotated[bool, typer.Option("--no-library", help="Do not compare with the library's points.")] = False,
+    db: Db = None,
+    json: Json = False,
+) -> None:
     """Flag doubtful points. It only advises: nothing is changed.
 
     Example: regress data check --tag lab
     """
-    table = workbench(db).check_data(**_named(names, selector))
+    table = workbench(db).check_data(library=not alone, **_named(names, selector))
+    warn(table.attrs["warnings"])
     if json:
         print_json(table.as_json())
         return
@@ -143,6 +150,9 @@ def check(selector: dict[str, Any], names: Names = None, db: Db = None, json: Js
             where = f"id {first['id']} ({state})" if len(alike) == 1 else f"ids {' '.join(map(str, alike['id']))}"
             print(f"  {name}: {where}: {message}")
         print()
+    if lent := table.attrs["library_points"]:
+        papers = counted(table.attrs["library_papers"], "paper")
+        print(f"Compared also with {counted(lent, 'point')} of {papers} in the library.")
     points, flagged = table.attrs["points"], table.attrs["flagged_points"]
     advice = " Keep any out of fits with `regress data exclude ID... --reason TEXT`." if flagged else ""
     print(f"{flagged} of {counted(points, 'point')} flagged.{advice}")

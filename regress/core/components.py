@@ -4,8 +4,10 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import pairwise
+from math import isclose
 from typing import Any
 
 from regress.core.content import DATASETS
@@ -13,6 +15,11 @@ from regress.core.errors import InputError, suggestion
 
 WATER = "water"
 FAMILIES = ("paraffin", "olefin", "naphthene", "aromatic", "gas", "water", "alcohol", "glycol", "salt", "other")
+
+_INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]", re.I)
+_METAL = re.compile(r"\.\d*(?!(?:Cl|Br)\b)(?:[A-Z][a-z]|[KYU])(?:\.|$)")  # alone, in an InChI's formula
+# The commas of 1,2-, N,N-, 2,2',4- and (1R,2S)-.
+_LOCANTS = re.compile(r"\d'*,(?=\d)|(?<![^\W\d])[NOS]'*,(?=(?:[NOS]|\d+)'*[,-])|\d[a-z]?[RSEZ]\*?,(?=\d)", re.I)
 
 
 @dataclass(frozen=True)
@@ -23,6 +30,15 @@ class Component:
     cas: str = ""
     family: str = "other"
     synonyms: tuple[str, ...] = ()
+
+    @property
+    def inchi_key(self) -> str:
+        """Of a compound that only a ThermoML file described. It is kept as a synonym."""
+        return next(filter(_INCHI_KEY.fullmatch, self.synonyms), "")
+
+    @property
+    def identifiers(self) -> list[str]:
+        return list(filter(None, (self.cas, self.inchi_key)))
 
     @property
     def polarity(self) -> int:
@@ -38,12 +54,12 @@ class Component:
 class Catalogue:
     """The built-in components and a user's own, found by name, synonym, formula or CAS number.
 
-    Any other is looked up in the `chemicals` package, by its exact name or CAS number.
+    Any other is looked up in the `chemicals` package, by its exact name, CAS number or InChIKey.
     """
 
     def __init__(self, own: Iterable[Component] = ()) -> None:
         self._components, self._spellings = _index(tuple(own))
-        self._met: dict[str, Component] = {}  # those looked up so far
+        self._met: dict[str, Component] = {}  # those looked up or adopted so far
 
     def __iter__(self) -> Iterator[Component]:
         return iter(self._components.values())
@@ -67,11 +83,26 @@ class Catalogue:
 
     def identify(self, inchi_key: str) -> Component | None:
         """The component of a structure, which no name can be as sure of."""
-        entry = _chemicals().search_InChI_key(inchi_key)
-        if not entry:
-            return None
-        found = self._of(entry)
-        return self._met.setdefault(_fold(found.name), found)
+        if known := self._known(inchi_key):
+            return known
+        entry = _chemical(inchi_key)
+        return self.adopt(self._of(entry)) if entry else None
+
+    def adopt(self, stranger: Component) -> Component:
+        """A component from elsewhere, as it is known here. If its name means another, it takes its identifier."""
+        marks = stranger.identifiers
+        if known := next(filter(None, map(self._known, marks)), None):
+            return known
+        if namesake := self._known(stranger.name):
+            if not (marks and namesake.identifiers) and isclose(namesake.molar_mass, stranger.molar_mass, rel_tol=1e-3):
+                return namesake
+            mark = marks[0] if marks else f"{stranger.molar_mass:g}"
+            stranger = replace(stranger, name=stranger.cas or f"{stranger.name} ({mark})")
+        self._met |= dict.fromkeys(map(_fold, (stranger.name, *marks)), stranger)
+        return stranger
+
+    def _known(self, text: str) -> Component | None:
+        return next(iter(self.matches(text)), None) or self._met.get(_fold(text))
 
     def _look_up(self, text: str) -> Component:
         """The synonyms of `chemicals` only make suggestions: among them, "natural gas" is methane."""
@@ -79,9 +110,9 @@ class Catalogue:
         if word in self._met:
             return self._met[word]
         entry = _chemical(word)
-        if entry and _parts(word) in map(_parts, (entry.common_name, entry.iupac_name, entry.CASs)):
-            found = self._met[word] = self._of(entry)
-            return self._met.setdefault(_fold(found.name), found)
+        if entry and _parts(word) in map(_parts, (entry.common_name, entry.iupac_name, entry.CASs, entry.InChI_key)):
+            found = self._met[word] = self.adopt(self._of(entry))
+            return found
         hint = f" Did you mean {self._of(entry).name!r} (CAS {entry.CASs})?" if entry else ""
         hint = hint or suggestion(text, self._components)
         hint = hint or " Give its name or CAS number, or add it with `regress data define`."
@@ -125,8 +156,29 @@ def _index(own: tuple[Component, ...]) -> tuple[Mapping[str, Component], Mapping
 
 
 def split_names(text: str) -> list[str]:
-    """Names that commas part. A comma between two digits belongs to a name."""
-    return [name.strip() for name in re.split(r"(?<!\d),|,(?!\d)", text)]
+    """Names that commas part. A comma between two digits, or other locants, belongs to a name."""
+    inner = {found.end() - 1 for found in _LOCANTS.finditer(text)} if "," in text else set()
+    cuts = [found.start() for found in re.finditer(",", text) if found.start() not in inner]
+    return [text[start + 1 : end].strip() for start, end in pairwise([-1, *cuts, len(text)])]
+
+
+def described(name: str, formula: str, inchi: str, inchi_key: str) -> Component | None:
+    """A compound that no table has, if its formula gives its molar mass. That of an isotope other than D does not."""
+    from chemicals.elements import molecular_weight, nested_formula_parser
+
+    try:
+        mass = molecular_weight(atoms := nested_formula_parser(formula))
+    except (ValueError, IndexError, KeyError):
+        return None
+    if not mass or re.search(r"/i[^/]*[+-]", inchi):
+        return None
+    family = "other"
+    if atoms.keys() == {"C", "H"} and atoms["H"] == 2 * atoms["C"] + 2:
+        family = "paraffin"
+    elif re.search(r"/q[^/]*\+", inchi) and _METAL.search(inchi.split("/")[1]):
+        family = "salt"
+    name = ";".join(split_names(name.translate(str.maketrans("[]_", "() "))))  # as a parameter's name must hold it
+    return Component(name, round(mass, 4), formula, "", family, (inchi_key,))
 
 
 def _fold(text: str) -> str:
@@ -148,6 +200,8 @@ def _chemical(word: str) -> Any:
     """A name is sought among the few thousand common compounds, so that a misprint is refused quickly."""
     if re.fullmatch(r"\d{2,7}-\d\d-\d", word):
         return _chemicals().search_CAS(word)
+    if _INCHI_KEY.fullmatch(word):
+        return _chemicals().search_InChI_key(word.upper())
     return _chemicals().search_name(word, autoload=False)
 
 

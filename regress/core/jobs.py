@@ -12,6 +12,7 @@ from typing import Any, Literal, Self, TypeVar
 
 Item = TypeVar("Item")
 Phase = Literal[
+    "downloading",
     "importing",
     "solving",
     "comparing",

@@ -2,12 +2,14 @@
 
 import pickle
 import signal
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from regress.core.errors import InputError
@@ -18,6 +20,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _PATIENCE = 10  # seconds to wait for a scheduler, or for its first worker
+_AHEAD = 3  # tasks of a stream that may wait for each core
 _POLL = 0.1  # seconds between looks at whether the work is cancelled
 
 
@@ -54,6 +57,27 @@ class Workers:
                 results[place] = result
                 report(len(results) / len(tasks), done=len(results), total=len(tasks))
 
+    def stream(
+        self, work: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
+    ) -> Generator[Result, None, None]:
+        """As `map`, for tasks and results that would not fit in memory: a few for each core are under way at a time."""
+        import loky  # type: ignore[import-untyped]
+
+        packed, rest = pickle.dumps(shared), iter(tasks)
+        cores = self.where if isinstance(self.where, int) else loky.cpu_count()
+        first = list(islice(rest, cores))
+        if len(first) < 2:
+            yield from (_run(work, packed, task) for task in chain(first, rest))
+            return
+        with self._executor(packed, len(first)) as (executor, handle):
+            futures = deque[Future[Result]]()
+            for task in chain(first, rest):
+                futures.append(executor.submit(_run, work, handle, task))
+                while futures and (futures[0].done() or len(futures) > _AHEAD * cores):
+                    yield futures.popleft().result()
+            while futures:
+                yield futures.popleft().result()
+
     def _results(
         self, work: Callable[..., Result], shared: bytes, tasks: Sequence[Any]
     ) -> Generator[tuple[int, Result], None, None]:
@@ -81,7 +105,7 @@ class Workers:
                 yield client.get_executor(pure=False), client.scatter(shared, broadcast=True, hash=False)
         else:
             # Unlike the standard pool, this one does not run the user's script again in each process.
-            import loky  # type: ignore[import-untyped]
+            import loky
 
             pool = loky.ProcessPoolExecutor(min(self.where or loky.cpu_count(), tasks), initializer=_ignore_ctrl_c)
             try:

@@ -5,8 +5,8 @@ import os
 import re
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from fnmatch import fnmatchcase
 from functools import lru_cache
 from pathlib import Path, PurePath
@@ -67,10 +67,10 @@ class Database:
         """A consistent view. A database that did not exist is created only if the block succeeds."""
         with self._explaining():
             if self.exists:
-                with _transaction(self._readable(), "DEFERRED") as connection:
+                with transaction(self._readable(), "DEFERRED") as connection:
                     yield connection
             else:
-                with _transaction(self.path, "DEFERRED", mode="memory") as connection:
+                with transaction(self.path, "DEFERRED", mode="memory") as connection:
                     _initialize(connection)
                     yield connection
                 self._prepare()
@@ -81,7 +81,7 @@ class Database:
         with self._explaining():
             self._prepare()
             try:
-                with _transaction(self.path, "IMMEDIATE") as connection:
+                with transaction(self.path, "IMMEDIATE") as connection:
                     self._check(connection)
                     yield connection
             except DBAPIError:
@@ -130,7 +130,7 @@ class Database:
     def _is_current(self) -> bool:
         if self.exists and 0 < self.path.stat().st_size < _HEADER:  # SQLite would take one byte for an empty file
             raise self._refusal(_NOT_OURS)
-        with _transaction(self.path, "DEFERRED", mode="rwc") as connection:
+        with transaction(self.path, "DEFERRED", mode="rwc") as connection:
             return self._version(connection) == VERSION
 
     def _migrate(self, path: Path) -> None:
@@ -138,7 +138,7 @@ class Database:
         from regress.store.migrations import upgrade
 
         # A migration may rebuild a table, which must not delete the rows that refer to it.
-        with _transaction(path, "IMMEDIATE", foreign_keys=False) as connection:
+        with transaction(path, "IMMEDIATE", foreign_keys=False) as connection:
             if (version := self._version(connection)) == 0:
                 _initialize(connection)
             elif version < VERSION:
@@ -171,23 +171,28 @@ class Database:
             )
         return int(version)
 
-    @contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except (DBAPIError, sqlite3.Error) as error:
-            cause = getattr(error, "orig", error)
-            code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
-            if str(cause).startswith(("no such table", "no such column", "Could not decode", "unsupported file")):
-                code = sqlite3.SQLITE_CORRUPT
-            if code not in _FAILURES:
-                raise
-            raise self._refusal(_FAILURES[code]) from None
-        except UnicodeEncodeError as error:
-            raise InputError(f"{error.object!a} is not valid text. Type it again, or set a UTF-8 locale.") from None
+    def _explaining(self) -> AbstractContextManager[None]:
+        return explaining(self.path, _FAILURES)
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.path} {reason}")
+
+
+@contextmanager
+def explaining(path: Path, failures: Mapping[int, str]) -> Iterator[None]:
+    """Turn SQLite's failures into what is said of the file for each of their codes."""
+    try:
+        yield
+    except (DBAPIError, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
+        code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+        if str(cause).startswith(("no such table", "no such column", "Could not decode", "unsupported file")):
+            code = sqlite3.SQLITE_CORRUPT
+        if code not in failures:
+            raise
+        raise InputError(f"{path} {failures[code]}") from None
+    except UnicodeEncodeError as error:
+        raise InputError(f"{error.object!a} is not valid text. Type it again, or set a UTF-8 locale.") from None
 
 
 def _initialize(connection: Connection) -> None:
@@ -225,7 +230,7 @@ def _connect(path: PurePath, mode: str) -> sqlite3.Connection:
 
 
 @contextmanager
-def _transaction(path: Path, locking: str, mode: str = "rw", foreign_keys: bool = True) -> Iterator[Connection]:
+def transaction(path: Path, locking: str, mode: str = "rw", foreign_keys: bool = True) -> Iterator[Connection]:
     with _engine(path, mode).begin() as connection:
         connection.exec_driver_sql("PRAGMA cell_size_check = 1")
         connection.exec_driver_sql(f"PRAGMA foreign_keys = {foreign_keys:d}")

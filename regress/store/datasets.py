@@ -89,14 +89,13 @@ def set_excluded(connection: Connection, ids: Iterable[int], reason: str) -> Non
 
 
 def remove_datasets(connection: Connection, names: Iterable[str]) -> dict[str, int]:
-    """Returns how many points each had."""
+    """Returns how many points each had. Their sources stay, for the stored fits that cite them."""
     counts = {}
     for name in names:
         own = in_series(series.c.dataset_id == _dataset_id(connection, name))
         counts[name] = connection.execute(select(func.count()).where(own)).scalar_one()
         connection.execute(delete(schema.datasets).filter_by(name=name))
     for key, user in (
-        (schema.sources.c.id, series.c.source_id),
         (substances.c.form_id, series.c.form_id),
         (forms.c.id, series.c.form_id),
     ):

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Select, Text, func, select, type_coerce
 
 from regress.core.arrays import Array
 from regress.core.components import Catalogue, Component
+from regress.core.sources import Source
 from regress.data.point_table import PointTable, grouped, objects, padded
 from regress.data.points import Dataset, Form
 from regress.data.selector import Criteria, Holdings
@@ -18,6 +19,7 @@ from regress.store import schema
 from regress.store.conditions import Condition, in_series, listed, of_points, spelt
 from regress.store.database import damage, decode
 from regress.store.schema import datasets, forms, points, series, sources, tags
+from regress.store.sources import find_sources
 
 
 class StoredHoldings(Holdings):
@@ -34,7 +36,7 @@ class StoredHoldings(Holdings):
 
     def of_forms(self, test: Callable[[Form], bool]) -> PointTable:
         with self._opened() as connection:
-            passed = [id for id, form in _forms(connection).items() if test(form)]
+            passed = [id for id, form in forms_of(connection).items() if test(form)]
             return _load(connection, in_series(series.c.form_id.in_(listed(passed))))
 
     def matching(self, criteria: Criteria) -> PointTable:
@@ -44,6 +46,10 @@ class StoredHoldings(Holdings):
     def count(self, criteria: Criteria) -> int:
         with self._opened() as connection:
             return connection.execute(select(func.count()).select_from(points).where(*of_points(criteria))).scalar_one()
+
+    def sources(self, keys: Iterable[str]) -> dict[str, Source]:
+        with self._opened() as connection:
+            return find_sources(connection, keys)
 
 
 def catalogue(connection: Connection) -> Catalogue:
@@ -91,25 +97,25 @@ def with_ids(connection: Connection, ids: Iterable[int], criteria: Criteria) -> 
     return _load(connection, points.c.id.in_(listed(ids)), *of_points(criteria))
 
 
-def _forms(connection: Connection, *conditions: Condition) -> dict[int, Form]:
+def forms_of(connection: Connection, *conditions: Condition) -> dict[int, Form]:
     lists = (type_coerce(column, Text) for column in forms.c["components", "inhibitors", "keys", "uncertain"])
-    ids, kinds, *texts = _columns(connection, select(forms.c.id, forms.c.kind, *lists).where(*conditions))
+    ids, kinds, *texts = columns_of(connection, select(forms.c.id, forms.c.kind, *lists).where(*conditions))
     return dict(zip(ids, map(Form, kinds, *(map(tuple, _decoded(one)) for one in texts)), strict=True))
 
 
 def _load(connection: Connection, *conditions: Condition) -> PointTable:
     cells = select(*points.c["id", "series_id", "numbers", "excluded"], type_coerce(points.c.notes, Text))
-    ids, owners, numbers, excluded, notes = _columns(connection, cells.where(*conditions))
+    ids, owners, numbers, excluded, notes = columns_of(connection, cells.where(*conditions))
     places, distinct = pd.factorize(owners.astype(int))
     labels = select(*series.c["id", "dataset_id", "form_id", "basis"], sources.c.citation, datasets.c.name)
     labels = labels.join_from(series, sources).join(datasets).where(series.c.id.in_(listed(distinct.tolist())))
-    found, *columns = _columns(connection, labels)
+    found, *columns = columns_of(connection, labels)
     if len(found) < len(distinct):
         raise damage("a point has no series")
     order = pd.Index(found.astype(int)).get_indexer(distinct)[places]
     dataset_ids, form_ids, basis, source, dataset = (column[order] for column in columns)
     codes, present = pd.factorize(form_ids.astype(int))
-    known = _forms(connection, forms.c.id.in_(listed(present.tolist())))
+    known = forms_of(connection, forms.c.id.in_(listed(present.tolist())))
     try:
         shapes = tuple(known[id] for id in present)
         matrix = padded(np.frombuffer(b"".join(numbers), "<f8"), shapes, codes)
@@ -120,7 +126,7 @@ def _load(connection: Connection, *conditions: Condition) -> PointTable:
     return table.take(np.lexsort((serials, dataset_ids.astype(int))))
 
 
-def _columns(connection: Connection, query: "Select[*tuple[Any, ...]]") -> Array:
+def columns_of(connection: Connection, query: "Select[*tuple[Any, ...]]") -> Array:
     """The driver's own rows, which take half the time of SQLAlchemy's."""
     with connection.execute(query) as result:
         rows = result.cursor.fetchall()

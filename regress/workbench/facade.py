@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         fitting,
         flashes,
         importing,
+        library,
         listings,
         plots,
         predictions,
@@ -59,6 +60,10 @@ class Workbench:
     components = method(data.components)
     define_component = method(data.define_component)
     check_data = method(checking.check_data)
+
+    install_library = method(library.install_library)
+    find_in_library = method(library.find_in_library)
+    add_from_library = method(library.add_from_library)
 
     parameter_set = method(references.parameter_set)
     parameter_sets = method(listings.parameter_sets)

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from regress.checks import misreadings
-from regress.core.components import Catalogue
+from regress.core.components import Catalogue, Component
 from regress.core.errors import InputError
 from regress.core.jobs import counting
 from regress.core.results import Result
@@ -115,9 +115,7 @@ def import_data(
     `components` takes only the systems made of those, and `containing` only those that have each of these.
     With a `name`, a DataFrame is taken as a file of that name, and may revise it; with none, it adds a dataset.
     """
-    catalogue, labels = space.catalogue(), [tag.strip() for tag in several(tags)]
-    if "" in labels or store.STARTER in labels:
-        raise InputError(f"a tag can be neither empty nor {store.STARTER!r}. Choose another.")
+    catalogue, labels = space.catalogue(), valid_tags(tags)
     wanted = Filter(*(frozenset(catalogue.find(x).name for x in several(one)) for one in (components, containing)))
     inputs = _inputs(several(files), name)
     unnamed = [source.place for source in inputs if isinstance(source, Frame) and name is None]
@@ -141,7 +139,7 @@ def import_data(
         arrivals.append(_Arrival(reading, wanted, labels, reading.place in unnamed))
     names = {name for reading in readings for point in reading.points for name in point.substances}
     found = [catalogue.find(name) for name in sorted(names) if not catalogue.matches(name)]
-    result.warnings.extend(f"{one.name} (CAS {one.cas}) is new, and comes from `chemicals`." for one in found)
+    result.warnings.extend(introduction(one) for one in found)
     if dry_run:
         shelf = Shelf()
         if space.database.exists:
@@ -155,6 +153,19 @@ def import_data(
         _shelve(arrivals, _shelf(connection, arrivals), partial(store.apply, connection), result)
         describe(connection, (source for arrival in arrivals for source in arrival.records()))
     return result
+
+
+def valid_tags(tags: str | Iterable[str]) -> list[str]:
+    labels = [tag.strip() for tag in several(tags)]
+    if "" in labels or store.STARTER in labels:
+        raise InputError(f"a tag can be neither empty nor {store.STARTER!r}. Choose another.")
+    return labels
+
+
+def introduction(new: Component) -> str:
+    if new.cas:
+        return f"{new.name} (CAS {new.cas}) is new, and comes from `chemicals`."
+    return f"{new.name} ({new.inchi_key}) is new. Its ThermoML file gives its formula, and `chemicals` no constants."
 
 
 def _inputs(entries: list[Any], name: str | None) -> list[Input]:

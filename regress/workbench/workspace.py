@@ -10,6 +10,7 @@ from regress.store.database import Database
 if TYPE_CHECKING:  # a command that reads no point starts sooner without them
     from regress.data.point_table import PointTable
     from regress.data.selector import Holdings
+    from regress.store.library import Library
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class Workspace:
         from regress.store.holdings import StoredHoldings
 
         return StoredHoldings(self.database.reading)
+
+    def library(self) -> "Library":
+        """The installed one. If there is none, the error tells how to get it."""
+        from regress.store.library import Library, location
+
+        return Library(location())
 
     def catalogue(self) -> Catalogue:
         return self.holdings().catalogue if self.database.exists else Catalogue()

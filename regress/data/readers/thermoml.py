@@ -13,7 +13,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from regress.core.components import WATER, Catalogue, Component
+from regress.core.components import WATER, Catalogue, Component, described
 from regress.core.errors import InputError
 from regress.core.sources import Source
 from regress.core.units import ATMOSPHERE
@@ -106,18 +106,30 @@ class _System(NamedTuple):
 
 
 Wanted = Callable[[set[str]], bool]
+Compounds = dict[str, Component | None]  # by the file's references to them
+
+
+def compounds_of(root: Element, catalogue: Catalogue) -> Compounds:
+    """It needs no more of a file than what precedes the sets."""
+    return {_reference(compound): _component(compound, catalogue) for compound in root.iterfind("Compound")}
 
 
 def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) -> None:
     """Add the points of the sets whose components are wanted."""
+    read_sets(root, reading, compounds_of(root, catalogue), wanted)
+
+
+def read_sets(root: Element, reading: Reading, known: Compounds, wanted: Wanted) -> None:
+    """As `read`, once the compounds are identified. It looks nothing up, and so needs little memory."""
     if root.tag != "DataReport":
         raise NoMeasurements(f"is XML, but not ThermoML: its root is <{root.tag}>. Give a ThermoML file or a table.")
     compounds = {_reference(compound): compound for compound in root.iterfind("Compound")}
-    known = {key: _component(compound, catalogue) for key, compound in compounds.items()}
+    catalogue = Catalogue(filter(None, known.values()))
     tables: dict[object, tuple[_System, list[_Row]]] = {}
 
     def skip(sets: list[int], why: str) -> None:
         reading.skipped.append(Skipped(f"{reading.place}, {listing(sorted(set(sets)), 'set')}", why))
+        reading.omissions = dict.fromkeys(sets, why) | reading.omissions
 
     for n, element in enumerate(root.iterfind("PureOrMixtureData"), 1):
         references = [_reference(component) for component in element.iterfind("Component")]
@@ -147,7 +159,9 @@ def read(root: Element, reading: Reading, catalogue: Catalogue, wanted: Wanted) 
 
     reading.paper = paper = source(root)
     faults: dict[str, list[_Row]] = defaultdict(list)
-    reading.points += [replace(one, source=paper.key) for one in _points(list(tables.values()), catalogue, faults)]
+    for made, row in _points(list(tables.values()), catalogue, faults):
+        reading.points.append(replace(made, source=paper.key))
+        reading.sets.update(row.sets)
     for why, rows in faults.items():
         skip([n for row in rows for n in row.sets], f"{why.removesuffix('.')} ({len(rows)} row{'s' * (len(rows) > 1)})")
     if "hydrate" in paper.title.casefold() and any(one.kind in ("solubility", "lle") for one in reading.points):
@@ -169,11 +183,15 @@ def _name(compound: Element) -> str:
 def _component(compound: Element, catalogue: Catalogue) -> Component | None:
     """A formula alone never identifies a compound here, for the archive has every isomer."""
     cas = re.sub(r"(\d\d)(\d)$", r"-\1-\2", _text(compound, "RegNum/nCASRNum"))
-    for name in (cas, _name(compound), _text(compound, "sIUPACName")):
-        if len(matches := catalogue.matches(name)) == 1 and name != _text(compound, "sFormulaMolec"):
+    formula, inchi, key = (_text(compound, tag) for tag in ("sFormulaMolec", "sStandardInChI", "sStandardInChIKey"))
+    for name in (key, cas, _name(compound), _text(compound, "sIUPACName")):
+        matches = catalogue.matches(name)
+        if len(matches) == 1 and name != formula and (not key or matches[0].inchi_key in ("", key)):
             return matches[0]
-    key = _text(compound, "sStandardInChIKey")
-    return catalogue.identify(key) if key else None
+    if not key:
+        return None
+    stranger = catalogue.identify(key) or described(_name(compound), formula, inchi, key)
+    return stranger and catalogue.adopt(stranger)
 
 
 def source(root: Element) -> Source:
@@ -404,7 +422,7 @@ def _overdetermined(row: _Row, items: set[_Item]) -> bool:
 
 def _points(
     tables: Sequence[tuple[_System, list[_Row]]], catalogue: Catalogue, faults: dict[str, list[_Row]]
-) -> Iterator[Point]:
+) -> Iterator[tuple[Point, _Row]]:
     """A point takes its salt only when it is known which of its liquids comes first."""
     made: list[tuple[Point, dict[str, SaltedMixture], _Row]] = []
     for system, rows in tables:
@@ -423,7 +441,7 @@ def _points(
     ordered = with_liquids_in_order([one for one, _, _ in made], catalogue)
     for (one, brines, row), turned in zip(made, ordered, strict=True):
         try:
-            yield _without_noise(with_brine(one, turned, brines) if brines else turned)
+            yield _without_noise(with_brine(one, turned, brines) if brines else turned), row
         except InputError as error:
             faults[str(error)].append(row)
 
