@@ -111,7 +111,7 @@ class Library(StoredHoldings):
         return Survey(list(names[first]), *found, owners[places], *cells[1:].astype(float))
 
 
-class Draft:
+class Binder:
     """A library that is being written."""
 
     def __init__(self, connection: Connection) -> None:
@@ -144,7 +144,7 @@ def workshop(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def drafting(path: Path, folder: Path) -> Iterator[Draft]:
+def drafting(path: Path, folder: Path) -> Iterator[Binder]:
     """A new library, which takes the place of the old one in one step, and only if the block succeeds."""
     draft = folder / "library.db"
     with explaining(path, _WRITING), transaction(draft, "IMMEDIATE", mode="rwc") as connection:
@@ -154,7 +154,7 @@ def drafting(path: Path, folder: Path) -> Iterator[Draft]:
         schema.metadata.create_all(connection, _TABLES)
         _build.create(connection)
         connection.execute(insert(_build).values(release=__version__, reads=_reads()))
-        yield Draft(connection)
+        yield Binder(connection)
     draft.replace(path)
 
 

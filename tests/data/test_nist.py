@@ -230,7 +230,7 @@ def test_entities_are_never_followed(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("<?xml version='1.0'?>" + "<a>" * 99, "nests more than 50"),
+        ("<?xml version='1.0'?>" + "<a>" * 99 + "</a>" * 99, "nests more than 50"),
         (document(PURE)[:-40], "not well-formed"),
         ("<?xml version='1.0'?><html/>", "not ThermoML"),
     ],
