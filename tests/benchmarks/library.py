@@ -32,7 +32,7 @@ start = time.process_time()
 finds = workbench(None).find_in_library(**json.loads(sys.argv[1]))
 with contextlib.redirect_stdout(io.StringIO()):
     _print_finds(finds)
-print(f"{time.process_time() - start:.3f} CPU s after {start:.2f} s of start-up: {finds.points} points of {sys.argv[1]}")
+print(f"{time.process_time() - start:.3f} CPU s after {start:.2f} s to start: {finds.points} points of {sys.argv[1]}")
 """
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from regress import Workbench
 from regress.core.results import Records
+from tests.archives import bubbles, pack, paper
 from tests.release.observations import options
 
 RECIPE = """name = "lab"
@@ -27,6 +28,9 @@ methane,propane,280,4.3,0.24,other
 LINES = [
     "data import data/lab.csv --tag lab",
     *(f"data {command} --tag lab" for command in ("list", "show", "export", "check")),
+    "library install papers.tgz",
+    "library find --containing methane",
+    "library add --containing methane --tag nist",
     "data components",
     "data sources",
     "data define condensate --molar-mass 110",
@@ -76,6 +80,8 @@ def test_each_command_prints_the_plain_json_of_what_its_method_returns(bench, ru
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text(text)
     monkeypatch.setattr("regress.workbench.reports.FITS", Path())  # a demonstration of one small fit
+    monkeypatch.setenv("REGRESS_LIBRARY", "library.db")
+    pack("papers.tgz", {"a.xml": paper("a", bubbles([(200, 0.1, 700)]))})
     results = []
 
     def recorded(method):
