@@ -9,6 +9,7 @@ from regress.core.jobs import Cancelled, Job, Progress
 if TYPE_CHECKING:
     from regress.core.parameters import Symbol
     from regress.core.units import R
+    from regress.derivatives.sites import association
     from regress.derivatives.tracer import if_positive
     from regress.models.activity.model import ActivityModel
     from regress.models.eos.equation import EquationOfState
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from regress.workbench import Workbench
 
 __all__ = ["Cancelled", "InputError", "Job", "Progress", "Workbench", "__version__"]
-__all__ += ["ActivityModel", "EquationOfState", "R", "Symbol", "if_positive", "usual_symbols"]  # for writing a model
+__all__ += ["ActivityModel", "EquationOfState", "R", "Symbol", "association", "if_positive", "usual_symbols"]
 __version__ = "0.1.0"
 
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     "EquationOfState": "models.eos.equation",
     "R": "core.units",
     "Symbol": "core.parameters",
+    "association": "derivatives.sites",
     "if_positive": "derivatives.tracer",
     "usual_symbols": "models.usual",
 }

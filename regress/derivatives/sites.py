@@ -12,16 +12,20 @@ from typing import Any
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.errors import InputError
 from regress.core.kernel import kernel
 from regress.derivatives.gradient import gradient
 from regress.derivatives.tracer import CONSTANT, PICK, SITES, Node, defined
 
 
-def association(donors: Array, acceptors: Array, strengths: Array) -> Any:
+def association(donors: Any, acceptors: Any, strengths: Any) -> Any:
     """A/RT of the bonds, Σ sites (ln X − X/2 + 1/2), from amounts of sites in mol and Δ/V as (donor, acceptor)."""
-    if not strengths.size:
+    donors, acceptors, strengths = (np.array(one, object) for one in (donors, acceptors, strengths))
+    if not donors.size * acceptors.size:
         return 0.0
-    graph = donors[0].graph
+    if strengths.shape != (*donors.shape, *acceptors.shape) or strengths.ndim != 2:
+        raise InputError("association takes a vector of donors, one of acceptors, and a matrix (donor, acceptor).")
+    graph = next(one.graph for one in (*donors, *acceptors, *strengths.flat) if isinstance(one, Node))
     D, A, K = (
         np.frompyfunc(lambda one: _apart(graph.node(one)), 1, 1)(each) for each in (donors, acceptors, strengths)
     )

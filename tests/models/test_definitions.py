@@ -5,12 +5,14 @@ import pytest
 import teqp
 from thermo.nrtl import NRTL_gammas
 
+import regress
 from regress.core.errors import InputError, Unsupported
 from regress.core.parameters import Name, Symbol
 from regress.core.units import R
 from regress.derivatives.step import derivative, seed, value
 from regress.equilibrium.saturation import ln_vapor_pressure
 from regress.models.activity.model import ActivityModel
+from regress.models.eos.cpa import CPA
 from regress.models.eos.cubic import PengRobinson
 from regress.models.eos.equation import EquationOfState
 from regress.models.fluid import LIQUID
@@ -80,6 +82,24 @@ def test_a_missing_pair_is_recorded_and_a_missing_constant_refused():
     assert values.defaulted == {Name.of("kij", *PAIRED): 0.0}
     with pytest.raises(Unsupported, match=r"has no Tc\[NaCl\]"):
         made(VanDerWaals, ["NaCl"])
+
+
+def test_cpa_written_by_a_user_is_ours():
+    class Mine(EquationOfState):
+        symbols = CPA.symbols
+
+        def a_res(self, T, V, n):
+            p, b = self.p, self.p.b * 1e-6
+            B, root = n @ b, n @ (np.sqrt(p.a0) * (1 + p.c1 * (1 - np.sqrt(T / p.Tc))))
+            volumes = np.add.outer(b, b) / 2 * np.sqrt(np.outer(p.beta_AB, p.beta_AB))
+            strengths = volumes * np.expm1(np.add.outer(p.epsilon_AB, p.epsilon_AB) / (2 * T)) / (V - 1.9 * B / 4)
+            cubic = -n.sum() * np.log(1 - B / V) - root**2 / (B * R * T) * np.log(1 + B / V)
+            return cubic + regress.association(list(n * p.donors), n * p.acceptors, strengths)
+
+    values, random = ParameterReader(built_in_set("cpa")), np.random.default_rng(0)
+    state = random.uniform(250, 700, 60), 10 ** random.uniform(3, 8, 60), random.dirichlet([1, 1], 60).T
+    mine, ours = (model(values, ["water", "methanol"]).phase(*state) for model in (Mine, CPA))
+    assert mine.ln_phi == pytest.approx(ours.ln_phi, rel=1e-9, abs=1e-10)
 
 
 def test_a_changed_cubic_does_not_keep_the_closed_form_of_its_roots():
