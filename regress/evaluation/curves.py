@@ -16,28 +16,33 @@ from regress.core.arrays import Array
 from regress.data.points import Point
 from regress.equilibrium.boundary import Boundary
 from regress.equilibrium.calculation import Calculation
+from regress.equilibrium.phases import from_logit
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.status import Status
-from regress.equilibrium.tie_line import TieLine, TwoLiquids
+from regress.equilibrium.tie_line import TieLine, TwoLiquids, logit
 from regress.evaluation.cold_solve import Solved
 from regress.evaluation.groups import batches, groups
 from regress.evaluation.propagation import standard_errors
 from regress.kinds import hydrate
 from regress.kinds.parts.group import Group, Method, Observation
+from regress.models.fluid import LIQUID, VAPOR, Root
 from regress.models.model_set import ModelSet
 
 Solve = Callable[[Array, Array], pd.DataFrame]  # which curve each state is on, and its place along that curve
 
 _ENDS = np.array([1e-9, 1e-5, 1e-4, 5e-4, 2e-3, 5e-3, 0.01, 0.02])
+_COARSE, _JUMP = 0.06, 0.15  # steps along a binary's boundary, as shares of its plot: to be divided, and to be cut
+JUMP, BEYOND = "jump", "out_of_range"  # the statuses of gaps that no solver reported
 
 
-def vapor_pressure(model: ModelSet, component: str, T: Array) -> pd.DataFrame:
+def vapor_pressure(model: ModelSet, component: str, T: Array, widen: bool = True) -> pd.DataFrame:
     """From just below the measured temperatures, up to the model's critical point if that is within reach."""
 
     def solve(_: Array, T: Array) -> pd.DataFrame:
         return _states(model, Saturation(component, T), "P").assign(T=T)
 
-    [curve] = _traced(solve, [np.geomspace(0.97 * T.min(), 2.5 * T.max(), 36)], rounds=3)
+    low, high = (0.97, 2.5) if widen else (1, 1)
+    [curve] = traced(solve, [np.geomspace(low * T.min(), high * T.max(), 36)], rounds=3)
     curve.loc[(curve["regime"] != "") & (curve["status"].shift(-1) == "supercritical"), "mark"] = "critical"
     return curve
 
@@ -50,19 +55,29 @@ def envelopes(
     The grid is finer over the measured `x1`. Far above the `highest` P, a model may split again into dense fluids.
     """
 
-    def solve(owner: Array, x: Array) -> pd.DataFrame:
-        bubble = Boundary(components, "bubble", free, fixed[owner], np.stack([x, 1 - x]))
-        states = _states(model, bubble, free, "y1").assign(x1=x, **{bubble.fixed: fixed[owner]})
-        states.loc[states["P"] > highest, ["P", "y1", "regime"]] = np.nan, np.nan, ""
-        return states
+    def solve(owner: Array, t: Array) -> pd.DataFrame:
+        return bubble_points(model, components, free, fixed[owner], t, highest)
 
     close = np.linspace(x1.min(), x1.max(), 8) if len(x1) else x1
     grid = np.unique(np.concatenate([_ENDS, np.linspace(0.04, 0.96, 24), close, 1 - _ENDS]).clip(1e-9, 1 - 1e-9))
-    return [_closed(curve) for curve in _traced(solve, [grid] * len(fixed), rounds=2)]
+    found = traced(solve, [logit(grid)] * len(fixed), rounds=2, free=free)
+    return [closed(model, components, curve) for curve in found]
+
+
+def bubble_points(
+    model: ModelSet, components: Sequence[str], free: str, fixed: Array, t: Array, highest: float
+) -> pd.DataFrame:
+    """Of the liquids with t = ln(x1/x2)."""
+    x = np.exp(from_logit(t))
+    bubble = Boundary(components, "bubble", free, fixed, x)
+    states = _states(model, bubble, free, "y1").assign(x1=x[0], **{bubble.fixed: fixed})
+    if free == "P" and (beyond := states["P"] > highest).any():
+        states.loc[beyond, ["P", "y1", "u_P", "u_y1", "regime", "status"]] = *[np.nan] * 4, "", BEYOND
+    return states
 
 
 def solubilities(
-    model: ModelSet, components: Sequence[str], free: str, fixed: Array, ranges: Sequence[Array]
+    model: ModelSet, components: Sequence[str], free: str, fixed: Array, ranges: Sequence[Array], widen: bool = True
 ) -> list[pd.DataFrame]:
     """The tie lines of a polar liquid and a fluid, over the range of each set of values of the `free` T or P."""
 
@@ -70,17 +85,19 @@ def solubilities(
         T, P = (fixed[owner], along) if free == "P" else (along, fixed[owner])
         return _states(model, TieLine(components, T, P, "polar-fluid"), "x1", "y1").assign(T=T, P=P)
 
-    return _traced(solve, [_over(values, 1.15 if free == "P" else 1.01) for values in ranges], rounds=2)
+    factor = (1.15 if free == "P" else 1.01) if widen else 1
+    return traced(solve, [_over(values, factor) for values in ranges], rounds=2)
 
 
-def two_liquids(model: ModelSet, components: Sequence[str], T: Array) -> pd.DataFrame:
+def two_liquids(model: ModelSet, components: Sequence[str], T: Array, widen: bool = True) -> pd.DataFrame:
     """At 1 atm, or on the three-phase line where that lies higher."""
 
     def solve(_: Array, T: Array) -> pd.DataFrame:
         unknown = np.full((2, len(T)), np.nan)
         return _states(model, TwoLiquids(components, T, unknown[0], unknown), "x1", "x1_second").assign(T=T)
 
-    return _traced(solve, [_over(T, 1.02)], rounds=1)[0]
+    [curve] = traced(solve, [_over(T, 1.02 if widen else 1)], rounds=3)
+    return curve
 
 
 def hydrate_lines(
@@ -94,7 +111,7 @@ def hydrate_lines(
         parts = [_states(model, method(group), "T").set_axis(group.places) for method, group in work]
         return pd.concat(parts).sort_index().assign(P=P)
 
-    curves = _traced(solve, [_over(P, 1.0)] * len(mixtures), rounds=2)
+    curves = traced(solve, [_over(P, 1.0)] * len(mixtures), rounds=2)
     for curve in curves:
         # Where one phase gives way to another, or one structure to the other, four phases coexist. But a mixture
         # that turns from vapor to liquid with no two-phase stretch has only passed above its critical point.
@@ -116,9 +133,8 @@ def compared(model: ModelSet, points: Group, observation: Observation, across: s
         names = {observation.output: "y", f"u_{observation.output}": "u_y"}
         return _states(model, observation.method(states), observation.output).rename(columns=names).assign(x=along)
 
-    return _traced(solve, [_over(known, 1.01) if across in ("T", "P") else np.linspace(1e-6, 1 - 1e-6, 21)], rounds=2)[
-        0
-    ]
+    grid = _over(known, 1.01) if across in ("T", "P") else np.linspace(1e-6, 1 - 1e-6, 21)
+    return traced(solve, [grid], rounds=2)[0]
 
 
 def _over(values: Array, factor: float) -> Array:
@@ -139,10 +155,11 @@ def _states(model: ModelSet, calculation: Calculation, *outputs: str) -> pd.Data
     return table.assign(regime=table["regime"].where(solved.state.ok, ""), mark="")
 
 
-def _traced(solve: Solve, grids: Sequence[Array], rounds: int) -> list[pd.DataFrame]:
+def traced(solve: Solve, grids: Sequence[Array], rounds: int, free: str = "") -> list[pd.DataFrame]:
     """Solve on each grid, then close in on every change of regime, sixfold in each round.
 
-    The first round also halves each cell that has answers, as only the states that have none are slow.
+    The first round also halves each cell that has answers, as only the states that have none are slow. A binary's
+    boundary names its `free` T or P. Its long steps are divided too, and one that stays long is a jump, and is cut.
     """
     owner, along = np.repeat(np.arange(len(grids)), list(map(len, grids))), np.concatenate(grids)
     parts = []
@@ -150,7 +167,8 @@ def _traced(solve: Solve, grids: Sequence[Array], rounds: int) -> list[pd.DataFr
         parts.append(solve(owner, along).assign(owner=owner, along=along))
         table = pd.concat(parts).sort_values(["owner", "along"], ignore_index=True)
         owner, along, regime = (table[name].to_numpy() for name in ("owner", "along", "regime"))
-        within, changes = owner[1:] == owner[:-1], regime[1:] != regime[:-1]
+        within, steps = owner[1:] == owner[:-1], _steps(table, free)
+        changes = (regime[1:] != regime[:-1]) | (steps > _COARSE)
         edges = np.flatnonzero(within & changes)
         halved = np.flatnonzero(within & ~changes & (regime[1:] != "") & (done == 0))
         cells = np.concatenate([np.tile(edges, 5), halved])
@@ -158,21 +176,51 @@ def _traced(solve: Solve, grids: Sequence[Array], rounds: int) -> list[pd.DataFr
         if not len(cells):
             break
         owner, along = owner[cells], along[cells] + shares * np.diff(along)[cells]
+    if len(cuts := np.flatnonzero(within & (steps > _JUMP))):
+        gaps = table.loc[cuts, ["owner", "along"]].assign(**gap(JUMP)).set_axis(cuts + 0.5)
+        table = pd.concat([table, gaps]).sort_index()
     return [curve.reset_index(drop=True) for _, curve in table.groupby("owner")]
 
 
-def _closed(curve: pd.DataFrame) -> pd.DataFrame:
-    """Where the bubble line ends with its vapor all but the same as the liquid, join the two at a critical point.
+def gap(status: str = "") -> dict[str, str]:
+    """A row that parts a line."""
+    return {"status": status, "regime": "", "mark": ""}
+
+
+def _steps(table: pd.DataFrame, free: str) -> Array:
+    """From each state to the next: the largest change of a mole fraction, or of `free` as a share of its range."""
+    if not free:
+        return np.zeros(len(table) - 1)
+    values = table[free].where(table["regime"] != "")
+    by_curve = values.groupby(table["owner"])
+    extent = np.fmax(by_curve.transform("max") - by_curve.transform("min"), 0.02 * by_curve.transform("max"))
+    steps: Array = np.abs(np.diff([table["x1"], table["y1"], values / extent])).max(0)
+    return steps
+
+
+def closed(model: ModelSet, components: Sequence[str], curve: pd.DataFrame, other: Root = VAPOR) -> pd.DataFrame:
+    """Where a boundary ends with its two phases all but the same, join them at a critical point.
 
     The envelope is flat there in T and P, and symmetric in composition, so the point lies midway between the phases.
     """
-    x, y, ok = curve["x1"], curve["y1"], curve["regime"] != ""
-    alike = ok & ((y * (1 - x) / (x * (1 - y))).between(0.8, 1.25)) & ((x - y).abs() < 0.02)
+    x, y, T, P = (curve[name].to_numpy() for name in ("x1", "y1", "T", "P"))
+    ok = np.pad(curve["regime"] != "", 3)
+    with np.errstate(all="ignore"):
+        alike = ok[3:-3] & (np.abs(logit(x) - logit(y)) < 0.223) & (np.abs(x - y) < 0.02)
     ends = []
     for side in (1, -1):
         # A lone state that did not converge, as beside an azeotrope, is no end of the line.
-        beyond = [ok.shift(-side * step, fill_value=False) for step in (1, 2, 3)]
-        at_end = alike & ~(beyond[0] | beyond[1] | beyond[2]) & x.shift(-side).notna()
-        end = curve[at_end].assign(x1=(x + y) / 2, y1=(x + y) / 2, mark="critical")
-        ends.append(end.set_axis(end.index + side / 2) if at_end.any() else curve[:0])
-    return pd.concat([curve, *ends]).sort_index(ignore_index=True)
+        goes_on = np.any([np.roll(ok, -side * step)[3:-3] for step in (1, 2, 3)], axis=0)
+        for at in np.flatnonzero(alike & ~goes_on):
+            if 0 <= at + side < len(curve):
+                fluid, state = model.fluid(components), (T[at : at + 1], P[at : at + 1])
+                liquid, vapor = (
+                    fluid.phase(*state, np.array([[share], [1 - share]]), root).packing
+                    for share, root in ((x[at], LIQUID), (y[at], other))
+                )
+                if liquid < 1.5 * vapor:  # the phases of an azeotrope are alike too, but for their densities
+                    middle = (x[at] + y[at]) / 2
+                    ends.append(
+                        curve[at : at + 1].assign(x1=middle, y1=middle, mark="critical").set_axis([at + side / 2])
+                    )
+    return pd.concat([curve, *ends]).sort_index(ignore_index=True) if ends else curve
