@@ -19,7 +19,7 @@ FAMILIES = ("paraffin", "olefin", "naphthene", "aromatic", "gas", "water", "alco
 _INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]", re.I)
 _METAL = re.compile(r"\.\d*(?!(?:Cl|Br)\b)(?:[A-Z][a-z]|[KYU])(?:\.|$)")  # alone, in an InChI's formula
 # The commas of 1,2-, N,N-, 2,2',4- and (1R,2S)-.
-_LOCANTS = re.compile(r"\d'*,(?=\d)|(?<![^\W\d])[NOS]'*,(?=(?:[NOS]|\d+)'*[,-])|\d[a-z]?[RSEZ]\*?,(?=\d)", re.I)
+_LOCANTS = re.compile(r"\d'*,(?=\d)|\b[NOS]'*,(?=(?:[NOS]|\d+)'*[,-])|\b\d+[a-z]?[RSEZ]\*?,(?=\d+[a-z]?[RSEZ]\b)", re.I)
 
 
 @dataclass(frozen=True)

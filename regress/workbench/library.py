@@ -149,7 +149,7 @@ def _build(archive: Path, name: str, path: Path, folder: Path, cores: Workers) -
 def find_in_library(space: Workspace, /, file: str | Path | None = None, **selector: Any) -> Finds:
     """The library's datasets with points that a selector's keys choose. A map in T and P may go to a file."""
     format = check_output(file, PLOT) if file else ""
-    library, chosen = space.library(), validate(Selector, selector)
+    library, chosen = space.library(), _selector(selector)
     survey = library.survey(chosen.criteria(library.catalogue))
     kinds = np.array([form.kind for form in survey.forms], str)
     masks = {kind: (kinds == kind)[survey.owners] for kind in sorted(set(kinds.tolist()))}
@@ -161,6 +161,14 @@ def find_in_library(space: Workspace, /, file: str | Path | None = None, **selec
             raise InputError(f"the library has no point that matches {chosen}, so there is no map to draw.")
         write_file(file, drawn_map(places, str(chosen), format), PLOT)
     return Finds(_shelved(survey), places, library.warnings())
+
+
+def _selector(keys: dict[str, Any]) -> Selector:
+    if (selector := validate(Selector, keys)).tag:
+        raise InputError(
+            "the library's datasets have no tags to select by. Only the copies that `add` makes get `tags`."
+        )
+    return selector
 
 
 def _shelved(survey: Survey) -> list[Shelved]:
@@ -186,9 +194,7 @@ def add_from_library(space: Workspace, /, *, tags: str | Iterable[str] = (), **s
     from regress.data.loans import loan
     from regress.workbench.importing import introduction, valid_tags
 
-    labels, chosen = valid_tags(tags), validate(Selector, selector)
-    if chosen.tag:
-        raise InputError("the library's datasets have no tags. Name those of the copies with `tags`.")
+    labels, chosen = valid_tags(tags), _selector(selector)
     library = space.library()
     if not (criteria := chosen.criteria(library.catalogue)):
         raise InputError(
