@@ -70,7 +70,7 @@ Points = Annotated[
     Path | None,
     typer.Option(metavar="FILE", callback=writes(TABLE), help="Also write every point's result: .csv, .tsv or .xlsx."),
 ]
-By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset or kind.")]
+By = Annotated[list[str] | None, typer.Option(metavar="KEY", help="system, source, dataset, kind or isotherm.")]
 Match = Annotated[list[str] | None, typer.Option(metavar="NAME", help="What is compared, as P or K.")]
 Units = Annotated[
     str,

@@ -33,6 +33,8 @@ def show(params: SetArgument, db: Db = None, run_code: RunCode = False, json: Js
     else:
         print(f"{table.attrs['name']} (model {table.attrs['model']}): {table.attrs['description']}\n")
         print_table(table.reset_index(), digits=8)
+        if convention := table.attrs["convention"]:
+            print(f"\nInteractions: {convention}.")
 
 
 @app.command()

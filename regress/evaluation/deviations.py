@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from regress.core.arrays import Array
 from regress.core.errors import InputError
 from regress.core.files import write_table
 from regress.core.parameters import ParameterSet
@@ -18,10 +19,11 @@ from regress.data.points import Point
 from regress.equilibrium.status import Status
 from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.frozen import FROZEN, frozen_notes
+from regress.evaluation.isolines import isolines
 from regress.evaluation.plan import Plan
 from regress.kinds.quantities import QUANTITIES
 
-GROUPINGS = ("role", "kind", "system", "source", "dataset", "component")
+GROUPINGS = ("role", "kind", "system", "source", "dataset", "component", "isotherm")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,16 @@ class Evaluation:
         units = {name: quantity.deviation_unit for name, quantity in QUANTITIES.items()}
         return rows.assign(deviation=deviation, unit=rows["quantity"].map(units))
 
+    @cached_property
+    def isotherms(self) -> Array:
+        """For each point, the mean temperature of the isotherm of its system that it lies on, in K; else NaN."""
+        found = np.full(len(self.points), np.nan)
+        states = pd.DataFrame([(p.system, p.get("T"), p.get("P")) for p in self.points], columns=["system", "T", "P"])
+        for _, system in states.dropna(subset="T").groupby("system"):
+            for part in isolines(system, "T", "P"):
+                found[part.index] = part["T"].mean()
+        return found
+
     def count(self, role: str) -> tuple[int, int]:
         """How many points have a value in this role, and how many of those have no answer."""
         rows = self.results[self.results["role"] == role]
@@ -93,10 +105,12 @@ class Evaluation:
         rows["failed"] = rows["point"].where(rows["status"] != "ok")
         rows["quantity"] = pd.Categorical(rows["quantity"], list(QUANTITIES))
         keys = ["quantity", *by]
+        if "isotherm" in by:
+            rows["isotherm"] = self.isotherms[rows["point"]]
         if "system" in by and "component" not in by:
             rows["component"] = rows["component"].where(rows["quantity"] == "K_value", "")
             keys.append("component")
-        table = rows.groupby(keys, observed=True).agg(
+        table = rows.groupby(keys, observed=True, dropna=False).agg(
             T_min_K=("T_K", "min"),
             T_max_K=("T_K", "max"),
             P_min_MPa=("P_MPa", "min"),

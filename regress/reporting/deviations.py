@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from math import nan
+from math import isnan, nan
 from textwrap import fill
 from typing import Any, Literal
 
@@ -90,6 +90,41 @@ def breakdown(study: Study, by: Literal["system", "source"], role: str = "", mos
     ]
     which = f", of the points that are {ROLES[role]}" if len(study.roles) > 1 else ""
     return Table(columns, rows, f"Ranges and deviations by {by}{which}.")
+
+
+def isotherms(study: Study, role: str = "", most: int | None = None) -> Table:
+    """Beyond `most` lines of a quantity, only those with the most points are kept."""
+    rows: list[Sequence[Text] | Band] = []
+    lines = list(_lines(study, role, ["system", "isotherm"]))
+    for quantity in study.quantities:
+        of_quantity = [pair for pair in lines if pair[0].quantity == quantity]
+        if not (own := [pair for pair in of_quantity if not isnan(pair[0].isotherm)]):
+            continue
+        title = f"{quantity_title(quantity)}, deviations in {study.units.deviation_name(quantity)}"
+        if most and len(own) > most:
+            title += f": the {most} of {len(own)} with the most points"
+            own = sorted(own, key=lambda pair: -pair[0].points)[:most]
+        own.sort(key=lambda pair: (study.system_order[pair[0].system], pair[0].component, pair[0].isotherm))
+        rows.append(Band(title))
+        for line, figures in own:
+            state = [temperature(study.units, line.isotherm, 2), *_ranges(line, study.units)[2:]]
+            rows.append(
+                [_system(study, line), *state, fixed(line.points), *figures, fill(study.cite(line.sources), 12)]
+            )
+    columns = [
+        Column("System", "left", True),
+        Column(study.units.axis(T, "temperature")),
+        *(Column(end, group=study.units.axis(P, "pressure")) for end in ("from", "to")),
+        Column("Points"),
+        *_figure_columns(study),
+        Column("Ref.", "left", True),
+    ]
+    which = f", of the points that are {ROLES[role]}" if len(study.roles) > 1 else ""
+    note = (
+        "An isotherm is three points or more of one system, at different pressures and within 0.1 % in temperature."
+        " Points that lie on none are in the other tables."
+    )
+    return Table(columns, rows, f"Deviations by isotherm{which}.", note)
 
 
 def deviation(units: Units, quantity: str, value: float | None) -> Datum:

@@ -1,7 +1,7 @@
 """A document is a list of blocks. One fixed typst template sets them, and gets them as JSON, never as source."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -63,6 +63,16 @@ class Attachment:
 
 
 @dataclass(frozen=True)
+class Equations:
+    """Pieces of equations.typ, by their names."""
+
+    pieces: Sequence[str]
+    symbols: Mapping[str, tuple[str, str, str]]  # each parameter's head, subscript and superscript
+    used: Sequence[str]  # the symbols that have values: the terms of the others are left out
+    numbers: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Column:
     title: Text
     align: Literal["left", "right", "center"] = "right"
@@ -110,7 +120,20 @@ class PageBreak:
     pass
 
 
-Block = Heading | Paragraph | Bullets | References | Facts | Listing | Attachment | Table | Plot | Contents | PageBreak
+Block = (
+    Heading
+    | Paragraph
+    | Bullets
+    | References
+    | Facts
+    | Listing
+    | Attachment
+    | Equations
+    | Table
+    | Plot
+    | Contents
+    | PageBreak
+)
 
 
 @dataclass(frozen=True)

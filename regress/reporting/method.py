@@ -16,7 +16,6 @@ from regress.reporting.text import Text, code, counted, exact, fixed, marked, se
 from regress.sets.files import as_table
 
 _MOST_VALUES = 60  # that are printed in full
-_MOST_LINES = 150  # of a model's code that is printed
 _LOSSES = {
     "linear": "least squares, *ρ* = *r*^2^",
     "absolute": "the absolute deviation, *ρ* = |*r*|, with the relative deviation in place of a logarithm",
@@ -83,20 +82,6 @@ def stages(fit: Fit) -> Table:
     columns = [Column("Stage", "left", True), Column("Verdict", "left"), Column("Parameters"), Column("Iterations")]
     columns += [Column(moment, group="Its objective") for moment in ("before", "after")]
     return Table(columns, rows, "The stages that came before the fit of all the parameters together.")
-
-
-def model_code(fit: Fit) -> list[Block]:
-    """Of a user's own model."""
-    if (own := fit.fitted.code) is None:
-        return []
-    needs = f" It imports {series(list(own.imports))}, which the fit does not hold." if own.imports else ""
-    listed = own.source.count("\n") <= _MOST_LINES
-    words = f"The fit was made with the class {own.name} of {'this' if listed else 'the attached'} code, from "
-    return [
-        Paragraph((words, code(own.place), f". Its digest begins {own.digest[:12]}.{needs}"), leads=listed),
-        *[Listing(own.source.strip("\n"))] * listed,
-        Attachment(f"{fit.recipe.name}-model.txt", own.source),
-    ]
 
 
 def repetition(fit: Fit) -> list[Block]:

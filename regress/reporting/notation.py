@@ -77,8 +77,8 @@ def units_named(name: str) -> Units:
 
 
 T, P = emph("T"), emph("P")
-_GREEK = {"sigma": "σ", "epsilon": "ε", "omega": "ω", "alpha": "α", "beta": "β", "delta": "δ", "phi": "φ", "dmu": "Δμ"}
-_DIFFERENCES = {"dh": "h", "dv": "v", "dcp": "c"}
+_GREEK = {"sigma": "σ", "epsilon": "ε", "omega": "ω", "alpha": "α", "beta": "β", "delta": "δ", "phi": "φ", "kappa": "κ"}
+_DIFFERENCES = {"dmu": "μ", "dh": "h", "dv": "v", "dcp": "c"}
 
 
 def per(symbol: Text, unit: str) -> Text:
@@ -101,15 +101,23 @@ def parameter(name: str) -> Text:
     return Datum(name, (_symbol(symbol), *(("[", inside, "]") if subjects else ())))
 
 
-def _symbol(symbol: str) -> Text:
+def symbol_parts(symbol: str) -> tuple[str, str, str]:
+    """The head, the subscript and the superscript. A name that is a word is all head."""
     stem, *marks = symbol.split("_")
     known = "|".join([*_GREEK, *_DIFFERENCES])
     if not (match := re.fullmatch(rf"({known}|[A-Za-z])(ij|c|\d*)", stem)):
-        return symbol
+        return symbol, "", ""
     letter, index = match.groups()
-    head = ("Δ", emph(_DIFFERENCES[letter])) if letter in _DIFFERENCES else emph(_GREEK.get(letter, letter))
+    head = f"Δ{_DIFFERENCES[letter]}" if letter in _DIFFERENCES else _GREEK.get(letter, letter)
     below = ",".join(filter(None, ["p" * (letter == "dcp"), index, *(_GREEK.get(m, m) for m in marks if m != "aq")]))
-    return (head, *([sub(below)] * bool(below)), *([sup("aq")] * ("aq" in marks)))
+    return head, below, "aq" * ("aq" in marks)
+
+
+def _symbol(symbol: str) -> Text:
+    head, below, above = symbol_parts(symbol)
+    if len(head.removeprefix("Δ")) > 1:
+        return symbol
+    return (head[:-1], emph(head[-1]), *[sub(below)] * bool(below), *[sup(above)] * bool(above))
 
 
 def _formula(subject: str) -> Text:

@@ -11,6 +11,7 @@ from regress.reporting import (
     checks,
     deviations,
     elsewhere,
+    equations,
     estimates,
     figures,
     listings,
@@ -31,10 +32,12 @@ from regress.reporting.document import (
 )
 from regress.reporting.study import Study
 from regress.reporting.text import Text, code, counted, marked, series
+from regress.sets.papers import publications
 
 _MOST_POINTS = 40  # in a table: ten thousand rows would take a gigabyte, and nobody would read them
 _MOST_SLIGHT = 10  # moves elsewhere that are not significant
 _MOST_SOURCES = 25  # for each quantity
+_MOST_ISOTHERMS = 60  # for each quantity
 _MOST_SYSTEMS = 600  # lines of a table, shared among its quantities
 
 
@@ -80,10 +83,13 @@ def tables(study: Study) -> dict[str, Table]:
     for role in study.roles or [""]:
         suffix = f"-{role.replace('_', '-')}" if role not in ("", "fitted") else ""
         found |= {f"systems{suffix}": deviations.breakdown(study, "system", role)}
+        found |= {f"isotherms{suffix}": deviations.isotherms(study, role)}
         found |= {f"sources{suffix}": deviations.breakdown(study, "source", role)}
     for number, side in enumerate(study.subjects, 1):
         suffix = f"-{number}" * bool(study.comparison)
         found |= {f"failed{suffix}": listings.failed(study, side), f"points{suffix}": listings.points(study, side)}
+        model = equations.tables(equations.ModelInUse(side.parameters, side.points))
+        found |= {f"{name}{suffix}": table for name, table in model.items()}
     if not study.comparison:
         found["disputed"] = listings.disputed(study)
     found |= {
@@ -136,6 +142,8 @@ def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[
     if fit:
         yield from updates.section(study, fit)
         yield from diagrams * updating  # they are what the owner of the new points looks for
+    yield from _models(study)
+    if fit:
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
         # An update varies all that its evidence covers, and its own section has those that moved most.
         if updating and len(fit.outcome.estimates) > _MOST_POINTS:
@@ -149,6 +157,7 @@ def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[
         yield from _section("Parameters that take defaults", [estimates.defaults(study)])
     roles, systems = study.roles or [""], max(_MOST_SOURCES, _MOST_SYSTEMS // len(study.quantities))
     yield from _section("Deviations by system", (deviations.breakdown(study, "system", r, systems) for r in roles))
+    yield from _section("Deviations by isotherm", (deviations.isotherms(study, r, _MOST_ISOTHERMS) for r in roles))
     yield from _section(
         "Deviations by source", (deviations.breakdown(study, "source", r, _MOST_SOURCES) for r in roles)
     )
@@ -160,8 +169,21 @@ def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[
     yield from _section("Points to look at", _points(study))
     yield from _section("References", references.blocks(study.papers, bibliography))
     if fit:
-        yield from _section("The model’s code", method.model_code(fit))
         yield from _section("Repeating the fit", method.repetition(fit))
+
+
+def _models(study: Study) -> Iterator[Block]:
+    for number, side in enumerate(study.subjects, 1):
+        parameters = side.parameters
+        yield Heading(f"The model of {side.parameter_set}" if study.comparison else "The model")
+        if cited := study.cite(one.key for one in publications(parameters)):
+            parts = "".join(f", with the {role} {name}" for role, name in parameters.parts.items())
+            yield Paragraph(
+                (f"The model of {side.parameter_set} is ", code(parameters.model), f" [{cited}]{parts}."), True
+            )
+        file = f"{study.fit.recipe.name}-model.txt" if study.fit else f"model-{number}.txt"
+        blocks = equations.section(equations.ModelInUse(parameters, side.points), file)
+        yield from (block for block in blocks if not isinstance(block, Table) or block.rows)
 
 
 def _section(title: str, blocks: Iterable[Block]) -> list[Block]:

@@ -1,4 +1,5 @@
 // Sets the blocks of document.py. Every string from the JSON is text: nothing here evaluates one.
+#import "equations.typ": equations
 #let doc = json(bytes(sys.inputs.document))
 #let accent = rgb("#14507a")
 #let muted = luma(90)
@@ -146,6 +147,7 @@
     block(fill: luma(246), inset: 7pt, width: 100%, breakable: not short, text(9pt, raw(it.text, block: true)))
   },
   Attachment: it => pdf.attach(it.file, bytes(it.text), mime-type: "text/plain", description: it.file),
+  Equations: equations,
   Table: set-table,
   Plot: it => block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, {
     align(center, image(bytes(it.figure), format: "svg"))

@@ -10,6 +10,7 @@ from regress.core.errors import InputError
 from regress.core.files import SET, check_output, csv_text, write_file
 from regress.core.results import Exported, Records, json_of
 from regress.models.names import symbols
+from regress.sets.conventions import interaction_convention
 from regress.sets.exports import LIBRARIES, as_json, for_library
 from regress.sets.files import as_table, as_toml
 from regress.workbench.references import SetReference, parameter_set
@@ -17,7 +18,10 @@ from regress.workbench.workspace import Workspace
 
 
 def parameters(space: Workspace, params: SetReference) -> Records:
-    """Each value of a set, with its standard error if it was fitted, its unit, origin and meaning."""
+    """Each value of a set, with its standard error if it was fitted, its unit, origin and meaning.
+
+    `attrs["convention"]` says how the interaction coefficients make k.
+    """
     found = parameter_set(space, params)
     known = symbols(found)
     errors = {n: e for block in found.support.covariances for n, e in zip(block.names, block.stderr, strict=True)}
@@ -28,7 +32,8 @@ def parameters(space: Workspace, params: SetReference) -> Records:
     ]
     columns = ["name", "value", "stderr", "unit", "origin", "meaning", "note"]
     table = pd.DataFrame(rows, columns=columns).set_index("name")
-    return Records.of("parameters", table, name=found.name, model=found.model, description=found.description)
+    about = {"name": found.name, "model": found.model, "description": found.description}
+    return Records.of("parameters", table, **about, convention=interaction_convention(found))
 
 
 def diff_parameters(space: Workspace, first: SetReference, second: SetReference) -> Records:
@@ -70,7 +75,9 @@ def export_parameters(
         case "toml":
             text = as_toml(found)
         case "csv":
-            text = csv_text(parameters(space, found).reset_index())
+            table = parameters(space, found)
+            rules = [table.attrs["convention"] * name.startswith(("kij", "lij")) for name in table.index]
+            text = csv_text(table.assign(convention=rules).reset_index())
         case _:
             text = as_json(content)
     if path:
