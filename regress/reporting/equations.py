@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import ceil
 
@@ -19,7 +19,7 @@ from regress.models.names import fluid_symbols, symbols
 from regress.models.parts.interactions import AQUEOUS_TERMS, TERMS
 from regress.models.registry import fluid_class, solution_class
 from regress.reporting.document import Attachment, Band, Block, Column, Equations, Listing, Paragraph, Table
-from regress.reporting.notation import parameter, per, symbol_parts
+from regress.reporting.notation import Units, parameter, per, symbol_parts, units_named
 from regress.reporting.text import MISSING, Datum, Text, code, exact, fixed, joined, marked, plain, series, strong
 
 _MOST_LINES = 150  # of a model's code that is printed
@@ -33,6 +33,13 @@ class ModelInUse:
 
     parameters: ParameterSet
     points: Sequence[Point]
+    units: Units = field(default_factory=lambda: units_named("si"))
+
+    def unit(self, symbol: str) -> tuple[str, float]:
+        """Its name in print, and the factor to it. A pressure follows the report, and all else keeps its own."""
+        if (own := self.symbols[symbol].unit) == "MPa" and self.symbols[symbol].default is None:
+            return self.units.name("pressure"), self.units.difference("pressure", 1e6)
+        return own, 1.0
 
     @cached_property
     def systems(self) -> list[tuple[str, ...]]:
@@ -133,13 +140,15 @@ def glossary(model: ModelInUse) -> Table:
     for name in (one for group in _by_subjects(model).values() for one in group):
         one = model.symbols[name]
         default = MISSING if one.default is None or name in AQUEOUS_TERMS else exact(one.default)
-        rows.append([parameter(name), code(name), one.meaning, one.unit, default])
+        rows.append([parameter(name), code(name), one.meaning, model.unit(name)[0], default])
     columns = [Column("Symbol", "left"), Column("In files", "left"), Column("Meaning", "left", True)]
     caption = f"The parameters of {model.parameters.name} that bear on these points."
     note = (
-        "A parameter that is not given takes its default. Values keep these units, whatever those of the report."
+        "A parameter that is not given takes its default."
         " The next tables give up to six digits, with fitted values in bold; `regress params export` gives them all."
     )
+    if any(model.unit(name)[1] != 1 for name in model.names):
+        note += f" A parameter file has megapascals in place of {model.units.name('pressure')}."
     return Table([*columns, Column("Unit", "left"), Column("Default")], rows, caption, marked(note))
 
 
@@ -247,14 +256,14 @@ def _pair(model: ModelInUse, symbol: str, *pair: str) -> Name:
 def _cell(model: ModelInUse, name: Name) -> Text:
     """A dash where there is neither a value nor a default. What an absent aqueous term means depends on the others."""
     if entry := model.parameters.values.get(name):
-        shown = exact(entry.value)
-        return Datum(entry.value, strong(shown)) if entry.origin == "fitted" else shown
+        shown = exact(entry.value * model.unit(name.symbol)[1])
+        return Datum(shown.value, strong(shown)) if entry.origin == "fitted" else shown
     default = model.symbols[name.symbol].default
     return MISSING if default is None or name.symbol in AQUEOUS_TERMS else exact(default)
 
 
 def _title(model: ModelInUse, symbol: str) -> Text:
-    unit = model.symbols[symbol].unit
+    unit, _ = model.unit(symbol)
     return Datum(plain(per(symbol, unit)), per(parameter(symbol), unit))
 
 

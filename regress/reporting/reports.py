@@ -88,7 +88,7 @@ def tables(study: Study) -> dict[str, Table]:
     for number, side in enumerate(study.subjects, 1):
         suffix = f"-{number}" * bool(study.comparison)
         found |= {f"failed{suffix}": listings.failed(study, side), f"points{suffix}": listings.points(study, side)}
-        model = equations.tables(equations.ModelInUse(side.parameters, side.points))
+        model = equations.tables(equations.ModelInUse(side.parameters, side.points, study.units))
         found |= {f"{name}{suffix}": table for name, table in model.items()}
     if not study.comparison:
         found["disputed"] = listings.disputed(study)
@@ -182,7 +182,7 @@ def _models(study: Study) -> Iterator[Block]:
                 (f"The model of {side.parameter_set} is ", code(parameters.model), f" [{cited}]{parts}."), True
             )
         file = f"{study.fit.recipe.name}-model.txt" if study.fit else f"model-{number}.txt"
-        blocks = equations.section(equations.ModelInUse(parameters, side.points), file)
+        blocks = equations.section(equations.ModelInUse(parameters, side.points, study.units), file)
         yield from (block for block in blocks if not isinstance(block, Table) or block.rows)
 
 

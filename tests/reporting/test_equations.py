@@ -1,6 +1,8 @@
 import re
+import tomllib
 from io import BytesIO, StringIO
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -31,7 +33,8 @@ translation = "constant"
 
 
 def text_of(pdf):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
+    text = " ".join(page.extract_text() for page in PdfReader(pdf).pages)
+    return " ".join(normalize("NFKC", text).split())  # mathematical italics are letters of their own
 
 
 def with_every_term(model, water="fluid", parts=None):
@@ -56,7 +59,7 @@ def test_every_model_part_and_symbol_has_its_equation_and_all_of_them_set():
     point = Point("hydrate", ("methane",), {"w_sodium chloride": 0.1})
     blocks = [one for each in sets for one in section(ModelInUse(each, [point]), "") if isinstance(one, Equations)]
     assert len(blocks) == len(sets)
-    composed = {"kij_T", "kij_T2", "lij_T", "lij_T2", "beta_AB", "beta_cross", "kappa_AB", "kappa_cross"}
+    composed = {"kij_aq", "kij_T", "kij_T2", "lij_T", "lij_T2", "beta_AB", "beta_cross", "kappa_AB", "kappa_cross"}
     printed = set(re.findall(r'(?:val|term)\("(\w+)"', SOURCE)) | composed
     assert {symbol for each in sets for symbol in symbols(each)} - printed == set()
     # Each piece once. One that equations.typ lacks stops the compiler.
@@ -70,11 +73,8 @@ def test_every_model_part_and_symbol_has_its_equation_and_all_of_them_set():
 
 
 def test_a_density_can_be_recomputed_from_the_printed_report_alone(bench):
-    Path("mine.toml").write_text(SET)
-    Path("lab.csv").write_text("component_1,component_2,T_K,P_MPa,x1\nmethane,butane,350,5,0.2\n")
-    bench.import_data("lab.csv", tags="lab")
-    evaluation = bench.evaluate("mine.toml", tag="lab", match="P")
-    blocks = list(section(ModelInUse(evaluation.parameters, evaluation.points), ""))
+    parameters = bench.parameter_set(tomllib.loads(SET))
+    blocks = list(section(ModelInUse(parameters, [Point("vle", ("methane", "butane"), {})]), ""))
     text = text_of(BytesIO(Document("", "", blocks).pdf())).replace("−", "-")
     assert "298.15" in text and "a positive shift makes the molar volume v smaller" in text
     assert "aqueous" not in text and "Kihara" not in text
@@ -82,8 +82,8 @@ def test_a_density_can_be_recomputed_from_the_printed_report_alone(bench):
     def numbers(pattern):
         return np.array(re.search(pattern.replace("#", r"(-?\d+\.?\d*)"), text).groups(), float)
 
-    omega_a, omega_b = numbers(r"Ω\S ?= #, Ω\S ?= #")
-    d1, d2, m0, m1, m2, R = numbers(r"1 ?= #, \S2 ?= #.*?= # \+ # ?\S+ ?- # ?.*R = # J")
+    omega_a, omega_b = numbers(r"Ωa ?= ?#, ?Ωb ?= ?#")
+    d1, d2, m0, m1, m2, R = numbers(r"δ1 ?= ?#, ?δ2 ?= ?#.*mi ?= ?# ?\+ ?# ?ωi ?- ?#.*R = # J")
     Tc, Pc, omega, shift = np.array([numbers(f"{name} # # # #") for name in ("methane", "butane")]).T
     constant, slope = numbers(r"methane – # butane.*methane – # butane")
     T, x = 350.0, np.array([0.2, 0.8])
@@ -92,7 +92,7 @@ def test_a_density_can_be_recomputed_from_the_printed_report_alone(bench):
     a, b = x @ (np.sqrt(np.outer(a, a)) * (1 - k)) @ x, x @ (omega_b * R * Tc / (1e6 * Pc))
     u = brentq(lambda u: R * T / (u - b) - a / ((u + d1 * b) * (u + d2 * b)) - 1e7, 1.01 * b, 1e-3, xtol=1e-16)
 
-    fluid = ModelSet(evaluation.parameters).fluid(["methane", "butane"])
+    fluid = ModelSet(parameters).fluid(["methane", "butane"])
     [volume] = fluid.phase(np.array([T]), np.array([1e7]), x[:, None]).volume
     assert u - x @ shift * 1e-6 == pytest.approx(volume, rel=1e-7)
 

@@ -59,7 +59,7 @@ def test_a_set_gives_its_references_and_says_how_many_are_incomplete(run):
 
 def test_a_fit_keeps_its_references_when_its_data_are_removed(bench, lab):
     fit = bench.fit({"name": "lab", "start": "pr", "data": [{"tag": "lab"}], "vary": {"kij[methane,propane]": {}}})
-    bench.remove(tag="lab")
+    bench.remove("lab")
     assert "[2] Doe, J. On γ & δ. J. Tests (2020)" in bench.bibliography(fit.id)
 
 
