@@ -121,8 +121,8 @@ def key_of(quantity):
 
 @cache
 def structure(name):
-    entry = get_pubchem_db().search_CAS(component(name).cas)
-    return entry.InChI_key if entry else ""
+    entry = component(name).cas and get_pubchem_db().search_CAS(component(name).cas)
+    return entry.InChI_key if entry else component(name).inchi_key
 
 
 def identified(text, names):

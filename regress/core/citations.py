@@ -1,8 +1,9 @@
 """A source as a reference list prints it, and as BibTeX."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from hashlib import sha256
+from itertools import groupby
 
 from anyascii import anyascii
 
@@ -55,6 +56,18 @@ def distinct(sources: Iterable[Source]) -> list[Source]:
     for source in sources:
         papers[identity(source)] = max(papers.get(identity(source), source), source, key=_fullness)
     return list(papers.values())
+
+
+def numbered(sources: Collection[Source]) -> dict[str, int]:
+    """Each citation's number in the list of `distinct`. Two citations of one paper have the same."""
+    numbers = {identity(one): number for number, one in enumerate(distinct(sources), 1)}
+    return {one.key: numbers[identity(one)] for one in sources}
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """As in 1–3, 7."""
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
 
 
 def bibtex_key(source: Source) -> str:

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import groupby
 from typing import Self
 
 import pandas as pd
 
-from regress.core.citations import distinct, identity
+from regress.core.citations import distinct, numbered, spans
 from regress.core.sources import Source
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
@@ -99,15 +98,10 @@ class Study:
 
     @cached_property
     def references(self) -> dict[str, int]:
-        """Each citation's number. Two citations of one paper have the same."""
-        numbers = {identity(one): number for number, one in enumerate(self.papers, 1)}
-        return {key: numbers[identity(one)] for key, one in self.sources.items()}
+        return numbered(self.sources.values())
 
     def cite(self, sources: Iterable[str]) -> str:
-        """As in 1–3, 7."""
-        numbers = sorted({self.references[source] for source in sources if source})
-        runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]))
-        return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+        return spans(self.references[source] for source in sources if source)
 
     def _citations(self) -> list[str]:
         rows = self.rows
