@@ -1,6 +1,7 @@
 """Using a parameter set: on a user's rows, and against stored measurements."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from regress.core.errors import InputError, located
 from regress.core.files import TABLE, check_output, write_table
+from regress.core.parameters import ParameterSet
 from regress.core.results import Records
 from regress.core.toml import validate
 from regress.data.readers.frames import Frame
@@ -19,6 +21,7 @@ from regress.evaluation.data_block import DataBlock
 from regress.evaluation.deviations import Evaluation, lacking
 from regress.evaluation.plan import Plan, select
 from regress.evaluation.prediction import answer_warnings
+from regress.sets.constants import with_constants
 from regress.workbench.references import DEFAULT_SET, SetReference, parameter_set
 from regress.workbench.workspace import Workspace
 
@@ -69,14 +72,24 @@ def predict(
 def evaluate(space: Workspace, /, params: SetReference, *, match: Sequence[str] = (), **selector: Any) -> Evaluation:
     """A set against the stored points that a selector's keys choose, as in `kind="vle", tag="lab"`."""
     parameters, data = parameter_set(space, params), validate(DataBlock, {"match": match, **selector})
-    return Evaluation.of(parameters, Plan.of(select([data], space.holdings()), parameters.catalogue))
+    plan = Plan.of(select([data], space.holdings()), parameters.catalogue)
+    parameters, warnings = _completed(parameters, plan)
+    return Evaluation.of(parameters, replace(plan, warnings=(*warnings, *plan.warnings)))
 
 
 def compare(space: Workspace, /, *params: SetReference, match: Sequence[str] = (), **selector: Any) -> Comparison:
     """Two or more sets on the stored points that a selector's keys choose."""
     sets, data = [parameter_set(space, one) for one in params], validate(DataBlock, {"match": match, **selector})
     holdings = space.holdings()
-    return Comparison.of(sets, Plan.of(select([data], holdings), holdings.catalogue))
+    plan = Plan.of(select([data], holdings), holdings.catalogue)
+    completed = [_completed(one, plan) for one in sets]
+    found = Comparison.of([one for one, _ in completed], plan)
+    return replace(found, warnings=(*(warning for _, own in completed for warning in own), *found.warnings))
+
+
+def _completed(parameters: ParameterSet, plan: Plan) -> tuple[ParameterSet, list[str]]:
+    """Only beside measurements, which show what a compound's critical constants alone are worth."""
+    return with_constants(parameters, {name for form in plan.points.forms for name in form.components})
 
 
 def _check_output(output: Path, file: str | Path | pd.DataFrame) -> None:

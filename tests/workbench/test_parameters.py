@@ -2,7 +2,9 @@ import csv
 import json
 from pathlib import Path
 
+import chemicals
 import numpy as np
+import pandas as pd
 import pytest
 import teqp
 import thermo
@@ -96,3 +98,13 @@ def test_a_bad_set_is_refused_with_its_file_and_the_remedy(bench, text, message)
     Path("bad.toml").write_text(text)
     with pytest.raises(InputError, match=f"bad.toml.*{message}"):
         bench.parameter_set("bad.toml")
+
+
+def test_a_compound_that_a_set_lacks_is_evaluated_with_constants_from_chemicals(bench):
+    boiling = {"component": "acetone", "T_K": [chemicals.Tb("67-64-1")], "Psat_MPa": 0.101325}
+    bench.import_data(pd.DataFrame(boiling), tags="new")
+    evaluation = bench.evaluate("pr", tag="new")
+    assert evaluation.rows["deviation"].abs().item() < 3
+    assert "from the chemicals library: acetone" in evaluation.warnings[0]
+    assert "CAS 67-64-1" in bench.parameters(evaluation.parameters).loc["Tc[acetone]", "note"]
+    assert bench.compare("srk", "majeed-1983", tag="new").summary["failed_points"].tolist() == [0, 1]

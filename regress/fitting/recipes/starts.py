@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from math import hypot, log
 from typing import NamedTuple, Self
 
@@ -21,8 +20,9 @@ from regress.evaluation.cold_solve import ColdSolve
 from regress.evaluation.data_block import DataBlock
 from regress.evaluation.plan import Plan, thinned
 from regress.kinds import KINDS, saturation
-from regress.models.names import fluid_symbols, symbols
+from regress.models.names import symbols
 from regress.models.registry import fluid_class, solution_class
+from regress.sets.constants import looked_up, published, wanted_constants
 from regress.sets.files import built_in_set
 
 KIHARA = ("sigma", "epsilon", "core")
@@ -81,17 +81,13 @@ def spread(name: Name, number: float, parameters: ParameterSet) -> float:
 def _with_compound(parameters: ParameterSet, component: Component) -> ParameterSet:
     model, name = fluid_class(parameters), component.name
     borrows = model.borrows(parameters, name)
-    wanted = [Name(symbol, (name,)) for symbol in Critical._fields if symbol in fluid_symbols(parameters)]
-    if Name("c1", (name,)) in parameters.values:  # a CPA compound may have its own constants in place of Pc and ω
-        wanted = wanted[:1]
-    wanted = [one for one in wanted if one not in parameters.values]
+    wanted = wanted_constants(parameters, name)
     if not wanted and not borrows:
         return parameters
     if component.polarity and not model.advice.polar:
         raise Unsupported(f"{parameters.name} has no {name}, and its model does not suit polar compounds")
     critical = _critical(parameters, name)
-    note = f"from the chemicals library, CAS {component.cas}"
-    parameters = _added(parameters, {one: Value(getattr(critical, one.symbol), "published", note) for one in wanted})
+    parameters = _added(parameters, {one: published(getattr(critical, one.symbol), component) for one in wanted})
     if not borrows:
         return parameters
 
@@ -265,7 +261,7 @@ def _critical(parameters: ParameterSet, name: str) -> Critical:
     cas, numbers = parameters.catalogue.find(name).cas, {}
     for symbol in Critical._fields:
         number = parameters.numbers.get(Name(symbol, (name,)))
-        if number is None and (number := _looked_up(symbol, cas)) is None:
+        if number is None and (number := looked_up(symbol, cas)) is None:
             wanted = Name(symbol, (name,)) if symbol in symbols(parameters) else f"the groups of {name}"
             raise Unsupported(
                 f"neither {parameters.name} nor the chemicals library has {symbol}[{name}]: "
@@ -273,14 +269,6 @@ def _critical(parameters: ParameterSet, name: str) -> Critical:
             )
         numbers[symbol] = number
     return Critical(**numbers)
-
-
-@cache
-def _looked_up(symbol: str, cas: str) -> float | None:
-    import chemicals
-
-    number = getattr(chemicals, symbol)(cas) if cas else None
-    return None if number is None else float(f"{number / (1e6 if symbol == 'Pc' else 1):.7g}")
 
 
 def _having(parameters: ParameterSet, symbol: str) -> list[str]:
