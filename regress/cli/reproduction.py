@@ -1,13 +1,13 @@
 """regress reproduce"""
 
-from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from regress.cli.options import Db, Json, workbench
-from regress.cli.output import print_json, print_table, progress_bar
+from regress.cli.documents import Outputs, with_outputs
+from regress.cli.options import Db, Json, RunCode, workbench
+from regress.cli.output import print_json, print_table, print_written, progress_bar, warn
 
 if TYPE_CHECKING:
     from regress.reproduction.result import Reproduction
@@ -18,13 +18,17 @@ WIDTH = 120
 
 
 @app.command()
+@with_outputs(units=False)
 def reproduce(
+    outputs: Outputs,
     publication: Annotated[
-        str | None, typer.Argument(metavar="[PUBLICATION]", help="As majeed-1983; else all five.")
+        str | None,
+        typer.Argument(metavar="[PUBLICATION|FILE.toml]", help="As majeed-1983, or a paper's file; else all five."),
     ] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", metavar="FILE.pdf", help="Also write a PDF.")] = None,
     table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table, as II or A-8.")] = None,
     summary: Annotated[bool, typer.Option("--summary", help="Print only the counts of verdicts.")] = False,
+    library: Annotated[bool, typer.Option("--library", help="Take stand-in points from the library too.")] = False,
+    run_code: RunCode = False,
     db: Db = None,
     json: Json = False,
 ) -> None:
@@ -32,16 +36,20 @@ def reproduce(
 
     Example: regress reproduce majeed-1983 --table II -o paraffins.pdf
     """
+    bench = workbench(db, run_code)
     with progress_bar("reproduce"):
-        reproduction = workbench(db).reproduce(publication, tables=table or (), output=output)
+        reproduction = bench.reproduce(
+            publication, tables=table or (), library=library, output=outputs.pdf, **outputs.cover
+        )
+    outputs.write_tables(bench, reproduction)
     if json:
         print_json(reproduction.as_json())
         return
     if not summary:
         _print_tables(reproduction)
     print_table(reproduction.summary)
-    if output:
-        print(f"\nWrote {output}.")
+    warn(reproduction.warnings)
+    print_written(*filter(None, (outputs.pdf, outputs.tables)))
 
 
 def _print_tables(reproduction: "Reproduction") -> None:
@@ -53,12 +61,13 @@ def _print_tables(reproduction: "Reproduction") -> None:
         print(f"{table.publication}, {table.title}")
         print(fill(f"{table.definition.about} {layout.terms}", WIDTH), end="\n\n")
         room = [max(len(row.values[at][1]) for row in layout.rows) for at in range(len(layout.compared))]
-        lines = [[*layout.printed, *layout.compared, "Points", "Verdict", "Notes"]]
+        covering = "Covered" * any(row.covered for row in layout.rows)
+        lines = [[*layout.printed, *layout.compared.values(), "Points", covering, "Verdict", "Notes"]]
         for row in layout.rows:
             values = (
                 f"{published}  {here:>{width}}" for (published, here), width in zip(row.values, room, strict=True)
             )
-            lines.append([*row.printed, *values, row.points, row.verdict, row.notes])
+            lines.append([*row.printed, *values, row.points, ", ".join(row.covered), row.verdict, row.notes])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for first, *others, notes in lines:
             print("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), notes]).rstrip())

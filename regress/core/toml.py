@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -62,13 +62,13 @@ def read_bytes(path: Path, limits: Limits = EXPORTED_FIT) -> bytes:
     return content
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path, number: Callable[[str], float] = float) -> dict[str, Any]:
     try:
         text = read_bytes(path, DEFINITION).decode("utf-8-sig")
     except UnicodeDecodeError:
         raise InputError("is not UTF-8 text. Save it as UTF-8.") from None
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=number)
     except ValueError as error:
         place = re.search(r"at line (\d+), column \d+\)$", str(error))
         line = text.split("\n", int(place[1]))[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]

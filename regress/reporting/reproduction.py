@@ -1,33 +1,105 @@
-"""The PDF of the published tables, recomputed."""
+"""The published tables, recomputed: as a PDF, and as tables to write."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
+from math import isfinite
 from textwrap import fill
 
 from regress import __version__
+from regress.core.citations import distinct, identity
 from regress.reporting import document as blocks
+from regress.reporting import references
 from regress.reporting.canvas import Panel, Series, draw, parity
 from regress.reporting.document import Band, Block, Column, Contents, Document, Heading, PageBreak, Paragraph, Plot
-from regress.reporting.text import Text, alert, emph, fixed, joined
-from regress.reproduction.definitions import citations
+from regress.reporting.text import Datum, Text, alert, emph, fixed, joined, significant
+from regress.reproduction.definitions import like
 from regress.reproduction.layout import DIFFERS, LEGEND, Layout, lay_out
-from regress.reproduction.result import VERDICTS, PublishedTable, Reproduction
+from regress.reproduction.result import VERDICTS, Cell, PublishedTable, Reproduction
 
 MOST_SIDE_BY_SIDE = 9  # columns of conditions and values; a wider table has each recomputed value under its own
 PANELS = 9  # in a figure, which cannot run over pages
 
+Cite = Callable[[Iterable[str]], str]
+
 
 def document(reproduction: Reproduction) -> Document:
     content: list[Block] = [Paragraph(LEGEND), _summary(reproduction.tables), Contents(depth=1)]
-    for publication, tables in groupby(reproduction.tables, lambda table: table.publication):
-        content += [PageBreak(), Heading(publication), Paragraph(citations()[publication] + ".")]
-        for _, group in groupby(tables, lambda table: id(table.definition)):
-            content += _section(list(group))
+    content = content if len(reproduction.tables) > 3 else content[:1]
+    content += [blocks.Bullets(reproduction.warnings)] * bool(reproduction.warnings)
+    cite = _citing(reproduction)
+    for publication, own in groupby(reproduction.tables, lambda table: table.publication):
+        content += [PageBreak()] * (len(reproduction.tables) > 3) + [Heading(publication)]
+        content += [Paragraph(f"{text.rstrip('.')}.")] if (text := reproduction.citations.get(publication)) else []
+        for _, group in groupby(own, lambda table: id(table.definition)):
+            content += _section(list(group), cite)
+    if listed := references.blocks(reproduction.sources.values()):
+        content += [Heading("Sources of the points"), *listed]
     return Document("Published tables, recomputed", f"regress {__version__}", content)
 
 
-def _summary(tables: Sequence[PublishedTable]) -> Block:
+def tables(reproduction: Reproduction) -> dict[str, blocks.Table]:
+    """By the names of their files. Every number has a cell of its own."""
+    found = {"summary": replace(_summary(reproduction.tables), caption="Verdicts on the published values.")}
+    cite = _citing(reproduction)
+    for table in reproduction.tables:
+        name = stem = (
+            re.sub("[^A-Za-z0-9]+", "-", f"{table.publication.removesuffix('.toml')}-{table.name}").strip("-").lower()
+            or "table"
+        )
+        while name in found:
+            name = f"{stem}-{len(found)}" if name == stem else f"{name}-{len(found)}"
+        found[name] = _spread(table, cite)
+    if reproduction.sources:
+        found["references"] = references.table(reproduction.sources.values())
+    return found
+
+
+def _citing(reproduction: Reproduction) -> Cite:
+    """Gives the numbers of citations in the list of references, as in [1, 3–5]."""
+    numbers = {identity(one): number for number, one in enumerate(distinct(reproduction.sources.values()), 1)}
+
+    def cite(keys: Iterable[str]) -> str:
+        own = sorted({numbers[identity(reproduction.sources[key])] for key in keys if key in reproduction.sources})
+        runs = [[number for _, number in run] for _, run in groupby(enumerate(own), lambda pair: pair[1] - pair[0])]
+        parts = [f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
+        return f"[{', '.join(parts)}]" if parts else ""
+
+    return cite
+
+
+def _spread(table: PublishedTable, cite: Cite) -> blocks.Table:
+    layout = lay_out(table)
+    columns = [Column(name, "left") for name in layout.printed]
+    for heading in layout.compared.values():
+        columns += [Column(part, group=heading) for part in ("printed", "here", "points", "failures", "verdict")]
+    columns += [Column(name, "left") for name in ("Points", "Covered", "Sources", "Notes")]
+    rows: list[Sequence[Text]] = []
+    for row in layout.rows:
+        values = [text for key in layout.compared for text in _numbers(row.line.cells.get(key))]
+        rows.append([*row.printed, *values, row.points, ", ".join(row.covered), cite(row.line.sources), row.notes])
+    caption = f"{table.publication}, {table.title}."
+    return blocks.Table(columns, rows, caption, f"{table.definition.about} {_note(layout)}").pruned()
+
+
+def _numbers(cell: Cell | None) -> list[Text]:
+    if cell is None:
+        return [""] * 5
+    printed, computed = Datum(float(cell.printed), _number(cell.printed)), cell.computed
+    if computed is None:
+        return [printed, "", "", "", cell.verdict]
+    value = computed.value
+    here = Datum(value, _number(like(cell.printed, value))) if isfinite(value) else significant(value)
+    counts = [fixed(computed.points), fixed(computed.failures or None)]
+    return [printed, here, *counts, cell.verdict]
+
+
+def _note(layout: Layout) -> str:
+    return "\n".join([layout.terms, *(f"{number}. {note}" for number, note in enumerate(layout.notes, 1))])
+
+
+def _summary(tables: Sequence[PublishedTable]) -> blocks.Table:
     """Tables that share a definition share a line."""
     rows: list[Sequence[Text] | Band] = []
     for publication, own in groupby(tables, lambda table: table.publication):
@@ -41,24 +113,26 @@ def _summary(tables: Sequence[PublishedTable]) -> Block:
     return blocks.Table([Column("Tables", "left"), Column("Quantities", "left", wraps=True), *counts_of], rows)
 
 
-def _section(tables: Sequence[PublishedTable]) -> Iterator[Block]:
+def _section(tables: Sequence[PublishedTable], cite: Cite) -> Iterator[Block]:
     """A method is explained once, above the first of its tables."""
     for table in tables:
         layout = lay_out(table)
         yield Heading(table.title, level=2, numbered=False)
         if table is tables[0]:
             yield Paragraph(table.definition.about)
-        yield _table(layout)
-    panels = [panel for key in tables[0].definition.compare if (panel := _parity(tables, key))]
+        yield _table(layout, cite)
+    inexact = [key for key, column in tables[0].definition.compare.items() if column.tolerance]
+    panels = [panel for key in inexact if (panel := _parity(tables, key))]
     for first in range(0, len(panels), PANELS):
         figure = draw(panels[first : first + PANELS], columns=3, aspect=1, shared_legend=True)
         yield Plot(figure, f"Recomputed against published values ({_names(tables)}).")
 
 
-def _table(layout: Layout) -> Block:
-    stacked = len(layout.printed) + 2 * len(layout.compared) > MOST_SIDE_BY_SIDE
+def _table(layout: Layout, cite: Cite) -> Block:
+    covering = any(row.covered for row in layout.rows)
+    stacked = len(layout.printed) + 2 * len(layout.compared) + 2 * covering > MOST_SIDE_BY_SIDE
     columns = [Column(name, "left", wraps=True) if name == "System" else Column(name) for name in layout.printed]
-    for name in layout.compared:
+    for name in layout.compared.values():
         heading = fill(re.sub("(cyclo|methyl)", r"\1- ", name), 10, break_long_words=False) if stacked else name
         columns += [Column(heading)] if stacked else [Column(part, group=heading) for part in ("printed", "here")]
     rows = []
@@ -68,9 +142,11 @@ def _table(layout: Layout) -> Block:
         printed = [_number(text.replace(" to ", " to\n") if stacked else text) for text in row.printed]
         verdict = alert(row.verdict) if row.verdict == "differs" else row.verdict
         points = ("\n" if stacked else ", ", emph(row.points)) if row.points else ""
-        rows.append([*printed, *values, (verdict, points), row.notes])
-    notes = "\n".join([layout.terms, *(f"{number}. {note}" for number, note in enumerate(layout.notes, 1))])
-    return blocks.Table([*columns, Column("Verdict", "left"), Column("Notes", "left")], rows, note=notes)
+        covered = [_number("\n".join(row.covered))] * covering
+        notes = "\n".join(fill(text, 12) for text in (row.notes, cite(row.line.sources)) if text)
+        rows.append([*printed, *values, *covered, (verdict, points), notes])
+    columns += [*[Column("Covered", "left")] * covering, Column("Verdict", "left"), Column("Notes", "left")]
+    return blocks.Table(columns, rows, note=_note(layout))
 
 
 def _number(text: str) -> Text:
@@ -87,7 +163,7 @@ def _parity(tables: Sequence[PublishedTable], key: str) -> Panel | None:
         return None
     series = [
         Series([x for x, _ in own], [y for _, y in own], style=style, label=verdict)
-        for verdict, style in (("reproduced", 0), ("differs", 4))
+        for verdict, style in (("reproduced", 0), ("differs", 4), ("no-verdict", 2))
         if (own := [(x, y) for x, y, found in solved if found == verdict])
     ]
     return parity(tables[0].definition.compare[key].heading, "published", "recomputed", series)

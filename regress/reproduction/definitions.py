@@ -32,21 +32,29 @@ class ColumnDefinition(Schema):
 
     @property
     def margin(self) -> str:
+        if not self.tolerance:
+            return "the printed digits"
         unit = "%" if self.relative else "percentage points" if self.unit == "%" else self.unit
         return f"{self.tolerance:g} {unit}".strip()
 
 
-class Definition(Schema):
-    """Tables that share a file of published rows, a layout and a method."""
+class Outline(Schema):
+    """Tables that share a layout and a method."""
 
     tables: dict[str, str] = Field(min_length=1)  # the title of each, by its name as printed
     about: str  # what is recomputed, and how
-    file: str
-    method: str
     params: str
-    system: str  # a pattern of columns, such as "{component_1} + {component_2}"
+    subject: str = "System"  # the heading of the first column
     show: dict[str, str] = Field(default_factory=dict)  # by heading, patterns of columns that stay as printed
     compare: dict[str, ColumnDefinition] = Field(min_length=1)
+
+
+class Definition(Outline):
+    """Tables of reports/, with the file of their published rows."""
+
+    file: str
+    method: str
+    system: str  # a pattern of columns, such as "{component_1} + {component_2}"
 
     def rows(self, publication: str, as_printed: bool = False) -> pd.DataFrame:
         path = REPORTS / publication / self.file
@@ -79,9 +87,9 @@ def find_publication(name: str) -> str:
 
 @cache
 def definitions(publication: str) -> tuple[Definition, ...]:
-    """Those of every TOML file in the publication's folder, in the order of the files' names."""
+    """Those of the TOML files in the publication's folder, in the order of the files' names."""
     found: list[Definition] = []
-    for path in sorted((REPORTS / publication).glob("*.toml")):
+    for path in sorted(one for one in (REPORTS / publication).glob("*.toml") if one.stem != "figures"):
         with located(path):
             found += validate(_File, read_toml(path)).definition
     return tuple(found)

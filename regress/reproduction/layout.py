@@ -5,14 +5,17 @@ from math import isfinite
 from typing import NamedTuple
 
 from regress.reproduction.definitions import like
+from regress.reproduction.methods import Reach
 from regress.reproduction.result import Cell, Line, PublishedTable
 
-DIFFERS = "≠"
+DIFFERS, UNJUDGED = "≠", "?"
 LEGEND = (
     f"Each published value is followed by the recomputed one, with {DIFFERS} where that lies outside the tolerance and "
     "does not round to it. An average has its count of points in brackets and, after a slash, how many of them the "
     "model failed at. A row marked “same” uses the author's own points or conditions; one marked “stand-in” uses "
-    "other points of the printed range. A row without data comes alive when data of its system and range are imported."
+    "other points of the printed range, and gives the range that they cover. If they span less than a third of the "
+    f"printed range of T or of P, the value has {UNJUDGED} and no verdict. A row without data comes alive when "
+    "data of its system and range are imported."
 )
 
 
@@ -20,13 +23,15 @@ class Row(NamedTuple):
     printed: list[str]  # the system and the conditions
     values: list[tuple[str, str]]  # published and recomputed
     points: str
+    covered: list[str]  # the ranges of T and P of its stand-ins
     verdict: str
     notes: str
+    line: Line
 
 
 class Layout(NamedTuple):
     printed: list[str]  # headings
-    compared: list[str]  # headings
+    compared: dict[str, str]  # headings, by the keys of the cells
     rows: list[Row]
     terms: str  # the set and the tolerances
     notes: list[str]  # numbered from 1, as the rows cite them
@@ -41,19 +46,21 @@ def lay_out(table: PublishedTable) -> Layout:
     numbers: dict[str, int] = {}
     rows = []
     for line in lines:
-        notes = dict.fromkeys(filter(None, (*(note for cell in line.cells.values() for note in cell.notes), line.note)))
+        covered = _covered(line)
+        own = (note for key, cell in line.cells.items() for note in _notes(columns[key].label, cell, covered))
+        notes = dict.fromkeys(filter(None, (*own, line.note)))
         cited = ", ".join(map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in notes)))
         values = [_pair(line.cells.get(key)) for key in columns]
         printed = [line.system] * several + [line.shown[heading] for heading in shown]
-        rows.append(Row(printed, values, _points(line), _verdict(line), cited))
+        rows.append(Row(printed, values, _points(line), list(map(str, covered)), _verdict(line), cited, line))
     by_margin = defaultdict(list)
     for column in columns.values():
         by_margin[column.margin].append(column.label)
     tolerances = "; ".join(f"{margin} ({', '.join(labels)})" for margin, labels in by_margin.items())
-    system = "" if several else f"System: {lines[0].system}. "
+    system = "" if several else f"{definition.subject}: {lines[0].system}. "
     return Layout(
-        ["System"] * several + shown,
-        [column.heading for column in columns.values()],
+        [definition.subject] * several + shown,
+        {key: column.heading for key, column in columns.items()},
         rows,
         f"{system}Set: {definition.params}. Tolerance: {tolerances}.",
         list(numbers),
@@ -66,7 +73,24 @@ def _pair(cell: Cell | None) -> tuple[str, str]:
     text = like(cell.printed, computed.value) if isfinite(computed.value) else "none"
     if computed.points is not None:
         text += f" ({computed.points}/{computed.failures})" if computed.failures else f" ({computed.points})"
-    return cell.printed, f"{DIFFERS} {text}" if cell.verdict == "differs" else text
+    return cell.printed, {"differs": f"{DIFFERS} {text}", "no-verdict": f"{UNJUDGED} {text}"}.get(cell.verdict, text)
+
+
+def _covered(line: Line) -> list[Reach]:
+    """By all of the row's stand-ins together."""
+    whole: dict[str, Reach] = {}
+    for computed in (cell.computed for cell in line.cells.values()):
+        for cover in computed.covered if computed and not computed.same_points else ():
+            known = whole.get(cover.letter, cover)
+            whole[cover.letter] = cover._replace(low=min(known.low, cover.low), high=max(known.high, cover.high))
+    return list(whole.values())
+
+
+def _notes(label: str, cell: Cell, covered: list[Reach]) -> tuple[str, ...]:
+    """With the range of a value that has no verdict, where the row's does not show why."""
+    own = [str(cover) for cover in cell.computed.narrow] if cell.computed else []
+    hidden = set(own) - set(map(str, covered))
+    return *cell.notes, f"The points of {label} cover only {' and '.join(own)}." * bool(hidden)
 
 
 def _points(line: Line) -> str:
@@ -77,4 +101,4 @@ def _points(line: Line) -> str:
 def _verdict(line: Line) -> str:
     """Of the values that have data."""
     verdicts = {cell.verdict for cell in line.cells.values()}
-    return next((verdict for verdict in ("differs", "reproduced") if verdict in verdicts), "no-data")
+    return next((verdict for verdict in ("differs", "reproduced", "no-verdict") if verdict in verdicts), "no-data")

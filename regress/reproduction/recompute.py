@@ -1,37 +1,55 @@
 """Runs the methods that the definitions name, and judges their answers."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from importlib import import_module
-from math import isnan
 
-from regress.core.errors import InputError
+from regress.core.errors import InputError, located
 from regress.core.jobs import counting
+from regress.data.points import data_hash
 from regress.data.selector import Holdings
 from regress.models.model_set import ModelSet
 from regress.reproduction import methods
-from regress.reproduction.definitions import ColumnDefinition, Definition, citations, definitions, find_publication
+from regress.reproduction.definitions import Definition, citations, definitions, find_publication
 from regress.reproduction.methods import Answer, Computed, Context, NoData
-from regress.reproduction.result import Cell, Line, PublishedTable, Reproduction
+from regress.reproduction.paper_tables import Desk, recompute_table
+from regress.reproduction.result import Line, PublishedTable, Reproduction
+from regress.reproduction.verdicts import judge
 from regress.sets.files import built_in_set
 
-UNEXPLAINED = "No cause is recorded for this difference."
+OTHER_POINTS = "No cause is recorded for a difference on these points."
 
 
 def reproduce(holdings: Holdings, publication: str | None = None, tables: Collection[str] = ()) -> Reproduction:
     publications = [find_publication(publication)] if publication else list(citations())
     known = [name for one in publications for definition in definitions(one) for name in definition.tables]
-    wanted = {name.casefold() for name in tables or known}
-    if unknown := [name for name in tables if name.casefold() not in map(str.casefold, known)]:
-        raise InputError(f"there is no table {unknown[0]!r}. The tables are {', '.join(dict.fromkeys(known))}.")
+    wanted = _chosen("table", tables, known)
     chosen = [
         (one, definition)
         for one in publications
         for definition in definitions(one)
-        if wanted.intersection(map(str.casefold, definition.tables))
+        if wanted.intersection(definition.tables)
     ]
     with counting("reproducing", chosen) as each:
         found = [table for one, definition in each for table in _tables(one, definition, holdings)]
-    return Reproduction(tuple(table for table in found if table.name.casefold() in wanted))
+    return Reproduction(tuple(table for table in found if table.name in wanted), citations())
+
+
+def reproduce_paper(desk: Desk, tables: Collection[str] = ()) -> Reproduction:
+    wanted, found = _chosen("table", tables, [table.name for table in desk.paper.table]), []
+    for table in desk.paper.table:
+        if table.name in wanted:
+            with located(f"table {table.name}"):
+                found.append(recompute_table(desk, table))
+    return Reproduction(tuple(found), {desk.path.name: desk.paper.citation}, tuple(dict.fromkeys(desk.warnings)))
+
+
+def _chosen(noun: str, asked: Collection[str], known: Sequence[str]) -> set[str]:
+    """Of the known names, those that are asked for in any case of letters; or all, if none is."""
+    folded = set(map(str.casefold, asked))
+    if unknown := [name for name in asked if name.casefold() not in map(str.casefold, known)]:
+        choices = f"The {noun}s are {', '.join(dict.fromkeys(known))}." if known else "None is defined."
+        raise InputError(f"there is no {noun} {unknown[0]!r}. {choices}")
+    return {name for name in known if name.casefold() in folded or not asked}
 
 
 def _tables(publication: str, definition: Definition, holdings: Holdings) -> Iterator[PublishedTable]:
@@ -51,20 +69,18 @@ def _tables(publication: str, definition: Definition, holdings: Holdings) -> Ite
 
 
 def _line(definition: Definition, printed: Mapping[str, str], answer: Answer) -> Line:
-    cells = {
-        key: _cell(column, printed[key], answer.get(key, NoData()), printed.get(f"{key}_cause") or printed.get("cause"))
-        for key, column in definition.compare.items()
-        if printed[key]
-    }
+    cells = {}
+    for key, column in definition.compare.items():
+        if printed[key]:
+            found = answer.get(key, NoData())
+            cause = printed.get(f"{key}_cause") or printed.get("cause", "")
+            if isinstance(found, Computed) and found.used and digest(found) not in printed.get("found_on", "").split():
+                cause = OTHER_POINTS
+            cells[key] = judge(column, printed[key], found, cause)
     shown = {heading: pattern.format_map(printed) for heading, pattern in definition.show.items()}
     return Line(definition.system.format_map(printed), shown, cells, printed.get("note", ""))
 
 
-def _cell(column: ColumnDefinition, printed: str, answer: Computed | NoData | float, cause: str | None) -> Cell:
-    if isinstance(answer, NoData):
-        return Cell(printed, None, "no-data", (answer.note,))
-    computed = answer._replace(value=float(answer.value)) if isinstance(answer, Computed) else Computed(float(answer))
-    if column.accepts(printed, computed.value):
-        return Cell(printed, computed, "reproduced", (computed.note,))
-    reason = cause or ("The model has no answer here." if isnan(computed.value) else column.cause or UNEXPLAINED)
-    return Cell(printed, computed, "differs", (reason, computed.note))
+def digest(computed: Computed) -> str:
+    """Of the points that a value rests on. A row's `found_on` lists those on which its causes were found."""
+    return data_hash(computed.used)[:8]

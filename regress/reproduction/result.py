@@ -1,19 +1,21 @@
 """Published values beside recomputed ones, each with a verdict."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any, Literal
 
 import pandas as pd
 
 from regress.core.results import Json, json_of
-from regress.reproduction.definitions import Definition
+from regress.core.sources import Source
+from regress.reproduction.definitions import Outline
 from regress.reproduction.methods import Computed
 
-Verdict = Literal["reproduced", "differs", "no-data"]
-VERDICTS: tuple[Verdict, ...] = ("reproduced", "differs", "no-data")
+Verdict = Literal["reproduced", "differs", "no-verdict", "no-data"]
+VERDICTS: tuple[Verdict, ...] = ("reproduced", "differs", "no-verdict", "no-data")
 
 
 @dataclass(frozen=True)
@@ -33,18 +35,23 @@ class Line:
     cells: Mapping[str, Cell]  # by column; only those with a published value
     note: str  # about the row as printed
 
+    @property
+    def sources(self) -> list[str]:
+        used = (point.source for cell in self.cells.values() if cell.computed for point in cell.computed.used)
+        return list(filter(None, dict.fromkeys(used)))
+
 
 @dataclass(frozen=True)
 class PublishedTable:
     publication: str
     name: str
-    definition: Definition
+    definition: Outline
     lines: tuple[Line, ...]
 
     @property
     def title(self) -> str:
         """What has no number is named by its place, as in "Appendix C"."""
-        numbered = not any(letter.islower() for letter in self.name)
+        numbered = not re.search("[a-z]{2}", self.name)
         return f"{'Table ' * numbered}{self.name}. {self.definition.tables[self.name]}"
 
     @property
@@ -71,12 +78,38 @@ class PublishedTable:
                     "points": computed.points if computed else None,
                     "failures": computed.failures if computed and computed.points else None,
                     "note": " ".join(filter(None, (*cell.notes, line.note))),
+                    **_basis(computed),
                 }
+
+
+def _basis(computed: Computed | None) -> dict[str, Any]:
+    """What a value rests on."""
+    covered = {cover.letter: cover for cover in computed.covered} if computed else {}
+    found: dict[str, Any] = {}
+    for letter, unit, size in (("T", "K", 1), ("P", "MPa", 1e6)):
+        cover = covered.get(letter)
+        found[f"{letter}_min_{unit}"] = cover and cover.low / size
+        found[f"{letter}_max_{unit}"] = cover and cover.high / size
+        found[f"{letter}_share"] = cover and cover.share
+    found["sources"] = list(dict.fromkeys(point.source for point in computed.used if point.source)) if computed else []
+    found["dominant"] = [
+        {"source": point.paper, "id": point.id, "T_K": point.get("T"), "P_MPa": point.get("P") / 1e6, "deviation": size}
+        for point, size in (computed.outliers.points if computed and computed.outliers else ())
+    ]
+    return found
 
 
 @dataclass(frozen=True)
 class Reproduction:
     tables: tuple[PublishedTable, ...]
+    citations: Mapping[str, str] = field(default_factory=dict)  # by publication
+    warnings: tuple[str, ...] = ()
+    sources: Mapping[str, Source] = field(default_factory=dict)  # of the points used, by their citations
+
+    @property
+    def cited(self) -> list[str]:
+        """The citations of the points used."""
+        return list(dict.fromkeys(key for table in self.tables for line in table.lines for key in line.sources))
 
     @property
     def rows(self) -> pd.DataFrame:
@@ -93,4 +126,4 @@ class Reproduction:
         )
 
     def as_json(self) -> Json:
-        return json_of(rows=[record for table in self.tables for record in table.records()])
+        return json_of(rows=[record for table in self.tables for record in table.records()], warnings=self.warnings)

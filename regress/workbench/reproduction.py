@@ -1,24 +1,60 @@
 """The published tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
+from typing import Unpack
 
+from regress.core.cover import Cover, check_cover
+from regress.core.errors import located
 from regress.core.files import REPORT, check_output, write_file
+from regress.core.sources import Source
+from regress.data.selector import Holdings
 from regress.reproduction import recompute
+from regress.reproduction.paper import read_paper
+from regress.reproduction.paper_tables import Desk
 from regress.reproduction.result import Reproduction
+from regress.reproduction.stand_ins import WithLibrary
+from regress.workbench.citations import described
+from regress.workbench.references import find_set
 from regress.workbench.reports import typeset
 from regress.workbench.workspace import Workspace
 
 
 def reproduce(
-    space: Workspace, publication: str | None = None, *, tables: Sequence[str] = (), output: str | Path | None = None
+    space: Workspace,
+    publication: str | Path | None = None,
+    *,
+    tables: Sequence[str] = (),
+    library: bool = False,
+    output: str | Path | None = None,
+    **cover: Unpack[Cover],
 ) -> Reproduction:
-    """Published values beside recomputed ones, of one publication or of all. `output` names a PDF to write."""
+    """Published values beside recomputed ones: of a publication, of a paper's .toml file, or of all five publications.
+
+    With `library`, its points stand in too. `output` names a PDF to write. Nothing is stored.
+    """
+    check_cover(cover)
     if output:
         check_output(output, REPORT)
-    reproduction = recompute.reproduce(space.holdings(), publication, [tables] if isinstance(tables, str) else tables)
+    shelf, tables = space.library() if library else None, [tables] if isinstance(tables, str) else tables
+
+    @cache
+    def holdings() -> Holdings:
+        return WithLibrary(space.holdings(), shelf) if shelf else space.holdings()
+
+    if isinstance(publication, Path) or (publication and publication.lower().endswith(".toml")):
+        with located(path := Path(publication).expanduser()):
+            desk = Desk(path, read_paper(path), partial(find_set, space, folder=path.parent), holdings)
+            found = recompute.reproduce_paper(desk, tables)
+    else:
+        found = recompute.reproduce(holdings(), publication, tables)
+    lent: dict[str, Source] = shelf.sources(found.cited) if shelf else {}
+    sources = {key: one.updated(lent.get(key, one)) for key, one in described(space, found.cited).items()}
+    reproduction = replace(found, sources=sources)
     if output:
         from regress.reporting.reproduction import document  # the plotting library is slow to load
 
-        write_file(output, typeset(lambda: document(reproduction)), REPORT)
+        write_file(output, typeset(lambda: document(reproduction), cover), REPORT)
     return reproduction

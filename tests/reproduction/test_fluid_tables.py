@@ -9,7 +9,9 @@ from regress.core.components import Catalogue
 from regress.core.units import PSI
 from regress.data.points import Dataset, Point
 from regress.data.selector import LoosePoints
-from regress.reproduction.recompute import UNEXPLAINED, reproduce
+from regress.reproduction.recompute import OTHER_POINTS, reproduce
+from regress.reproduction.stand_ins import WithLibrary
+from regress.reproduction.verdicts import UNEXPLAINED
 
 PURE = ["II", "III", "IV", "V", "VI"]
 
@@ -17,7 +19,7 @@ PURE = ["II", "III", "IV", "V", "VI"]
 @pytest.fixture(scope="module")
 def rows(starter_database):
     bench = Workbench(starter_database)
-    majeed = bench.reproduce("majeed-1983", tables=[*PURE, "XII", "XVII", "XXI"])
+    majeed = bench.reproduce("majeed-1983", tables=[*PURE, "VII", "VIII", "XII", "XVII", "XXI", "XXII"])
     return pd.concat([majeed.rows, bench.reproduce("moshfeghian-1988").rows, bench.reproduce("pipkin-1961").rows])
 
 
@@ -66,17 +68,51 @@ def test_pipkins_fitted_values_predictions_and_integrals_are_all_reproduced(rows
 
 
 def test_every_value_that_differs_has_a_recorded_cause(rows):
-    assert set(rows.verdict) == {"reproduced", "differs", "no-data"}
-    assert not rows.note.str.contains(UNEXPLAINED).any()
+    assert set(rows.verdict) == {"reproduced", "differs", "no-verdict", "no-data"}
+    assert not rows.note.str.contains(f"{UNEXPLAINED}|{OTHER_POINTS}").any()
 
 
-def nitrogen_with_benzene(points, **fields):
-    """Table X's row for 167 to 257 °F and 900.86 to 4454.4 psia, on these (T, P, x, y) of nitrogen."""
+def test_points_that_fill_one_printed_range_give_no_verdict_on_a_far_wider_one(rows):
+    own = of(rows, "majeed", "XII").query("system == 'methane + propane' and quantity == 'K1' and points == 26")
+    wide, close = own.sort_values("T_share").itertuples()
+    assert (wide.verdict, close.verdict) == ("no-verdict", "reproduced")
+    low, high = map(float, wide.conditions["T, °F"].split(" to "))
+    assert wide.T_share == pytest.approx(1.8 * (wide.T_max_K - wide.T_min_K) / (high - low))
+
+
+def test_the_parameter_tables_differ_from_the_set_only_where_they_were_repaired(rows):
+    own = of(rows, "majeed", "VII|VIII|XXII")
+    assert own.groupby("table").size().to_dict() == {"VII": 27 * 5, "VIII": 117 * 4, "XXII": 9}
+    differing = own.query("verdict == 'differs'")
+    assert differing.note.str.contains("Printed|runs two rows ahead").all()
+    assert list(differing.query("table != 'VIII'").computed) == [-0.926]
+    assert set(own.query("verdict == 'no-verdict'").system.str.replace(r"\d+-29", "29", regex=True)) == {
+        "29",
+        "8-13",
+        "9-12",
+    }
+
+
+def test_a_cause_goes_with_the_points_on_which_it_was_found(bench, rows):
+    cause = "Table VIII lacks the pair of CH2 with CH"
+    assert cause in of(rows, "majeed", "II").query("system == 'isopentane'").note.iloc[1]
+    bench.import_data(pd.DataFrame({"component": ["isopentane"], "T_K": [301.0], "Psat_MPa": [0.1013]}))
+    after = bench.reproduce("majeed", tables="II").rows.query("system == 'isopentane'").iloc[1]
+    assert after.verdict == "differs" and OTHER_POINTS in after.note and cause not in after.note
+
+
+def held(points, **fields):
+    """These (T, P, x, y) of nitrogen with benzene."""
     stored = [
         Point("vle", ("benzene", "nitrogen"), {"T": T, "P": P, "x1": 1 - x, "y1": 1 - y}, **fields)
         for T, P, x, y in points
     ]
-    holdings = LoosePoints([Dataset("own", "vle", tuple(stored))], Catalogue())
+    return LoosePoints([Dataset("own", "vle", tuple(stored))], Catalogue())
+
+
+def nitrogen_with_benzene(points, library=None, **fields):
+    """Table X's row for 167 to 257 °F and 900.86 to 4454.4 psia."""
+    holdings = WithLibrary(held(points, **fields), library) if library else held(points, **fields)
     return reproduce(holdings, "majeed", ["X"]).rows.query("system == 'nitrogen + benzene'").set_index("quantity")
 
 
@@ -101,3 +137,25 @@ def test_the_error_in_k_belongs_to_the_tables_component_whatever_the_order_in_th
     errors = nitrogen_with_benzene(spread(5) * [1, 1, 1e-6, 1]).computed
     assert errors["K1"] == pytest.approx(100, abs=0.01)
     assert errors["K2"] < 50
+
+
+def test_the_points_that_dominate_an_average_are_named():
+    points = spread(12)
+    points[3, 3] = 0.99999
+    K2 = nitrogen_with_benzene(points, source="Smith 1990").loc["K2"]
+    assert [(one["source"], one["T_K"]) for one in K2.dominant] == [("Smith 1990", points[3, 0])]
+    assert "dominated by 1 of its 12 points: Smith 1990, at 192 °F" in K2.note
+    assert nitrogen_with_benzene(spread(12)).loc["K2"].dominant == []
+
+
+@pytest.mark.parametrize(
+    ("own", "count"),
+    [
+        ({"source": "Another doi:10.1021/b"}, 4 + 7),
+        ({"source": "Retyped, doi:10.1021/A"}, 4),
+        ({"source": "Retyped, doi:10.1021/A", "excluded": "a leak"}, None),
+    ],
+)
+def test_a_paper_of_the_library_counts_unless_the_database_has_it(own, count):
+    library = held(spread(7), source="Smith doi:10.1021/a", dataset="library")
+    assert nitrogen_with_benzene(spread(4) * [1, 1, 1.01, 1], library, **own).points["K1"] == count

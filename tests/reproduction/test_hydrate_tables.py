@@ -85,6 +85,6 @@ def test_the_runs_of_structure_two_give_his_value_only_with_the_cages_of_structu
 
 def test_majeed_rows_use_the_stored_points_of_their_system_or_have_no_data(workbench):
     rows = workbench.reproduce("majeed-1983", tables=["XXIII", "XXIV"]).rows.set_index("system")
-    assert (rows.verdict["methane"] == "reproduced").all()
+    assert list(rows.verdict["methane"]) == ["reproduced", "reproduced", "no-verdict"]
     assert rows.points["natural gas L"] == 7  # the gas of Dharmawardhana's Table 13
     assert rows.verdict["natural gas A"] == rows.verdict["oxygen"] == "no-data"

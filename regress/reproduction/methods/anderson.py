@@ -1,6 +1,7 @@
 """Anderson and Prausnitz: the worked example, and the printed parameters fitted again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from regress.core.errors import InputError
 from regress.core.parameters import Name
 from regress.core.toml import validate
 from regress.core.units import R
+from regress.data.points import Point
 from regress.equilibrium.dose import least_injection, water_held
 from regress.equilibrium.feed import Feed
 from regress.equilibrium.water import Aqueous
@@ -16,7 +18,7 @@ from regress.fitting.fit import fit
 from regress.fitting.recipes.recipe import Recipe
 from regress.models.activity.anderson import PolarGas
 from regress.reproduction.methods import Answer, Computed, Context, NoData
-from regress.reproduction.methods.ranges import values
+from regress.reproduction.methods.ranges import covers, values
 
 _T_K, _P_MPA = (220, 320), (0, 50)  # the paper's range
 
@@ -33,15 +35,16 @@ def example(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
 
 def attraction(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     """Equation 7, B = b − (a0 + a1/T³)/RT^1.5, solved for a0 at each thin saturated vapor."""
-    stored = context.points("saturation")
-    for name in rows["component"]:
+    stored = context.points("saturation", among=list(rows["component"]))
+    for _, row in rows.iterrows():
+        name = row["component"]
         points = [point for point in stored if point.components == (name,)]
         T, P, rho = (values(points, key) for key in ("T", "P", "rho_vapor"))
         Z, gas = P / (rho * R * T), PolarGas(context.model.values, [name])
         b, a1 = gas.covolumes(T[None], np.ones((1, 1, 1)))[0], context.model.values.peek(Name.of("a1", name)) or 0
         a0 = (b - (Z - 1) / rho) * R * T**1.5 - 1e7 * a1 / T**3
-        a0 = a0[(_T_K[0] <= T) & (_T_K[1] >= T) & (Z > 0.8)]
-        yield {"value": Computed(float(a0.mean()), len(a0), same_points=False) if len(a0) else NoData()}
+        thin = (_T_K[0] <= T) & (_T_K[1] >= T) & (Z > 0.8)
+        yield {"value": _found(a0[thin].mean(), list(compress(points, thin)), row) if thin.any() else NoData()}
 
 
 def refitted(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
@@ -49,7 +52,7 @@ def refitted(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     start = context.model.parameters
     for _, row in rows.iterrows():
         system = row["components"].split(" + ")
-        data = {key: row[key] for key in ("kind", "inhibitor", "match") if key in row}
+        data = {"inhibitor": "none"} | {key: row[key] for key in ("kind", "inhibitor", "match") if key in row}
         data |= {"components": system, "containing": system, "T_K": _T_K, "P_MPa": _P_MPA, "basis": "experimental"}
         table = {"name": "refit", "start": start.name, "data": [data], "vary": {row["parameter"]: {}}}
         recipe = validate(Recipe, table | {"loss": "soft_l1", "tolerance": 0.05})
@@ -63,4 +66,9 @@ def refitted(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
             yield {"value": NoData("The stored points do not depend on it.")}
             continue
         value = estimate.value if result.outcome.status == "converged" else np.nan
-        yield {"value": Computed(value, len(after.points), after.failed_points, same_points=False)}
+        yield {"value": _found(value, after.points, row, after.failed_points)}
+
+
+def _found(value: float, points: Sequence[Point], row: pd.Series, failures: int = 0) -> Computed:
+    """The paper prints no range for a value."""
+    return Computed(value, len(points), failures, False, used=tuple(points), covered=covers(points, row, {}))

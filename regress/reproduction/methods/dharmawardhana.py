@@ -57,7 +57,7 @@ def means(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     for _, row in rows.iterrows():
         printed, computed = tables[row["of_table"]]
         yield {
-            key: mean_absolute((computed[row["column"]] - printed[measured]).to_numpy(), same_points=True)
+            key: mean_absolute((computed[row["column"]] - printed[measured]).to_numpy())
             for key, measured in (("P", "P_psia"), ("T", "T_F"), ("water", "measured"))
             if pd.notna(row[key])
         }

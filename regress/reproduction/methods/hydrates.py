@@ -17,8 +17,8 @@ from regress.kinds.hydrate import formation
 from regress.kinds.parts.group import Method
 from regress.models.hydrate.depression import hammerschmidt, nielsen_bucklin
 from regress.models.model_set import ModelSet
-from regress.reproduction.methods import Answer, Computed, Context, NoData, mean_absolute
-from regress.reproduction.methods.ranges import spans, within
+from regress.reproduction.methods import Answer, Computed, Context, NoData
+from regress.reproduction.methods.ranges import averaged, spans, within
 
 INHIBITED_P = 1000 * PSI
 NO_GAS = "The thesis gives no composition. A stored gas stands in if its points have this row's range."
@@ -40,7 +40,7 @@ def temperatures(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
             system = set(row["components"].split(" + "))
             points = within([point for point in stored if set(point.components) == system], row, "TP")
         errors = _errors(context.model, points) * RANKINE_PER_KELVIN
-        yield {"T": mean_absolute(errors, bool(points) and spans(points, row))}
+        yield {"T": averaged(row, points, errors, bool(points) and spans(points, row))}
 
 
 def depressions(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from regress.equilibrium.flash import flash
 from regress.equilibrium.status import Status
 from regress.equilibrium.tie_line import Pair, TieLine, TwoLiquids
 from regress.models.model_set import ModelSet
-from regress.reproduction.methods import Answer, Computed, Context, NoData, mean_absolute
-from regress.reproduction.methods.ranges import spans, values, within
+from regress.reproduction.methods import Answer, Computed, Context, NoData
+from regress.reproduction.methods.ranges import averaged, spans, values, within
 
 FEWEST_POINTS = 3
 DOMINANT = 0.9  # a mole fraction so near 1 that the model's own may stand in for a measured one
@@ -85,7 +86,7 @@ def _solved(
 ) -> Iterator[tuple[pd.Series, list[Point], Ends]]:
     """Each row with its points and their tie lines. A system is solved once, for all of its rows."""
     stored = defaultdict(list)
-    for point in context.points(*pairs):
+    for point in context.points(*pairs, among={*rows["component_1"], *rows["component_2"]}):
         if point.kind == "lle" or {"T", "P"} <= point.values.keys():
             stored[frozenset(point.components)].append(point)
     listed = [row for _, row in rows.iterrows()]
@@ -126,4 +127,4 @@ def _average(
 ) -> Computed | NoData:
     if usable.sum() < min(FEWEST_POINTS, row["points"]):
         return NoData("Too few of the stored points in this range measure what is compared." if points else "")
-    return mean_absolute(errors[usable], spans(points, row), note)
+    return averaged(row, list(compress(points, usable)), errors[usable], spans(points, row), note)

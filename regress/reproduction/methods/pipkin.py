@@ -34,13 +34,13 @@ def ideal_k(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         scatter = _scatter(K)
         for P in table["P_psia"]:
             if P == "all":
-                yield {"mean_deviation": mean_absolute(_filled(scatter), same_points=True)}
+                yield {"mean_deviation": mean_absolute(_filled(scatter))}
             else:
                 row, deviations = K[K.index == float(P)], _filled(scatter[K.index == float(P)])
                 yield dict(row.iloc[0]) | {
                     "average": _filled(row).mean(),
                     "largest_deviation": np.abs(deviations).max(),
-                    "mean_deviation": mean_absolute(deviations, same_points=True),
+                    "mean_deviation": mean_absolute(deviations),
                 }
 
 

@@ -2,19 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
+from math import inf
 
 import numpy as np
 import pandas as pd
 
 from regress.core.arrays import Array
+from regress.core.parameters import Name
 from regress.data.points import Point
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.single_phase import SinglePhase
 from regress.models.model_set import ModelSet
-from regress.reproduction.methods import Answer, Context, mean_absolute
-from regress.reproduction.methods.ranges import values, within
-
-BTU_PER_LB = 2.326  # J/g
+from regress.reproduction.deviations import BTU_PER_LB
+from regress.reproduction.methods import Answer, Context
+from regress.reproduction.methods.ranges import averaged, values, within
+from regress.sets.files import built_in_set
 
 Deviations = Iterator[tuple[str, Array, Array]]  # a column, which points measure it, and their deviations
 
@@ -22,18 +25,30 @@ Deviations = Iterator[tuple[str, Array, Array]]  # a column, which points measur
 def deviations(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     """Averages over the saturated and single-phase states that lie in each row's range."""
     stored: dict[tuple[str, str], list[Point]] = defaultdict(list)
-    for point in context.points("saturation", "single_phase"):
-        stored[point.components[0], point.kind].append(point)
+    for point in context.points("saturation", "single_phase", among=set(rows["component"])):
+        stored[point.system, point.kind].append(point)
     for _, row in rows.iterrows():
-        found = defaultdict(list)
+        used, found = defaultdict[str, list[Point]](list), defaultdict(list)
         # A range of temperature fixes that of the vapor pressure, and is misprinted less often.
         for compare, points in (
             (_saturated, within(stored[row["component"], "saturation"], row, "T")),
             (_single_phase, within(stored[row["component"], "single_phase"], row, "TP")),
         ):
             for column, measured, deviation in compare(context.model, points) if points else ():
+                used[column] += compress(points, measured)
                 found[column].append(deviation[measured])
-        yield {column: mean_absolute(np.concatenate(parts)) for column, parts in found.items()}
+        yield {
+            column: averaged(row, used[column], np.concatenate(parts), ends=_ends(row["component"], column))
+            for column, parts in found.items()
+        }
+
+
+def _ends(component: str, column: str) -> dict[str, float]:
+    """A row's range is that of all its columns, and a liquid ends at the critical point."""
+    critical = built_in_set("pr").numbers.get(Name.of("Tc", component), inf)
+    if column == "vapor_pressure":
+        return {"T": critical}
+    return {"T": critical if column.startswith("liquid") else inf, "P": inf}
 
 
 def _saturated(model: ModelSet, points: Sequence[Point]) -> Deviations:
