@@ -12,7 +12,7 @@ from regress.reporting.canvas import Panel, Scale, Series, draw
 from regress.reporting.document import Column, Plot, Table
 from regress.reporting.notation import parameter, per
 from regress.reporting.study import Study
-from regress.reporting.text import Text, alert, fixed, significant, to_error
+from regress.reporting.text import Datum, Text, alert, fixed, significant, to_error
 
 _MOST_PROFILES = 12
 
@@ -74,7 +74,8 @@ def _influence(study: Study, influence: Influence, most: int | None) -> Table:
         name = str(shifts.loc[group].abs().idxmax())
         shift = float(shifts[name][group])
         shown = fixed(shift, 1) if np.isfinite(shift) else alert("not determined")
-        rows.append([study.systems.get(group, group) or "not stated", parameter(name), shown])
+        label = Datum(group, study.named(group)) if group in study.sources else study.systems.get(group, group)
+        rows.append([label or "not stated", parameter(name), shown])
     columns = [
         Column(f"Without the {influence.by}", "left", True),
         Column("Moves most", "left"),

@@ -39,8 +39,8 @@ _FOREIGN_RULE = (
     rf"\providecommand{{{_FOREIGN}}}[2]{{#2}}",
 )
 # The commands of sizes, each with the letters that it fits in a line of an article, which is 345 pt wide.
-_SIZES = {r"\small": 72, r"\footnotesize": 80, r"\scriptsize": 86, r"\tiny": 101}
-_GAP, _NARROWEST = 1.6, 14  # in letters: between columns, and of a column that wraps
+_SIZES = {r"\small": 72, r"\footnotesize": 80, r"\scriptsize": 88}
+_GAP, _NARROWEST = 1.5, 20  # in letters: between columns, and of a column that wraps
 
 _markdown_text = _Markup(
     lambda text: re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", text),
@@ -87,7 +87,7 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table, name: str) -> str:
-    """A longtable with booktabs' rules and the label tab:NAME, in the largest type in which it fits a page's width."""
+    """A longtable with booktabs' rules and the label tab:NAME, in type that is smaller as the table is wider."""
     size, widths = _fitted(table)
 
     def line(cells: Iterable[Text]) -> str:
@@ -137,7 +137,7 @@ def _fitted(table: Table) -> tuple[str, list[float]]:
     wrapping = [column.wraps and length > _NARROWEST for column, length in zip(table.columns, lengths, strict=True)]
     long = sum(compress(lengths, wrapping))
     rigid = sum(lengths) - long + _GAP * len(lengths)
-    least = rigid + min(long, 1.5 * _NARROWEST * sum(wrapping))
+    least = rigid + min(long, _NARROWEST * sum(wrapping))
     size, room = next((pair for pair in _SIZES.items() if pair[1] >= least), list(_SIZES.items())[-1])
     if rigid + long <= room:
         return size, [0.0] * len(lengths)

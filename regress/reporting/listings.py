@@ -32,7 +32,7 @@ def excluded(study: Study, most: int | None = None) -> Table:
     points, units = study.last.excluded, study.units
     lines: list[Sequence[Text]] = [
         [
-            str(p.id or ""),
+            fixed(p.id) if p.id else "",
             study.systems[p.system],
             temperature(units, p.get("T"), 2),
             pressure(units, p.get("P") / 1e6, 4),

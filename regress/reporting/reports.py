@@ -176,11 +176,10 @@ def _models(study: Study) -> Iterator[Block]:
     for number, side in enumerate(study.subjects, 1):
         parameters = side.parameters
         yield Heading(f"The model of {side.parameter_set}" if study.comparison else "The model")
-        if cited := study.cite(one.key for one in publications(parameters)):
-            parts = "".join(f", with the {role} {name}" for role, name in parameters.parts.items())
-            yield Paragraph(
-                (f"The model of {side.parameter_set} is ", code(parameters.model), f" [{cited}]{parts}."), True
-            )
+        if cited := [study.named(one.key) for one in publications(parameters)]:
+            parts = "".join(f" Its {role} is {name}." for role, name in parameters.parts.items())
+            words = (f"The set {side.parameter_set} has the model ", code(parameters.model), f". See {series(cited)}.")
+            yield Paragraph((words, parts), leads=True)
         file = f"{study.fit.recipe.name}-model.txt" if study.fit else f"model-{number}.txt"
         blocks = equations.section(equations.ModelInUse(parameters, side.points, study.units), file)
         yield from (block for block in blocks if not isinstance(block, Table) or block.rows)

@@ -7,7 +7,7 @@ from typing import Self
 
 import pandas as pd
 
-from regress.core.citations import distinct, numbered, spans
+from regress.core.citations import distinct, is_complete, numbered, short, spans
 from regress.core.sources import Source
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
@@ -15,7 +15,7 @@ from regress.evaluation.diagrams import Diagram, volatility
 from regress.fitting.result import Fit
 from regress.kinds.quantities import QUANTITIES
 from regress.reporting.notation import Units, units_named
-from regress.sets.papers import publications
+from regress.sets.papers import compilations, publications
 
 ROLES = {"fitted": "fitted", "held_out": "held out", "compared": "compared only"}
 
@@ -88,9 +88,10 @@ class Study:
 
     @cached_property
     def sources(self) -> dict[str, Source]:
-        """By citation: those of the points, in the order of the tables by system, and then those of the models."""
+        """By citation: the points', in the order of the tables by system; where they were copied from; the models'."""
         of_points = {key: self.records.get(key) or Source.cited(key) for key in self._citations()}
-        return of_points | {one.key: one for side in self.subjects for one in publications(side.parameters)}
+        of_models = (one for side in self.subjects for one in publications(side.parameters))
+        return of_points | {one.key: one for one in (*compilations(of_points), *of_models)}
 
     @cached_property
     def papers(self) -> list[Source]:
@@ -102,6 +103,11 @@ class Study:
 
     def cite(self, sources: Iterable[str]) -> str:
         return spans(self.references[source] for source in sources if source)
+
+    def named(self, key: str) -> str:
+        """A source as in Olds et al. (1942) [4]. Points that cite nothing go by their dataset's name."""
+        source = self.sources.get(key)
+        return f"{short(source)} [{self.references[key]}]" if source and is_complete(source) else key
 
     def _citations(self) -> list[str]:
         rows = self.rows

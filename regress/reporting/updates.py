@@ -1,6 +1,7 @@
 """What an update joined and cost, and how far each source lies from the others."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from regress.fitting.result import Fit
 from regress.fitting.wording import Shown, marked, offset_sentence, update_sentences
@@ -9,7 +10,7 @@ from regress.reporting import deviations
 from regress.reporting.document import Block, Column, Heading, Paragraph, Table
 from regress.reporting.notation import parameter
 from regress.reporting.study import Study
-from regress.reporting.text import Text, alert, exact, fixed, significant, to_error
+from regress.reporting.text import Datum, Text, alert, exact, fixed, significant, to_error
 
 _MOST_TOLD = 2  # offsets on the first page
 _MOST_ROWS = 25
@@ -20,7 +21,8 @@ def opening(study: Study, fit: Fit) -> list[Block]:
     if not fit.outcome.update:
         return []
     shown = _shown(study)
-    words: list[Text] = [alert(offset_sentence(one, shown), " ") for one in marked(fit)[:_MOST_TOLD]]
+    told = (replace(one, source=study.named(one.source)) for one in marked(fit)[:_MOST_TOLD])
+    words: list[Text] = [alert(offset_sentence(one, shown), " ") for one in told]
     words += [] if words else ["No new source lies significantly off what the other data predict. "]
     return [
         Heading("What did the new data change?", 2, False),
@@ -51,7 +53,8 @@ def offsets(study: Study, fit: Fit, most: int | None = None) -> Table:
     levelled = bool(fit.outcome.levelling)
     for one in every[:most]:
         offset, error = (study.units.deviation(one.quantity, number) for number in (one.offset, one.stderr))
-        about = one.source, QUANTITIES[one.quantity].label, study.units.deviation_name(one.quantity), fixed(one.values)
+        source = Datum(one.source, study.named(one.source))
+        about = source, QUANTITIES[one.quantity].label, study.units.deviation_name(one.quantity), fixed(one.values)
         fitted = [deviations.deviation(study.units, one.quantity, x) if x else "" for x in (one.scatter, one.net)]
         remark = alert("significant") if one.significant else ""
         rows.append([*about, to_error(offset, error), to_error(error, error), *fitted * levelled, remark])

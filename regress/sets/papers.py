@@ -1,6 +1,7 @@
 """The records of the papers that the built-in sets rest on. They lie beside the sets, whose files never change."""
 
 import csv
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,12 @@ def publications(parameters: ParameterSet) -> list[Source]:
     """Those of a built-in model, and of a built-in set whose values were published."""
     names = dict.fromkeys((f"model:{parameters.model}", parameters.name))
     return [one for name in names for one in _records(_PUBLICATIONS).get(name, {}).values()]
+
+
+def compilations(citations: Collection[str]) -> list[Source]:
+    """The publications that these name as the place that their points were copied from."""
+    known = {key: one for own in _records(_PUBLICATIONS).values() for key, one in own.items()}
+    return [one for key, one in known.items() if any(citation.endswith(f" {key}") for citation in citations)]
 
 
 @cache

@@ -11,7 +11,7 @@ from regress.core.parameters import ParameterSet
 from regress.core.results import Exported, json_of
 from regress.core.sources import Source
 from regress.fitting.result import Fit
-from regress.sets.papers import inherited, publications
+from regress.sets.papers import compilations, inherited, publications
 from regress.store.sources import find_sources
 from regress.workbench.fitting import FitReference, stored_fit
 from regress.workbench.references import SetReference, parameter_set
@@ -39,13 +39,10 @@ def bibliography(
     output = BIBLIOGRAPHY.only(_SUFFIXES[format])
     if params is not None and selector:
         raise InputError("a set has its own papers. Name either a set or some points.")
-    if params is None:
-        keys = sorted(set(space.select(selector, with_excluded=True).source))
-        papers = sorted(distinct(described(space, keys).values()), key=_alphabetical)
-    else:
-        found = _set_of(space, params)
-        data = described(space, found.support.papers, found).values()
-        papers = distinct([*publications(found), *sorted(data, key=_alphabetical)])
+    found = None if params is None else _set_of(space, params)
+    keys = found.support.papers if found else sorted(set(space.select(selector, with_excluded=True).source))
+    of_data = sorted([*described(space, keys, found).values(), *compilations(keys)], key=_alphabetical)
+    papers = distinct([*(publications(found) if found else ()), *of_data])
     if format == "bibtex":
         text = bibtex(papers)
     else:
