@@ -80,9 +80,11 @@ class Evaluation:
     def isotherms(self) -> Array:
         """For each point, the mean temperature of the isotherm of its system that it lies on, in K; else NaN."""
         found = np.full(len(self.points), np.nan)
-        states = pd.DataFrame([(p.system, p.get("T"), p.get("P")) for p in self.points], columns=["system", "T", "P"])
-        for _, system in states.dropna(subset="T").groupby("system"):
-            for part in isolines(system, "T", "P"):
+        # Points of one gas over different solutions are no isotherm.
+        mixtures = ((p.system, *sorted(i for i in p.values.items() if i[0][:2] in ("z_", "w_"))) for p in self.points)
+        states = pd.DataFrame([(p.get("T"), p.get("P")) for p in self.points], columns=["T", "P"])
+        for _, mixture in states.assign(mixture=list(map(str, mixtures))).dropna(subset="T").groupby("mixture"):
+            for part in isolines(mixture, "T", "P"):
                 found[part.index] = part["T"].mean()
         return found
 

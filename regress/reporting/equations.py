@@ -11,6 +11,7 @@ from regress.core.parameters import Name, ParameterSet, Symbol
 from regress.core.units import R
 from regress.data.points import Point
 from regress.kinds import record_of
+from regress.kinds.parts.columns import Naming
 from regress.models.eos.cpa_roots import CONTACT
 from regress.models.eos.cubic import Cubic, RedlichKwong, critical_point
 from regress.models.eos.equation import EquationOfState
@@ -49,11 +50,14 @@ class ModelInUse:
     @cached_property
     def solids(self) -> dict[str, Mapping[str, Symbol]]:
         """The pieces of equations.typ for hydrates, ice and the water beside them, each with its symbols."""
-        rules, kinds = self.parameters.hydrate, {p.kind for p in self.points if record_of(p.kind).is_wet}
+        rules, kinds = (
+            self.parameters.hydrate,
+            [kind for kind in map(record_of, {p.kind for p in self.points}) if kind.is_wet],
+        )
         if rules is None or not kinds:
             has_ice = rules and self.parameters.model == "anderson" and WATER in self.subjects()["component"]
             return {"ice": ice.SYMBOLS} if has_ice else {}
-        found = {"cages": cages.SYMBOLS} if kinds != {"freezing_point"} else {}
+        found = {"cages": cages.SYMBOLS} if any(kind.naming is Naming.GAS for kind in kinds) else {}
         salty = any(self.parameters.catalogue.find(name).family == "salt" for name in self.subjects()["component"])
         waters = ["fluid", *["brine"] * salty] if rules.water == "brine" else [rules.water]
         return {**found, "ice": ice.SYMBOLS, **{f"water:{name}": solution_class(name).symbols for name in waters}}

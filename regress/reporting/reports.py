@@ -142,8 +142,7 @@ def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[
     if fit:
         yield from updates.section(study, fit)
         yield from diagrams * updating  # they are what the owner of the new points looks for
-    yield from _models(study)
-    if fit:
+        yield from () if updating else _models(study)  # its parameters need their equations first
         yield from _section("Objective and weights", [method.objective(fit), method.weights(study), method.stages(fit)])
         # An update varies all that its evidence covers, and its own section has those that moved most.
         if updating and len(fit.outcome.estimates) > _MOST_POINTS:
@@ -167,6 +166,7 @@ def _body(study: Study, bibliography: str = references.BIBTEX_FILE) -> Iterator[
         most = min(sum(move.significant for move in fit.outcome.elsewhere) + _MOST_SLIGHT, _MOST_POINTS)
         yield from _section("Moves elsewhere", [elsewhere.moved(study, fit.outcome.elsewhere, most)])
     yield from _section("Points to look at", _points(study))
+    yield from _models(study) if updating or not fit else ()
     yield from _section("References", references.blocks(study.papers, bibliography))
     if fit:
         yield from _section("Repeating the fit", method.repetition(fit))
