@@ -97,7 +97,7 @@ def _print_finds(finds: "Finds") -> None:
         print("Choose fewer systems to see their papers, or use --json.")
     else:
         table["source"] = [one.source.key for one in finds.datasets]
-        print_table(table[["system", "kind", "points", *ends, "source"]], digits=4)
+        print_table(table[["kind", "points", *ends, "system", "source"]], digits=4)
     kinds = ", ".join(f"{len(T)} {kind}" for kind, (T, _) in finds.places.items())
     print(f"\n{text_map(finds.places)}\n")
     print(f"{counted(finds.points, 'point')} of {counted(finds.papers, 'paper')}: {kinds}.")

@@ -7,7 +7,7 @@ from functools import cache
 from struct import pack
 from typing import Any
 
-from sqlalchemy import Connection, Select, Table, bindparam, delete, exists, func, select, update
+from sqlalchemy import Connection, Executable, Select, Table, bindparam, delete, exists, func, select, update
 from sqlalchemy.dialects.sqlite import insert
 
 from regress.core.components import Catalogue, Component
@@ -22,6 +22,11 @@ from regress.store.schema import forms, series, substances
 from regress.store.sources import source_ids
 
 STARTER = "starter"
+
+# Made once, as a library has tens of thousands of datasets, and making a statement takes longer than running it.
+_DATASET_ID = select(schema.datasets.c.id).filter_by(name=bindparam("name"))
+_ADD_POINTS = insert(schema.points)
+_ADD_SUBSTANCES = insert(substances).prefix_with("OR IGNORE")
 
 
 def add_starter_data(connection: Connection) -> None:
@@ -52,9 +57,8 @@ def apply(connection: Connection, change: Revision) -> Dataset:
 
 def add_dataset(connection: Connection, dataset: Dataset) -> None:
     created = datetime.now(UTC).isoformat(timespec="seconds")
-    connection.execute(
-        insert(schema.datasets).values(name=dataset.name, kind=dataset.kind, origin=dataset.origin, created=created)
-    )
+    row = {"name": dataset.name, "kind": dataset.kind, "origin": dataset.origin, "created": created}
+    connection.execute(_adder(schema.datasets), row)
     add_tags(connection, dataset.name, dataset.tags)
     add_points(connection, dataset.name, dataset.points)
 
@@ -72,7 +76,7 @@ def remove_tags(connection: Connection, dataset: str, tags: Iterable[str]) -> No
 
 def add_points(connection: Connection, dataset: str, points: Sequence[Point]) -> None:
     if points:
-        connection.execute(insert(schema.points), _rows(connection, dataset, points))
+        connection.execute(_ADD_POINTS, _rows(connection, dataset, points))
 
 
 def _update_points(connection: Connection, dataset: str, points: Sequence[Point]) -> None:
@@ -109,7 +113,7 @@ def put_component(connection: Connection, component: Component) -> None:
 
 
 def _dataset_id(connection: Connection, name: str) -> int:
-    id: int = connection.execute(select(schema.datasets.c.id).filter_by(name=name)).scalar_one()
+    id: int = connection.execute(_DATASET_ID, {"name": name}).scalar_one()
     return id
 
 
@@ -121,7 +125,7 @@ def _rows(connection: Connection, dataset: str, points: Sequence[Point]) -> list
         id = _id_of(connection, forms, vars(form))
         roles = {"member": form.components or form.inhibitors or [""], "inhibitor": form.inhibitors}
         rows = [{"form_id": id, "role": role, "name": name} for role, names in roles.items() for name in names]
-        connection.execute(insert(substances).prefix_with("OR IGNORE"), rows)
+        connection.execute(_ADD_SUBSTANCES, rows)
         return id
 
     @cache
@@ -145,7 +149,12 @@ def _rows(connection: Connection, dataset: str, points: Sequence[Point]) -> list
 def _id_of(connection: Connection, table: Table, row: dict[str, Any]) -> int:
     """Of a row, which is added unless it is there."""
     found: int | None = connection.scalar(_finder(table), row)
-    return found or connection.execute(insert(table).returning(table.c.id), row).scalar_one()
+    return found or connection.execute(_adder(table), row).scalar_one()
+
+
+@cache
+def _adder(table: Table) -> Executable:
+    return insert(table).returning(table.c.id)
 
 
 @cache

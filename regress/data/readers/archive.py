@@ -4,7 +4,7 @@ import gc
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path, PurePosixPath
@@ -51,7 +51,11 @@ class Paper:
 def papers(path: Path, place: str, workers: Workers, report: Callable[[float], object]) -> Generator[Paper, None, None]:
     """In the archive's order, and the same on any number of cores. No two datasets have one name."""
     dois, stems = set[str](), Counter[str]()
-    with located(place), closing(workers.stream(_read_batch, None, _batches(path, report))) as batches:
+    with (
+        located(place),
+        _seldom_collecting(),
+        closing(workers.stream(_read_batch, None, _batches(path, report))) as batches,
+    ):
         for paper in chain.from_iterable(batches):
             if paper.datasets and (doi := paper.source.doi.casefold()) in dois:
                 yield Paper(paper.file, skipped=paper.skipped + Counter({"an earlier file has its DOI": paper.sets}))
@@ -79,14 +83,19 @@ def _batches(path: Path, report: Callable[[float], object]) -> Iterator[list[_Fi
 
 
 def _read_batch(_: None, batch: list[_File]) -> list[Paper]:
-    """A tree has no cycles, and a search for them would take a fifth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
+    with _seldom_collecting():
         return [_paper(*file) for file in batch]
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Neither a tree of XML nor the tables of `chemicals` have cycles, and searching them for any is slow."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.set_threshold(*usual)
 
 
 def _paper(name: str, content: bytes, compounds: thermoml.Compounds) -> Paper:
