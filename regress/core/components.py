@@ -17,7 +17,7 @@ WATER = "water"
 FAMILIES = ("paraffin", "olefin", "naphthene", "aromatic", "gas", "water", "alcohol", "glycol", "salt", "other")
 
 _INCHI_KEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]", re.I)
-_METAL = re.compile(r"\.\d*(?!(?:Cl|Br)\b)(?:[A-Z][a-z]|[KYU])(?:\.|$)")  # alone, in an InChI's formula
+_METAL = re.compile(r"(?:^|\.)\d*(?!(?:Cl|Br)\b)(?:[A-Z][a-z]|[KYU])(?:\.|$)")  # alone, in an InChI's formula
 # The commas of 1,2-, N,N-, 2,2',4- and (1R,2S)-.
 _LOCANTS = re.compile(r"\d'*,(?=\d)|\b[NOS]'*,(?=(?:[NOS]|\d+)'*[,-])|\b\d+[a-z]?[RSEZ]\*?,(?=\d+[a-z]?[RSEZ]\b)", re.I)
 
@@ -121,7 +121,8 @@ class Catalogue:
     def _of(self, entry: Any) -> Component:
         if known := self.matches(entry.CASs):
             return known[0]
-        name = entry.common_name or entry.CASs
+        names = (entry.common_name, entry.iupac_name, entry.CASs)
+        name = next(one for one in names if one and len(split_names(one)) == 1)  # as a parameter's name must hold it
         name = entry.CASs if self.matches(name) else name
         return Component(name, round(entry.MW, 4), entry.formula, entry.CASs, _family(entry.smiles))
 
@@ -177,7 +178,7 @@ def described(name: str, formula: str, inchi: str, inchi_key: str) -> Component 
         family = "paraffin"
     elif re.search(r"/q[^/]*\+", inchi) and _METAL.search(inchi.split("/")[1]):
         family = "salt"
-    name = ";".join(split_names(name.translate(str.maketrans("[]_", "() "))))  # as a parameter's name must hold it
+    name = "; ".join(split_names(name.translate(str.maketrans("[]_", "() "))))  # as a parameter's name must hold it
     return Component(name, round(mass, 4), formula, "", family, (inchi_key,))
 
 

@@ -53,8 +53,9 @@ class StoredHoldings(Holdings):
 
 
 def catalogue(connection: Connection) -> Catalogue:
-    rows = connection.execute(select(schema.components)).mappings()
-    return Catalogue(Component(**{**row, "synonyms": tuple(row["synonyms"])}) for row in rows)
+    *plain, listing = schema.components.c
+    *columns, synonyms = columns_of(connection, select(*plain, type_coerce(listing, Text)))
+    return Catalogue(map(Component, *columns, map(tuple, _decoded(synonyms))))
 
 
 def heads(connection: Connection, names: Iterable[str] | None = None) -> list[Dataset]:

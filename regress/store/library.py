@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 from platformdirs import user_data_path
-from sqlalchemy import JSON, Column, Connection, MetaData, Table, Text, insert, select
+from sqlalchemy import JSON, Column, Connection, MetaData, Table, Text, func, insert, select
 
 from regress import __version__
 from regress.core.arrays import Array
@@ -24,7 +24,7 @@ from regress.data.points import Dataset, Form
 from regress.data.selector import Criteria
 from regress.kinds import KINDS
 from regress.store import schema
-from regress.store.conditions import listed, of_points
+from regress.store.conditions import listed, of_points, spelt
 from regress.store.database import explaining, transaction
 from regress.store.datasets import add_dataset, put_component
 from regress.store.holdings import StoredHoldings, columns_of, forms_of
@@ -95,6 +95,12 @@ class Library(StoredHoldings):
             release, reads = connection.execute(select(_build)).one()
         more = [kind for kind, keys in _reads().items() if kind not in reads or not set(keys) <= set(reads[kind])]
         return [f"the library is from release {release}, which read less of {', '.join(more)}. {_AGAIN}"] * bool(more)
+
+    def papers(self, dois: Iterable[str]) -> dict[str, Source]:
+        """By their DOIs, in lower case."""
+        query = select(sources.c.citation).where(func.lower(sources.c.doi).in_(spelt(doi.lower() for doi in dois)))
+        with self._reading() as connection:
+            return {one.doi.lower(): one for one in find_sources(connection, connection.scalars(query).all()).values()}
 
     def survey(self, criteria: Criteria) -> Survey:
         """It reads no point but from an index, and so is much quicker than `matching`."""

@@ -136,7 +136,7 @@ def _build(archive: Path, name: str, path: Path, folder: Path, cores: Workers) -
                 counts.update(sets=paper.sets, partly=paper.partly)
                 kinds.update(point.kind for dataset in paper.datasets for point in dataset.points)
                 skipped += paper.skipped
-                warnings += [f"{paper.file} is left out, as it {paper.fault}"] * bool(paper.fault)
+                warnings += [f"{paper.file}: {paper.fault} It is left out."] * bool(paper.fault)
         if not kinds:
             reasons = f" Left out: {'; '.join(why for why, _ in skipped.most_common(3))}." * bool(skipped)
             raise InputError(f"{name} has no ThermoML file with a measurement that can be stored.{reasons}")

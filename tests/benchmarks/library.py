@@ -37,7 +37,7 @@ print(f"{time.process_time() - start:.3f} CPU s after {start:.2f} s to start: {f
 
 
 def build(archive):
-    command = [sys.executable, "-m", "regress", "library", "install", archive]
+    command = [sys.executable, "-m", "regress", "library", "install", archive, "--json"]
     start, peak, loads = time.perf_counter(), 0, []
     process = psutil.Popen(command)
     while process.poll() is None:

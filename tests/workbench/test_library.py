@@ -93,7 +93,7 @@ def test_an_install_accounts_for_every_set(built):
         "an earlier file has its DOI": 1,
         "a pressure that names a component is a partial pressure, not the total": 1,
     }
-    assert len(built.warnings) == 1 and built.warnings[0].startswith("cut.xml is left out")
+    assert len(built.warnings) == 1 and built.warnings[0].startswith("cut.xml: is not well-formed")
     assert sorted(path.name for path in built.file.parent.iterdir()) == ["all.tgz", "library.db"]
 
 
@@ -141,6 +141,7 @@ def test_add_copies_points_with_their_papers_and_only_once(bench, library):
     assert list(points["P_MPa"]) == approx([P / 1e3 for _, _, P in isotherm(0.1)])
     assert list(bench.sources(tag="all")["journal"]) == ["Tests", "Tests"]
     assert bench.add_from_library(tags="all", **PAIR).points == 0
+    assert store.Library(library).papers(["10.9999/ABLE", "10.9999/no"])["10.9999/able"].authors == ("Able, J.",)
 
 
 def test_add_knows_a_paper_by_its_doi_or_by_its_numbers(bench, library):
@@ -184,6 +185,7 @@ def test_two_structures_of_one_name_stay_apart():
     [
         ("C2H3KO2", "InChI=1S/C2H4O2.K/c1-2(3)4;/h1H3,(H,3,4);/q;+1/p-1", ("salt", approx(98.14, abs=0.01))),
         ("C4H12ClN", "InChI=1S/C4H12N.ClH/c1-5(2,3)4;/h1-4H3;1H/q+1;/p-1", ("other", approx(109.60, abs=0.01))),
+        ("CaH4O4P2", "InChI=1S/Ca.2H3O2P/c;2*1-3-2/h;2*3H2,(H,1,2)/q+2;;/p-2", ("salt", approx(170.06, abs=0.01))),
         ("CD4", "InChI=1S/CH4/h1H4/i1D4", ("other", approx(20.07, abs=0.01))),
         ("Ne", "InChI=1S/Ne/i1+2", None),
         ("polymer?", "", None),

@@ -102,9 +102,10 @@ def _paper(name: str, content: bytes, compounds: thermoml.Compounds) -> Paper:
     reading = Reading(name, name)
     try:
         thermoml.read_sets(root := xml_files.parse(content), reading, compounds, lambda names: True)
-    except InputError as error:
+    except (ValueError, ArithmeticError, LookupError) as error:  # no one odd file may cost the user all the others
+        fault = str(error) if isinstance(error, InputError) else f"is not understood ({error!r})."
         sets = max(content.count(b"<PureOrMixtureData"), 1)
-        return Paper(name, skipped=Counter({"its file cannot be read": sets}), fault=str(error))
+        return Paper(name, skipped=Counter({"its file cannot be read": sets}), fault=fault)
     skipped = Counter(_general(why) for n, why in reading.omissions.items() if n not in reading.sets)
     skipped += Counter({"reactions are not stored": len(root.findall("ReactionData"))})
     groups = defaultdict(list)
