@@ -65,7 +65,7 @@ def report(
 
 def write_tables(
     space: Workspace,
-    result: Result,
+    result: Result | Reproduction,
     folder: str | Path,
     *,
     format: str | None = None,
@@ -77,14 +77,17 @@ def write_tables(
 
     LaTeX comes with references.bib. A `folder` whose name ends in .xlsx is the workbook itself.
     """
-    from regress.reporting.reports import tables
+    from regress.reporting import reports, reproduction
 
     format = tables_format(folder, format)
     if report:
         check_output(report, REPORT)
         check_cover(cover)
-    study = study_of(space, result, units)
-    files = _table_files(tables(study), study.papers, Path(folder), format)
+    if isinstance(result, Reproduction) and not report:  # its tables keep the units of their publication
+        files = _table_files(reproduction.tables(result), list(result.sources.values()), Path(folder), format)
+    else:
+        study = study_of(space, result, units)
+        files = _table_files(reports.tables(study), study.papers, Path(folder), format)
     for path, _, output in files:  # so that new tables do not lie among old ones
         check_output(path, output)
     pdfs = [write_file(report, _pdf(study, cover), REPORT)] if report else []
@@ -155,11 +158,11 @@ def _pdf(study: "Study", cover: Cover) -> bytes:
     return typeset(lambda: reports.report(study), cover)
 
 
-def study_of(space: Workspace, result: Result, units: str) -> "Study":
+def study_of(space: Workspace, result: Result | Reproduction, units: str) -> "Study":
     from regress.reporting.study import Study
 
     if isinstance(result, Reproduction):
-        raise InputError("a reproduction has its own outputs: `reproduce(output=...)` for a PDF, `.rows` for a table.")
+        raise InputError("a reproduction has its own PDF. Write it with `reproduce(output=...)`.")
     if not isinstance(result, Result | Integral):
         raise InputError(f"a {type(result).__name__} is no fit, evaluation or comparison. Give one of those.")
     if isinstance(result, Fit) and result.id and result.stands:

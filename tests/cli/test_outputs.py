@@ -124,8 +124,9 @@ def test_a_pipe_gets_utf8_whatever_its_encoding(run, monkeypatch):
     assert "Å 王".encode() in pipe.buffer.getvalue()
 
 
-def test_a_reproduction_is_told_where_its_tables_are(bench):
-    from regress.reproduction.result import Reproduction
-
-    with pytest.raises(InputError, match=r"^a reproduction .{,100}\.rows.{,20}$"):
-        bench.write_tables(Reproduction(()), "tables")
+def test_a_reproduction_has_its_tables_as_a_workbook_and_is_told_where_its_pdf_is(bench):
+    reproduction = bench.reproduce("pipkin-1961", tables="IX")
+    bench.write_tables(reproduction, "ix.xlsx")
+    assert pd.read_excel("ix.xlsx", "pipkin-1961-ix").select_dtypes(float).notna().any(axis=None)
+    with pytest.raises(InputError, match=r"reproduce\(output="):
+        bench.report(reproduction, "ix.pdf")
