@@ -10,7 +10,7 @@ from regress.kinds.quantities import QUANTITIES
 
 PACKAGE = Path(regress.__file__).parent
 # A format's own mapping, the faults of one release's readers, and published tables, each of which is of some kinds.
-MAPPINGS = ("data/readers/thermoml", "data/readers/nist_hydrates.py", "checks/misreadings.py", "reproduction/methods/")
+MAPPINGS = ("data/readers/thermoml", "data/readers/nist_hydrates.py", "checks/misreadings.py", "reproduction/")
 # "hydrate" is also a table of a parameter file.
 PARAMETER_FILES = ("sets/files.py", "core/parameters.py")
 # These make points of their own, of a kind that they import. Another kind does not concern them.

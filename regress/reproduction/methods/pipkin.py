@@ -91,18 +91,24 @@ def predicted_k(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
 
 def consistency(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     """The three integrals of equation H-1, by the trapezoidal rule. A2 starts from the pure solvent."""
-    states = pd.read_csv(FOLDER / "consistency-states.csv")
     for name in rows["table"]:
-        P, x1, y1, Z_liquid, Z_vapor, Z_methane = states[states["table"] == name].iloc[:, 1:].to_numpy(float).T
-        # In the pure solvent, K1 follows from the next point by Henry's law.
-        K1 = np.divide(y1, x1, out=y1[1] / x1[1] * P[1] / P, where=x1 > 0)
-        K2 = (1 - y1) / (1 - x1)
-        integrand = Z_liquid + Z_methane * y1 * (1 / K2 - 1 / K1) - Z_vapor / K2
+        P, x1, x2, K1, K2, integrand = integrands(name).to_numpy().T
         yield {
             "A1": np.trapezoid(x1, np.log(K1)),
-            "A2": float(np.trapezoid(np.r_[1, 1 - x1], np.log(np.r_[1, K2]))),
+            "A2": float(np.trapezoid(np.r_[1, x2], np.log(np.r_[1, K2]))),
             "A3": np.trapezoid(integrand, np.log(P)),
         }
+
+
+def integrands(table: str) -> pd.DataFrame:
+    """What equation H-1 integrates, at each state of a table. P is in psia."""
+    states = pd.read_csv(FOLDER / "consistency-states.csv")
+    P, x1, y1, Z_liquid, Z_vapor, Z_methane = states[states["table"] == table].iloc[:, 1:].to_numpy(float).T
+    # In the pure solvent, K1 follows from the next point by Henry's law.
+    K1 = np.divide(y1, x1, out=y1[1] / x1[1] * P[1] / P, where=x1 > 0)
+    K2 = (1 - y1) / (1 - x1)
+    integrand = Z_liquid + Z_methane * y1 * (1 / K2 - 1 / K1) - Z_vapor / K2
+    return pd.DataFrame({"P": P, "x1": x1, "x2": 1 - x1, "K1": K1, "K2": K2, "integrand": integrand})
 
 
 def _states_at_150F() -> pd.DataFrame:
