@@ -1,14 +1,16 @@
 """regress plot"""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from regress.cli.options import Db, Json, Match, RunCode, Units, listed, with_selector, workbench, writes
-from regress.cli.output import print_json, print_written
+from regress.cli.output import print_json, print_written, warn
+from regress.cli.quantities import amounts, kelvin, megapascal
 from regress.core.errors import InputError
-from regress.core.files import PLOT
+from regress.core.files import PLOT, TABLE, is_standard_output
 
 app = typer.Typer()
 
@@ -28,7 +30,28 @@ def plot(
         Path, typer.Option("-o", "--output", metavar="FILE", callback=writes(PLOT), help="Ends in .svg, .png or .pdf.")
     ],
     fit: Annotated[str | None, typer.Option("--fit", metavar="FIT", help="Plot this fit's points.")] = None,
-    params: Annotated[str | None, typer.Option(metavar="SET", help="Or this set, on the selected data.")] = None,
+    params: Annotated[
+        list[str] | None, typer.Option(metavar="SET", help="Or this set, on the selected data. Repeat it for several.")
+    ] = None,
+    T: Annotated[
+        list[str] | None,
+        typer.Option("--T", "-T", "--temperature", metavar="T,...", help="These isotherms, as 300K,100F."),
+    ] = None,
+    P: Annotated[
+        list[str] | None, typer.Option("--P", "-P", "--pressure", metavar="P,...", help="These isobars, as 1atm,5bar.")
+    ] = None,
+    no_points: Annotated[bool, typer.Option("--no-points", help="Only the curves of --components.")] = False,
+    gas: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=Z,...", help="Only the hydrate curve of this dry gas.")
+    ] = None,
+    solution: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=WT%,...", help="And its curve over this solution. May be repeated."),
+    ] = None,
+    curves: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", callback=writes(TABLE), help="Also write the curves: .csv, .tsv or .xlsx."),
+    ] = None,
     quantity: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one, as bubble_pressure.")] = None,
     match: Match = None,
     units: Units = "si",
@@ -36,19 +59,36 @@ def plot(
     run_code: RunCode = False,
     json: Json = False,
 ) -> None:
-    """Write one figure, of a fit or of a parameter set against stored data. Of a fit, --containing picks systems.
+    """Write one figure, of a fit or of parameter sets, with points or without. Of a fit, --containing picks systems.
 
     Example: regress plot pxy --params pr --components methane,butane -o methane-butane.svg
     """
+    common: dict[str, Any] = {"quantity": quantity, "units": units, "file": output, "curves": curves}
+    common["isotherms_K"] = [kelvin("--T", one) for entry in T or () for one in entry.split(",")]
+    common["isobars_MPa"] = [megapascal("--P", one) for entry in P or () for one in entry.split(",")]
     bench = workbench(db, run_code)
     if fit and not params:
         components = selector.pop("containing", ())
-        if selector or match:
+        if selector or match or no_points or gas or solution:
             raise InputError("a fit has its own points. Pick among its systems with --containing, or use --params.")
-        figure = bench.plot(fit, what, components=components, quantity=quantity, units=units, file=output)
+        figure = bench.plot(fit, what, components=components, **common)
     elif params and not fit:
-        evaluation = bench.evaluate(params, match=listed(match), **selector)
-        figure = bench.plot(evaluation, what, quantity=quantity, units=units, file=output)
+        figure = bench.plot_sets(
+            what,
+            *params,
+            points=not no_points,
+            match=listed(match),
+            gas=amounts("--gas", gas),
+            solutions_wt_percent=[amounts("--solution", [one]) for one in solution or ()],
+            **common,
+            **selector,
+        )
     else:
         raise InputError("give either --fit FIT or --params SET.")
-    print_json(figure.as_json()) if json else print_written(output)
+    warn(figure.warnings)
+    if json:
+        print_json(figure.as_json())
+    else:
+        files = [file for file in (output, curves) if file]
+        print_written(*files)
+        print(figure.caption, file=sys.stderr if any(map(is_standard_output, files)) else sys.stdout)

@@ -72,7 +72,8 @@ def bubble_points(
     bubble = Boundary(components, "bubble", free, fixed, x)
     states = _states(model, bubble, free, "y1").assign(x1=x[0], **{bubble.fixed: fixed})
     if free == "P" and (beyond := states["P"] > highest).any():
-        states.loc[beyond, ["P", "y1", "u_P", "u_y1", "regime", "status"]] = *[np.nan] * 4, "", BEYOND
+        states.loc[beyond, ["P", "y1", "u_P", "u_y1"]] = np.nan
+        states.loc[beyond, ["regime", "status"]] = "", BEYOND
     return states
 
 
@@ -131,7 +132,11 @@ def compared(model: ModelSet, points: Group, observation: Observation, across: s
         values[across] = along
         states = replace(points, places=np.arange(len(along)), values=values, uncertainties={})
         names = {observation.output: "y", f"u_{observation.output}": "u_y"}
-        return _states(model, observation.method(states), observation.output).rename(columns=names).assign(x=along)
+        return (
+            _states(model, observation.method(states), observation.output)
+            .rename(columns=names)
+            .assign(**{across: along})
+        )
 
     grid = _over(known, 1.01) if across in ("T", "P") else np.linspace(1e-6, 1 - 1e-6, 21)
     return traced(solve, [grid], rounds=2)[0]
@@ -143,7 +148,8 @@ def _over(values: Array, factor: float) -> Array:
 
 def _states(model: ModelSet, calculation: Calculation, *outputs: str) -> pd.DataFrame:
     solved = Solved.of(calculation, model)
-    labels = solved.labels(calculation)
+    # A bubble point has only a note, on its other answers, and the search for those is many times the work.
+    labels = {} if isinstance(calculation, Boundary) else solved.labels(calculation)
     table = pd.DataFrame({name: solved.outputs.get(name, np.nan) for name in outputs}, index=range(len(calculation)))
     errors = standard_errors(calculation, solved)
     table = table.assign(**{f"u_{name}": errors.get(name, np.nan) for name in outputs})
@@ -152,7 +158,7 @@ def _states(model: ModelSet, calculation: Calculation, *outputs: str) -> pd.Data
     for name in ("other_phase", "phases", "structure"):
         table[name] = labels.get(name, "")
         table["regime"] += " " + table[name]
-    return table.assign(regime=table["regime"].where(solved.state.ok, ""), mark="")
+    return table.assign(regime=table["regime"].where(solved.state.ok, ""), mark="", refusal=solved.refusal)
 
 
 def traced(solve: Solve, grids: Sequence[Array], rounds: int, free: str = "") -> list[pd.DataFrame]:

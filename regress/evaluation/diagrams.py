@@ -18,25 +18,39 @@ from regress.data.points import Point
 from regress.evaluation import curves
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.groups import groups
+from regress.evaluation.isolines import LEAST_POINTS, SAME, isolines, runs
+from regress.evaluation.splits import boundaries
 from regress.kinds.parts.columns import PHASES
-from regress.kinds.parts.group import Group
+from regress.kinds.parts.group import Group, other
 from regress.kinds.parts.plots import Chart, Curves
 from regress.models.model_set import ModelSet
 from regress.sets.files import built_in_set
 
 MOST_BRANCHES = 5  # on one diagram
+MOST_SETS = 6  # the same: as many as there are dashes
 _AMBIENT = 10 * ATMOSPHERE  # below it, two liquids are shown against the curve at 1 atm or the three-phase pressure
 REACH = 4.0  # times the highest measured pressure: how far an isotherm is followed
-_LEAST_POINTS = 3  # that make an isotherm or an isobar
-_SAME = {"T": 0.001, "P": 0.01, "x1": 0.001, "z": 0.001, "w": 0.005}  # what counts as one value: relative in T, P, x1
+ENVELOPES = (Chart.PXY, Chart.K, Chart.TXY)
+# How far a curve runs that has no points to go by.
+USUAL = {"T": (273.15, 473.15), "P": (1e5, 5e7)}
+_HIGHEST = 1e8  # Pa, for an isotherm
+_COLUMNS = ["T", "P", "x1", "y1", "x1_second"]
 
 
 class Branch(NamedTuple):
-    """Measurements that have `fixed` values in common (T, P, z_ and w_), or one component's."""
+    """Measurements that have `fixed` values in common (T, P, z_ and w_), or one component's. There may be none."""
 
     fixed: Mapping[str, float]
-    points: pd.DataFrame  # T, P, x1, y1, x1_second, failed; and y, the quantity of a kind's `Curves`
+    points: pd.DataFrame  # T, P, x1, y1, x1_second, failed, source; and y, the quantity of a kind's `Curves`
     component: str = ""
+
+
+class Choice(NamedTuple):
+    """The isotherms or the isobars that a user wants on one kind of plot."""
+
+    plot: Chart | Curves
+    held: str  # T or P
+    values: Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,17 +61,20 @@ class Diagram:
     components: tuple[str, ...]
     branches: Sequence[Branch]
     solve: Callable[[ModelSet], Sequence[pd.DataFrame]]
-    models: Sequence[ModelSet] = ()  # the set's, then that from which it was fitted, if it was
+    models: Sequence[ModelSet] = ()
+    before: ModelSet | None = None  # that from which the one set was fitted
+    chosen: bool = False  # whether a user chose the branches
+    ends: tuple[float, float] | None = None  # of an envelope's axis of T or P, if a user chose them
 
     @cached_property
-    def curves(self) -> Sequence[pd.DataFrame]:
-        """One for each branch, as in curves.py."""
-        return self.solve(self.models[0])
+    def curves(self) -> Sequence[Sequence[pd.DataFrame]]:
+        """By model, then by branch, as in curves.py."""
+        return [self.solve(model) for model in self.models]
 
     @cached_property
     def earlier_curves(self) -> Sequence[pd.DataFrame]:
-        """The same before the fit, or none."""
-        return self.solve(self.models[1]) if self.models[1:] else ()
+        """By branch, before the fit; or none."""
+        return self.solve(self.before) if self.before else ()
 
     @property
     def substances(self) -> set[str]:
@@ -75,41 +92,62 @@ def volatility(parameters: ParameterSet) -> Callable[[str], tuple[float, str]]:
     return lambda component: (known.get(Name.of("Tc", component), np.inf), component)
 
 
-def diagrams(evaluation: Evaluation, before: ParameterSet | None = None) -> list[Diagram]:
-    parameters, rank = evaluation.parameters, volatility(evaluation.parameters)
-    points, results = PointTable.of(evaluation.points), evaluation.results
-    failed = np.isin(np.arange(len(points)), results["point"][results["status"] != "ok"])
+def no_points() -> pd.DataFrame:
+    numbers = pd.DataFrame(columns=_COLUMNS, dtype=float)
+    return numbers.assign(failed=np.zeros(0, bool), source=np.zeros(0, object))
+
+
+def diagrams(*sides: Evaluation, before: ParameterSet | None = None, choice: Choice | None = None) -> list[Diagram]:
+    """Of one set, or of several on the same points."""
+    parameters, rank = sides[-1].parameters, volatility(sides[-1].parameters)
+    points, results = PointTable.of(sides[-1].points), pd.concat([side.results for side in sides])
     results = results[results["status"] != "unsupported"]
+    failed = np.isin(np.arange(len(points)), results["point"][results["status"] != "ok"])
     described = np.isin(np.arange(len(points)), results["point"])
+    about = pd.DataFrame({"failed": failed, "source": points.source})
     systems: dict[tuple[Chart | Curves, tuple[str, ...]], list[Group]] = defaultdict(list)
     for alike in (one for one in groups(points) if one.kind.is_wet or not one.inhibitors):
         # A kind's first chart brings its others.
         plots = [plot for at, plot in enumerate(alike.kind.plots) if not at or isinstance(plot, Curves)]
+        if choice and choice.plot in ENVELOPES:  # which can show any phases of a binary
+            plots = [Chart.PXY for plot in plots if plot in (Chart.PXY, Chart.SOLUBILITY, Chart.LIQUIDS)]
+        elif choice:
+            plots = [plot for plot in plots if plot == choice.plot]
         for part in alike.kind.arranged(alike, parameters.catalogue):
             for plot in plots if len(part := part.take(described[part.places])) else ():
                 order = part.components if isinstance(plot, Curves) else tuple(sorted(part.components, key=rank))
                 systems[plot, order].append(part)
     found, pure = list[Diagram](), []
     for plot, components in sorted(systems, key=lambda one: (len(one[1]), *map(rank, one[1]), str(one[0]))):
-        parts = systems[plot, components]
-        if plot in (Chart.SOLUBILITY, Chart.LIQUIDS) and len(components) == 2:
-            # The solute of a polar liquid comes first, and else the more volatile component.
-            components = tuple(sorted(components, key=lambda name: parameters.catalogue.find(name).polarity))
-        table = _table(parts, components, failed)
+        parts, components = systems[plot, components], in_order(plot, components, parameters)
+        table = _table(parts, components).join(about)
         if isinstance(plot, Curves):
-            found += _declared(plot, parts, table, results) if len(components) <= 2 else ()
+            found += _declared(plot, parts, table, results, choice) if len(components) <= 2 else ()
         elif plot is Chart.VAPOR_PRESSURE:
             pure += [Branch({}, known, components[0])] if len(known := table.dropna(subset=["T", "P"])) else []
         elif plot is Chart.HYDRATE:
             found += _hydrates(components, points, table)
+        elif len(components) == 2 and plot is Chart.LIQUIDS:
+            found += _liquids(components, table)
         elif len(components) == 2:
-            found += _liquids(components, table) if plot is Chart.LIQUIDS else _binaries(plot, components, table)
+            found += _binaries(plot, components, table, choice)
     # The earlier curves get no bands, so they need no covariance.
-    models = [ModelSet(parameters), *([ModelSet(replace(before, support=Support()))] if before else [])]
-    return [replace(diagram, models=models) for diagram in (*_vapor_pressures(pure), *found)]
+    models, earlier = (
+        [ModelSet(side.parameters) for side in sides[:MOST_SETS]],
+        before and replace(before, support=Support()),
+    )
+    whose = partial(replace, models=models, before=earlier and ModelSet(earlier), chosen=bool(choice))
+    return [whose(diagram) for diagram in (*_vapor_pressures(pure), *found)]
 
 
-def _table(parts: Sequence[Group], components: Sequence[str], failed: Array) -> pd.DataFrame:
+def in_order(plot: Chart | Curves, components: Sequence[str], parameters: ParameterSet) -> tuple[str, ...]:
+    """The solute of a polar liquid comes first. Else they stay as they are, the more volatile first."""
+    if plot in (Chart.SOLUBILITY, Chart.LIQUIDS) and len(components) == 2:
+        return tuple(sorted(components, key=lambda name: parameters.catalogue.find(name).polarity))
+    return tuple(components)
+
+
+def _table(parts: Sequence[Group], components: Sequence[str]) -> pd.DataFrame:
     """By the points' places. The fractions are those of the first of `components`, in a binary."""
 
     def columns(part: Group) -> list[Array]:
@@ -118,16 +156,23 @@ def _table(parts: Sequence[Group], components: Sequence[str], failed: Array) -> 
         return [part.get("T"), part.get("P"), *shares]
 
     places = np.concatenate([part.places for part in parts])
-    table = pd.DataFrame(np.hstack(list(map(columns, parts))).T, places, ["T", "P", "x1", "y1", "x1_second"])
-    return table.assign(failed=failed[places]).sort_index()
+    return pd.DataFrame(np.hstack(list(map(columns, parts))).T, places, _COLUMNS).sort_index()
 
 
-def _declared(plot: Curves, parts: Sequence[Group], table: pd.DataFrame, results: pd.DataFrame) -> Iterator[Diagram]:
+def _at(table: pd.DataFrame, held: str, value: float) -> pd.DataFrame:
+    return table[(table[held] - value).abs() <= SAME[held] * value]
+
+
+def _declared(
+    plot: Curves, parts: Sequence[Group], table: pd.DataFrame, results: pd.DataFrame, choice: Choice | None
+) -> Iterator[Diagram]:
     """The longest few series of the points that measure the quantity."""
     rows = results[results["quantity"] == plot.quantity].drop_duplicates("point").set_index("point")
     series = [table.assign(y=rows["measured"]).dropna(subset=["y", plot.across])]
+    if choice:
+        series = [_at(series[0], choice.held, value) for value in choice.values]
     for held in plot.held:
-        series = [run for part in series for run in _runs(part.fillna({held: 0}), held)]
+        series = [run for part in series for run in runs(part.fillna({held: 0}), held)]
     longest = sorted((part for part in series if part[plot.across].nunique() > 1), key=len, reverse=True)
     fixed = [{key: value for key in plot.held if (value := float(part[key].median()))} for part in longest]
     branches = sorted(map(Branch, fixed[:MOST_BRANCHES], longest), key=lambda one: list(one.fixed.values()))
@@ -156,47 +201,43 @@ def _vapor_pressures(branches: Sequence[Branch]) -> Iterator[Diagram]:
         yield Diagram(Chart.VAPOR_PRESSURE, tuple(one.component for one in some), some, partial(solve, some))
 
 
-def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame) -> Iterator[Diagram]:
-    """Isotherms, unless isobars hold far more of the points; then the others, of the points that are left."""
+def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame, choice: Choice | None) -> Iterator[Diagram]:
+    """Unless chosen: isotherms, or isobars if they hold far more of the points; then the others, of those left."""
     if chart is Chart.SOLUBILITY:
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
     count = len(table := table.dropna(subset=["T", "P"]))
+    if choice:
+        yield binary(chart, pair, [Branch({choice.held: one}, _at(table, choice.held, one)) for one in choice.values])
+        return
     ways = [("T", "P"), ("P", "T")]
-    on_isotherms, on_isobars = (sum(map(len, _series(table, *way))) for way in ways)
+    on_isotherms, on_isobars = (sum(map(len, isolines(table, *way))) for way in ways)
     for held, free in ways[:: -1 if on_isobars > 1.5 * on_isotherms else 1]:
-        series = list(_series(table, held, free))
+        series = list(isolines(table, held, free))
         if sum(map(len, series)) < 0.2 * count:  # a few points that line up by chance
             continue
         table = table.drop(index=[row for part in series for row in part.index])
         if branches := [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]:
-            fixed = np.array([branch.fixed[held] for branch in branches])
-            if chart is Chart.PXY:
-                shown = pd.concat([branch.points for branch in branches])
-                x1, highest = shown["x1"].dropna().to_numpy(), REACH * shown["P"].max()
-                solve = partial(curves.envelopes, components=pair, free=free, fixed=fixed, x1=x1, highest=highest)
-                yield Diagram(Chart.PXY if free == "P" else Chart.TXY, pair, branches, solve)
-            else:
-                ranges = [branch.points[free].to_numpy() for branch in branches]
-                solve = partial(curves.solubilities, components=pair, free=free, fixed=fixed, ranges=ranges)
-                yield Diagram(Chart.SOLUBILITY, pair, branches, solve)
+            yield binary(chart, pair, branches)
 
 
-def _runs(table: pd.DataFrame, held: str) -> Iterator[pd.DataFrame]:
-    """Of points at one value of `held`, in rising order."""
-    table = table.sort_values(held)
-    values: Array = table[held].to_numpy()
-    first = 0
-    while first < len(table):
-        end = int(np.searchsorted(values, values[first] * (1 + _SAME[held]), side="right"))
-        yield table[first:end]
-        first = end
-
-
-def _series(table: pd.DataFrame, held: str, free: str) -> Iterator[pd.DataFrame]:
-    """The runs along which `free` does change."""
-    for part in _runs(table, held):
-        if (np.diff(np.log(np.sort(part[free]))) > _SAME[free]).sum() + 1 >= _LEAST_POINTS:
-            yield part
+def binary(
+    chart: Chart, pair: tuple[str, ...], branches: Sequence[Branch], ends: tuple[float, float] | None = None
+) -> Diagram:
+    """Isotherms or isobars, of solubilities or else of the whole envelope. `ends` bound the other of T and P."""
+    [held] = branches[0].fixed
+    free, fixed = other(held), np.array([branch.fixed[held] for branch in branches])
+    shown = pd.concat([branch.points for branch in branches])
+    if chart is Chart.SOLUBILITY:
+        others = shown[free].to_numpy() if len(shown) else np.array(ends or USUAL[free])
+        ranges = [branch.points[free].to_numpy() if len(branch.points) else others for branch in branches]
+        solve = partial(
+            curves.solubilities, components=pair, free=free, fixed=fixed, ranges=ranges, widen=len(shown) > 0
+        )
+        return Diagram(chart, pair, branches, solve)
+    reaches = (REACH * branch.points["P"].max() if len(branch.points) else _HIGHEST for branch in branches)
+    x1, highest = shown["x1"].dropna().to_numpy(), ends[1] if ends and free == "P" else max(reaches)
+    solve = partial(boundaries, components=pair, free=free, fixed=fixed, x1=x1, highest=highest)
+    return Diagram(Chart.PXY if free == "P" else Chart.TXY, pair, branches, solve, ends=ends)
 
 
 def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
@@ -211,7 +252,7 @@ def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
 
 def _liquids(pair: tuple[str, ...], table: pd.DataFrame) -> Iterator[Diagram]:
     table = table[~(table["P"] > _AMBIENT)]
-    if len(table) >= _LEAST_POINTS:
+    if len(table) >= LEAST_POINTS:
         T = table["T"].to_numpy()
         yield Diagram(Chart.LIQUIDS, pair, [Branch({}, table)], lambda model: [curves.two_liquids(model, pair, T)])
 
@@ -220,7 +261,7 @@ def _hydrates(gases: tuple[str, ...], stored: PointTable, table: pd.DataFrame) -
     """A diagram for each choice of inhibitors, with the mixtures that have the most points."""
     mixtures: dict[Hashable, list[int]] = defaultdict(list)
     for place in table.index:
-        rounded = ((key, round(value / _SAME[key[0]])) for key, value in _mixture(stored[place]).items())
+        rounded = ((key, round(value / SAME[key[0]])) for key, value in _mixture(stored[place]).items())
         mixtures[tuple(rounded)].append(place)
     by_inhibitors: dict[tuple[str, ...], list[Branch]] = defaultdict(list)
     for places in sorted(mixtures.values(), key=len, reverse=True):

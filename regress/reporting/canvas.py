@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import matplotlib
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
@@ -30,6 +31,7 @@ WIDTH = 6.69  # inches, that of the page's text
 # Okabe and Ito's colors, in an order that alternates dark and light. Markers tell the series apart in gray.
 COLORS = ("#0072B2", "#E69F00", "#000000", "#009E73", "#D55E00", "#56B4E9", "#CC79A7")
 MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
+NEUTRAL = -1  # the style of an entry in a legend that holds for every color
 GRAY = "#9a9a9a"
 _CROWD = 400  # markers, beyond which they are drawn small
 _STYLE: Any = {
@@ -57,9 +59,27 @@ _MARKS: dict[str, dict[str, Any]] = {
     "line": {"marker": "", "linewidth": 0.9},
     "dashed": {"marker": "", "linewidth": 0.9, "linestyle": (0, (4, 2))},
     "chain": {"marker": "", "linewidth": 0.9, "linestyle": (0, (6, 1.5, 1, 1.5))},
+    "long": {"marker": "", "linewidth": 0.9, "linestyle": (0, (10, 3))},
+    "double": {"marker": "", "linewidth": 0.9, "linestyle": (0, (6, 1.5, 1, 1.5, 1, 1.5))},
+    "short": {"marker": "", "linewidth": 0.9, "linestyle": (0, (1.8, 1.2))},
+    "ticks": {"linestyle": "", "marker": "|", "markersize": 5, "markeredgewidth": 0.9},
     "earlier": {"marker": "", "linewidth": 0.9, "linestyle": (0, (0.1, 2)), "dash_capstyle": "round"},
 }
-Mark = Literal["points", "filled", "faint", "failed", "star", "line", "dashed", "chain", "earlier"]
+Mark = Literal[
+    "points",
+    "filled",
+    "faint",
+    "failed",
+    "star",
+    "ticks",
+    "line",
+    "dashed",
+    "chain",
+    "long",
+    "double",
+    "short",
+    "earlier",
+]
 
 
 @dataclass(frozen=True)
@@ -69,6 +89,7 @@ class Series:
     mark: Mark = "points"
     style: int = 2  # picks the color and the marker; this one is black
     label: Text = ""
+    tag: str = ""  # a number to set on a line that has no markers to tell it by in gray
 
 
 @dataclass(frozen=True)
@@ -101,16 +122,21 @@ class Panel:
     series: Sequence[Series]
     guide: Literal["", "diagonal", "zero", "one"] = ""
     shades: Sequence[Shade] = ()  # they have no say in the limits
-    remark: str = ""  # for the caption
+    key: Sequence[Series] = ()  # further entries of the legend, which draw nothing
 
 
 class Drawing(Figure):
     """A notebook shows it, though pyplot knows nothing of it."""
 
     file: Path | None = None  # where it was written
+    caption = ""
+    curves: pd.DataFrame | None = None  # the states on the lines of a phase diagram
+    curves_file: Path | None = None
+    warnings: Sequence[str] = ()
 
     def as_json(self) -> Json:
-        return json_of(files=[self.file] if self.file else [])
+        files = [file for file in (self.file, self.curves_file) if file]
+        return json_of(files=files, caption=self.caption, warnings=self.warnings)
 
     def _repr_svg_(self) -> str:
         return image(self, "svg").decode()
@@ -136,7 +162,7 @@ def span(values: ArrayLike, log: bool = False, margin: float = 0.05) -> tuple[fl
     return (np.exp(low - room), np.exp(high + room)) if log else (low - room, high + room)
 
 
-def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_legend: bool = False) -> Figure:
+def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_legend: bool = False) -> Drawing:
     """Panels in rows, `columns` to the width of a page. The margins are fixed: a layout engine doubles the time.
 
     A legend lies below its panel, or below them all, where it hides no point.
@@ -167,7 +193,7 @@ def draw(panels: Sequence[Panel], columns: int = 2, aspect: float = 0.8, shared_
     return _with_fonts(figure)
 
 
-def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Figure:
+def draw_correlations(labels: Sequence[Text], matrix: ArrayLike) -> Drawing:
     """The lower triangle. Darkness is the size of a correlation, and the hue and the number give its sign."""
     count, names = len(labels), list(map(lettering, labels))
     lower = np.where(np.tri(count, k=-1, dtype=bool), matrix, np.nan)[1:, :-1]
@@ -232,7 +258,7 @@ def _foreign(figure: Figure) -> frozenset[str]:
     return foreign("".join(text.get_text() for text in figure.findobj(Lettering)))
 
 
-def _with_fonts(figure: Figure) -> Figure:
+def _with_fonts(figure: Drawing) -> Drawing:
     """Foreign letters get fonts of the machine."""
     if fonts := fonts_for(_foreign(figure)):
         for path in {str(font.path) for font in fonts} - {known.fname for known in fontManager.ttflist}:
@@ -247,8 +273,15 @@ def _legend(owner: Any, lines: dict[str, Line2D], width: float, place: tuple[flo
     """As many entries to a row as the width takes. Returns the height, in inches."""
     if not lines:
         return 0.0
-    rows = ceil(len(lines) / max(1, int(width / (0.3 + 0.048 * max(map(len, lines))))))
-    spacing = {"handletextpad": 0.3, "labelspacing": 0.25, "columnspacing": 0.9, "handlelength": 1.2, "borderpad": 0.2}
+    handle = 2.6 if any(line.is_dashed() for line in lines.values()) else 1.2  # long enough to tell dashes apart
+    rows = ceil(len(lines) / max(1, int(width / (0.17 + 0.11 * handle + 0.048 * max(map(len, lines))))))
+    spacing = {
+        "handletextpad": 0.3,
+        "labelspacing": 0.25,
+        "columnspacing": 0.9,
+        "handlelength": handle,
+        "borderpad": 0.2,
+    }
     position = {"loc": corner, "bbox_to_anchor": place, "borderaxespad": 0, "ncols": ceil(len(lines) / rows)}
     owner.legend(lines.values(), lines, fontsize=8, frameon=False, **position, **spacing)
     return 0.145 * rows + 0.04
@@ -258,19 +291,20 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
     """Returns the lines that have labels."""
     axes.set_xscale("log" if panel.x.log else "linear")
     axes.set_yscale("log" if panel.y.log else "linear")
-    ends = []
-    for axis, scale, name in (axes.xaxis, panel.x, "x"), (axes.yaxis, panel.y, "y"):
-        values = [np.ravel(np.asarray(getattr(one, name), float)) for one in panel.series if one.mark != "earlier"]
-        ends.append(scale.limits or span(np.concatenate([[], *values]), scale.log))
+    pairs = [np.array([np.ravel(one.x), np.ravel(one.y)], float) for one in panel.series if one.mark != "earlier"]
+    drawn, ends = np.hstack([np.empty((2, 0)), *pairs]), []
+    for axis, scale, values in zip(
+        (axes.xaxis, axes.yaxis), (panel.x, panel.y), drawn[:, np.isfinite(drawn).all(0)], strict=True
+    ):
+        ends.append(scale.limits or span(values, scale.log))
         _graduate(axis, scale, *ends[-1])
     axes.set(xlim=ends[0], ylim=ends[1])
     for shade in (shade for shade in panel.shades if shade.known):
         fill = axes.fill_between if shade.along == "x" else axes.fill_betweenx
         fill(shade.places, shade.low, shade.high, color=COLORS[shade.style % len(COLORS)], alpha=0.22, linewidth=0)
-    labelled = {}
+    labelled: dict[str, Line2D] = {}
     for one in panel.series:
-        look: dict[str, Any] = {"color": COLORS[one.style % len(COLORS)], "marker": MARKERS[one.style % len(MARKERS)]}
-        look |= _MARKS[one.mark]
+        look = _look(one)
         x, y = (np.ravel(np.asarray(values, float)) for values in (one.x, one.y))
         if not (known := np.isfinite(x + y)).any():
             continue
@@ -279,7 +313,9 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
             look |= {"markersize": 0.55 * look["markersize"], "markeredgewidth": 0.6 * look["markeredgewidth"]}
         [line] = axes.plot(x, y, **look)
         if label := lettering(one.label):
-            labelled[label] = line
+            labelled.setdefault(label, line)
+    labelled |= {lettering(one.label): Line2D([], [], **_look(one)) for one in panel.key}
+    _tag(axes, panel.series)
     if panel.guide:
         heights = {"diagonal": ends[0], "zero": (0, 0), "one": (1, 1)}[panel.guide]
         axes.plot(ends[0], heights, color="#555555", linewidth=0.5, zorder=2)
@@ -289,6 +325,40 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
         which="both", direction="in", width=0.5, labelsize=8, pad=2.5, labelfontfamily=_STYLE["font.family"][0]
     )
     return labelled
+
+
+def _look(one: Series) -> dict[str, Any]:
+    color = "#555555" if one.style == NEUTRAL else COLORS[one.style % len(COLORS)]
+    return {"color": color, "marker": MARKERS[one.style % len(MARKERS) * (one.style != NEUTRAL)]} | _MARKS[one.mark]
+
+
+def _tag(axes: Axes, series: Sequence[Series]) -> None:
+    """A tag goes where its line lies furthest from the frame and all else. It is repeated only if there is room."""
+    if not any(one.tag for one in series):
+        return
+    places, shares = [], np.linspace(0, 1, 4)[:, None, None]
+    for one in series:
+        ends = (axes.transScale + axes.transLimits).transform(np.column_stack([one.x, one.y]).astype(float))
+        ends[~np.isfinite(ends)] = np.nan
+        along = ends if _look(one)["marker"] else (ends[:-1] + shares * np.diff(ends, axis=0)).reshape(-1, 2)
+        places.append(along[((along >= 0) & (along <= 1)).all(1)])
+    spots: list[tuple[float, str, float, float]] = []
+    for one, own in zip(series, places, strict=True):
+        if one.tag and len(own):
+            others = np.vstack(
+                [[-1, -1], *(some for two, some in zip(series, places, strict=True) if two.tag != one.tag)]
+            )
+            room = np.hypot(*(own[:, None] - others[:: 1 + len(others) // 2000]).T).min(0)
+            room = np.min([room, *(own.T - 0.03), *(0.97 - own.T)], axis=0)
+            beside = 0.05 * (np.ptp(own, axis=0).max() < 0.2)  # a short line must not be hidden
+            x, y = own[room.argmax()]
+            spots.append((room.max(), one.tag, x + beside, y - beside))
+    taken: list[tuple[str, float, float]] = []
+    look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 7.5, "transform": axes.transAxes}
+    for room, tag, x, y in sorted(spots, reverse=True):
+        if all(tag != known or (room > 0.04 and np.hypot(x - u, y - v) > 0.3) for known, u, v in taken):
+            axes.text(x, y, tag, bbox={"boxstyle": "circle,pad=0.12", "facecolor": "white", "linewidth": 0}, **look)
+            taken.append((tag, x, y))
 
 
 def _thinned(axes: Axes, x: Any, y: Any) -> tuple[Any, Any]:

@@ -2,37 +2,45 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar, cast
 
-from matplotlib.figure import Figure
+import pandas as pd
 
 from regress.core.errors import InputError, suggestion
-from regress.evaluation.diagrams import Diagram
+from regress.evaluation.deviations import lacking
+from regress.evaluation.diagrams import MOST_SETS, Diagram
 from regress.kinds.parts.plots import Chart, Curves
-from regress.reporting import phase_plots
-from regress.reporting.canvas import Panel, draw
+from regress.reporting import captions, phase_plots
+from regress.reporting.canvas import Drawing, Panel, draw
+from regress.reporting.captions import Credits
+from regress.reporting.curve_tables import curve_table
+from regress.reporting.curve_warnings import curve_warnings
 from regress.reporting.document import Plot
 from regress.reporting.estimates import correlations
-from regress.reporting.notation import quantity_title
+from regress.reporting.notation import Units, quantity_title
 from regress.reporting.plots import parity_panel, residual_panels
+from regress.reporting.sketch import PhasePanel
 from regress.reporting.study import Study
+from regress.reporting.text import plain, series
 
 _OF_ANY_DATA = ("parity", "residuals", "correlation")
 _MOST_PANELS = 24  # in one figure
+_Item = TypeVar("_Item")
 
 
 def parity_plots(study: Study) -> Iterator[Plot]:
-    panels = [parity_panel(study, name, study.rows[study.rows["quantity"] == name]) for name in _answered(study)]
-    for some in _batched(panels, 9):
-        figure = draw(some, 2 if len(panels) in (1, 2, 4) else 3, aspect=0.9, shared_legend=True)
-        yield Plot(figure, "Calculated values against the data. Points with no answer cannot be shown.")
+    names, credits = _answered(study), Credits(study.sources, study.cite)
+    for some in _batched(names, 9):
+        panels = [parity_panel(study, name, study.rows[study.rows["quantity"] == name]) for name in some]
+        figure = draw(panels, 2 if len(names) in (1, 2, 4) else 3, aspect=0.9, shared_legend=True)
+        yield Plot(figure, _caption(study, "parity", study.rows[study.rows["quantity"].isin(some)], credits))
 
 
 def residual_plots(study: Study) -> Iterator[Plot]:
     for name in _answered(study):
-        panels = residual_panels(study, name, study.rows[study.rows["quantity"] == name])
+        panels = residual_panels(study, name, rows := study.rows[study.rows["quantity"] == name])
         figure = draw(panels, max(len(panels), 2), aspect=0.75 if len(panels) == 3 else 0.48, shared_legend=True)
-        whose = "each set" if study.comparison else f"the set {study.last.parameter_set}"
-        yield Plot(figure, f"{quantity_title(name)}: the deviations of {whose}.")
+        yield Plot(figure, _caption(study, "residuals", rows, Credits(study.sources, study.cite)))
 
 
 def shown_diagrams(study: Study) -> list[Diagram]:
@@ -41,54 +49,116 @@ def shown_diagrams(study: Study) -> list[Diagram]:
     for kind in {diagram.kind for diagram in study.diagrams}:
         alike = sorted((one for one in study.diagrams if one.kind == kind), key=lambda one: -one.size)
         ranks |= {diagram: rank for rank, diagram in enumerate(alike)}
-    chosen = sorted(study.diagrams, key=ranks.__getitem__)[: study.most_diagrams]
+    most = 2 * study.most_diagrams // max(len(study.subjects), 2)  # no more curves than a fit has
+    chosen = sorted(study.diagrams, key=ranks.__getitem__)[:most]
     return [diagram for diagram in study.diagrams if diagram in chosen]
 
 
 def phase_diagrams(study: Study) -> Iterator[Plot]:
     """Two panels to a figure. Isotherms have their K-values beside them."""
-    name, diagrams = study.last.parameter_set, shown_diagrams(study)
+    diagrams, credits = shown_diagrams(study), Credits(study.sources, study.cite)
     paired = [diagram for diagram in diagrams if Chart.K in phase_plots.kinds_of(diagram)]
     for kind in phase_plots.plots():
         if kind is Chart.K:
-            rows = [[*_phase_panels(study, [one], Chart.PXY), *_phase_panels(study, [one], Chart.K)] for one in paired]
+            rows = [
+                _phase_panels([one], Chart.PXY, study.units) + _phase_panels([one], kind, study.units) for one in paired
+            ]
         else:
-            rows = _batched(_phase_panels(study, [one for one in diagrams if one not in paired], kind), 2)
+            rows = _batched(_phase_panels([one for one in diagrams if one not in paired], kind, study.units), 2)
         for row in rows:
-            yield Plot(draw(row, aspect=0.68, shared_legend=kind is Chart.K), phase_plots.caption(kind, row, name))
+            figure = draw(
+                [one.panel for one in row],
+                aspect=0.68,
+                shared_legend=row[0].diagram is row[-1].diagram and kind is not Chart.SOLUBILITY,
+            )
+            yield Plot(figure, captions.caption(kind, row, credits, with_isotherms=kind is Chart.K))
 
 
-def single(study: Study, kind: str, components: Sequence[str] = (), quantity: str | None = None) -> Figure:
-    """One figure, of the systems that have all of these components."""
+def plot_named(kind: str) -> Chart | Curves | None:
+    """The phase diagram, or None for a plot that any data have."""
     plots = {str(plot): plot for plot in phase_plots.plots()}
     if kind not in (names := [*_OF_ANY_DATA, *plots]):
         raise InputError(f"there is no plot {kind!r}.{suggestion(kind, names)} Choose from {', '.join(names)}.")
+    return plots.get(kind)
+
+
+def single(study: Study, kind: str, components: Sequence[str] = (), quantity: str | None = None) -> Drawing:
+    """One figure, of the systems that have all of these components."""
     if quantity and quantity not in study.quantities:
         choices = f"{suggestion(quantity, study.quantities)} Choose from {', '.join(study.quantities)}."
         raise InputError(f"no point is compared in {quantity!r}.{choices}")
+    wanted, credits = set(components), Credits(study.sources)
     if kind == "correlation":
         if not (found := correlations(study.fit) if study.fit else None):
             raise InputError("a correlation map needs a fit of two parameters or more that have standard errors.")
-        return found.figure
-    wanted = set(components)
-    if kind in ("parity", "residuals"):
+        figure = cast(Drawing, found.figure)
+        figure.caption = plain(found.caption)
+        return figure
+    if chart := plot_named(kind):
+        if len(study.subjects) > MOST_SETS:
+            raise InputError(
+                f"the lines of {len(study.subjects)} sets could not be told apart. Choose up to {MOST_SETS}."
+            )
+        if diagrams := [
+            one for one in study.diagrams if wanted <= one.substances and chart in phase_plots.kinds_of(one)
+        ]:
+            figure = phase_figure(diagrams, chart, study.units, credits)
+            lacks = ((side.parameter_set, warning) for side in study.subjects for warning in lacking(side.defaults))
+            figure.warnings = [*figure.warnings, *(f"{name}: {warning}" for name, warning in lacks)]
+            return figure
+    else:
         having = [wanted <= {*point.components, *point.inhibitors} for point in study.last.points]
         rows = study.rows[[having[place] for place in study.rows["point"]]]
-        panels = []
-        for name in [quantity] if quantity else study.quantities:
-            if ((own := rows[rows["quantity"] == name])["status"] == "ok").any():
-                some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, rows)
-                panels += [replace(panel, title=quantity_title(name)) for panel in some]
+        answered = pd.concat([side.rows.loc[rows.index] for side in study.subjects])
+        answered, panels = answered[answered["status"] == "ok"], list[Panel]()
+        names = [name for name in ([quantity] if quantity else study.quantities) if name in set(answered["quantity"])]
+        for name in names:
+            own = rows[rows["quantity"] == name]
+            some = [parity_panel(study, name, own)] if kind == "parity" else residual_panels(study, name, rows)
+            panels += [replace(panel, title=quantity_title(name)) for panel in some]
+        if panels:
+            _check_count(len(panels))
+            figure = draw(panels, 3 if kind == "residuals" and len(panels) > 2 else 2, shared_legend=True)
+            figure.caption = _caption(study, kind, rows[rows["quantity"].isin(names)], credits)
+            return figure
+    drawable = dict.fromkeys(str(one) for diagram in study.diagrams for one in phase_plots.kinds_of(diagram))
+    of = f" of {' with '.join(components)}" * bool(components)
+    raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*_OF_ANY_DATA[:2], *drawable])}.")
+
+
+def phase_figure(diagrams: Sequence[Diagram], kind: Chart | Curves, units: Units, credits: Credits) -> Drawing:
+    """A figure that stands alone: its legends explain every mark."""
+    _check_count(len(diagrams))
+    warnings = [warning for diagram in diagrams for warning in curve_warnings(diagram, units)]
+    answered = (any(curve["regime"]) for one in diagrams for curves in one.curves for curve in curves)
+    if not any(one.size for one in diagrams) and not any(answered):
+        raise InputError(f"there is nothing to draw. {' '.join(warnings)} Choose other conditions, or another set.")
+    _check_count(len(shown := _phase_panels(diagrams, kind, units)))
+    panels = [replace(one.panel, key=captions.full_key(kind, one)) for one in shown]
+    figure = draw(panels, shared_legend=len(diagrams) == 1 and len(panels) == 2 and kind is not Chart.SOLUBILITY)
+    figure.caption, figure.warnings = plain(captions.caption(kind, shown, credits)), warnings
+    figure.curves = curve_table(diagrams, kind, units)
+    return figure
+
+
+def _caption(study: Study, kind: str, rows: pd.DataFrame, credits: Credits) -> str:
+    """Of parity or residuals."""
+    names, present = [side.parameter_set for side in study.subjects], set(rows["system"])
+    whose = f"the set{'s' * (len(names) > 1)} {series(names)}"
+    systems = captions.systems(name for system, name in study.systems.items() if system in present)
+    if kind == "parity":
+        words = (
+            f"Values calculated with {whose} against the data, for {systems}. Points with no answer cannot be shown."
+        )
     else:
-        panels = _phase_panels(study, [one for one in study.diagrams if wanted <= one.substances], plots[kind])
-    if not panels:
-        drawable = dict.fromkeys(str(one) for diagram in study.diagrams for one in phase_plots.kinds_of(diagram))
-        of = f" of {' with '.join(components)}" * bool(components)
-        raise InputError(f"these points give no {kind} plot{of}. They give {', '.join([*names[:2], *drawable])}.")
-    if len(panels) > _MOST_PANELS:
-        raise InputError(f"that would be {len(panels)} panels. Pick systems with --containing, or one --quantity.")
-    columns = 3 if kind == "residuals" and len(panels) > 2 else 2
-    return draw(panels, columns, shared_legend=kind in ("parity", "residuals"))
+        subject = quantity_title(rows["quantity"].iloc[0]) if rows["quantity"].nunique() == 1 else "Values"
+        words = f"{subject} of {systems}: the deviations of {whose}, calculated less measured."
+    return words + credits.of(rows["source"].unique())
+
+
+def _check_count(panels: int) -> None:
+    if panels > _MOST_PANELS:
+        raise InputError(f"that would be {panels} panels. Pick systems with --containing, or one --quantity.")
 
 
 def _answered(study: Study) -> list[str]:
@@ -96,10 +166,10 @@ def _answered(study: Study) -> list[str]:
     return [name for name in study.quantities if name in answered]
 
 
-def _phase_panels(study: Study, diagrams: Sequence[Diagram], kind: Chart | Curves) -> list[Panel]:
+def _phase_panels(diagrams: Sequence[Diagram], kind: Chart | Curves, units: Units) -> list[PhasePanel]:
     fitting = (diagram for diagram in diagrams if kind in phase_plots.kinds_of(diagram))
-    return [panel for diagram in fitting for panel in phase_plots.panels(diagram, kind, study.units)]
+    return [panel for diagram in fitting for panel in phase_plots.panels(diagram, kind, units)]
 
 
-def _batched(panels: Sequence[Panel], size: int) -> list[list[Panel]]:
-    return [list(panels[first : first + size]) for first in range(0, len(panels), size)]
+def _batched(items: Sequence[_Item], size: int) -> list[list[_Item]]:
+    return [list(items[first : first + size]) for first in range(0, len(items), size)]

@@ -1,35 +1,27 @@
-"""Phase diagrams: measurements as markers, and the model as lines."""
+"""Phase diagrams: measurements as markers, and each set as lines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from regress.core.units import RANKINE_PER_KELVIN
-from regress.evaluation.diagrams import REACH, Branch, Diagram
+from regress.evaluation.diagrams import REACH, Diagram
+from regress.evaluation.splits import LIQUIDS, THREE_PHASE
 from regress.kinds import KINDS
 from regress.kinds.parts.plots import Chart, Curves
 from regress.kinds.quantities import QUANTITIES
-from regress.reporting.canvas import Mark, Panel, Scale, Series, Shade, span
-from regress.reporting.notation import P, T, Units, quantity_title
-from regress.reporting.text import Text, emph, fixed, joined, significant, sub
+from regress.reporting.canvas import Mark, Scale, Series, span
+from regress.reporting.notation import P, T, Units, per
+from regress.reporting.sketch import DIMENSIONS, PhasePanel, Sketch, Strand
+from regress.reporting.text import Text, emph, sub
 
-_DIMENSIONS = {"T": "temperature", "P": "pressure"}
 _SYMBOLS = {"T": T, "P": P}
 _STRUCTURES: dict[str, Mark] = {"sI": "line", "sII": "dashed"}
-_MEANINGS: dict[Chart | Curves, dict[str, str]] = {
-    Chart.SOLUBILITY: {
-        "points": "open markers are the solute in the polar liquid",
-        "filled": "filled markers are the solvent in the fluid",
-    },
-    Chart.HYDRATE: {
-        "line": "solid lines are structure I",
-        "dashed": "dashed lines are structure II",
-        "chain": "dash-dotted lines are another structure",
-    },
-}
+_DEPTH = 300  # the ratio of pressures that a logarithmic axis spans, if no point tells where to begin
 
 
 def plots() -> list[Chart | Curves]:
@@ -38,13 +30,14 @@ def plots() -> list[Chart | Curves]:
 
 
 def kinds_of(diagram: Diagram) -> list[Chart | Curves]:
-    """Isotherms that have both phases measured also give K against P."""
+    """Isotherms also give K against P, if they were chosen or have both phases measured."""
+    if diagram.kind is not Chart.PXY:
+        return [diagram.kind]
     points = pd.concat([branch.points for branch in diagram.branches])
-    both = (points["x1"].between(0, 1, "neither") & points["y1"].between(0, 1, "neither")).sum() > 2
-    return [diagram.kind, Chart.K] if diagram.kind is Chart.PXY and both else [diagram.kind]
+    return [Chart.PXY, Chart.K] if diagram.chosen or k_value(points, 1).notna().sum() > 2 else [Chart.PXY]
 
 
-def panels(diagram: Diagram, kind: Chart | Curves, units: Units) -> list[Panel]:
+def panels(diagram: Diagram, kind: Chart | Curves, units: Units) -> list[PhasePanel]:
     if isinstance(kind, Curves):
         return [_declared(diagram, kind, units)]
     draw = {
@@ -59,262 +52,230 @@ def panels(diagram: Diagram, kind: Chart | Curves, units: Units) -> list[Panel]:
     return list(draw(diagram, units))
 
 
-def caption(kind: Chart | Curves, shown: Sequence[Panel], parameter_set: str) -> Text:
-    """It explains only the marks that are there."""
-    marks = {one.mark for panel in shown for one in panel.series if np.isfinite(np.add(one.x, one.y)).any()}
-    phases = "Open markers are the liquid, and filled ones the vapor"
-    if not {"points", "filled"} <= marks:
-        phases = f"Markers are the {'liquid' if 'points' in marks else 'vapor'}"
-    meanings = "; ".join(words for mark, words in _MEANINGS.get(kind, {}).items() if mark in marks)
-    words: dict[Chart | Curves, Text] = {
-        Chart.VAPOR_PRESSURE: "Vapor pressures.",
-        Chart.PXY: f"Isotherms. {phases}.",
-        Chart.K: (f"Isotherms. {phases}; for ", emph("K = y/x"), ", they are the lighter and the heavier component."),
-        Chart.TXY: f"Isobars. {phases}.",
-        Chart.SOLUBILITY: f"Solubilities: {meanings}.",
-        Chart.LIQUIDS: "Mutual solubilities up to 10 atm. The model is at 1 atm, or at its three-phase pressure.",
-        Chart.HYDRATE: f"Hydrate formation: {meanings}." if meanings else "Hydrate formation.",
-    }
-    stars = f", and stars are its {'quadruple' if kind is Chart.HYDRATE else 'critical'} points" * ("star" in marks)
-    crosses = " Crosses mark points with no answer." * ("failed" in marks)
-    of = " of the bubble line" * (kind in (Chart.PXY, Chart.K, Chart.TXY))
-    band = f" Shading, where it shows, is ±2 standard errors{of}, from the fitted parameters alone."
-    shaded = any(shade.known for panel in shown for shade in panel.shades)
-    earlier = " Dotted lines are before the fit." * ("earlier" in marks)
-    if kind is Chart.HYDRATE and earlier:
-        earlier += " On the right are the same points and lines, less the temperature before the fit."
-    # A remark can be told to be of its panel only if there is one panel, or one and its companion.
-    remark = shown[0].remark * (len(shown) == 1 or bool(earlier))
-    subject = f"{quantity_title(kind.quantity)}." if isinstance(kind, Curves) else words[kind]
-    return (subject, remark, f" Lines are from the set {parameter_set}{stars}.{earlier}{band * shaded}{crosses}")
-
-
-def _branches(diagram: Diagram, units: Units) -> Iterator[tuple[int, Text, pd.DataFrame, pd.DataFrame]]:
-    """Each branch's style, label, points and curve, with T and P in the units shown."""
-    for style, (branch, curve) in enumerate(zip(diagram.branches, diagram.curves, strict=True)):
-        yield style, _label(branch, diagram.branches, units), _shown(branch.points, units), _shown(curve, units)
-
-
-def _shown(table: pd.DataFrame, units: Units) -> pd.DataFrame:
-    values = {key: units.value(name, table[key]) for key, name in _DIMENSIONS.items() if key in table}
-    errors = {f"u_{key}": name for key, name in _DIMENSIONS.items() if f"u_{key}" in table}
-    return table.assign(**values, **{key: units.difference(name, table[key]) for key, name in errors.items()})
-
-
-def _earlier(diagram: Diagram, style: int, units: Units) -> list[pd.DataFrame]:
-    """A branch's curve before the fit, if there was a fit."""
-    return [_shown(curve, units) for curve in diagram.earlier_curves[style : style + 1]]
-
-
-def _label(branch: Branch, branches: Sequence[Branch], units: Units) -> Text:
-    """What tells a branch from the others."""
-    parts: list[Text] = [branch.component] * bool(branch.component)
-    for key, value in branch.fixed.items():
-        if key in _DIMENSIONS:
-            shown = units.value(_DIMENSIONS[key], value)
-            parts.append((fixed(shown, 1) if key == "T" else significant(shown), " ", units.name(_DIMENSIONS[key])))
-        elif key == "x1":
-            parts.append((emph("x"), sub("1"), f" = {value:.3g}"))
-    inhibited = any(key.startswith("w_") for one in branches for key in one.fixed)
-    if len(gases := [key for key in branch.fixed if key.startswith("z_")]) > 1:
-        spread = {key: round(np.ptp([one.fixed[key] for one in branches]), 3) for key in gases}
-        # Those that vary most, as far as there is room, with the main one as the balance; or else the main one.
-        main = max(gases, key=branches[0].fixed.__getitem__)
-        varied = sorted((key for key in gases if key != main and spread[key]), key=lambda key: -spread[key])
-        parts += [f"{100 * branch.fixed[key]:.3g} mol% {key[2:]}" for key in varied[: 2 - inhibited] or [main]]
-    inhibitors: list[Text] = [f"{100 * w:.3g} wt% {key[2:]}" for key, w in branch.fixed.items() if key[:2] == "w_"]
-    return joined(parts + (inhibitors or ["no inhibitor"] * inhibited)) or ""
-
-
-def _measured(points: pd.DataFrame, x: Any, y: Any, mark: Mark, style: int, label: Text = "") -> list[Series]:
-    """The points, and a cross on each at which the model has no answer."""
-    failed = points["failed"].to_numpy(bool)
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    return [Series(x, y, mark, style, label), Series(x[failed], y[failed], "failed")]
-
-
-def _model(curve: pd.DataFrame, x: Any, y: Any, style: int) -> list[Series]:
-    marked = curve["mark"] != ""
-    return [Series(x, y, "line", style), Series(x[marked], y[marked], "star", style)]
-
-
-def _band(along: Literal["x", "y"], places: Any, line: Any, error: Any, style: int) -> Shade:
-    """Two standard errors each way."""
-    return Shade(along, places, line - 2 * error, line + 2 * error, style)
-
-
-def _reach(diagram: Diagram, key: str, units: Units, log: bool) -> tuple[float, float]:
-    """The measured range, widened to hold the curves that stay near it."""
-    measured = pd.concat([branch.points[key] for branch in diagram.branches])
-    low, high = measured.min(), measured.max()
-    low, high = (low / 30 if log else 0, 0.9 * REACH * high) if key == "P" else (low - 120, high + 120)
-    values = [measured]
-    for curve in diagram.curves:
-        line = curve[key].dropna()
-        values += [end[end.between(low, high)] for end in (line.nsmallest(1), line.nlargest(1))]
-    return span(units.value(_DIMENSIONS[key], pd.concat(values)), log)
+def k_value(table: pd.DataFrame, component: int) -> "pd.Series[float]":
+    """Of a binary's first or second component."""
+    x, y = (table[key].where(table[key].between(0, 1, "neither")) for key in ("x1", "y1"))
+    return y / x if component == 1 else (1 - y) / (1 - x)
 
 
 def _title(diagram: Diagram) -> str:
     return " + ".join(diagram.components)
 
 
-def _declared(diagram: Diagram, plot: Curves, units: Units) -> Panel:
-    quantity, series, bands = QUANTITIES[plot.quantity], list[Series](), []
-    across, up = (
-        partial(units.value, _DIMENSIONS.get(plot.across, "fraction")),
-        partial(units.value, quantity.dimension),
-    )
-    for style, label, points, curve in _branches(diagram, units):
-        series += _model(curve, across(curve["x"]), up(curve["y"]), style)
-        series += [Series(across(old["x"]), up(old["y"]), "earlier", style) for old in _earlier(diagram, style, units)]
-        series += _measured(points, points[plot.across], up(points["y"]), "points", style, label)
-        error = units.difference(quantity.dimension, curve["u_y"])
-        bands.append(_band("x", across(curve["x"]), up(curve["y"]), error, style))
+def _axis(key: str, units: Units, log: bool = False, limits: tuple[float, float] | None = None) -> Scale:
+    return Scale(units.axis(_SYMBOLS[key], DIMENSIONS[key]), log, limits)
+
+
+def _declared(diagram: Diagram, plot: Curves, units: Units) -> PhasePanel:
+    quantity, sketch = QUANTITIES[plot.quantity], Sketch(diagram, units)
+    for strand in sketch.strands(
+        y=lambda table: units.value(quantity.dimension, table["y"]),
+        u_y=lambda table: units.difference(quantity.dimension, table.get("u_y", np.nan)),
+    ):
+        sketch.add_lines(strand, plot.across, "y", bare=False)
+        sketch.add_points(strand, plot.across, "y")
+        sketch.add_band(strand, "x", plot.across, "y", "u_y")
     x = Scale((emph("x"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
-    if plot.across in _SYMBOLS:
-        x = Scale(units.axis(_SYMBOLS[plot.across], _DIMENSIONS[plot.across]))
-    return Panel(
-        _title(diagram), x, Scale(units.axis(quantity.label, quantity.dimension), plot.log), series, shades=bands
-    )
+    up = Scale(units.axis(quantity.label, quantity.dimension), plot.log)
+    return sketch.done(_title(diagram), _axis(plot.across, units) if plot.across in _SYMBOLS else x, up)
 
 
-def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    degree, per_kelvin = ("K", 1.0) if units.name("temperature") == "K" else ("°R", RANKINE_PER_KELVIN)
-    series, bands = [], []
-    for style, label, points, curve in _branches(diagram, units):
-        measured, line = (1000 / per_kelvin / si["T"] for si in (diagram.branches[style].points, diagram.curves[style]))
-        series += _model(curve, line.where(curve["P"] > 0), curve["P"], style)
-        series += _measured(points, measured, points["P"], "points", style, label)
-        for si, old in zip(diagram.earlier_curves[style:], _earlier(diagram, style, units), strict=False):
-            series.append(Series(1000 / per_kelvin / si["T"], old["P"], "earlier", style))
-        bands.append(_band("x", line, curve["P"], curve["u_P"], style))
-    yield Panel("", Scale((f"1000 {degree} / ", T)), Scale(units.axis(P, "pressure"), log=True), series, shades=bands)
+def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    degree, per_kelvin = ("°R", RANKINE_PER_KELVIN) if units.name("temperature") == "°F" else ("K", 1.0)
+    sketch = Sketch(diagram, units)
+    strands = list(sketch.strands(inverse=lambda table: (1000 / per_kelvin / table["T"]).where(table["P"] > 0)))
+    for strand in strands:
+        sketch.add_lines(strand, "inverse", "P", strand.points.empty)
+        sketch.add_points(strand, "inverse", "P")
+        sketch.add_band(strand, "x", "inverse", "P", "u_P")
+    yield sketch.done("", Scale((f"1000 {degree} / ", T)), _axis("P", units, log=True))
+    if datum := _datum(diagram):
+
+        def shift(table: pd.DataFrame, line: pd.DataFrame) -> Any:
+            line = line.dropna(subset="P")[::-1]
+            return 100 * (table["P"] / np.exp(_along(table["inverse"], line["inverse"], np.log(line["P"]))) - 1)
+
+        sketch = Sketch(diagram, units)
+        for strand in (_shifted(strand, shift) for strand in strands):
+            sketch.add_lines(strand, "T", "shift", strand.points.empty, stars=False)
+            sketch.add_points(strand, "T", "shift")
+        up = Scale(per(("(", P, " / ", P, sub(datum[0]), " − 1)"), "%"), limits=_with_zero(sketch, "y"))
+        yield sketch.done(f"against the line {datum[1]}", _axis("T", units), up)
 
 
-def _envelopes(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    free, series, bands = "P" if diagram.kind is Chart.PXY else "T", [], []
-    for style, label, points, curve in _branches(diagram, units):
-        series += [*_model(curve, curve["x1"], curve[free], style), Series(curve["y1"], curve[free], "line", style)]
-        for old in _earlier(diagram, style, units):
-            series += [Series(old[key], old[free], "earlier", style) for key in ("x1", "y1")]
-        bands.append(_band("x", curve["x1"], curve[free], curve[f"u_{free}"], style))
-        liquid = bool(points["x1"].notna().any())
-        series += _measured(points, points["x1"], points[free], "points", style, label)
-        series += _measured(points, points["y1"], points[free], "filled", style, "" if liquid else label)
-    tops = [branch.points[free].max() for branch in diagram.branches]
-    log = free == "P" and max(tops) > 20 * min(tops)
-    low, high = _reach(diagram, free, units, log)
+def _envelopes(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    free, sketch = "P" if diagram.kind is Chart.PXY else "T", Sketch(diagram, units)
+    for strand in sketch.strands():
+        bare = strand.points[["x1", "y1", "x1_second"]].isna().all(axis=None)
+        sketch.add_lines(strand, "x1", free, bool(bare))
+        sketch.add_lines(strand, "y1", free, bool(bare), stars=False)
+        sketch.add_lines(strand, "x1_second", free, bare=False, stars=False)
+        for mark, style, curve in sketch.pens(strand):
+            for _, state in curve[curve["line"] == THREE_PHASE].iterrows():
+                phases, level = np.sort(state[["x1", "x1_second", "y1"]].to_numpy(float)), np.full(3, state[free])
+                sketch.series += [Series(phases, level, mark, style)]
+                sketch.series += [Series(phases, level, "ticks", style)] * (mark != "earlier")
+        sketch.add_band(strand, "x", "x1", free, f"u_{free}")
+        sketch.add_points(strand, "x1", free)
+        sketch.add_points(strand, "x1_second", free)
+        sketch.add_points(strand, "y1", free, "filled")
     across = Scale((emph("x"), ", ", emph("y"), f" of {diagram.components[0]}"), limits=(0.0, 1.0))
-    up = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), log, (max(low, 0) if free == "P" else low, high))
-    yield Panel(_title(diagram), across, up, series, shades=bands)
+    yield sketch.done(_title(diagram), across, _height(diagram, free, units))
 
 
-def _ratios(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    def ratios(table: pd.DataFrame) -> tuple[Any, Any]:
-        x, y = (table[key].where(table[key].between(0, 1, "neither")) for key in ("x1", "y1"))
-        return y / x, (1 - y) / (1 - x)
+def _height(diagram: Diagram, key: str, units: Units) -> Scale:
+    """It holds the points, the curves that stay near them, and some of the two liquids beyond a three-phase line."""
+    measured, values, tops = pd.concat([branch.points[key] for branch in diagram.branches]), [], []
+    lines = [
+        [curve[key][curve["line"] != LIQUIDS].dropna() for curve in curves]
+        for curves in zip(*diagram.curves, strict=True)
+    ]
+    for branch, own in zip(diagram.branches, lines, strict=True):
+        tops.append(branch.points[key].max() if len(branch.points) else pd.concat(own).max())
+    log = key == "P" and pd.Series(tops).max() > 20 * pd.Series(tops).min()
+    low, high = measured.min(), measured.max()
+    near = (low / 30 if log else 0, 0.9 * REACH * high) if key == "P" else (low - 120, high + 120)
+    for branch, own, top in zip(diagram.branches, lines, tops, strict=True):
+        ends = pd.Series([end for line in own for end in (line.min(), line.max())], dtype=float)
+        values.append(ends[ends.between(*near)] if len(branch.points) else ends.clip(log * np.nan_to_num(top) / 30))
+    splits = pd.concat([curve[key][curve["line"] == THREE_PHASE] for curves in diagram.curves for curve in curves])
+    known = pd.concat([measured, *values])
+    splits = splits[splits.between(known.min(), known.max())]
+    beyond = splits * (2 if log else 1.25) if key == "P" else splits - 0.25 * (known.max() - known.min())
+    low, high = span(units.value(DIMENSIONS[key], pd.concat([known, beyond])), log)
+    if diagram.ends:
+        low, high = (units.value(DIMENSIONS[key], end) for end in diagram.ends)
+    return _axis(key, units, bool(log and low > 0), (max(low, 0) if key == "P" else low, high))
 
-    series, measured, pressures = [], [], []
-    for style, label, points, curve in _branches(diagram, units):
-        light, heavy = ratios(points)
-        if (known := (light + heavy).notna()).any():
-            measured += [light, heavy]
-            pressures += [points["P"][known], curve["P"][curve["mark"] != ""]]
-            series += [one for K in ratios(curve) for one in _model(curve, curve["P"], K, style)]
-            series += [
-                Series(old["P"], K, "earlier", style) for old in _earlier(diagram, style, units) for K in ratios(old)
-            ]
-            series += _measured(points, points["P"], light, "points", style, label)
-            series += _measured(points, points["P"], heavy, "filled", style)
-    across = Scale(units.axis(P, "pressure"), True, span(np.concatenate(pressures), log=True, margin=0.08))
-    up = Scale(emph("K"), True, span(np.concatenate([[1.0], *measured]), log=True, margin=0.1))
-    yield Panel(_title(diagram), across, up, series, "one")
+
+def _ratios(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    sketch, seen = Sketch(diagram, units), list[pd.DataFrame]()
+    for strand in sketch.strands(K1=partial(k_value, component=1), K2=partial(k_value, component=2)):
+        points, lines = strand.points.dropna(subset="K1"), pd.concat(strand.curves).dropna(subset="K1")
+        if len(points) or diagram.chosen:
+            sketch.add_lines(strand, "P", "K1", points.empty)
+            sketch.add_lines(strand, "P", "K2", points.empty, stars=False)
+            sketch.add_points(strand, "P", "K1")
+            sketch.add_points(strand, "P", "K2", "filled")
+            lowest = units.value("pressure", diagram.ends[0]) if diagram.ends else lines["P"].max() / _DEPTH
+            seen += [points, lines[lines["mark"] != ""]] if len(points) else [lines[lines["P"] >= lowest]]
+    pressures, light, heavy = (np.concatenate([table[key] for table in seen]) for key in ("P", "K1", "K2"))
+    across = _axis("P", units, True, span(pressures, log=True, margin=0.08 if diagram.size else 0.03))
+    up = Scale(emph("K"), True, span([1.0, *light, *heavy], log=True, margin=0.1 if diagram.size else 0.03))
+    yield sketch.done(_title(diagram), across, up, "one")
 
 
-def _solubilities(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    """A panel for each phase that was measured: they lie decades apart."""
+def _solubilities(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    """A panel for each phase, as they lie decades apart. Unless chosen, only what was measured is shown."""
     free = "P" if "T" in diagram.branches[0].fixed else "T"
     solute, solvent = diagram.components
-    sides: tuple[tuple[str, Mark, Text], ...] = (
-        ("x1", "points", (emph("x"), f" of {solute}")),
-        ("y1", "filled", (emph("y"), f" of {solvent}")),
+    sides: tuple[tuple[str, str, Mark, Text], ...] = (
+        ("x1", "u_x1", "points", (emph("x"), f" of {solute}")),
+        ("y2", "u_y1", "filled", (emph("y"), f" of {solvent}")),
     )
-    for key, mark, name in sides:
-        series, bands, values = [], [], []
-        for style, label, points, curve in _branches(diagram, units):
-            if points[key].notna().any():
-                earlier = _earlier(diagram, style, units)
-                measured, line, *olds = (one[key] if key == "x1" else 1 - one[key] for one in (points, curve, *earlier))
-                series.append(Series(curve[free], line, "line", style))
-                series += [Series(old[free], y, "earlier", style) for old, y in zip(earlier, olds, strict=True)]
-                series += _measured(points, points[free], measured, mark, style, label)
-                bands.append(_band("x", curve[free], line, curve[f"u_{key}"], style))
-                values.append(points[free])
-        if series:
+    strands = list(Sketch(diagram, units).strands(y2=lambda table: 1 - table["y1"]))
+    for key, error, mark, name in sides:
+        sketch, values = Sketch(diagram, units), []
+        for strand in strands:
+            if not (bare := bool(strand.points[key].isna().all())) or diagram.chosen:
+                sketch.add_lines(strand, free, key, bare)
+                sketch.add_points(strand, free, key, mark)
+                sketch.add_band(strand, "x", free, key, error)
+                values.append((strand.curves[0] if bare else strand.points)[free])
+        if values:
             along = pd.concat(values)
-            across = Scale(units.axis(_SYMBOLS[free], _DIMENSIONS[free]), free == "P" and along.max() > 8 * along.min())
-            yield Panel(_title(diagram), across, Scale(name, log=True), series, shades=bands)
+            across = _axis(free, units, free == "P" and along.max() > 8 * along.min())
+            yield sketch.done(_title(diagram), across, Scale(name, log=True))
 
 
-def _liquids(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    [(_, _, points, curve)], series, bands = _branches(diagram, units), [], []
+def _liquids(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    """Each liquid is shown by the component that it has less of."""
+    sketch = Sketch(diagram, units)
+    [whole] = sketch.strands(x2=lambda table: 1 - table["x1"], x2_second=lambda table: 1 - table["x1_second"])
     for style, key in enumerate(("x1", "x1_second")):
-        # Each liquid is shown by the component that it has less of.
-        known = points[key].dropna() if points[key].notna().any() else curve[key].dropna()
-        lean = not known.median() > 0.5
+        bare = bool(whole.points[key].isna().all())
+        lean = not (pd.concat(whole.curves) if bare else whole.points)[key].dropna().median() > 0.5
         minor, main = diagram.components[:: 1 if lean else -1]
-        measured, line = (table[key] if lean else 1 - table[key] for table in (points, curve))
-        label = f"{minor} in {main}"
-        series.append(Series(curve["T"], line, "line", style, "" if measured.notna().any() else label))
-        for old in _earlier(diagram, 0, units):
-            series.append(Series(old["T"], old[key] if lean else 1 - old[key], "earlier", style))
-        series += _measured(points, points["T"], measured, "filled" if style else "points", style, label)
-        bands.append(_band("x", curve["T"], line, curve[f"u_{key}"], style))
-    across = Scale(units.axis(T, "temperature"))
-    yield Panel(_title(diagram), across, Scale("mole fraction", log=True), series, shades=bands)
+        strand, shown = whole._replace(style=style, label=f"{minor} in {main}"), key if lean else key.replace("1", "2")
+        sketch.add_lines(strand, "T", shown, bare)
+        sketch.add_points(strand, "T", shown, "filled" if style else "points")
+        sketch.add_band(strand, "x", "T", shown, f"u_{key}")
+    yield sketch.done(_title(diagram), _axis("T", units), Scale("mole fraction", log=True))
 
 
-def _hydrates(diagram: Diagram, units: Units) -> Iterator[Panel]:
-    series, bands = list[Series](), []
-    for style, label, points, curve in _branches(diagram, units):
-        bands.append(_band("y", curve["P"], curve["T"], curve["u_T"], style))
-        series += _by_structure(curve, curve["T"], style, "" if len(points) else label)
-        series += [Series(old["T"], old["P"], "earlier", style) for old in _earlier(diagram, style, units)]
-        series += _model(curve, curve["T"], curve["P"], style)[1:]
-        series += _measured(points, points["T"], points["P"], "points", style, label)
-    across = Scale(units.axis(T, "temperature"))
+def _hydrates(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
+    sketch = Sketch(diagram, units)
+    strands = list(sketch.strands())
+    for strand in strands:
+        _hydrate_lines(sketch, strand, "T", strand.points.empty)
+        sketch.add_band(strand, "y", "P", "T", "u_T")
+        sketch.add_points(strand, "T", "P")
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
-    up = Scale(units.axis(P, "pressure"), True, span(np.concatenate([one.y for one in series]), log=True))
-    yield Panel(title, across, up, series, shades=bands, remark=_composition(diagram))
-    if diagram.earlier_curves:
-        yield _hydrate_shifts(diagram, units, up)
+    up = _axis("P", units, True, span(np.concatenate([one.y for one in sketch.series]), log=True))
+    yield sketch.done("" if diagram.branches[0].component else title, _axis("T", units), up, remark=_gas(diagram))
+    if datum := _datum(diagram):
+
+        def shift(table: pd.DataFrame, line: pd.DataFrame) -> Any:
+            return table["T"] - _along(np.log(table["P"]), np.log(line["P"]), line["T"])
+
+        sketch = Sketch(diagram, units)
+        for strand in (_shifted(strand, shift) for strand in strands):
+            _hydrate_lines(sketch, strand, "shift", strand.points.empty)
+            sketch.add_points(strand, "shift", "P")
+            if len(strands) == 1:  # several would lie on top of each other
+                sketch.add_band(strand, "y", "P", "shift", "u_T")
+        across = Scale(
+            units.axis(("(", T, " − ", T, sub(datum[0]), ")"), "temperature"), limits=_with_zero(sketch, "x")
+        )
+        yield sketch.done(f"against the line {datum[1]}", across, up)
 
 
-def _by_structure(curve: pd.DataFrame, x: "pd.Series[float]", style: int, label: Text = "") -> Iterator[Series]:
+def _hydrate_lines(sketch: Sketch, strand: Strand, x: str, bare: bool) -> None:
+    """The dash tells the structure, unless it has to tell the set."""
+    if len(strand.curves) > 1:
+        sketch.add_lines(strand, x, "P", bare, stars=x == "T")
+        return
+    [curve] = strand.curves
     for structure in dict.fromkeys([*_STRUCTURES, *filter(None, curve["structure"])]):
-        on, mark = curve["structure"] == structure, _STRUCTURES.get(structure, "chain")
-        yield Series(x.where(on | on.shift(1, fill_value=False)), curve["P"], mark, style, label)
+        on = curve["structure"] == structure
+        line = Series(curve[x].where(on | on.shift(1, fill_value=False)), curve["P"], style=strand.style)
+        sketch.add_line(strand, replace(line, mark=_STRUCTURES.get(structure, "chain")), bare)
+    marked = curve[(curve["mark"] != "") & (x == "T")]
+    sketch.series += [Series(old[x], old["P"], "earlier", strand.style) for old in strand.earlier]
+    sketch.series += [Series(marked[x], marked["P"], "star", strand.style)]
 
 
-def _composition(diagram: Diagram) -> str:
-    """Of a gas that all the branches share, and that their labels have no room for."""
+def _gas(diagram: Diagram) -> str:
+    """The composition of a gas that all the branches share, and that their labels have no room for."""
+    if len(diagram.components) < 3 or diagram.branches[0].component:
+        return ""
     gases = {
         tuple(f"{100 * one.fixed[f'z_{name}']:.3g} {name}" for name in diagram.components) for one in diagram.branches
     }
-    return f" The gas is, in mol%: {', '.join(gases.pop())}." if len(gases) == 1 and len(diagram.components) > 2 else ""
+    return f" The gas is, in mol%: {', '.join(gases.pop())}." if len(gases) == 1 else ""
 
 
-def _hydrate_shifts(diagram: Diagram, units: Units, up: Scale) -> Panel:
-    """A fit moves a hydrate line by tenths of a degree, which the line itself is too long to show."""
-    series, bands = [], []
-    for style, _, points, curve in _branches(diagram, units):
-        [old] = _earlier(diagram, style, units)
-        measured, line = (one["T"] - np.interp(np.log(one["P"]), np.log(old["P"]), old["T"]) for one in (points, curve))
-        series += [Series(0 * old["T"], old["P"], "earlier", style), *_by_structure(curve, line, style)]
-        series += _measured(points, measured, points["P"], "points", style)
-        bands.append(_band("y", curve["P"], line, curve["u_T"], style))
-    limits = span(np.concatenate([[0.0], *(one.x for one in series)]), margin=0.1)
-    across = Scale(units.axis((T, " − ", T, sub("before")), "temperature"), limits=limits)
-    shades = bands if len(bands) == 1 else []  # several would lie on top of each other
-    return Panel("against the line before the fit", across, up, series, shades=shades)
+def _datum(diagram: Diagram) -> tuple[str, str] | None:
+    """The subscript and the name of the line that the others are set against.
+
+    Lines that differ by tenths of a degree, or by a percent, are too long to show it themselves.
+    """
+    if diagram.before:
+        return "before", "before the fit"
+    return ("ref", f"of {diagram.models[0].parameters.name}") if len(diagram.models) > 1 else None
+
+
+def _shifted(strand: Strand, shift: Any) -> Strand:
+    """Its tables with a column `shift`, which is made of each table and the line of the datum."""
+    line = (strand.earlier or strand.curves)[0]
+    points, *lines = (one.assign(shift=shift(one, line)) for one in (strand.points, *strand.curves, *strand.earlier))
+    return strand._replace(points=points, curves=lines[: len(strand.curves)], earlier=lines[len(strand.curves) :])
+
+
+def _along(places: Any, x: Any, y: Any) -> Any:
+    """Interpolated, and never beyond the ends."""
+    return np.interp(places, x, y, np.nan, np.nan) if len(x) else np.nan
+
+
+def _with_zero(sketch: Sketch, axis: str) -> tuple[float, float]:
+    return span(np.concatenate([[0.0], *(getattr(one, axis) for one in sketch.series)]), margin=0.1)

@@ -96,6 +96,7 @@ class Workbench:
     report = method(reports.report)
     write_tables = method(reports.write_tables)
     plot = method(plots.plot)
+    plot_sets = method(plots.plot_sets)
     bibliography = method(citations.bibliography)
     demo = method(reports.demo)
     reproduce = method(reproduction.reproduce)

@@ -171,4 +171,4 @@ def study_of(space: Workspace, result: Result | Reproduction, units: str) -> "St
     study = Study.of(found, units)
     study = replace(study, records=described(space, {p.source for p in (*study.last.points, *study.last.excluded)}))
     before = study.fit.before.parameters if study.fit else None
-    return study if study.comparison else replace(study, diagrams=diagrams(study.last, before))
+    return replace(study, diagrams=diagrams(*study.subjects, before=before))

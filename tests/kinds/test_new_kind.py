@@ -115,7 +115,7 @@ def test_it_is_drafted_fitted_and_plotted_in_a_report(bench, run, heats):
     assert markers.get_xydata() == pytest.approx(heats.iloc[:9, [4, 5]].to_numpy())
     assert np.interp(markers.get_xdata(), *curve.get_data()) == pytest.approx(markers.get_ydata(), rel=0.01)
     bench.report(fit, "lab.pdf")
-    assert "Excess enthalpy. Lines are from the set" in " ".join(
+    assert "Excess enthalpy of hexane + benzene. Lines are from the set" in " ".join(
         page.extract_text() for page in PdfReader("lab.pdf").pages
     )
 

@@ -295,9 +295,9 @@ def test_a_hydrate_band_is_a_difference_of_temperatures(bench):
 def test_a_caption_explains_only_the_marks_that_are_drawn(bench):
     evaluation = bench.evaluate("dharmawardhana-1980-pr", dataset="starter-hydrate", inhibitor="none")
     [plot] = figures.phase_diagrams(replace(Study.of(evaluation), diagrams=diagrams(evaluation)))
-    assert (
-        plain(plot.caption)
-        == "Hydrate formation: solid lines are structure I. Lines are from the set dharmawardhana-1980-pr."
+    assert plain(plot.caption) == (
+        "Hydrate formation of methane. Lines are from the set dharmawardhana-1980-pr. Solid lines are structure I. "
+        "Data: Qureshi et al. (2020) [1]; Semenov et al. (2023) [2]."
     )
 
 
@@ -305,7 +305,7 @@ def test_the_legend_of_a_ternary_gas_gives_its_composition(bench):
     gases = ["methane", "carbon dioxide", "hydrogen sulfide"]
     evaluation = bench.evaluate("dharmawardhana-1980-pr", dataset="dharma*", kind="hydrate", containing=gases)
     labels = [text.get_text() for text in bench.plot(evaluation, "hydrate").axes[0].get_legend().get_texts()]
-    assert [("carbon dioxide" in label, "hydrogen sulfide" in label) for label in labels] == [(True, True)] * 5
+    assert [("carbon dioxide" in label, "hydrogen sulfide" in label) for label in labels[:-1]] == [(True, True)] * 5
 
 
 def test_a_legend_that_several_quantities_share_gives_no_marker_two_meanings(bench):

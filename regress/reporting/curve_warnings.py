@@ -1,0 +1,69 @@
+"""What a user must know of a diagram's curves, and cannot see in them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from regress.data.points import Point
+from regress.equilibrium.freezing import solids
+from regress.evaluation.deviations import listing
+from regress.evaluation.diagrams import Diagram
+from regress.evaluation.splits import LIQUIDS
+from regress.kinds.hydrate import KIND as HYDRATE
+from regress.kinds.parts.plots import Chart
+from regress.reporting import captions
+from regress.reporting.notation import Units
+from regress.reporting.sketch import label
+from regress.reporting.text import plain
+from regress.sets.ranges import Coverage
+
+
+def curve_warnings(diagram: Diagram, units: Units) -> list[str]:
+    return [*_absent(diagram, units), *_frozen(diagram), *_untried(diagram)]
+
+
+def _absent(diagram: Diagram, units: Units) -> Iterator[str]:
+    """A warning for each set that lacks a whole curve."""
+    for model, curves in zip(diagram.models, diagram.curves, strict=True):
+        lost = [(one, curve) for one, curve in zip(diagram.branches, curves, strict=True) if not any(curve["regime"])]
+        if lost:
+            names = "; ".join(filter(None, (plain(label(one, diagram.branches, units)) for one, _ in lost)))
+            reasons = dict.fromkeys(curve["refusal"].iloc[0] or curve["status"].mode()[0] for _, curve in lost)
+            where = (
+                f"{captions.system(diagram)}{f' at {names}' * bool(names)}"
+                if not diagram.branches[0].component
+                else names
+            )
+            yield f"{model.parameters.name} has no curve of {where} ({'; '.join(reasons)})."
+
+
+def _frozen(diagram: Diagram) -> Iterator[str]:
+    """The fluid models know no solid, and a curve that no points bound may run far into it."""
+    if len(diagram.components) == 2 and diagram.kind is not Chart.HYDRATE and "x1" in diagram.curves[0][0]:
+        states = pd.concat([curve[curve["regime"] != ""] for curves in diagram.curves for curve in curves])
+        states = states[states["line"] != LIQUIDS] if "line" in states else states  # most of which is off the plot
+        components = [diagram.models[0].parameters.catalogue.find(name) for name in diagram.components]
+        liquids = np.array([states["x1"], 1 - states["x1"]])
+        if diagram.chosen and (names := max(solids(components, states["T"].to_numpy(), liquids), default="", key=len)):
+            yield f"A part of the curves lies far below the triple point of {names}. The models know no solid."
+
+
+def _untried(diagram: Diagram) -> Iterator[str]:
+    """Where a hydrate curve with no points runs beyond what a set was fitted to."""
+    for model, curves in zip(diagram.models, diagram.curves, strict=True):
+        support, reasons = model.parameters.support, list[str]()
+        if (
+            diagram.kind is Chart.HYDRATE
+            and not diagram.size
+            and any(one.kind == HYDRATE.name for one in support.ranges)
+        ):
+            for branch, curve in zip(diagram.branches, curves, strict=True):
+                gases = tuple(key[2:] for key in branch.fixed if key.startswith("z_"))
+                states = curve[["T", "P"]].dropna()
+                for _, end in pd.concat([states[:1], states[-1:]]).iterrows():
+                    point = Point(HYDRATE.name, gases, {**branch.fixed, "T": end["T"], "P": end["P"]})
+                    reasons += filter(None, Coverage(support).beyond(point).split("; "))
+        if reasons:
+            why = listing([*dict.fromkeys(reasons)])
+            yield f"A part of the curves is an extrapolation of {model.parameters.name}: {why}."
