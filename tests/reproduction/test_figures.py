@@ -139,7 +139,7 @@ def test_pipkins_figures_have_his_printed_values(shipped):
 def test_the_first_vapor_of_one_liquid_is_its_bubble_point():
     text = 'moles = { methane = 3, propane = 7 }\nalong = { T_K = [250, 300] }\nx = "T_K"\ny = "P_bar"\nmethod = '
     first, bubble = (states(own(text + name), "calculated") for name in ('"first-vapor"', '"bubble-point"'))
-    assert list(first["P_bar"]) == pytest.approx(list(bubble["P_bar"]), rel=2e-4)
+    assert list(first["P_bar"]) == pytest.approx(read_off(bubble, "T_K", "P_bar", first["T_K"]), rel=2e-4)
 
 
 FLASH = """
