@@ -45,7 +45,7 @@ def _panel(figure: PublishedFigure, y: str) -> Panel:
     lines = {one.group for one in figure.series if one.role == "calculated" and one.label}
     drawn, seen = [], [np.zeros(0)]
     low, high = figure.x_range or (-np.inf, np.inf)
-    for one in (one for one in figure.series if y in one.states):
+    for one in (one for one in figure.series if figure.x in one.states and y in one.states):
         across, up = _broken(one, figure.x), _broken(one, y)
         seen.append(up[(low <= across) & (across <= high)])
         mark = "chain" if one.role == "calculated" and one.group >= _COLORS else _MARKS[one.role]

@@ -204,6 +204,15 @@ def test_the_pages_list_what_is_left_out_and_say_what_each_figure_holds(shipped)
     assert all(part in words.text for part in ("majeed-1983", "none without an answer", "Hammerschmidt", " papers)"))
 
 
+def test_the_manuals_example_has_a_line_for_each_curve_and_one_for_the_rule():
+    page = (REPORTS.parent / "docs" / "reference" / "figures.md").read_text(encoding="utf-8")
+    figures = validate(Figures, tomllib.loads(page.split("```toml")[1].split("```")[0]))
+    left_out, drawn = recomputed("mine", loose(), figures=figures)
+    assert left_out.as_json() == {"publication": "mine", "figure": "1", "left_out": "A drawing of the cell."}
+    assert [one.role for one in drawn.series] == ["calculated", "calculated", "rule"] and not drawn.unanswered
+    assert [key for key in drawn.as_json() if f"`{key}`" not in page] == []
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
