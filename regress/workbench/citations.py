@@ -1,6 +1,8 @@
 """The references of a set, of a result, or of some points."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +59,7 @@ def bibliography(
 
 
 def described(space: Workspace, keys: Iterable[str], of: ParameterSet | None = None) -> dict[str, Source]:
-    """The fullest record of each citation: the database's, or the shipped one where that has more to say.
+    """The fullest record of each citation: the database's, or where it has more to say the shipped one or the library's.
 
     `of` is the set whose papers these are.
     """
@@ -69,6 +71,10 @@ def described(space: Workspace, keys: Iterable[str], of: ParameterSet | None = N
     for key in cited:
         shipped, own = known.get(key) or Source.cited(key), stored.get(key, Source(key))
         found[key] = own.updated(shipped) if is_complete(shipped) and not is_complete(own) else shipped.updated(own)
+    if bare := {key: one.doi.lower() for key, one in found.items() if one.doi and not is_complete(one)}:
+        with suppress(InputError):  # with no sound library, these are marked as incomplete
+            lent = space.library().papers(bare.values())
+            found |= {key: replace(lent[doi], key=key) for key, doi in bare.items() if doi in lent}
     return found
 
 

@@ -12,11 +12,13 @@ from pypdf import PdfReader
 from regress.core.citations import bibtex, bibtex_key, full, short
 from regress.core.parameters import ParameterSet, Support
 from regress.core.sources import Source
+from regress.data.points import Dataset, Point
 from regress.reporting.document import Band, Column, Document, Table
 from regress.reporting.formats import as_latex
 from regress.reporting.text import fixed
 from regress.sets.built_in import built_in_file
 from regress.sets.papers import SET_PAPERS, _records, inherited
+from regress.store.library import drafting, workshop
 
 AWKWARD = 'R&D_#1 {50 % $5 ~x^2 \\ "q" <b> [c] γ∞ Δθ CO₂ °C Wiśniewska Dąbrowski Иванов 漢 \U0001f600 \x07 `|'
 PAPER = Source(
@@ -61,6 +63,16 @@ def test_a_fit_keeps_its_references_when_its_data_are_removed(bench, lab):
     fit = bench.fit({"name": "lab", "start": "pr", "data": [{"tag": "lab"}], "vary": {"kij[methane,propane]": {}}})
     bench.remove("lab")
     assert "[2] Doe, J. On γ & δ. J. Tests (2020)" in bench.bibliography(fit.id)
+
+
+def test_a_bare_doi_is_completed_from_the_library(bench, monkeypatch):
+    mine = {"base": "pr", "support": {"papers": ["doi:10.1021/X_1"]}}
+    assert bench.bibliography(mine).endswith("[2] doi:10.1021/X_1\n")
+    monkeypatch.setenv("REGRESS_LIBRARY", str(path := Path("library.db").resolve()))
+    point = Point("saturation", ("methane",), {"T": 150.0, "P": 1e6}, source=PAPER.key)
+    with workshop(path) as folder, drafting(path, folder) as binder:
+        binder.add(PAPER, [Dataset("one", point.kind, (point,))], [])
+    assert bench.bibliography(mine).endswith(f"[2] {full(PAPER)}\n")
 
 
 def test_a_workbook_has_numbers_as_numbers_and_a_line_for_each_isotherm(lab, run):
