@@ -59,7 +59,7 @@ def bibliography(
 
 
 def described(space: Workspace, keys: Iterable[str], of: ParameterSet | None = None) -> dict[str, Source]:
-    """The fullest record of each citation: the database's, or where it has more to say the shipped one or the library's.
+    """The fullest record of each citation: the database's, or else the shipped one, or else the library's.
 
     `of` is the set whose papers these are.
     """
