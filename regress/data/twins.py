@@ -10,7 +10,7 @@ from regress.core.sources import Source
 from regress.data.points import Point, is_numbered
 from regress.data.repeats import repeats
 from regress.kinds import KINDS
-from regress.kinds.parts.columns import PHASES
+from regress.kinds.parts.columns import PHASES, swap
 
 _ROUNDING = 2e-4  # relative, between two copies of one paper's value; and for T a tenth of it
 
@@ -54,9 +54,11 @@ def _of_one_paper(offered: Sequence[Point], held: Sequence[Point]) -> Iterator[t
         papers[key(point)].append((point, point.get("T"), _named(point)))
     for at, point in enumerate(offered):
         if candidates := papers.get(key(point)):
-            T, ours = point.get("T"), _named(point)
+            T, ways = point.get("T"), [_named(point)]
+            if KINDS[point.kind].has_two_liquids:  # a lone liquid may have been taken for either
+                ways.append(_named(replace(point, values=swap(point.values))))
             near = ((one, theirs) for one, other, theirs in candidates if abs(T - other) < T * _ROUNDING / 10)
-            yield from ((at, one) for one, theirs in near if _agree(ours, theirs))
+            yield from ((at, one) for one, theirs in near if any(_agree(ours, theirs) for ours in ways))
 
 
 def _retyped(offered: Sequence[Point], held: Sequence[Point]) -> Iterator[tuple[int, Point]]:

@@ -20,9 +20,11 @@ from pytest import approx
 from regress import Cancelled, InputError, Job, Workbench
 from regress.core.components import Catalogue, Component, described, split_names
 from regress.data import download
+from regress.data.points import Point
+from regress.data.twins import twins
 from regress.store import library as store
 from tests.archives import bubbles, pack, paper
-from tests.data.test_nist import AT, FLUID, PARTIAL, PURE, SALT, VAPOR_PRESSURE, X, one_set
+from tests.data.test_nist import AT, FLUID, PARTIAL, PURE, SALT, VAPOR_PRESSURE, P, X, one_set
 
 KEY = "AAAAAAAAAAAAAA-BBBBBBBBSA-N"
 STRANGER = (
@@ -153,6 +155,23 @@ def test_add_knows_a_paper_by_its_doi_or_by_its_numbers(bench, library):
     assert (added.points, [one.points for one in added.held]) == (10, [1, 5])
     assert added.datasets[0].source == "Able 2001, doi:10.9999/ABLE"
     assert "do not get the tag" not in " ".join(added.warnings)
+
+
+def test_a_lone_liquid_is_held_whichever_it_was_taken_for():
+    offered = Point("lle", ("methanol", "hexane"), {"T": 290, "x1": 0.125}, source="doi:10.9999/a")
+    held = [
+        replace(offered, components=("hexane", "methanol"), values={"T": 290, "x1_second": x}) for x in (0.125, 0.875)
+    ]
+    assert twins([offered], held) == {0: held[1]}
+
+
+def test_a_mole_and_a_mass_fraction_that_leave_no_balance_are_refused(bench):
+    variables = [AT[0], (P, "", "Gas"), (X, "methane", "Liquid")]
+    rows = [(200, 900, 0.9, 0.1), (200, 900, 0.98, 0.05)]
+    mixed = one_set(["methane", "ethane", "methanol"], FLUID, variables, ("Mass fraction", "methanol", "Liquid"), rows)
+    Path("a.xml").write_text(paper("a", mixed))
+    result = bench.import_data("a.xml", dry_run=True)
+    assert result.datasets[0].points == 1 and "contradict" in result.skipped[0].why
 
 
 def test_a_compound_of_no_table_is_kept_and_brought_along(bench, library):

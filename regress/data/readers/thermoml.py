@@ -432,8 +432,7 @@ def _points(
                 check_sums(one := point(measurement, measurement.kind, catalogue))
                 if missing := lacking(one):
                     raise InputError(f"no {missing} is given")
-                is_converted = any(amount.among for amount in measurement.of("x"))
-                if is_converted and sum(one.values.get(f"x{n + 1}", 0) for n in range(len(one.components))) > 1.01:
+                if _is_contradictory(measurement.of("x"), one):
                     raise InputError("the amounts of the liquid contradict each other")
                 made.append((one, brines, row))
             except InputError as error:
@@ -444,6 +443,14 @@ def _points(
             yield _without_noise(with_brine(one, turned, brines) if brines else turned), row
         except InputError as error:
             faults[str(error)].append(row)
+
+
+def _is_contradictory(liquid: list[Amount], made: Point) -> bool:
+    """Whether amounts that had to be converted leave less than nothing for the balance."""
+    total = sum(made.values.get(f"x{n + 1}", 0) for n in range(len(made.components)))
+    if any(amount.among for amount in liquid):
+        return total > 1.01
+    return len({amount.measure for amount in liquid}) > 1 and total > 1.002
 
 
 def _without_noise(one: Point) -> Point:
