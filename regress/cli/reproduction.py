@@ -26,6 +26,7 @@ def reproduce(
         typer.Argument(metavar="[PUBLICATION|FILE.toml]", help="As majeed-1983, or a paper's file; else all five."),
     ] = None,
     table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table, as II or A-8.")] = None,
+    figure: Annotated[list[str] | None, typer.Option(metavar="NUMBER", help="Only this figure, as 12, or all.")] = None,
     summary: Annotated[bool, typer.Option("--summary", help="Print only the counts of verdicts.")] = False,
     library: Annotated[bool, typer.Option("--library", help="Take stand-in points from the library too.")] = False,
     run_code: RunCode = False,
@@ -39,17 +40,30 @@ def reproduce(
     bench = workbench(db, run_code)
     with progress_bar("reproduce"):
         reproduction = bench.reproduce(
-            publication, tables=table or (), library=library, output=outputs.pdf, **outputs.cover
+            publication, tables=table or (), figures=figure or (), library=library, output=outputs.pdf, **outputs.cover
         )
     outputs.write_tables(bench, reproduction)
     if json:
         print_json(reproduction.as_json())
         return
-    if not summary:
-        _print_tables(reproduction)
-    print_table(reproduction.summary)
+    if reproduction.tables:
+        if not summary:
+            _print_tables(reproduction)
+        print_table(reproduction.summary)
+    if reproduction.figures:
+        _print_figures(reproduction, drawn=bool(outputs.pdf))
     warn(reproduction.warnings)
     print_written(*filter(None, (outputs.pdf, outputs.tables)))
+
+
+def _print_figures(reproduction: "Reproduction", drawn: bool) -> None:
+    from regress.reproduction.figures.result import NO_IMAGES, summary
+
+    print(end="\n" * bool(reproduction.tables))
+    print_table(summary(reproduction.figures))
+    words = [NO_IMAGES] * reproduction.has_scanned_figures + ["Add -o FILE.pdf to draw the figures."] * (not drawn)
+    if words:
+        print(f"\n{fill(' '.join(words), WIDTH)}")
 
 
 def _print_tables(reproduction: "Reproduction") -> None:

@@ -1,42 +1,49 @@
 """The published tables, recomputed: as a PDF, and as tables to write."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from math import isfinite
 from textwrap import fill
 
 from regress import __version__
-from regress.core.citations import distinct, identity
+from regress.core.citations import numbered, spans
 from regress.reporting import document as blocks
-from regress.reporting import references
+from regress.reporting import equations, published_figures, references
 from regress.reporting.canvas import Panel, Series, draw, parity
 from regress.reporting.document import Band, Block, Column, Contents, Document, Heading, PageBreak, Paragraph, Plot
+from regress.reporting.published_figures import Cite
 from regress.reporting.text import Datum, Text, alert, emph, fixed, joined, significant
 from regress.reproduction.definitions import like
+from regress.reproduction.figures.result import NO_IMAGES
 from regress.reproduction.layout import DIFFERS, LEGEND, Layout, lay_out
 from regress.reproduction.result import VERDICTS, Cell, PublishedTable, Reproduction
 
 MOST_SIDE_BY_SIDE = 9  # columns of conditions and values; a wider table has each recomputed value under its own
 PANELS = 9  # in a figure, which cannot run over pages
-
-Cite = Callable[[Iterable[str]], str]
+FEW = 3  # tables and figures, which need no summary or contents
 
 
 def document(reproduction: Reproduction) -> Document:
-    content: list[Block] = [Paragraph(LEGEND), _summary(reproduction.tables), Contents(depth=1)]
-    content = content if len(reproduction.tables) > 3 else content[:1]
-    content += [blocks.Bullets(reproduction.warnings)] * bool(reproduction.warnings)
-    cite = _citing(reproduction)
-    for publication, own in groupby(reproduction.tables, lambda table: table.publication):
-        content += [PageBreak()] * (len(reproduction.tables) > 3) + [Heading(publication)]
-        content += [Paragraph(f"{text.rstrip('.')}.")] if (text := reproduction.citations.get(publication)) else []
+    published, figures, cite = reproduction.tables, reproduction.figures, _citing(reproduction)
+    is_long = len(published) + len(figures) > FEW
+    content: list[Block] = [Paragraph(LEGEND)] * bool(published) + [_summary(published)] * (len(published) > FEW)
+    content += [Paragraph(NO_IMAGES)] * reproduction.has_scanned_figures
+    content += [blocks.Bullets(reproduction.warnings)] * bool(reproduction.warnings) + [Contents(depth=1)] * is_long
+    for publication, citation in reproduction.citations.items():
+        own = [table for table in published if table.publication == publication]
+        if (drawn := [figure for figure in figures if figure.publication == publication]) or own:
+            content += [PageBreak()] * is_long + [Heading(publication)]
+            content += [Paragraph(f"{citation.rstrip('.')}.")] * bool(citation)
         for _, group in groupby(own, lambda table: id(table.definition)):
             content += _section(list(group), cite)
+        content += published_figures.blocks(drawn, cite)
+    content += _models(published)
     if listed := references.blocks(reproduction.sources.values()):
         content += [Heading("Sources of the points"), *listed]
-    return Document("Published tables, recomputed", f"regress {__version__}", content)
+    parts = " and ".join(["tables"] * bool(published) + ["figures"] * bool(figures))
+    return Document(f"Published {parts}, recomputed", f"regress {__version__}", content)
 
 
 def tables(reproduction: Reproduction) -> dict[str, blocks.Table]:
@@ -56,15 +63,22 @@ def tables(reproduction: Reproduction) -> dict[str, blocks.Table]:
     return found
 
 
+def _models(tables: Sequence[PublishedTable]) -> Iterator[Block]:
+    """The equations and values with which a user's tables were computed, to hold beside the paper."""
+    sets = {table.parameters.name: table.parameters for table in tables if table.parameters}
+    for number, (name, parameters) in enumerate(sets.items(), 1):
+        lines = (line for table in tables if table.definition.params == name for line in table.lines)
+        if points := [point for line in lines for point in line.used]:
+            yield Heading(f"The model of {name}")
+            yield from equations.section(equations.ModelInUse(parameters, points), f"model-{number}.py")
+
+
 def _citing(reproduction: Reproduction) -> Cite:
     """Gives the numbers of citations in the list of references, as in [1, 3–5]."""
-    numbers = {identity(one): number for number, one in enumerate(distinct(reproduction.sources.values()), 1)}
+    numbers = numbered(list(reproduction.sources.values()))
 
     def cite(keys: Iterable[str]) -> str:
-        own = sorted({numbers[identity(reproduction.sources[key])] for key in keys if key in reproduction.sources})
-        runs = [[number for _, number in run] for _, run in groupby(enumerate(own), lambda pair: pair[1] - pair[0])]
-        parts = [f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
-        return f"[{', '.join(parts)}]" if parts else ""
+        return f"[{cited}]" if (cited := spans(numbers[key] for key in keys if key in numbers)) else ""
 
     return cite
 

@@ -14,6 +14,7 @@ from regress.core.units import UNITS
 from regress.data.selector import Selector, Words
 from regress.evaluation.data_block import DataBlock
 from regress.kinds import KINDS
+from regress.reproduction.figures.definitions import Figures
 from regress.reproduction.methods import DIMENSIONS
 
 _NOT_PRINTED = ("", "-", "–", "—")
@@ -149,7 +150,7 @@ class PaperTable(Schema):
         return self
 
 
-class PaperFile(Schema):
+class PaperFile(Figures):
     citation: str = ""
     params: Params | None = None
     data: PaperData = PaperData()
@@ -160,13 +161,14 @@ class PaperFile(Schema):
     def _refuse_other_files(cls, table: Any) -> Any:
         if "table" not in table and "figure" not in table and table.keys() & {"vary", "values", "model", "base"}:
             raise ValueError("is a recipe or a parameter set. A paper's file has a [[table]] of printed deviations.")
-        if isinstance(table.get("table"), dict):
-            raise ValueError("write each table as [[table]], with two brackets.")
+        for key in ("table", "figure"):
+            if isinstance(table.get(key), dict):
+                raise ValueError(f"write each {key} as [[{key}]], with two brackets.")
         return table
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.table:
+        if not self.table and not self.figure:
             raise ValueError("has no [[table]]. Add one, with its columns and its rows.")
         names = [table.name.casefold() for table in self.table]
         for table in self.table:

@@ -23,12 +23,13 @@ from regress.kinds.quantities import QUANTITIES
 from regress.reproduction.definitions import ColumnDefinition, Outline
 from regress.reproduction.deviations import AVERAGES, differences, of_component
 from regress.reproduction.methods import Computed, NoData, symbol_of
-from regress.reproduction.methods.ranges import averaged, limits, printed_range
+from regress.reproduction.methods.ranges import averaged, covers, within
 from regress.reproduction.paper import PaperColumn, PaperData, PaperFile, PaperRow, PaperTable
 from regress.reproduction.result import Line, PublishedTable
 from regress.reproduction.verdicts import judge
 
 TOLERANCE = 10.0  # percent of the printed value, where a column states none
+_KEYS = Selector.model_fields.keys()
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,13 @@ class Desk:
     stored: Callable[[], Holdings]  # not opened for a paper that brings its own data
     warnings: list[str] = field(default_factory=list)
 
-    def parameters(self, own: str | Mapping[str, Any] | None) -> ParameterSet:
+    def parameters(self, own: str | Mapping[str, Any] | None, table: str = "") -> ParameterSet:
+        """Those of a table or a figure, or else the paper's."""
         if not (reference := own or self.paper.params):
             raise InputError('params: is missing. Add params = "pr", or a [params] table.')
         with located("params"):
-            return self.find_set(reference if isinstance(reference, str) else {"name": self.path.name, **reference})
+            name = f"{self.path.name}{f', table {table}' if own else ''}"
+            return self.find_set(reference if isinstance(reference, str) else {"name": name, **reference})
 
     def holdings(self, data: PaperData, catalogue: Catalogue) -> Holdings:
         if not data.file:
@@ -64,7 +67,7 @@ class Desk:
 
 
 def recompute_table(desk: Desk, table: PaperTable) -> PublishedTable:
-    parameters, data = desk.parameters(table.params), table.data or desk.paper.data
+    parameters, data = desk.parameters(table.params, table.name), table.data or desk.paper.data
     holdings = desk.holdings(data, parameters.catalogue)
     headings = sorted({_heading(key) for row in table.row for key in row.ranges}, reverse=True)
     outline = Outline(
@@ -87,7 +90,7 @@ def recompute_table(desk: Desk, table: PaperTable) -> PublishedTable:
         for number, row in enumerate(each, 1):
             with located(f"row #{number}"):
                 lines.append(_line(outline, table, row, data, holdings, parameters))
-    return PublishedTable(desk.path.name, table.name, outline, tuple(lines))
+    return PublishedTable(desk.path.name, table.name, outline, tuple(lines), parameters)
 
 
 def _heading(key: str) -> str:
@@ -118,10 +121,12 @@ def _line(
     printed, shown = pd.Series(ends, dtype=float), dict.fromkeys(outline.show, "")
     shown |= {_heading(key): " to ".join(dict.fromkeys(both)) for key, both in row.ranges.items()}
     shown |= {"N": str(row.count)} if row.count else {}
-    selector, name = _selector(data, row, printed), row.label or " + ".join(row.system)
+    selector, name = _selector(data, row), row.label or " + ".join(row.system)
+    if not (row.system or data.file or row.model_fields_set & _KEYS or data.model_fields_set & _KEYS):
+        raise InputError('would take every stored point. Add system = "A + B", or give the paper\'s data.')
     selector.criteria(holdings.catalogue)  # a misspelt name is a slip, and no lack of data
     try:
-        points = selector.points(holdings)
+        points = _in_range(selector.points(holdings), printed)
     except InputError as error:
         if data.file:
             raise InputError(f"in {', '.join(data.file)}, {str(error).partition(' See `')[0]}") from None
@@ -146,16 +151,20 @@ def _line(
     return Line(name, shown, cells, " ".join(filter(None, notes)))
 
 
-def _selector(data: PaperData, row: PaperRow, printed: pd.Series) -> Selector:
+def _in_range(points: PointTable, printed: pd.Series) -> PointTable:
+    if not (inside := within(points, printed, "TP")):
+        covered = " and ".join(map(str, covers(points, printed, {})))
+        raise InputError(f"no point lies in the printed range. The {len(points)} of this system cover {covered}.")
+    return PointTable.of(inside)
+
+
+def _selector(data: PaperData, row: PaperRow) -> Selector:
     """A row's keys take the place of its table's."""
     keys: dict[str, Any] = {} if data.file else {"basis": ("experimental", "reference")}
     keys |= {"inhibitor": ("none",)} if row.system else {}
     for part in (data, row):
-        keys |= {key: getattr(part, key) for key in part.model_fields_set & Selector.model_fields.keys()}
+        keys |= {key: getattr(part, key) for key in part.model_fields_set & _KEYS}
     keys |= {"components": row.system, "containing": row.system} if row.system else {}
-    for letter, key, size in (("T", "T_K", 1), ("P", "P_MPa", 1e6)):
-        if printed_range(printed, letter):
-            keys[key] = tuple(limit / size for limit in limits(printed, letter))
     return Selector().model_copy(update=keys)
 
 

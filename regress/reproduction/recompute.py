@@ -10,49 +10,71 @@ from regress.data.selector import Holdings
 from regress.models.model_set import ModelSet
 from regress.reproduction import methods
 from regress.reproduction.definitions import Definition, citations, definitions, find_publication
+from regress.reproduction.figures.definitions import shipped_figures
+from regress.reproduction.figures.recompute import recompute_figures
 from regress.reproduction.methods import Answer, Computed, Context, NoData
 from regress.reproduction.paper_tables import Desk, recompute_table
 from regress.reproduction.result import Line, PublishedTable, Reproduction
 from regress.reproduction.verdicts import judge
 from regress.sets.files import built_in_set
 
+ALL = "all"
 OTHER_POINTS = "No cause is recorded for a difference on these points."
 
 
-def reproduce(holdings: Holdings, publication: str | None = None, tables: Collection[str] = ()) -> Reproduction:
+def reproduce(
+    holdings: Holdings, publication: str | None = None, tables: Collection[str] = (), figures: Collection[str] = ()
+) -> Reproduction:
+    """`tables` and `figures` are names, or ALL. With neither, every table."""
     publications = [find_publication(publication)] if publication else list(citations())
     known = [name for one in publications for definition in definitions(one) for name in definition.tables]
-    wanted = _chosen("table", tables, known)
+    wanted = _chosen("table", tables or [ALL] * (not figures), known)
+    drawings = {one: shipped_figures(one) for one in publications if figures}
+    numbers = _chosen("figure", figures, [number for own in drawings.values() for number in own.numbers])
     chosen = [
         (one, definition)
         for one in publications
         for definition in definitions(one)
         if wanted.intersection(definition.tables)
     ]
+
+    def context_of(params: str) -> Context:
+        return Context(ModelSet(built_in_set(params)), holdings)
+
     with counting("reproducing", chosen) as each:
-        found = [table for one, definition in each for table in _tables(one, definition, holdings)]
-    return Reproduction(tuple(table for table in found if table.name in wanted), citations())
+        found = [table for one, entry in each for table in _tables(one, entry, context_of(entry.params))]
+    drawn = [figure for one, own in drawings.items() for figure in recompute_figures(one, own, context_of, numbers)]
+    return Reproduction(tuple(table for table in found if table.name in wanted), tuple(drawn), citations())
 
 
-def reproduce_paper(desk: Desk, tables: Collection[str] = ()) -> Reproduction:
-    wanted, found = _chosen("table", tables, [table.name for table in desk.paper.table]), []
-    for table in desk.paper.table:
+def reproduce_paper(desk: Desk, tables: Collection[str] = (), figures: Collection[str] = ()) -> Reproduction:
+    """With neither `tables` nor `figures`, all of both."""
+    paper, name, whole = desk.paper, desk.path.name, [ALL] * (not tables and not figures)
+    wanted, found = _chosen("table", tables or whole, [table.name for table in paper.table]), []
+    numbers = _chosen("figure", figures or whole, paper.numbers)
+    for table in paper.table:
         if table.name in wanted:
             with located(f"table {table.name}"):
                 found.append(recompute_table(desk, table))
-    return Reproduction(tuple(found), {desk.path.name: desk.paper.citation}, tuple(dict.fromkeys(desk.warnings)))
+
+    def context_of(params: str) -> Context:
+        parameters = desk.parameters(params)
+        return Context(ModelSet(parameters), desk.holdings(paper.data, parameters.catalogue))
+
+    drawn = recompute_figures(name, paper, context_of, numbers) if numbers else []
+    return Reproduction(tuple(found), tuple(drawn), {name: paper.citation}, tuple(dict.fromkeys(desk.warnings)))
 
 
 def _chosen(noun: str, asked: Collection[str], known: Sequence[str]) -> set[str]:
-    """Of the known names, those that are asked for in any case of letters; or all, if none is."""
+    """Of the known names, those that are asked for in any case of letters."""
     folded = set(map(str.casefold, asked))
-    if unknown := [name for name in asked if name.casefold() not in map(str.casefold, known)]:
+    if unknown := [name for name in asked if name.casefold() not in (ALL, *map(str.casefold, known))]:
         choices = f"The {noun}s are {', '.join(dict.fromkeys(known))}." if known else "None is defined."
         raise InputError(f"there is no {noun} {unknown[0]!r}. {choices}")
-    return {name for name in known if name.casefold() in folded or not asked}
+    return {name for name in known if folded & {name.casefold(), ALL}}
 
 
-def _tables(publication: str, definition: Definition, holdings: Holdings) -> Iterator[PublishedTable]:
+def _tables(publication: str, definition: Definition, context: Context) -> Iterator[PublishedTable]:
     """A row belongs to the tables that its `table` names, parted by semicolons; without that column, to all."""
     module, function = definition.method.split(".")
     method: methods.Method = getattr(import_module(f"{methods.__name__}.{module}"), function)
@@ -60,7 +82,7 @@ def _tables(publication: str, definition: Definition, holdings: Holdings) -> Ite
     homes = [set(names.split(";")) for names in printed.get("table", [";".join(definition.tables)] * len(printed))]
     own = [at for at, names in enumerate(homes) if names & definition.tables.keys()]
     rows = definition.rows(publication).iloc[own].reset_index(drop=True)
-    answers = method(rows, Context(ModelSet(built_in_set(definition.params)), holdings))
+    answers = method(rows, context)
     lines = {at: _line(definition, dict(printed.iloc[at]), answer) for at, answer in zip(own, answers, strict=True)}
     for name in definition.tables:
         yield PublishedTable(

@@ -9,9 +9,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from regress.core.parameters import ParameterSet
 from regress.core.results import Json, json_of
 from regress.core.sources import Source
-from regress.reproduction.definitions import Outline
+from regress.data.points import Point
+from regress.reproduction.definitions import Outline, citations
+from regress.reproduction.figures.result import PublishedFigure
 from regress.reproduction.methods import Computed
 
 Verdict = Literal["reproduced", "differs", "no-verdict", "no-data"]
@@ -36,9 +39,12 @@ class Line:
     note: str  # about the row as printed
 
     @property
+    def used(self) -> list[Point]:
+        return [point for cell in self.cells.values() if cell.computed for point in cell.computed.used]
+
+    @property
     def sources(self) -> list[str]:
-        used = (point.source for cell in self.cells.values() if cell.computed for point in cell.computed.used)
-        return list(filter(None, dict.fromkeys(used)))
+        return list(dict.fromkeys(point.source for point in self.used if point.source))
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class PublishedTable:
     name: str
     definition: Outline
     lines: tuple[Line, ...]
+    parameters: ParameterSet | None = None  # of a user's paper
 
     @property
     def title(self) -> str:
@@ -102,6 +109,7 @@ def _basis(computed: Computed | None) -> dict[str, Any]:
 @dataclass(frozen=True)
 class Reproduction:
     tables: tuple[PublishedTable, ...]
+    figures: tuple[PublishedFigure, ...] = ()
     citations: Mapping[str, str] = field(default_factory=dict)  # by publication
     warnings: tuple[str, ...] = ()
     sources: Mapping[str, Source] = field(default_factory=dict)  # of the points used, by their citations
@@ -109,12 +117,21 @@ class Reproduction:
     @property
     def cited(self) -> list[str]:
         """The citations of the points used."""
-        return list(dict.fromkeys(key for table in self.tables for line in table.lines for key in line.sources))
+        in_tables = (key for table in self.tables for line in table.lines for key in line.sources)
+        return list(dict.fromkeys((*in_tables, *(key for figure in self.figures for key in figure.sources))))
+
+    @property
+    def has_scanned_figures(self) -> bool:
+        return any(figure.publication in citations() for figure in self.figures)
 
     @property
     def rows(self) -> pd.DataFrame:
         """One row for each published value."""
-        return pd.DataFrame(self.as_json()["rows"])
+        return pd.DataFrame(json_of(rows=self._records)["rows"])
+
+    @property
+    def _records(self) -> list[dict[str, Any]]:
+        return [record for table in self.tables for record in table.records()]
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -126,4 +143,4 @@ class Reproduction:
         )
 
     def as_json(self) -> Json:
-        return json_of(rows=[record for table in self.tables for record in table.records()], warnings=self.warnings)
+        return json_of(rows=self._records, figures=[one.as_json() for one in self.figures], warnings=self.warnings)

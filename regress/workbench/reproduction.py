@@ -27,18 +27,23 @@ def reproduce(
     publication: str | Path | None = None,
     *,
     tables: Sequence[str] = (),
+    figures: Sequence[str] = (),
     library: bool = False,
     output: str | Path | None = None,
     **cover: Unpack[Cover],
 ) -> Reproduction:
     """Published values beside recomputed ones: of a publication, of a paper's .toml file, or of all five publications.
 
-    With `library`, its points stand in too. `output` names a PDF to write. Nothing is stored.
+    `tables` and `figures` choose some, or "all". With neither, the figures of the five are drawn only for `output`,
+    which names a PDF to write. With `library`, its points stand in too. Nothing is stored.
     """
     check_cover(cover)
     if output:
         check_output(output, REPORT)
-    shelf, tables = space.library() if library else None, [tables] if isinstance(tables, str) else tables
+    tables, figures = _names(tables), _names(figures)
+    if output and not tables and not figures:
+        tables = figures = [recompute.ALL]
+    shelf = space.library() if library else None
 
     @cache
     def holdings() -> Holdings:
@@ -47,9 +52,9 @@ def reproduce(
     if isinstance(publication, Path) or (publication and publication.lower().endswith(".toml")):
         with located(path := Path(publication).expanduser()):
             desk = Desk(path, read_paper(path), partial(find_set, space, folder=path.parent), holdings)
-            found = recompute.reproduce_paper(desk, tables)
+            found = recompute.reproduce_paper(desk, tables, figures)
     else:
-        found = recompute.reproduce(holdings(), publication, tables)
+        found = recompute.reproduce(holdings(), publication, tables, figures)
     lent: dict[str, Source] = shelf.sources(found.cited) if shelf else {}
     sources = {key: one.updated(lent.get(key, one)) for key, one in described(space, found.cited).items()}
     reproduction = replace(found, sources=sources)
@@ -58,3 +63,7 @@ def reproduce(
 
         write_file(output, typeset(lambda: document(reproduction), cover), REPORT)
     return reproduction
+
+
+def _names(given: Sequence[str]) -> list[str]:
+    return [str(name) for name in ([given] if isinstance(given, str | int) else given)]

@@ -37,3 +37,15 @@ def test_a_value_passes_within_the_tolerance_or_if_it_rounds_to_the_printed_one(
     assert [column.accepts("0.500", value) for value in (0.504, 0.506, float("nan"))] == [True, False, False]
     assert [column.accepts("0.018", value) for value in (0.0184, 0.0186)] == [True, False]
     assert like("1.889e-3", 0.00201234) == "2.012e-03"
+
+
+def test_a_figure_is_computed_only_if_it_is_asked_for(run):
+    alone = json.loads(run("reproduce majeed --figure 4 --json").stdout)
+    assert (alone["rows"], [one["figure"] for one in alone["figures"]]) == ([], ["4"])
+    assert json.loads(run("reproduce majeed --table V --json").stdout)["figures"] == []
+    assert "The figures are 1, 2," in run("reproduce majeed --figure 99").stderr
+
+
+def test_the_library_is_asked_for_with_the_way_to_install_it(run):
+    ended = run("reproduce majeed --table V --library")
+    assert ended.returncode == 2 and "regress library install" in ended.stderr

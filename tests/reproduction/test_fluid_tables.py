@@ -95,9 +95,9 @@ def test_the_parameter_tables_differ_from_the_set_only_where_they_were_repaired(
 
 def test_a_cause_goes_with_the_points_on_which_it_was_found(bench, rows):
     cause = "Table VIII lacks the pair of CH2 with CH"
-    assert cause in of(rows, "majeed", "II").query("system == 'isopentane'").note.iloc[1]
+    assert cause in of(rows, "majeed", "II").query("published == 8.05").note.item()
     bench.import_data(pd.DataFrame({"component": ["isopentane"], "T_K": [301.0], "Psat_MPa": [0.1013]}))
-    after = bench.reproduce("majeed", tables="II").rows.query("system == 'isopentane'").iloc[1]
+    after = bench.reproduce("majeed", tables="II").rows.query("published == 8.05").iloc[0]
     assert after.verdict == "differs" and OTHER_POINTS in after.note and cause not in after.note
 
 
@@ -159,3 +159,10 @@ def test_the_points_that_dominate_an_average_are_named():
 def test_a_paper_of_the_library_counts_unless_the_database_has_it(own, count):
     library = held(spread(7), source="Smith doi:10.1021/a", dataset="library")
     assert nitrogen_with_benzene(spread(4) * [1, 1, 1.01, 1], library, **own).points["K1"] == count
+
+
+def test_a_liquid_that_the_model_boils_is_a_failure_and_no_vapor():
+    states = [Point("single_phase", ("hexane",), {"T": 298.15, "P": P, "rho": 7600.0}) for P in (1e4, 1e5, 1e6)]
+    holdings = LoosePoints([Dataset("own", "single_phase", tuple(states))], Catalogue())
+    rows = reproduce(holdings, "majeed", ["II"]).rows.query("system == 'hexane' and points > 0")
+    assert rows[["quantity", "points", "failures"]].to_numpy().tolist() == [["liquid volume", 3, 1]]

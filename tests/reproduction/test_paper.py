@@ -87,6 +87,7 @@ def test_stored_points_stand_in_as_they_do_for_a_shipped_table(bench, exact):
         ("A = 1.0", "A = -1.0", 'average = "bias"'),
         ("methane + butane", "methane + butan", "butan"),
         ("methane + butane", "methane + ethane", "in vle.csv, no point matches"),
+        ("printed", "T_C = 900\nprinted", "no point lies in the printed range. The 4 of this system cover .* °C"),
         ("vle.csv", "lost.csv", "data: .*lost.csv"),
         ("[[table]]", "[table]", "two brackets"),
         ("kij[", "kji[", "params: values: .*kji"),
@@ -113,5 +114,15 @@ def test_the_pdf_shows_a_users_words_as_text_and_lists_the_sources(exact, run):
     Path("paper/one.toml").write_text(text)
     [row] = json.loads(run("reproduce paper/one.toml -o one.pdf --json").stdout)["rows"]
     assert (row["publication"], row["table"], row["sources"]) == ("one.toml", "2", ["Lab 7"])
-    page = PdfReader("one.pdf").pages[0].extract_text()
+    page = " ".join(page.extract_text() for page in PdfReader("one.pdf").pages)
     assert "#A *b*" in page and "Lab 7" in page.partition("Sources of the points")[2]
+    assert "0.0133" in page.partition("The model of one.toml")[2]
+
+
+def test_a_paper_may_have_figures_with_its_own_points(bench, exact):
+    Path("paper/hydrate.csv").write_text("kind,z_methane,T_K,P_MPa\nhydrate,1,280.4,5.4\n")
+    text = 'params = "majeed-1983"\ndata = "hydrate.csv"\n[[figure]]\n'
+    text += 'number = "1"\ntitle = "Methane"\nmethod = "hydrate"\n'
+    text += 'components = ["methane"]\nalong = { P_MPa = [3, 9] }\nx = "T_K"\ny = "P_MPa"\n'
+    [figure] = reproduced(bench, text).figures
+    assert figure.points("measured") == 1 and figure.points("calculated") > 5

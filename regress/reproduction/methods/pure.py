@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
-from math import inf
+from math import inf, nan
 
 import numpy as np
 import pandas as pd
 
 from regress.core.arrays import Array
 from regress.core.parameters import Name
+from regress.core.units import R
 from regress.data.points import Point
 from regress.equilibrium.saturation import Saturation
 from regress.equilibrium.single_phase import SinglePhase
@@ -18,6 +19,8 @@ from regress.reproduction.deviations import BTU_PER_LB
 from regress.reproduction.methods import Answer, Context
 from regress.reproduction.methods.ranges import averaged, values, within
 from regress.sets.files import built_in_set
+
+_CRITICAL_Z = 0.3  # or a little less. Below the critical T and P, it parts liquids from vapors
 
 Deviations = Iterator[tuple[str, Array, Array]]  # a column, which points measure it, and their deviations
 
@@ -43,9 +46,13 @@ def deviations(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
         }
 
 
+def _critical(symbol: str, component: str) -> float:
+    return built_in_set("pr").numbers.get(Name.of(symbol, component), nan)
+
+
 def _ends(component: str, column: str) -> dict[str, float]:
     """A row's range is that of all its columns, and a liquid ends at the critical point."""
-    critical = built_in_set("pr").numbers.get(Name.of("Tc", component), inf)
+    critical = float(np.nan_to_num(_critical("Tc", component), nan=inf))
     if column == "vapor_pressure":
         return {"T": critical}
     return {"T": critical if column.startswith("liquid") else inf, "P": inf}
@@ -61,14 +68,20 @@ def _saturated(model: ModelSet, points: Sequence[Point]) -> Deviations:
 
 
 def _single_phase(model: ModelSet, points: Sequence[Point]) -> Deviations:
-    """A state counts as liquid if it is dense and below the model's critical temperature, else as vapor."""
+    """A state counts as liquid if it is dense and below the model's critical temperature, else as vapor.
+
+    Where the measured density is that of the other phase, it counts as that, and as a failure of the model.
+    """
     component, T, P = points[0].components[0], values(points, "T"), values(points, "P")
     states = SinglePhase(component, T, P, ("v", "h"))
     calculated = states.results(model, states.solve(model))
     liquid = model.fluid([component]).phase(T, P, np.ones((1, len(T)))).liquid
-    for phase, chosen in (("liquid", liquid), ("vapor", ~liquid)):
+    Z = P / (values(points, "rho") * R * T)
+    has_two_phases = (_critical("Tc", component) > T) & (1e6 * _critical("Pc", component) > P)
+    mistaken = has_two_phases & np.where(liquid, Z > _CRITICAL_Z, Z < _CRITICAL_Z)
+    for phase, chosen in (("liquid", liquid ^ mistaken), ("vapor", ~liquid ^ mistaken)):
         for column, measured, deviation in _phase(model, points, calculated, phase, ""):
-            yield column, measured & chosen, deviation
+            yield column, measured & chosen, np.where(mistaken, np.nan, deviation)
 
 
 def _phase(
