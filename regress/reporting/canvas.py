@@ -25,6 +25,7 @@ from numpy.typing import ArrayLike
 from regress.core.jobs import checkpoint
 from regress.core.results import Json, json_of
 from regress.reporting.fonts import fonts_for, foreign, warn_of_missing
+from regress.reporting.tags import Tagged, set_tags
 from regress.reporting.text import Datum, Text, fixed, magnitude, plain, sup
 
 WIDTH = 6.69  # inches, that of the page's text
@@ -315,7 +316,7 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
         if label := lettering(one.label):
             labelled.setdefault(label, line)
     labelled |= {lettering(one.label): Line2D([], [], **_look(one)) for one in panel.key}
-    _tag(axes, panel.series)
+    set_tags(axes, [Tagged(one.x, one.y, bool(_look(one)["marker"]), one.tag) for one in panel.series])
     if panel.guide:
         heights = {"diagonal": ends[0], "zero": (0, 0), "one": (1, 1)}[panel.guide]
         axes.plot(ends[0], heights, color="#555555", linewidth=0.5, zorder=2)
@@ -330,35 +331,6 @@ def _draw_panel(axes: Axes, panel: Panel) -> dict[str, Line2D]:
 def _look(one: Series) -> dict[str, Any]:
     color = "#555555" if one.style == NEUTRAL else COLORS[one.style % len(COLORS)]
     return {"color": color, "marker": MARKERS[one.style % len(MARKERS) * (one.style != NEUTRAL)]} | _MARKS[one.mark]
-
-
-def _tag(axes: Axes, series: Sequence[Series]) -> None:
-    """A tag goes where its line lies furthest from the frame and all else. It is repeated only if there is room."""
-    if not any(one.tag for one in series):
-        return
-    places, shares = [], np.linspace(0, 1, 4)[:, None, None]
-    for one in series:
-        ends = (axes.transScale + axes.transLimits).transform(np.column_stack([one.x, one.y]).astype(float))
-        ends[~np.isfinite(ends)] = np.nan
-        along = ends if _look(one)["marker"] else (ends[:-1] + shares * np.diff(ends, axis=0)).reshape(-1, 2)
-        places.append(along[((along >= 0) & (along <= 1)).all(1)])
-    spots: list[tuple[float, str, float, float]] = []
-    for one, own in zip(series, places, strict=True):
-        if one.tag and len(own):
-            others = np.vstack(
-                [[-1, -1], *(some for two, some in zip(series, places, strict=True) if two.tag != one.tag)]
-            )
-            room = np.hypot(*(own[:, None] - others[:: 1 + len(others) // 2000]).T).min(0)
-            room = np.min([room, *(own.T - 0.03), *(0.97 - own.T)], axis=0)
-            beside = 0.05 * (np.ptp(own, axis=0).max() < 0.2)  # a short line must not be hidden
-            x, y = own[room.argmax()]
-            spots.append((room.max(), one.tag, x + beside, y - beside))
-    taken: list[tuple[str, float, float]] = []
-    look: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 7.5, "transform": axes.transAxes}
-    for room, tag, x, y in sorted(spots, reverse=True):
-        if all(tag != known or (room > 0.04 and np.hypot(x - u, y - v) > 0.3) for known, u, v in taken):
-            axes.text(x, y, tag, bbox={"boxstyle": "circle,pad=0.12", "facecolor": "white", "linewidth": 0}, **look)
-            taken.append((tag, x, y))
 
 
 def _thinned(axes: Axes, x: Any, y: Any) -> tuple[Any, Any]:
