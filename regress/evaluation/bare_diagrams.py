@@ -11,8 +11,9 @@ from regress.core.parameters import ParameterSet
 from regress.equilibrium.freezing import is_frozen
 from regress.equilibrium.saturation import BoilingPoint
 from regress.evaluation import curves
+from regress.evaluation.choice import Choice
 from regress.evaluation.cold_solve import Solved
-from regress.evaluation.diagrams import USUAL, Branch, Choice, Diagram, binary, in_order, no_points, volatility
+from regress.evaluation.diagrams import USUAL, Branch, Diagram, binary, in_order, no_points, volatility
 from regress.kinds.parts.group import other
 from regress.kinds.parts.plots import Chart
 from regress.models.model_set import ModelSet

@@ -16,6 +16,7 @@ from regress.core.units import ATMOSPHERE
 from regress.data.point_table import PointTable
 from regress.data.points import Point
 from regress.evaluation import curves
+from regress.evaluation.choice import Choice
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.groups import groups
 from regress.evaluation.isolines import LEAST_POINTS, SAME, isolines, runs
@@ -43,14 +44,6 @@ class Branch(NamedTuple):
     fixed: Mapping[str, float]
     points: pd.DataFrame  # T, P, x1, y1, x1_second, failed, source; and y, the quantity of a kind's `Curves`
     component: str = ""
-
-
-class Choice(NamedTuple):
-    """The isotherms or the isobars that a user wants on one kind of plot."""
-
-    plot: Chart | Curves
-    held: str  # T or P
-    values: Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +104,7 @@ def diagrams(*sides: Evaluation, before: ParameterSet | None = None, choice: Cho
         plots = [plot for at, plot in enumerate(alike.kind.plots) if not at or isinstance(plot, Curves)]
         if choice and choice.plot in ENVELOPES:  # which can show any phases of a binary
             plots = [Chart.PXY for plot in plots if plot in (Chart.PXY, Chart.SOLUBILITY, Chart.LIQUIDS)]
-        elif choice:
+        elif choice and choice.plot:
             plots = [plot for plot in plots if plot == choice.plot]
         for part in alike.kind.arranged(alike, parameters.catalogue):
             for plot in plots if len(part := part.take(described[part.places])) else ():
@@ -136,7 +129,7 @@ def diagrams(*sides: Evaluation, before: ParameterSet | None = None, choice: Cho
         [ModelSet(side.parameters) for side in sides[:MOST_SETS]],
         before and replace(before, support=Support()),
     )
-    whose = partial(replace, models=models, before=earlier and ModelSet(earlier), chosen=bool(choice))
+    whose = partial(replace, models=models, before=earlier and ModelSet(earlier))
     return [whose(diagram) for diagram in (*_vapor_pressures(pure), *found)]
 
 
@@ -169,7 +162,7 @@ def _declared(
     """The longest few series of the points that measure the quantity."""
     rows = results[results["quantity"] == plot.quantity].drop_duplicates("point").set_index("point")
     series = [table.assign(y=rows["measured"]).dropna(subset=["y", plot.across])]
-    if choice:
+    if choice and choice.held in plot.held:
         series = [_at(series[0], choice.held, value) for value in choice.values]
     for held in plot.held:
         series = [run for part in series for run in runs(part.fillna({held: 0}), held)]
@@ -206,17 +199,20 @@ def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame, choice: 
     if chart is Chart.SOLUBILITY:
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
     count = len(table := table.dropna(subset=["T", "P"]))
-    if choice:
-        yield binary(chart, pair, [Branch({choice.held: one}, _at(table, choice.held, one)) for one in choice.values])
-        return
     ways = [("T", "P"), ("P", "T")]
+    if choice:
+        branches = [Branch({choice.held: one}, _at(table, choice.held, one)) for one in choice.values]
+        yield replace(binary(chart, pair, branches), chosen=True)
+        if choice.plot:
+            return
     on_isotherms, on_isobars = (sum(map(len, isolines(table, *way))) for way in ways)
     for held, free in ways[:: -1 if on_isobars > 1.5 * on_isotherms else 1]:
         series = list(isolines(table, held, free))
         if sum(map(len, series)) < 0.2 * count:  # a few points that line up by chance
             continue
         table = table.drop(index=[row for part in series for row in part.index])
-        if branches := [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]:
+        branches = [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]
+        if branches and not (choice and choice.held == held):
             yield binary(chart, pair, branches)
 
 

@@ -1,8 +1,6 @@
 """Single figures: of results, or of parameter sets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -13,8 +11,9 @@ from regress.core.parameters import ParameterSet
 from regress.core.toml import validate
 from regress.data.selector import Selector
 from regress.evaluation import bare_diagrams
-from regress.evaluation.diagrams import MOST_SETS, Choice, Diagram, diagrams
-from regress.kinds.parts.plots import Chart, Curves
+from regress.evaluation.choice import Choice, Values, check_count, chosen, for_plot, in_si
+from regress.evaluation.diagrams import MOST_SETS, Diagram
+from regress.kinds.parts.plots import Chart
 from regress.workbench.feeds import INHIBITORS, by_component, set_warnings
 from regress.workbench.predictions import DIGITS, compare, evaluate
 from regress.workbench.references import SetReference, parameter_set
@@ -25,10 +24,6 @@ if TYPE_CHECKING:  # Matplotlib loads only when something is drawn
     from regress.reporting.canvas import Drawing
     from regress.reporting.study import Study
 
-_HELD = {Chart.PXY: ("T",), Chart.K: ("T",), Chart.TXY: ("P",), Chart.SOLUBILITY: ("T", "P")}
-_LIMITS = {"T": (10.0, 1500.0, "K", 1.0), "P": (1e-9, 1000.0, "MPa", 1e6)}
-_MOST_CHOSEN = 8  # curves of one set on a panel, which is as many as there are markers
-
 
 def plot(
     space: Workspace,
@@ -37,8 +32,8 @@ def plot(
     *,
     components: str | Sequence[str] = (),
     quantity: str | None = None,
-    isotherms_K: float | Sequence[float] = (),
-    isobars_MPa: float | Sequence[float] = (),
+    isotherms_K: Values = (),
+    isobars_MPa: Values = (),
     units: str = "si",
     file: str | Path | None = None,
     curves: str | Path | None = None,
@@ -51,7 +46,7 @@ def plot(
     from regress.reporting.figures import single
 
     choice = _checked(kind, isotherms_K, isobars_MPa, file, curves)
-    study, names = _study(space, result, units, choice), [components] if isinstance(components, str) else components
+    study, names = study_of(space, result, units, choice), [components] if isinstance(components, str) else components
     known = [study.last.parameters.catalogue.find(name).name for name in names]
     return _written(single(study, kind, known, quantity), file, curves)
 
@@ -64,8 +59,8 @@ def plot_sets(
     points: bool = True,
     match: Sequence[str] = (),
     quantity: str | None = None,
-    isotherms_K: float | Sequence[float] = (),
-    isobars_MPa: float | Sequence[float] = (),
+    isotherms_K: Values = (),
+    isobars_MPa: Values = (),
     gas: Mapping[str, float] | None = None,
     solutions_wt_percent: Sequence[Mapping[str, float]] = (),
     units: str = "si",
@@ -85,28 +80,28 @@ def plot_sets(
     choice, chart = _checked(what, isotherms_K, isobars_MPa, file, curves), plot_named(what)
     if not 0 < len(params) <= MOST_SETS:
         raise InputError(f"a plot takes 1 to {MOST_SETS} sets, and {len(params)} are given.")
-    sets, chosen = [parameter_set(space, one) for one in params], validate(Selector, selector)
+    sets, selection = [parameter_set(space, one) for one in params], validate(Selector, selector)
     if len({one.name for one in sets}) < len(sets):
         raise InputError(
             "two of the sets have one name, so no legend could tell them apart. Leave one out, or rename it."
         )
     if (gas or solutions_wt_percent) and chart is not Chart.HYDRATE:
         raise InputError("--gas and --solution are for a hydrate plot. Name other systems with --components.")
-    of_points = [*chosen.model_dump(exclude_defaults=True).keys() - {"components", "T_K", "P_MPa"}]
+    of_points = [*selection.model_dump(exclude_defaults=True).keys() - {"components", "T_K", "P_MPa"}]
     of_points += ["match"] * bool(match) + ["quantity"] * bool(quantity)
     if points and not gas and not solutions_wt_percent:
-        needs_points = bool(of_points or not chosen.components or not isinstance(chart, Chart))
+        needs_points = bool(of_points or not selection.components or not isinstance(chart, Chart))
         holdings = space.holdings()
-        if needs_points or not holdings.matching(chosen.criteria(holdings.catalogue)).is_excluded.all():
+        if needs_points or not holdings.matching(selection.criteria(holdings.catalogue)).is_excluded.all():
             assess = compare if sets[1:] else evaluate
-            study = _study(space, assess(space, *sets, match=match, **selector), units, choice)
+            study = study_of(space, assess(space, *sets, match=match, **selector), units, choice)
             if needs_points or _has(study, cast(Chart, chart)):
                 return _written(single(study, what, (), quantity), file, curves)
     if not isinstance(chart, Chart):
         raise InputError(f"a {what} plot needs points. Those that do not are {', '.join(Chart)}.")
     if of_points:
         raise InputError(f"{min(of_points)} chooses among points, and this plot has none. Leave it out.")
-    diagram = _bare(chart, sets, chosen, choice, gas, solutions_wt_percent)
+    diagram = _bare(chart, sets, selection, choice, gas, solutions_wt_percent)
     figure = phase_figure([diagram], chart, units_named(units), Credits({}))
     figure.warnings = [
         *(
@@ -119,7 +114,9 @@ def plot_sets(
     return _written(figure, file, curves)
 
 
-def _checked(kind: str, T_K: Any, P_MPa: Any, file: str | Path | None, curves: str | Path | None) -> Choice | None:
+def _checked(
+    kind: str, T_K: Values, P_MPa: Values, file: str | Path | None, curves: str | Path | None
+) -> Choice | None:
     """All that can be refused before the work."""
     from regress.reporting.figures import plot_named
 
@@ -130,36 +127,8 @@ def _checked(kind: str, T_K: Any, P_MPa: Any, file: str | Path | None, curves: s
         raise InputError(f"a {kind} plot has no curves to write. For its numbers, use `regress report --tables`.")
     if curves:
         check_output(curves, TABLE)
-    listed: dict[str, list[Any]] = {
-        key: [given] if isinstance(given, Real) else list(given) for key, given in (("T", T_K), ("P", P_MPa))
-    }
-    if not (given := {key: values for key, values in listed.items() if values}):
-        return None
-    possible = chart.held if isinstance(chart, Curves) else _HELD.get(chart, ()) if chart else ()
-    if chart is None or len(given) > 1 or min(given) not in possible:
-        takes = " or ".join(
-            words for key, words in (("T", "isotherms (--T)"), ("P", "isobars (--P)")) if key in possible
-        )
-        takes = f"takes {takes}" if takes else "has no isotherms or isobars to choose"
-        raise InputError(f"a {kind} plot {takes}. For a range, use --T-K or --P-MPa.")
-    [(held, values)] = given.items()
-    if len(values := sorted(set(_in_si(held, values)))) > _MOST_CHOSEN:
-        raise InputError(f"{len(values)} curves could not be told apart. Choose up to {_MOST_CHOSEN}.")
-    return Choice(chart, held, values)
-
-
-def _in_si(key: str, values: Sequence[Any]) -> list[float]:
-    low, high, unit, factor = _LIMITS[key]
-    for value in values:
-        if not (isinstance(value, Real) and low <= float(value) <= high):
-            raise InputError(f"{key} = {value} is no number from {low:g} to {high:g} {unit}. Check its unit.")
-    return [factor * value for value in values]
-
-
-def _study(space: Workspace, result: Result, units: str, choice: Choice | None) -> "Study":
-    study = study_of(space, result, units)
-    before = study.fit.before.parameters if study.fit else None
-    return replace(study, diagrams=diagrams(*study.subjects, before=before, choice=choice)) if choice else study
+    choice = chosen(T_K, P_MPa)
+    return choice and for_plot(choice, kind, chart)
 
 
 def _has(study: "Study", chart: Chart) -> bool:
@@ -171,22 +140,22 @@ def _has(study: "Study", chart: Chart) -> bool:
 def _bare(
     chart: Chart,
     sets: Sequence[ParameterSet],
-    chosen: Selector,
+    selection: Selector,
     choice: Choice | None,
     gas: Mapping[str, float] | None,
     solutions: Sequence[Mapping[str, float]],
 ) -> Diagram:
     catalogue, ranges = sets[-1].catalogue, {}
-    names = sorted(chosen.criteria(catalogue).get("components", ()))
+    names = sorted(selection.criteria(catalogue).get("components", ()))
     along = {Chart.VAPOR_PRESSURE: "T", Chart.LIQUIDS: "T", Chart.TXY: "T"}.get(chart, "P")
     along = "T" if choice and choice.held == "P" else along
-    for key, flag, ends in ("T", "--T-K", chosen.T_K), ("P", "--P-MPa", chosen.P_MPa):
+    for key, flag, ends in ("T", "--T-K", selection.T_K), ("P", "--P-MPa", selection.P_MPa):
         if ends and (key != along or ends[0] == ends[1]):
             raise InputError(
                 f"with no points, this {chart} plot takes only a range of {along}, low to high. See {flag}."
             )
         if ends:
-            low, high = _in_si(key, [ends[0] or ends[1] / 1000, ends[1]])  # a curve cannot begin at nought
+            low, high = in_si(key, [ends[0] or ends[1] / 1000, ends[1]])  # a curve cannot begin at nought
             ranges[key] = low, high
     if chart is Chart.HYDRATE:
         if gas and names:
@@ -197,8 +166,7 @@ def _bare(
         count = len(gases) * (1 + len(solutions))
     elif not (count := len(names)):
         raise InputError(f"a {chart} plot with no points needs its components, as --components methane,butane.")
-    if count > _MOST_CHOSEN:
-        raise InputError(f"{count} curves could not be told apart. Choose up to {_MOST_CHOSEN}.")
+    check_count(count)
     if chart is Chart.HYDRATE:
         return bare_diagrams.of_hydrates(sets, gases, [_solution(one, catalogue) for one in solutions], ranges)
     return bare_diagrams.of_fluids(chart, sets, names, choice, ranges)

@@ -26,6 +26,7 @@ from regress.core.jobs import counting, phase, step
 from regress.core.results import Json, WrittenFile, WrittenFiles, json_of
 from regress.core.sources import Source
 from regress.core.units import check_report_units
+from regress.evaluation.choice import Choice
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import diagrams
@@ -158,7 +159,7 @@ def _pdf(study: "Study", cover: Cover) -> bytes:
     return typeset(lambda: reports.report(study), cover)
 
 
-def study_of(space: Workspace, result: Result | Reproduction, units: str) -> "Study":
+def study_of(space: Workspace, result: Result | Reproduction, units: str, choice: Choice | None = None) -> "Study":
     from regress.reporting.study import Study
 
     if isinstance(result, Reproduction):
@@ -171,4 +172,4 @@ def study_of(space: Workspace, result: Result | Reproduction, units: str) -> "St
     study = Study.of(found, units)
     study = replace(study, records=described(space, {p.source for p in (*study.last.points, *study.last.excluded)}))
     before = study.fit.before.parameters if study.fit else None
-    return replace(study, diagrams=diagrams(*study.subjects, before=before))
+    return replace(study, diagrams=diagrams(*study.subjects, before=before, choice=choice))
