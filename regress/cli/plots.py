@@ -14,6 +14,21 @@ from regress.core.files import PLOT, TABLE, is_standard_output
 
 app = typer.Typer()
 
+Isotherms = Annotated[
+    list[str] | None, typer.Option("--T", "-T", "--temperature", metavar="T,...", help="These isotherms, as 300K,100F.")
+]
+Isobars = Annotated[
+    list[str] | None, typer.Option("--P", "-P", "--pressure", metavar="P,...", help="These isobars, as 1atm,5bar.")
+]
+
+
+def conditions(T: list[str] | None, P: list[str] | None) -> dict[str, Any]:
+    """Those two options, as the workbench takes them."""
+    return {
+        "isotherms_K": [kelvin("--T", one) for entry in T or () for one in entry.split(",")],
+        "isobars_MPa": [megapascal("--P", one) for entry in P or () for one in entry.split(",")],
+    }
+
 
 @app.command()
 @with_selector
@@ -33,13 +48,8 @@ def plot(
     params: Annotated[
         list[str] | None, typer.Option(metavar="SET", help="Or this set, on the selected data. Repeat it for several.")
     ] = None,
-    T: Annotated[
-        list[str] | None,
-        typer.Option("--T", "-T", "--temperature", metavar="T,...", help="These isotherms, as 300K,100F."),
-    ] = None,
-    P: Annotated[
-        list[str] | None, typer.Option("--P", "-P", "--pressure", metavar="P,...", help="These isobars, as 1atm,5bar.")
-    ] = None,
+    T: Isotherms = None,
+    P: Isobars = None,
     no_points: Annotated[bool, typer.Option("--no-points", help="Only the curves of --components.")] = False,
     gas: Annotated[
         list[str] | None, typer.Option(metavar="NAME=Z,...", help="Only the hydrate curve of this dry gas.")
@@ -64,8 +74,7 @@ def plot(
     Example: regress plot pxy --params pr --components methane,butane -o methane-butane.svg
     """
     common: dict[str, Any] = {"quantity": quantity, "units": units, "file": output, "curves": curves}
-    common["isotherms_K"] = [kelvin("--T", one) for entry in T or () for one in entry.split(",")]
-    common["isobars_MPa"] = [megapascal("--P", one) for entry in P or () for one in entry.split(",")]
+    common |= conditions(T, P)
     bench = workbench(db, run_code)
     if fit and not params:
         components = selector.pop("containing", ())
