@@ -10,7 +10,7 @@ from regress.reporting.document import Block, Column, Heading, Paragraph, Plot, 
 from regress.reporting.text import counted, series
 from regress.reproduction.figures.result import FigureSeries, PublishedFigure, Role
 
-Cite = Callable[[Iterable[str]], str]  # the words for these sources
+Cite = Callable[[Iterable[str]], str]  # the reference to these sources, as [1, 4]
 
 _MARKS: dict[Role, Mark] = {
     "calculated": "line",
@@ -82,7 +82,7 @@ def _legend(figure: PublishedFigure, cite: Cite) -> Iterator[str]:
         yield f"Not in the set, so taken by default: {series(named[:_MOST_DEFAULTS] + more)}."
     if figure.points("rule"):
         yield "Dashed: the line without inhibitor, shifted by Hammerschmidt's rule."
-    cited = f" ({words})" if figure.sources and (words := cite(figure.sources)) else ""
+    cited = f" {words}" if figure.sources and (words := cite(figure.sources)) else ""
     if measured := figure.points("measured"):
         yield f"Open markers: {counted(measured, 'measurement')}{cited}."
     if reduced := figure.points("reduced"):

@@ -198,10 +198,10 @@ def test_a_flash_shows_only_the_tie_lines_that_pass_through_its_feed():
 
 def test_the_pages_list_what_is_left_out_and_say_what_each_figure_holds(shipped):
     figures = [shipped("majeed-1983", number) for number in ("3", "41")]
-    content = list(blocks(figures, lambda sources: f"{len(list(sources))} papers"))
+    content = list(blocks(figures, lambda sources: f"[{len(list(sources))} papers]"))
     [table], [words] = ([one for one in content if isinstance(one, kind)] for kind in (Table, Paragraph))
     assert table.rows == [["3", figures[0].left_out]]
-    assert all(part in words.text for part in ("majeed-1983", "none without an answer", "Hammerschmidt", " papers)"))
+    assert all(part in words.text for part in ("majeed-1983", "none without an answer", "Hammerschmidt", " papers]."))
 
 
 def test_the_manuals_example_has_a_line_for_each_curve_and_one_for_the_rule():
