@@ -81,7 +81,7 @@ def _print_tables(reproduction: "Reproduction") -> None:
             values = (
                 f"{published}  {here:>{width}}" for (published, here), width in zip(row.values, room, strict=True)
             )
-            lines.append([*row.printed, *values, row.points, ", ".join(row.covered), row.verdict, row.notes])
+            lines.append([*row.printed, *values, row.points, ", ".join(map(str, row.covered)), row.verdict, row.notes])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         for first, *others, notes in lines:
             print("  ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:]), notes]).rstrip())

@@ -22,6 +22,7 @@ from regress.reproduction.result import VERDICTS, Cell, PublishedTable, Reproduc
 
 MOST_SIDE_BY_SIDE = 9  # columns of conditions and values; a wider table has each recomputed value under its own
 PANELS = 9  # in a figure, which cannot run over pages
+_NOTES_WIDTH = 10  # letters
 FEW = 3  # tables and figures, which need no summary or contents
 
 
@@ -92,7 +93,9 @@ def _spread(table: PublishedTable, cite: Cite) -> blocks.Table:
     rows: list[Sequence[Text]] = []
     for row in layout.rows:
         values = [text for key in layout.compared for text in _numbers(row.line.cells.get(key))]
-        rows.append([*row.printed, *values, row.points, ", ".join(row.covered), cite(row.line.sources), row.notes])
+        printed = [Datum(float(one), _number(one)) if re.fullmatch(r"-?\d*\.?\d+", one) else one for one in row.printed]
+        covered = ", ".join(map(str, row.covered))
+        rows.append([*printed, *values, row.points, covered, cite(row.line.sources), row.notes])
     caption = f"{table.publication}, {table.title}."
     return blocks.Table(columns, rows, caption, f"{table.definition.about} {_note(layout)}").pruned()
 
@@ -133,7 +136,7 @@ def _section(tables: Sequence[PublishedTable], cite: Cite) -> Iterator[Block]:
         layout = lay_out(table)
         yield Heading(table.title, level=2, numbered=False)
         if table is tables[0]:
-            yield Paragraph(table.definition.about)
+            yield Paragraph(table.definition.about, leads=True)
         yield _table(layout, cite)
     inexact = [key for key, column in tables[0].definition.compare.items() if column.tolerance]
     panels = [panel for key in inexact if (panel := _parity(tables, key))]
@@ -143,9 +146,12 @@ def _section(tables: Sequence[PublishedTable], cite: Cite) -> Iterator[Block]:
 
 
 def _table(layout: Layout, cite: Cite) -> Block:
-    covering = any(row.covered for row in layout.rows)
-    stacked = len(layout.printed) + 2 * len(layout.compared) + 2 * covering > MOST_SIDE_BY_SIDE
-    columns = [Column(name, "left", wraps=True) if name == "System" else Column(name) for name in layout.printed]
+    """The range of stand-ins stands under the printed one, or else in a column of its own."""
+    reaches = [reach for row in layout.rows for reach in row.covered]
+    apart = list(dict.fromkeys(reach.heading for reach in reaches if reach.heading not in layout.printed))
+    conditions = [*layout.printed, *apart]
+    stacked = len(conditions) + 2 * len(layout.compared) > MOST_SIDE_BY_SIDE
+    columns = [Column(name, "left", wraps=True) if name == "System" else Column(name) for name in conditions]
     for name in layout.compared.values():
         heading = fill(re.sub("(cyclo|methyl)", r"\1- ", name), 10, break_long_words=False) if stacked else name
         columns += [Column(heading)] if stacked else [Column(part, group=heading) for part in ("printed", "here")]
@@ -153,14 +159,21 @@ def _table(layout: Layout, cite: Cite) -> Block:
     for row in layout.rows:
         pairs = [[_number(published), _number(here)] for published, here in row.values]
         values = [joined(pair, "\n") for pair in pairs] if stacked else [text for pair in pairs for text in pair]
-        printed = [_number(text.replace(" to ", " to\n") if stacked else text) for text in row.printed]
+        covered = {reach.heading: emph(_number(reach.limits)) for reach in row.covered}
+        printed = [
+            joined([*filter(None, (_number(text), covered.get(name)))], "\n")
+            for name, text in zip(conditions, [*row.printed, *[""] * len(apart)], strict=True)
+        ]
         verdict = alert(row.verdict) if row.verdict == "differs" else row.verdict
-        points = ("\n" if stacked else ", ", emph(row.points)) if row.points else ""
-        covered = [_number("\n".join(row.covered))] * covering
-        notes = "\n".join(fill(text, 12) for text in (row.notes, cite(row.line.sources)) if text)
-        rows.append([*printed, *values, *covered, (verdict, points), notes])
-    columns += [*[Column("Covered", "left")] * covering, Column("Verdict", "left"), Column("Notes", "left")]
-    return blocks.Table(columns, rows, note=_note(layout))
+        points = ("\n" if stacked or reaches else ", ", emph(row.points)) if row.points else ""
+        cited = cite(sources := row.line.sources)
+        cited = cited if len(cited) <= _NOTES_WIDTH else f"{len(sources)} papers"
+        notes = "\n".join(filter(None, (fill(row.notes, _NOTES_WIDTH), cited)))
+        rows.append([*printed, *values, (verdict, points), notes])
+    cited = cite(source for row in layout.rows for source in row.line.sources)
+    more = " In italics, the range that the stand-ins cover." * bool(reaches) + f" Points: {cited}." * bool(cited)
+    note = _note(layout._replace(terms=layout.terms + more))
+    return blocks.Table([*columns, Column("Verdict", "left"), Column("Notes", "left")], rows, note=note)
 
 
 def _number(text: str) -> Text:

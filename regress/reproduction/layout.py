@@ -23,7 +23,7 @@ class Row(NamedTuple):
     printed: list[str]  # the system and the conditions
     values: list[tuple[str, str]]  # published and recomputed
     points: str
-    covered: list[str]  # the ranges of T and P of its stand-ins
+    covered: list[Reach]  # the ranges of T and P of its stand-ins
     verdict: str
     notes: str
     line: Line
@@ -41,7 +41,7 @@ def lay_out(table: PublishedTable) -> Layout:
     """Columns that are empty in this table are left out, and so is a system that all of its rows share."""
     definition, lines = table.definition, table.lines
     columns = {key: column for key, column in definition.compare.items() if any(key in line.cells for line in lines)}
-    several = len({line.system for line in lines}) > 1 or not definition.show
+    several = len({line.system for line in lines}) > 1 or len(lines) == 1 or not definition.show
     shown = [heading for heading in definition.show if any(line.shown[heading] for line in lines)]
     numbers: dict[str, int] = {}
     rows = []
@@ -52,7 +52,7 @@ def lay_out(table: PublishedTable) -> Layout:
         cited = ", ".join(map(str, sorted(numbers.setdefault(note, len(numbers) + 1) for note in notes)))
         values = [_pair(line.cells.get(key)) for key in columns]
         printed = [line.system] * several + [line.shown[heading] for heading in shown]
-        rows.append(Row(printed, values, _points(line), list(map(str, covered)), _verdict(line), cited, line))
+        rows.append(Row(printed, values, _points(line), covered, _verdict(line), cited, line))
     by_margin = defaultdict(list)
     for column in columns.values():
         by_margin[column.margin].append(column.label)

@@ -14,7 +14,10 @@ from regress.kinds import record_of
 
 
 class WithLibrary(Holdings):
-    """Where both have a paper's measurements of a system, the database's copy counts, with its exclusions."""
+    """Where both have a paper's measurements of a system, the database's copy counts, with its exclusions.
+
+    A point of it that lacks what the library's has, such as the vapor's composition, is completed.
+    """
 
     def __init__(self, stored: Holdings, library: Holdings) -> None:
         self._stored, self._library, self.catalogue = stored, library, stored.catalogue
@@ -34,18 +37,29 @@ class WithLibrary(Holdings):
 
 
 def _joined(held: PointTable, offered: PointTable) -> PointTable:
-    papers, uncited = defaultdict[str, set[str]](set), defaultdict[str, list[Point]](list)
+    papers = defaultdict[tuple[str, str], list[PointTable]](list)
     for measured, doi, rows in _series(held.take(held.basis == "experimental")):
-        if doi:
-            papers[measured].add(doi)
-        else:
-            uncited[measured] += rows
-    parts = [held]
+        papers[measured, doi].append(rows)
+    lent, fuller = [], dict[int, Point]()
     for measured, doi, rows in _series(replace(offered, ids=np.full(len(offered), None), serials=-1 - offered.serials)):
-        if doi not in papers[measured]:
-            copied = twins(rows, uncited[measured]) if uncited[measured] else {}
-            parts.append(rows.take([at for at in range(len(rows)) if at not in copied]))
-    return PointTable.joined(filter(None, parts))
+        is_held = bool(doi) and (measured, doi) in papers
+        if own := PointTable.joined(papers.get((measured, doi if is_held else ""), ())):
+            serials = {id(point): serial for point, serial in zip(own, own.serials, strict=True)}
+            copies = twins(rows, own)
+            fuller |= {
+                serials[id(twin)]: _completed(twin, rows[at])
+                for at, twin in copies.items()
+                if len(rows[at].values) > len(twin.values)
+            }
+            rows = rows.take([at for at in range(len(rows)) if at not in copies and not is_held])
+        lent.append(rows)
+    if fuller:
+        held = replace(PointTable.of(map(fuller.get, held.serials, held)), serials=held.serials)
+    return PointTable.joined(filter(None, [held, *lent]))
+
+
+def _completed(point: Point, twin: Point) -> Point:
+    return replace(point, components=twin.components, values=twin.values, uncertainties=twin.uncertainties)
 
 
 def _series(points: PointTable) -> Iterator[tuple[str, str, PointTable]]:

@@ -1,5 +1,7 @@
 """The tables of Majeed's fluids, of Moshfeghian and of Pipkin."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -166,3 +168,15 @@ def test_a_liquid_that_the_model_boils_is_a_failure_and_no_vapor():
     holdings = LoosePoints([Dataset("own", "single_phase", tuple(states))], Catalogue())
     rows = reproduce(holdings, "majeed", ["II"]).rows.query("system == 'hexane' and points > 0")
     assert rows[["quantity", "points", "failures"]].to_numpy().tolist() == [["liquid volume", 3, 1]]
+
+
+def test_the_library_completes_a_stored_point_that_lacks_its_vapor():
+    library = held(spread(5), source="Smith doi:10.1021/a", dataset="library")
+    whole = list(library.matching({}))
+    own = [
+        replace(point, values={k: v for k, v in point.values.items() if k != "y1"}, dataset="own") for point in whole
+    ]
+    stored = LoosePoints([Dataset("own", "vle", (replace(own[0], excluded="a leak"), *own[1:]))], Catalogue())
+    points = WithLibrary(stored, library).matching({})
+    assert [point.values for point in points] == [point.values for point in whole]
+    assert (set(points.dataset), list(points.is_excluded)) == ({"own"}, [True, *[False] * 4])

@@ -36,8 +36,16 @@ class Reach(NamedTuple):
     def symbol(self) -> str:
         return symbol_of(self.unit)
 
+    @property
+    def heading(self) -> str:
+        return f"{self.letter}, {self.symbol}"
+
+    @property
+    def limits(self) -> str:
+        return " to ".join(dict.fromkeys(map(self.shown, (self.low, self.high))))
+
     def __str__(self) -> str:
-        return f"{' to '.join(dict.fromkeys(map(self.shown, (self.low, self.high))))} {self.symbol}"
+        return f"{self.limits} {self.symbol}"
 
 
 class Outliers(NamedTuple):
