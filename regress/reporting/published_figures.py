@@ -32,9 +32,11 @@ def blocks(figures: Sequence[PublishedFigure], cite: Cite) -> Iterator[Block]:
         yield Table([Column("Figure", "left"), Column("Reason", "left", wraps=True)], left_out)
     for figure in (figure for figure in figures if not figure.left_out):
         yield Heading(f"Figure {figure.number}. {figure.title}", level=2, numbered=False)
-        yield Paragraph(" ".join(filter(None, (figure.about, *_legend(figure, cite)))), leads=True)
-        columns = min(len(figure.y), 2)
-        yield Plot(draw(panels(figure), columns, aspect=0.46 * columns, shared_legend=True))
+        drawn, columns = panels(figure), min(len(figure.y), 2)
+        shows = any(np.isfinite(np.add(one.x, one.y)).any() for panel in drawn for one in panel.series)
+        yield Paragraph(" ".join(filter(None, (figure.about, *_legend(figure, cite)))), leads=shows)
+        if shows:
+            yield Plot(draw(drawn, columns, aspect=0.46 * columns, shared_legend=True))
 
 
 def panels(figure: PublishedFigure) -> list[Panel]:

@@ -204,6 +204,12 @@ def test_the_pages_list_what_is_left_out_and_say_what_each_figure_holds(shipped)
     assert all(part in words.text for part in ("majeed-1983", "none without an answer", "Hammerschmidt", " papers]."))
 
 
+def test_a_figure_with_no_answer_says_why_and_has_no_empty_axes():
+    text = 'method = "vapor-pressure"\ncomponents = ["methane"]\nalong = { T_K = [300, 400] }\nx = "T_K"\ny = "P_bar"'
+    _, words = blocks([own(text)], str)
+    assert "31 without an answer (31 supercritical)" in words.text
+
+
 def test_the_manuals_example_has_a_line_for_each_curve_and_one_for_the_rule():
     page = (REPORTS.parent / "docs" / "reference" / "figures.md").read_text(encoding="utf-8")
     figures = validate(Figures, tomllib.loads(page.split("```toml")[1].split("```")[0]))
