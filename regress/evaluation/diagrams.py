@@ -29,6 +29,7 @@ from regress.sets.files import built_in_set
 
 MOST_BRANCHES = 5  # on one diagram
 MOST_SETS = 6  # the same: as many as there are dashes
+_FEWER = 3  # isotherms or isobars, where three sets or more would crowd them
 _AMBIENT = 10 * ATMOSPHERE  # below it, two liquids are shown against the curve at 1 atm or the three-phase pressure
 REACH = 4.0  # times the highest measured pressure: how far an isotherm is followed
 ENVELOPES = (Chart.PXY, Chart.K, Chart.TXY)
@@ -68,6 +69,11 @@ class Diagram:
     def earlier_curves(self) -> Sequence[pd.DataFrame]:
         """By branch, before the fit; or none."""
         return self.solve(self.before) if self.before else ()
+
+    @cached_property
+    def answered(self) -> Array:
+        """(model, branch): whether the curve has any state."""
+        return np.array([[any(curve["regime"]) for curve in lines] for lines in self.curves])
 
     @property
     def substances(self) -> set[str]:
@@ -123,7 +129,7 @@ def diagrams(*sides: Evaluation, before: ParameterSet | None = None, choice: Cho
         elif len(components) == 2 and plot is Chart.LIQUIDS:
             found += _liquids(components, table)
         elif len(components) == 2:
-            found += _binaries(plot, components, table, choice)
+            found += _binaries(plot, components, table, choice, _FEWER if sides[2:] else MOST_BRANCHES)
     # The earlier curves get no bands, so they need no covariance.
     models, earlier = (
         [ModelSet(side.parameters) for side in sides[:MOST_SETS]],
@@ -194,7 +200,9 @@ def _vapor_pressures(branches: Sequence[Branch]) -> Iterator[Diagram]:
         yield Diagram(Chart.VAPOR_PRESSURE, tuple(one.component for one in some), some, partial(solve, some))
 
 
-def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame, choice: Choice | None) -> Iterator[Diagram]:
+def _binaries(
+    chart: Chart, pair: tuple[str, ...], table: pd.DataFrame, choice: Choice | None, most: int
+) -> Iterator[Diagram]:
     """Unless chosen: isotherms, or isobars if they hold far more of the points; then the others, of those left."""
     if chart is Chart.SOLUBILITY:
         table = table.assign(y1=table["y1"].fillna(table["x1_second"]))
@@ -211,7 +219,7 @@ def _binaries(chart: Chart, pair: tuple[str, ...], table: pd.DataFrame, choice: 
         if sum(map(len, series)) < 0.2 * count:  # a few points that line up by chance
             continue
         table = table.drop(index=[row for part in series for row in part.index])
-        branches = [Branch({held: float(part[held].median())}, part) for part in _spread(series, held)]
+        branches = [Branch({held: float(part[held].median())}, part) for part in _spread(series, held, most)]
         if branches and not (choice and choice.held == held):
             yield binary(chart, pair, branches)
 
@@ -236,14 +244,14 @@ def binary(
     return Diagram(Chart.PXY if free == "P" else Chart.TXY, pair, branches, solve, ends=ends)
 
 
-def _spread(series: Sequence[pd.DataFrame], held: str) -> list[pd.DataFrame]:
+def _spread(series: Sequence[pd.DataFrame], held: str, most: int) -> list[pd.DataFrame]:
     """The longest few, of those that lie far enough apart to be told from each other."""
     places = np.log([part[held].median() for part in series])
     chosen: list[int] = []
     for at in sorted(range(len(series)), key=lambda at: -len(series[at])):
-        if all(abs(places[at] - places[other]) > np.ptp(places) / (2 * MOST_BRANCHES) for other in chosen):
+        if all(abs(places[at] - places[other]) > np.ptp(places) / (2 * most) for other in chosen):
             chosen.append(at)
-    return [series[at] for at in sorted(chosen[:MOST_BRANCHES])]
+    return [series[at] for at in sorted(chosen[:most])]
 
 
 def _liquids(pair: tuple[str, ...], table: pd.DataFrame) -> Iterator[Diagram]:

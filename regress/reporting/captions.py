@@ -1,7 +1,9 @@
 """What a figure's caption says: the systems, the marks that are drawn, and where the data are from."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from regress.core.citations import distinct, short
 from regress.core.sources import Source
@@ -9,10 +11,12 @@ from regress.evaluation.diagrams import ENVELOPES, Diagram
 from regress.kinds.parts.plots import Chart, Curves
 from regress.reporting.canvas import Mark, Series
 from regress.reporting.notation import quantity_title
+from regress.reporting.phase_plots import baseline_of
 from regress.reporting.sketch import DASHES, PhasePanel, entry, marks_on, set_key
 from regress.reporting.text import Text, counted, emph, series
 
-_MOST_NAMED = 6  # sources or systems
+_MOST_NAMED = 6  # systems
+_LONGEST = 180  # letters, of the names of sources
 _SUBJECTS = {
     Chart.VAPOR_PRESSURE: "Vapor pressures",
     Chart.PXY: "Isotherms",
@@ -34,9 +38,9 @@ class Credits(NamedTuple):
         """The sentence on the data. Beside a list of references, many sources are given by their numbers alone."""
         papers = distinct(self.sources[key] for key in dict.fromkeys(keys) if key)
         papers.sort(key=lambda paper: (paper.year or 0, short(paper)))
-        if self.cite and len(papers) > _MOST_NAMED:
-            return f" Data are from {len(papers)} sources [{self.cite(paper.key for paper in papers)}]."
         names = [short(paper) + (f" [{self.cite([paper.key])}]" if self.cite else "") for paper in papers]
+        if self.cite and names[1:] and sum(map(len, names)) > _LONGEST:
+            return f" Data are from {len(papers)} sources [{self.cite(paper.key for paper in papers)}]."
         return f" Data: {'; '.join(names)}." * bool(names)
 
 
@@ -55,7 +59,7 @@ def caption(kind: Chart | Curves, shown: Sequence[PhasePanel], credits: Credits,
     words: list[Text] = [f"{subject} of {systems(sides if len(shown) == len(set(names)) == 2 else names)}."]
     words += [*dict.fromkeys(one.remark for one in shown if len(diagrams) == 1)]
     words += [_markers(Chart.PXY, marks) if with_isotherms else "", _markers(kind, marks)]
-    words += [_lines(kind, diagrams[0], marks)]
+    words += [_lines(kind, diagrams, marks), *dict.fromkeys(one for diagram in diagrams for one in _lacking(diagram))]
     if any(shade.known for one in shown for shade in one.panel.shades):
         of = " of the bubble line" * (kind in ENVELOPES)
         words.append(f" Shading, where it shows, is ±2 standard errors{of}, from the fitted parameters alone.")
@@ -106,18 +110,27 @@ def _markers(kind: Chart | Curves, marks: set[Mark]) -> Text:
     return " Points are at up to 10 atm." * (kind is Chart.LIQUIDS and bool(phases))
 
 
-def _lines(kind: Chart | Curves, diagram: Diagram, marks: set[Mark]) -> str:
-    names = [model.parameters.name for model in diagram.models]
-    dashed = [f"{name} ({dash})" for name, dash in zip(names, DASHES.values(), strict=False)]
-    words = f" Lines are from the set{f's {series(dashed)}' if names[1:] else f' {names[0]}'}"
+def _lacking(diagram: Diagram) -> Iterator[str]:
+    for model, answered in zip(diagram.models, diagram.answered, strict=True):
+        if not answered.all():
+            lacks = "lacks some" if answered.any() else "has no"
+            yield f" The set {model.parameters.name} {lacks} lines of {system(diagram)}."
+
+
+def _lines(kind: Chart | Curves, diagrams: Sequence[Diagram], marks: set[Mark]) -> str:
+    names = [model.parameters.name for model in diagrams[0].models]
+    drawn = np.any([diagram.answered.any(1) for diagram in diagrams], axis=0)
+    dashed = [f"{name} ({dash})" for name, dash, there in zip(names, DASHES.values(), drawn, strict=False) if there]
+    if not dashed:
+        return " Dotted lines are before the fit." * ("earlier" in marks)
+    words = f" Lines are from the set{'s' * (len(dashed) > 1)} {series(dashed if names[1:] else names)}"
     words += ", at 1 atm or at the three-phase pressure" * (kind is Chart.LIQUIDS)
-    words += f", and stars are {'their' if names[1:] else 'its'} {_stars(kind)} points" * ("star" in marks) + "."
+    words += f", and stars are {'their' if dashed[1:] else 'its'} {_stars(kind)} points" * ("star" in marks) + "."
     if kind is Chart.HYDRATE and not names[1:]:
         told = "; ".join(f"{DASHES[mark]} lines are {name}" for mark, name in _STRUCTURES.items() if mark in marks)
         words += f" {told[:1].upper()}{told[1:]}." * bool(told)
     words += " A level line with ticks joins three phases." * ("ticks" in marks)
     words += " Dotted lines are before the fit." * ("earlier" in marks)
-    if kind in (Chart.HYDRATE, Chart.VAPOR_PRESSURE) and (diagram.before or names[1:]):
-        datum = "before the fit" if diagram.before else f"of {names[0]}"
-        words += f" On the right, the same are set against the line {datum}."
+    if baselines := list(dict.fromkeys(one.words for one in map(baseline_of, diagrams) if one)):
+        words += f" A second panel sets the same against the line {series(baselines, 'or')}."
     return words

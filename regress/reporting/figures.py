@@ -61,14 +61,14 @@ def phase_diagrams(study: Study) -> Iterator[Plot]:
     for kind in phase_plots.plots():
         if kind is Chart.K:
             rows = [
-                _phase_panels([one], Chart.PXY, study.units) + _phase_panels([one], kind, study.units) for one in paired
+                _phase_panels(one, Chart.PXY, study.units) + _phase_panels(one, kind, study.units) for one in paired
             ]
         else:
-            rows = _batched(_phase_panels([one for one in diagrams if one not in paired], kind, study.units), 2)
+            rows = _rows([_phase_panels(one, kind, study.units) for one in diagrams if one not in paired])
         for row in rows:
             figure = draw(
                 [one.panel for one in row],
-                aspect=0.68,
+                aspect=0.62,
                 shared_legend=row[0].diagram is row[-1].diagram and kind is not Chart.SOLUBILITY,
             )
             yield Plot(figure, captions.caption(kind, row, credits, with_isotherms=kind is Chart.K))
@@ -130,10 +130,10 @@ def phase_figure(diagrams: Sequence[Diagram], kind: Chart | Curves, units: Units
     """A figure that stands alone: its legends explain every mark."""
     _check_count(len(diagrams))
     warnings = [warning for diagram in diagrams for warning in curve_warnings(diagram, units)]
-    answered = (any(curve["regime"]) for one in diagrams for curves in one.curves for curve in curves)
-    if not any(one.size for one in diagrams) and not any(answered):
+    if not any(one.size or one.answered.any() for one in diagrams):
         raise InputError(f"there is nothing to draw. {' '.join(warnings)} Choose other conditions, or another set.")
-    _check_count(len(shown := _phase_panels(diagrams, kind, units)))
+    shown = [panel for row in _rows([_phase_panels(one, kind, units) for one in diagrams]) for panel in row]
+    _check_count(len(shown))
     panels = [replace(one.panel, key=captions.full_key(kind, one)) for one in shown]
     figure = draw(panels, shared_legend=len(diagrams) == 1 and len(panels) == 2 and kind is not Chart.SOLUBILITY)
     figure.caption, figure.warnings = plain(captions.caption(kind, shown, credits)), warnings
@@ -166,9 +166,14 @@ def _answered(study: Study) -> list[str]:
     return [name for name in study.quantities if name in answered]
 
 
-def _phase_panels(diagrams: Sequence[Diagram], kind: Chart | Curves, units: Units) -> list[PhasePanel]:
-    fitting = (diagram for diagram in diagrams if kind in phase_plots.kinds_of(diagram))
-    return [panel for diagram in fitting for panel in phase_plots.panels(diagram, kind, units)]
+def _phase_panels(diagram: Diagram, kind: Chart | Curves, units: Units) -> list[PhasePanel]:
+    return phase_plots.panels(diagram, kind, units) if kind in phase_plots.kinds_of(diagram) else []
+
+
+def _rows(groups: Sequence[Sequence[PhasePanel]]) -> list[list[PhasePanel]]:
+    """Of two panels. Those of one diagram stay together."""
+    alone = [group[0] for group in groups if len(group) == 1]
+    return [*(list(group) for group in groups if len(group) > 1), *_batched(alone, 2)]
 
 
 def _batched(items: Sequence[_Item], size: int) -> list[list[_Item]]:

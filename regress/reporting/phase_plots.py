@@ -1,9 +1,9 @@
 """Phase diagrams: measurements as markers, and each set as lines."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,14 @@ from regress.reporting.text import Text, emph, sub
 _SYMBOLS = {"T": T, "P": P}
 _STRUCTURES: dict[str, Mark] = {"sI": "line", "sII": "dashed"}
 _DEPTH = 300  # the ratio of pressures that a logarithmic axis spans, if no point tells where to begin
+
+
+class Baseline(NamedTuple):
+    """The line that the others are set against."""
+
+    subscript: str
+    words: str
+    place: int  # among a branch's curves, with that before the fit last
 
 
 def plots() -> list[Chart | Curves]:
@@ -89,18 +97,18 @@ def _vapor_pressure(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
         sketch.add_points(strand, "inverse", "P")
         sketch.add_band(strand, "x", "inverse", "P", "u_P")
     yield sketch.done("", Scale((f"1000 {degree} / ", T)), _axis("P", units, log=True))
-    if datum := _datum(diagram):
+    if baseline := baseline_of(diagram):
 
         def shift(table: pd.DataFrame, line: pd.DataFrame) -> Any:
             line = line.dropna(subset="P")[::-1]
             return 100 * (table["P"] / np.exp(_along(table["inverse"], line["inverse"], np.log(line["P"]))) - 1)
 
         sketch = Sketch(diagram, units)
-        for strand in (_shifted(strand, shift) for strand in strands):
+        for strand in (_shifted(strand, baseline, shift) for strand in strands):
             sketch.add_lines(strand, "T", "shift", strand.points.empty, stars=False)
             sketch.add_points(strand, "T", "shift")
-        up = Scale(per(("(", P, " / ", P, sub(datum[0]), " − 1)"), "%"), limits=_with_zero(sketch, "y"))
-        yield sketch.done(f"against the line {datum[1]}", _axis("T", units), up)
+        up = Scale(per(("(", P, " / ", P, sub(baseline.subscript), " − 1)"), "%"), limits=_with_zero(sketch, "y"))
+        yield sketch.done(f"against the line {baseline.words}", _axis("T", units), up)
 
 
 def _envelopes(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
@@ -213,21 +221,21 @@ def _hydrates(diagram: Diagram, units: Units) -> Iterator[PhasePanel]:
     title = _title(diagram) if len(_title(diagram)) < 48 else f"a gas of {len(diagram.components)} components"
     up = _axis("P", units, True, span(np.concatenate([one.y for one in sketch.series]), log=True))
     yield sketch.done("" if diagram.branches[0].component else title, _axis("T", units), up, remark=_gas(diagram))
-    if datum := _datum(diagram):
+    if baseline := baseline_of(diagram):
 
         def shift(table: pd.DataFrame, line: pd.DataFrame) -> Any:
             return table["T"] - _along(np.log(table["P"]), np.log(line["P"]), line["T"])
 
         sketch = Sketch(diagram, units)
-        for strand in (_shifted(strand, shift) for strand in strands):
+        for strand in (_shifted(strand, baseline, shift) for strand in strands):
             _hydrate_lines(sketch, strand, "shift", strand.points.empty)
             sketch.add_points(strand, "shift", "P")
             if len(strands) == 1:  # several would lie on top of each other
                 sketch.add_band(strand, "y", "P", "shift", "u_T")
         across = Scale(
-            units.axis(("(", T, " − ", T, sub(datum[0]), ")"), "temperature"), limits=_with_zero(sketch, "x")
+            units.axis(("(", T, " − ", T, sub(baseline.subscript), ")"), "temperature"), limits=_with_zero(sketch, "x")
         )
-        yield sketch.done(f"against the line {datum[1]}", across, up)
+        yield sketch.done(f"against the line {baseline.words}", across, up)
 
 
 def _hydrate_lines(sketch: Sketch, strand: Strand, x: str, bare: bool) -> None:
@@ -255,20 +263,24 @@ def _gas(diagram: Diagram) -> str:
     return f" The gas is, in mol%: {', '.join(gases.pop())}." if len(gases) == 1 else ""
 
 
-def _datum(diagram: Diagram) -> tuple[str, str] | None:
-    """The subscript and the name of the line that the others are set against.
-
-    Lines that differ by tenths of a degree, or by a percent, are too long to show it themselves.
-    """
+def baseline_of(diagram: Diagram) -> Baseline | None:
+    """Lines that differ by tenths of a degree, or by a percent, are too long to show it themselves."""
+    if diagram.kind not in (Chart.HYDRATE, Chart.VAPOR_PRESSURE):
+        return None
     if diagram.before:
-        return "before", "before the fit"
-    return ("ref", f"of {diagram.models[0].parameters.name}") if len(diagram.models) > 1 else None
+        return Baseline("before", "before the fit", -1)
+    place = int(diagram.answered.sum(1).argmax())  # the first of the sets that have the most lines
+    return (
+        Baseline("ref", f"of {diagram.models[place].parameters.name}", place)
+        if diagram.answered.any(1).sum() > 1
+        else None
+    )
 
 
-def _shifted(strand: Strand, shift: Any) -> Strand:
-    """Its tables with a column `shift`, which is made of each table and the line of the datum."""
-    line = (strand.earlier or strand.curves)[0]
-    points, *lines = (one.assign(shift=shift(one, line)) for one in (strand.points, *strand.curves, *strand.earlier))
+def _shifted(strand: Strand, baseline: Baseline, shift: Callable[[pd.DataFrame, pd.DataFrame], Any]) -> Strand:
+    """Its tables with a column `shift`, which is made of each table and the line of the baseline."""
+    curves = *strand.curves, *strand.earlier
+    points, *lines = (one.assign(shift=shift(one, curves[baseline.place])) for one in (strand.points, *curves))
     return strand._replace(points=points, curves=lines[: len(strand.curves)], earlier=lines[len(strand.curves) :])
 
 

@@ -108,10 +108,11 @@ class Sketch:
 
 
 def set_key(diagram: Diagram) -> list[Series]:
-    """The legend's entries for the sets."""
+    """The legend's entries for the sets that have a line."""
     return [
         entry(mark, model.parameters.name, at if _colors_sets(diagram) else NEUTRAL)
         for at, (mark, model) in enumerate(zip(DASHES, diagram.models, strict=False))
+        if diagram.answered[at].any()
     ]
 
 

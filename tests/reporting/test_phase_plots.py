@@ -80,6 +80,12 @@ def test_the_report_of_a_comparison_has_every_sets_curves_and_numbers_its_source
     assert legend(plot.figure)[1:] == ["pr", "srk"]
 
 
+def test_a_set_with_no_hydrate_model_is_not_said_to_have_a_line(bench):
+    figure = bench.plot_sets("hydrate", "pr", "majeed-1983", gas={"methane": 1}, P_MPa=(4, 8))
+    assert "from the set majeed-1983 (dashed). The set pr has no lines of methane." in figure.caption
+    assert legend(figure) == ["majeed-1983"]
+
+
 def test_the_hydrate_curves_of_a_gas_are_those_that_predict_gives(bench):
     gas, solutions = {"CH4": 95, "propane": 5}, [{"methanol": 20}]
     figure = bench.plot_sets("hydrate", "majeed-1983", gas=gas, solutions_wt_percent=solutions, P_MPa=(2, 9))
