@@ -39,6 +39,8 @@ def of_fluids(
         T = np.array(ranges.get("T", USUAL["T"]))
         branches = [Branch({}, no_points())]
         diagram = Diagram(chart, components, branches, lambda model: [curves.two_liquids(model, components, T, False)])
+    elif chart is Chart.SOLUBILITY and not sets[-1].catalogue.find(components[1]).polarity:
+        raise InputError("a solubility plot is of water, an alcohol or a glycol as the solvent. For others, use pxy.")
     elif choice:
         branches = [Branch({choice.held: value}, no_points()) for value in choice.values]
         diagram = binary(chart, components, branches, ranges.get(other(choice.held)))

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from regress import InputError
+from regress.evaluation.choice import chosen
 from regress.reporting import figures
 from regress.reporting.text import plain
 from regress.workbench.reports import study_of
@@ -80,6 +81,13 @@ def test_the_report_of_a_comparison_has_every_sets_curves_and_numbers_its_source
     assert legend(plot.figure)[1:] == ["pr", "srk"]
 
 
+def test_a_report_takes_chosen_isotherms_even_where_a_set_has_no_line(bench):
+    study = study_of(bench._space, bench.evaluate("pr", **PIPKIN), "si", chosen(900, ()))
+    [plot] = figures.phase_diagrams(study)
+    assert plot.figure.axes[0].get_title() == "methane + benzene, 900 K"
+    assert "The set pr has no lines of methane + benzene." in plain(plot.caption)
+
+
 def test_a_set_with_no_hydrate_model_is_not_said_to_have_a_line(bench):
     figure = bench.plot_sets("hydrate", "pr", "majeed-1983", gas={"methane": 1}, P_MPa=(4, 8))
     assert "from the set majeed-1983 (dashed). The set pr has no lines of methane." in figure.caption
@@ -123,6 +131,7 @@ def test_bad_choices_get_their_remedies_and_write_nothing(run):
         "pxy --components methane,butane --no-points --T 300K --T-K 200 400": "only a range of P",
         "pxy --tag lab --no-points --T 300K": "tag chooses among points",
         "pxy --params pr --components methane,butane": "one name",
+        "solubility --components methane,butane --no-points --T 300K": "use pxy",
         "pxy --gas methane=1": "hydrate plot",
         "parity --curves a.csv": "--tables",
         "parity --no-points": "needs points",
