@@ -120,11 +120,8 @@ def isotherms(study: Study, role: str = "", most: int | None = None) -> Table:
         Column("Ref.", "left", True),
     ]
     which = f", of the points that are {ROLES[role]}" if len(study.roles) > 1 else ""
-    note = (
-        "An isotherm is three points or more of one system, at different pressures and within 0.1 % in temperature."
-        " Points that lie on none are in the other tables."
-    )
-    return Table(columns, rows, f"Deviations by isotherm{which}.", note)
+    meant = "An isotherm is three points or more, within 0.1 % in temperature. Points on none are left out."
+    return Table(columns, rows, f"Deviations by isotherm{which}. {meant}")
 
 
 def deviation(units: Units, quantity: str, value: float | None) -> Datum:

@@ -180,6 +180,9 @@ def _models(study: Study) -> Iterator[Block]:
             parts = "".join(f" Its {role} is {name}." for role, name in parameters.parts.items())
             words = (f"The set {side.parameter_set} has the model ", code(parameters.model), f". See {series(cited)}.")
             yield Paragraph((words, parts), leads=True)
+        if others := len(set(parameters.support.papers) - {point.paper for point in side.points}):
+            rests = f"Its fitted values rest on {counted(others, 'source')} beside those of these points. "
+            yield Paragraph((rests, code("regress references"), " lists them."), leads=True)
         file = f"{study.fit.recipe.name}-model.txt" if study.fit else f"model-{number}.txt"
         blocks = equations.section(equations.ModelInUse(parameters, side.points, study.units), file)
         yield from (block for block in blocks if not isinstance(block, Table) or block.rows)
