@@ -39,7 +39,7 @@ _OPTIONS = {
 class Outputs:
     pdf: Path | None
     tables: Path | None
-    format: str | None
+    format: str
     units: str
     cover: Cover
 
@@ -52,8 +52,7 @@ class Outputs:
             raise InputError("--format is that of the tables. Add --tables DIR.")
         if not pdf and (given := [key for key, text in cover.items() if text]):
             raise InputError(f"--{given[0]} is that of the PDF. Add -o FILE.pdf.")
-        if tables:
-            tables_format(tables, format)
+        format = tables_format(tables, format) if tables else "csv"
         return Outputs(pdf, tables, format, units, check_cover(cover) if pdf else {})  # type: ignore[arg-type]
 
     def write(self, bench: "Workbench", result: Any) -> "WrittenFile | WrittenFiles":

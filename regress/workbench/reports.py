@@ -69,7 +69,7 @@ def write_tables(
     result: Result | Reproduction,
     folder: str | Path,
     *,
-    format: str | None = None,
+    format: str = "csv",
     units: str = "si",
     report: str | Path | None = None,
     **cover: Unpack[Cover],
@@ -80,7 +80,7 @@ def write_tables(
     """
     from regress.reporting import reports, reproduction
 
-    format = tables_format(folder, format)
+    format = tables_format(folder, None if format == "csv" else format)  # the default gives way to a workbook's name
     if report:
         check_output(report, REPORT)
         check_cover(cover)
