@@ -55,17 +55,19 @@ class Outputs:
         format = tables_format(tables, format) if tables else "csv"
         return Outputs(pdf, tables, format, units, check_cover(cover) if pdf else {})  # type: ignore[arg-type]
 
-    def write(self, bench: "Workbench", result: Any) -> "WrittenFile | WrittenFiles":
+    def write(self, bench: "Workbench", result: Any, **curves: Any) -> "WrittenFile | WrittenFiles":
         if self.pdf and not self.tables:
-            return bench.report(result, self.pdf, units=self.units, **self.cover)
-        return self.write_tables(bench, result, self.pdf)
+            return bench.report(result, self.pdf, units=self.units, **curves, **self.cover)
+        return self.write_tables(bench, result, self.pdf, **curves)
 
-    def write_tables(self, bench: "Workbench", result: Any, pdf: Path | None = None) -> "WrittenFiles":
+    def write_tables(self, bench: "Workbench", result: Any, pdf: Path | None = None, **curves: Any) -> "WrittenFiles":
         from regress.core.results import WrittenFiles  # it loads pandas, and help must be quick
 
         if not self.tables:
             return WrittenFiles()
-        return bench.write_tables(result, self.tables, format=self.format, units=self.units, report=pdf, **self.cover)
+        return bench.write_tables(
+            result, self.tables, format=self.format, units=self.units, report=pdf, **curves, **self.cover
+        )
 
 
 def with_outputs(*, units: bool = True) -> Callable[[Callable[..., None]], Callable[..., None]]:

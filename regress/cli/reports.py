@@ -9,6 +9,7 @@ from regress.cli.documents import Outputs, with_outputs
 from regress.cli.fits import exit_after
 from regress.cli.options import Db, FitArgument, Json, RunCode, Units, reads, with_selector, workbench, writes
 from regress.cli.output import print_json, print_written, progress_bar, warn
+from regress.cli.plots import Isobars, Isotherms, conditions
 from regress.core.errors import InputError
 from regress.core.files import BIBLIOGRAPHY
 
@@ -44,7 +45,15 @@ def demo(
 
 @app.command()
 @with_outputs()
-def report(fit: FitArgument, outputs: Outputs, db: Db = None, run_code: RunCode = False, json: Json = False) -> None:
+def report(
+    fit: FitArgument,
+    outputs: Outputs,
+    T: Isotherms = None,
+    P: Isobars = None,
+    db: Db = None,
+    run_code: RunCode = False,
+    json: Json = False,
+) -> None:
     """Write a fit's report as a PDF, or its tables as files, or both.
 
     Example: regress report co2-decane -o co2-decane.pdf --units field
@@ -52,7 +61,7 @@ def report(fit: FitArgument, outputs: Outputs, db: Db = None, run_code: RunCode 
     if not (outputs.pdf or outputs.tables):
         raise InputError("there is nowhere to write. Give -o FILE.pdf, or --tables DIR, or both.")
     with progress_bar(f"fit {fit}"):
-        written = outputs.write(workbench(db, run_code), fit)
+        written = outputs.write(workbench(db, run_code), fit, **conditions(T, P))
     if json:
         print_json(written.as_json())
     else:

@@ -26,7 +26,7 @@ from regress.core.jobs import counting, phase, step
 from regress.core.results import Json, WrittenFile, WrittenFiles, json_of
 from regress.core.sources import Source
 from regress.core.units import check_report_units
-from regress.evaluation.choice import Choice
+from regress.evaluation.choice import Choice, Values, chosen
 from regress.evaluation.comparison import Comparison
 from regress.evaluation.deviations import Evaluation
 from regress.evaluation.diagrams import diagrams
@@ -56,12 +56,23 @@ class Demonstration(list[Fit]):
 
 
 def report(
-    space: Workspace, result: Result, file: str | Path, *, units: str = "si", **cover: Unpack[Cover]
+    space: Workspace,
+    result: Result,
+    file: str | Path,
+    *,
+    units: str = "si",
+    isotherms_K: Values = (),
+    isobars_MPa: Values = (),
+    **cover: Unpack[Cover],
 ) -> WrittenFile:
-    """Write the PDF report. `cover` may give its `title`, `author` and `laboratory`, and `paper`: "a4" or "letter"."""
+    """Write the PDF report. `cover` may give its `title`, `author` and `laboratory`, and `paper`: "a4" or "letter".
+
+    Its binaries are drawn at `isotherms_K` and `isobars_MPa`, if those are given.
+    """
     check_output(file, REPORT)
     check_cover(cover)
-    return WrittenFile(write_file(file, _pdf(study_of(space, result, units), cover), REPORT))
+    study = study_of(space, result, units, chosen(isotherms_K, isobars_MPa))
+    return WrittenFile(write_file(file, _pdf(study, cover), REPORT))
 
 
 def write_tables(
@@ -72,6 +83,8 @@ def write_tables(
     format: str = "csv",
     units: str = "si",
     report: str | Path | None = None,
+    isotherms_K: Values = (),
+    isobars_MPa: Values = (),
     **cover: Unpack[Cover],
 ) -> WrittenFiles:
     """Write each table of the report, with all its rows, as "csv", "markdown", "latex" or "xlsx"; and the PDF `report`.
@@ -87,7 +100,7 @@ def write_tables(
     if isinstance(result, Reproduction) and not report:  # its tables keep the units of their publication
         files = _table_files(reproduction.tables(result), list(result.sources.values()), Path(folder), format)
     else:
-        study = study_of(space, result, units)
+        study = study_of(space, result, units, chosen(isotherms_K, isobars_MPa))
         files = _table_files(reports.tables(study), study.papers, Path(folder), format)
     for path, _, output in files:  # so that new tables do not lie among old ones
         check_output(path, output)
