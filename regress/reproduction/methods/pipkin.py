@@ -94,9 +94,9 @@ def consistency(rows: pd.DataFrame, context: Context) -> Iterator[Answer]:
     for name in rows["table"]:
         P, x1, x2, K1, K2, integrand = integrands(name).to_numpy().T
         yield {
-            "A1": np.trapezoid(x1, np.log(K1)),
+            "A1": float(np.trapezoid(x1, np.log(K1))),
             "A2": float(np.trapezoid(np.r_[1, x2], np.log(np.r_[1, K2]))),
-            "A3": np.trapezoid(integrand, np.log(P)),
+            "A3": float(np.trapezoid(integrand, np.log(P))),
         }
 
 
