@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from regress.core.arrays import Array
+from regress.core.components import WATER, Catalogue
 from regress.core.errors import InputError
 from regress.core.files import PLOT, check_output, write_file
 from regress.core.jobs import checkpoint, phase
@@ -19,7 +20,7 @@ from regress.core.sources import Source
 from regress.core.toml import validate
 from regress.core.workers import Workers
 from regress.data.points import Dataset, Point
-from regress.data.selector import Selector
+from regress.data.selector import Criteria, Selector
 from regress.store import datasets as store
 from regress.store import holdings
 from regress.store.database import Connection
@@ -150,7 +151,7 @@ def find_in_library(space: Workspace, /, file: str | Path | None = None, **selec
     """The library's datasets with points that a selector's keys choose. A map in T and P may go to a file."""
     format = check_output(file, PLOT) if file else ""
     library, chosen = space.library(), _selector(selector)
-    survey = library.survey(chosen.criteria(library.catalogue))
+    survey = library.survey(_criteria(chosen, library.catalogue))
     kinds = np.array([form.kind for form in survey.forms], str)
     masks = {kind: (kinds == kind)[survey.owners] for kind in sorted(set(kinds.tolist()))}
     places = {kind: (survey.T_K[mask], survey.P_MPa[mask]) for kind, mask in masks.items()}
@@ -169,6 +170,15 @@ def _selector(keys: dict[str, Any]) -> Selector:
             "the library's datasets have no tags to select by. Only the copies that `add` makes get `tags`."
         )
     return selector
+
+
+def _criteria(selector: Selector, catalogue: Catalogue) -> Criteria:
+    """The freezing point of pure water names no component, and would come with any dry system that is asked for."""
+    criteria = selector.criteria(catalogue)
+    named = [one for name in criteria.get("components", ()) for one in catalogue.matches(name)]
+    if named and not any(one.name == WATER or one.is_dissolved for one in named):
+        return {**criteria, "without": {WATER, *criteria.get("without", ())}}
+    return criteria
 
 
 def _shelved(survey: Survey) -> list[Shelved]:
@@ -196,7 +206,7 @@ def add_from_library(space: Workspace, /, *, tags: str | Iterable[str] = (), **s
 
     labels, chosen = valid_tags(tags), _selector(selector)
     library = space.library()
-    if not (criteria := chosen.criteria(library.catalogue)):
+    if not (criteria := _criteria(chosen, library.catalogue)):
         raise InputError(
             "choose the points with a selector, as --components methane,ethane. See `regress library find`."
         )

@@ -133,6 +133,14 @@ def test_find_gives_papers_ranges_and_maps(run, library):
     assert "has no such point" in run("library find --containing propane").stdout
 
 
+def test_a_dry_system_comes_without_the_freezing_point_of_water(bench, library):
+    melting = "Solid-liquid equilibrium temperature, K", "", "Liquid"
+    ice = one_set(["water", SALT], ["Liquid", "Crystal:water"], [(X, SALT, "Liquid")], melting, [(0, 273.15)])
+    bench.install_library(pack("ice.tgz", {"a.xml": paper("a", ice, bubbles(isotherm(0.1)))}))
+    kinds = [list(bench.find_in_library(components=names).places) for names in (["methane", "ethane"], "NaCl")]
+    assert kinds == [["vle"], ["freezing_point"]]
+
+
 def test_add_copies_points_with_their_papers_and_only_once(bench, library):
     assert bench.add_from_library(tags="low", P_MPa=(0, 1.5), **PAIR).points == 6
     bench.exclude(int(bench.points(tag="low")["id"][0]), reason="leak")

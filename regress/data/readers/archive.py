@@ -26,6 +26,7 @@ _PARTICULARS = {
     r"^equilibria with the phase .*": "equilibria with a glass, a liquid crystal or another phase are not stored",
     r"^.* was calculated, not measured": "the values were calculated, not measured",
     r"^.* is given as .*": "the values are differences or ratios",
+    r"^to convert to mole fractions.*": "too few amounts are given to convert them to mole fractions",
     r"^\d+ rows give": "its rows give",
     r"^\S+ is impossible": "a value is impossible",
     r"(?<= )-?\d[\d.e+-]*\d(?=[ ,.]|$)": "…",
