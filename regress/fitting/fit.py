@@ -45,6 +45,7 @@ from regress.sets.ranges import support_of, system_of
 if TYPE_CHECKING:  # it loads lmfit
     from regress.fitting.exposed import LeastSquaresProblem
 
+_ROSE = "The objective is higher than at the start, so this is not its lowest minimum. Try starts = 8, or another loss."
 _DOWN_WEIGHTED = 0.5  # of the pull that a row would have in least squares
 _REWEIGHINGS = 20
 _WARM: set[tuple[str, type]] = set()  # the models and calculations that have run in this process
@@ -193,6 +194,7 @@ class _Run:
         shares = objective.losses.shares(linear.z)
         light = np.flatnonzero(shares < _DOWN_WEIGHTED)
         warnings += [*self._cautions(linear, after), *doubts, *_discounted(objective, best, light)]
+        warnings += [_ROSE] * (status == "converged" and objective.value(best) > 1.01 * objective.value(origin))
         sources = linear.papers if self.recipe.covariance == "sources" else 0
         effects = Effects(linear, self.recipe) if objective.levelling and linear.rows.any() else None
         freedom = effects.freedom if effects else linear.freedom

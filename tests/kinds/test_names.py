@@ -15,6 +15,7 @@ MAPPINGS = ("data/readers/thermoml", "data/readers/nist_hydrates.py", "checks/mi
 PARAMETER_FILES = ("sets/files.py", "core/parameters.py")
 # These make points of their own, of a kind that they import. Another kind does not concern them.
 MAKERS = {"evaluation/curves.py", "fitting/probes.py", "fitting/recipes/starts.py", "workbench/feeds.py"}
+MAKERS |= {"reporting/curve_warnings.py"}
 
 
 @cache

@@ -353,5 +353,5 @@ def test_the_demo_reports_three_fits_that_are_better_than_their_starts(run):
     first, *rest = pages("regress-demo/report.pdf")
     assert first.count("Converged? Yes") == first.count("The objective fell") == 3
     assert all(
-        words in " ".join(rest) for words in ("Correlations", "Vapor pressures.", "Mutual sol", "Hydrate formation")
+        words in " ".join(rest) for words in ("Correlations", "Vapor pressures of", "Mutual sol", "Hydrate formation")
     )

@@ -139,6 +139,7 @@ CALCULATING = [
     "fits repeat fit.json --workers 2",
     *(f"{command} 1 --workers 2" for command in ("bootstrap", "validate", "profile")),
     "influence 1",
+    "reproduce PAPER",
     "plot pxy --fit 1 -o plot.svg",
     "plot parity --params SET --components CO2,propane -o plot.svg",
 ]
@@ -148,12 +149,24 @@ READING = [
     "params diff pr SET",
     "params export SET",
     "params code SET",
+    "references SET",
     "params code fit.json",
     "fits list",
     "fits show 1",
     "fits export 1 -o again.json",
     "report 1 --tables tables",
 ]
+PAPER = """
+citation = "A made-up paper"
+params = "{}"
+[[table]]
+name = "1"
+title = "Bubble pressures"
+columns.P = {{ match = "P", unit = "%", tolerance = 5 }}
+[[table.row]]
+system = "CO2 + propane"
+printed = {{ P = 5.0 }}
+"""
 HOLDING = ["vdw", "exported.toml", "exported.json", "on-stored.toml"]
 NAMING = ["vdw.toml", "on-file.toml", "module.toml", "entry.toml"]
 PACKAGE = {
@@ -178,11 +191,18 @@ def test_no_command_runs_code_without_the_flag(received, run):
     for reference in HOLDING + NAMING:
         recipe = f'name = "a"\nstart = "{{}}"\ndata = [{{{{components = ["CO2", "propane"]}}}}]\n[vary]\n"{KIJ}" = 0.1'
         write({"recipe.toml": recipe.format(reference), "chain/1-a.toml": recipe.format(f"../{reference}")})
+        write({"paper.toml": PAPER.format(reference)})
         for line in CALCULATING + READING if reference in ("vdw", "vdw.toml") else ("fit RECIPE", "params show SET"):
-            varies = re.search("SET|RECIPE|CHAIN", line)
+            varies = re.search("SET|RECIPE|CHAIN|PAPER", line)
             if (not varies and reference != "vdw") or ("CHAIN" in line and reference in ("vdw", "on-stored.toml")):
                 continue
-            words = {"SET": reference, "RECIPE": "recipe.toml", "CHAIN": "chain", "WET": "wet.toml"}
+            words = {
+                "SET": reference,
+                "RECIPE": "recipe.toml",
+                "CHAIN": "chain",
+                "WET": "wet.toml",
+                "PAPER": "paper.toml",
+            }
             ended = run(re.sub("|".join(words), lambda match, words=words: words[match[0]], line))
             assert not Path("marker").exists(), ended
             if line in CALCULATING or (varies and reference in NAMING):
