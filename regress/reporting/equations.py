@@ -13,7 +13,8 @@ from regress.data.points import Point
 from regress.kinds import record_of
 from regress.kinds.parts.columns import Naming
 from regress.models.eos.cpa_roots import CONTACT
-from regress.models.eos.cubic import Cubic, RedlichKwong, critical_point
+from regress.models.eos.cubic import Cubic, RedlichKwong
+from regress.models.eos.cubic_roots import critical_point
 from regress.models.eos.equation import EquationOfState
 from regress.models.hydrate import cages, ice
 from regress.models.names import fluid_symbols, symbols

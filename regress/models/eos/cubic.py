@@ -23,7 +23,6 @@ from regress.models.parts.translation import TRANSLATIONS
 from regress.models.reader import ParameterReader
 from regress.models.usual import usual_symbols
 
-__all__ = ["PengRobinson", "RedlichKwong", "Soave", "critical_point"]
 _CHOICES = {"alpha": ALPHAS, "mixing": MIXING_RULES, "translation": TRANSLATIONS}
 
 
